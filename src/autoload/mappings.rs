@@ -1,0 +1,158 @@
+//! Where classes are said to be: the interface that Composer's arrays and our own rules both offer.
+
+use super::name;
+use crate::cache::Key;
+use crate::error::{Error, Result};
+use crate::fs::FileSystem;
+use crate::{path, prefix};
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Standard {
+    Psr4,
+    Psr0,
+}
+
+impl Standard {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Psr4 => "psr-4",
+            Self::Psr0 => "psr-0",
+        }
+    }
+}
+
+/// What a class map says of a class.
+pub enum Mapped<'a> {
+    Absent,
+    File(Key<'a>),
+    /// An entry that names no file, which ends the search.
+    Nowhere,
+    /// An entry that only the loader itself can make sense of.
+    Opaque,
+}
+
+/// A PSR-4 prefix ends with a backslash; the empty prefix holds the fallback directories.
+pub trait Mappings {
+    /// A class name with the hash that [`Self::mapped`] expects.
+    fn key<'a>(&self, class: &'a [u8]) -> Key<'a> {
+        Key::new(class)
+    }
+
+    fn mapped(&self, class: Key) -> Mapped<'_>;
+
+    /// Visits each class and file of the class map.
+    fn each_mapped(&self, visit: &mut dyn FnMut(&[u8], &[u8]));
+
+    /// Visits the directories of exactly this prefix, in order.
+    fn psr4(&self, prefix: &[u8], visit: &mut dyn FnMut(&[u8]));
+
+    /// Visits each prefix with each of its directories, in order of registration, fallbacks last.
+    fn each_rule(&self, standard: Standard, visit: &mut dyn FnMut(&[u8], &[u8]));
+
+    /// Whether only the class map counts.
+    fn is_authoritative(&self) -> bool {
+        false
+    }
+
+    fn uses_include_path(&self) -> bool {
+        false
+    }
+
+    /// Whether [`Self::each_rule`] has passed over something that it could not read, so that [`Self::ask`] decides.
+    fn is_opaque(&self) -> bool {
+        false
+    }
+
+    /// The loader's own answer.
+    fn ask(&self, _class: &[u8]) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// The name of an outside cache of hits that the project asked for (Composer's APCu prefix).
+    fn shared_cache(&self) -> Option<&[u8]> {
+        None
+    }
+
+    fn shared_hit(&self, _class: &[u8]) -> Option<Vec<u8>> {
+        None
+    }
+
+    fn share_hit(&self, _class: &[u8], _file: &[u8]) {}
+}
+
+type Prefixes = IndexMap<Vec<u8>, Vec<Vec<u8>>, RandomState>;
+
+/// Mappings that we hold ourselves.
+#[derive(Debug, Clone, Default)]
+pub struct Rules {
+    class_map: IndexMap<Vec<u8>, Vec<u8>, RandomState>,
+    psr4: Prefixes,
+    psr0: Prefixes,
+    pub authoritative: bool,
+    pub include_path: bool,
+}
+
+impl Rules {
+    /// A prefix and its directories as a caller gave them, checked and put in the form that [`Self::add`] takes.
+    pub fn checked(
+        fs: &dyn FileSystem,
+        standard: Standard,
+        given: &[u8],
+        directories: &[Vec<u8>],
+    ) -> Result<(Vec<u8>, Vec<Vec<u8>>)> {
+        let mut prefix = name::without_leading_separator(given).to_vec();
+        if !prefix.is_empty() && !name::is_valid(prefix.strip_suffix(b"\\").unwrap_or(&prefix)) {
+            return Err(Error::invalid("prefix", given, "it is not a PHP namespace"));
+        }
+        if standard == Standard::Psr4 && !prefix.is_empty() && !prefix.ends_with(b"\\") {
+            prefix.push(b'\\');
+        }
+        let directories = directories.iter().map(|directory| path::absolute(fs, "directory", directory));
+        Ok((prefix, directories.collect::<Result<_>>()?))
+    }
+
+    pub fn add(&mut self, standard: Standard, prefix: Vec<u8>, directories: Vec<Vec<u8>>, prepend: bool) {
+        let prefixes = if standard == Standard::Psr4 { &mut self.psr4 } else { &mut self.psr0 };
+        prefix::extend_unique(prefixes.entry(prefix).or_default(), directories, prepend);
+    }
+
+    /// `None` removes the entry.
+    pub fn map_class(&mut self, class: Vec<u8>, file: Option<Vec<u8>>) {
+        match file {
+            Some(file) => self.class_map.insert(class, file),
+            None => self.class_map.swap_remove(&class),
+        };
+    }
+}
+
+impl Mappings for Rules {
+    fn mapped(&self, class: Key) -> Mapped<'_> {
+        self.class_map.get(class.bytes).map_or(Mapped::Absent, |file| Mapped::File(Key::new(file)))
+    }
+
+    fn each_mapped(&self, visit: &mut dyn FnMut(&[u8], &[u8])) {
+        self.class_map.iter().for_each(|(class, file)| visit(class, file));
+    }
+
+    fn psr4(&self, prefix: &[u8], visit: &mut dyn FnMut(&[u8])) {
+        self.psr4.get(prefix).into_iter().flatten().for_each(|directory| visit(directory));
+    }
+
+    fn each_rule(&self, standard: Standard, visit: &mut dyn FnMut(&[u8], &[u8])) {
+        let prefixes = if standard == Standard::Psr4 { &self.psr4 } else { &self.psr0 };
+        let named = prefixes.iter().filter(|(prefix, _)| !prefix.is_empty());
+        for (prefix, directories) in named.chain(prefixes.get_key_value(&b""[..])) {
+            directories.iter().for_each(|directory| visit(prefix, directory));
+        }
+    }
+
+    fn is_authoritative(&self) -> bool {
+        self.authoritative
+    }
+
+    fn uses_include_path(&self) -> bool {
+        self.include_path
+    }
+}

@@ -1,0 +1,28 @@
+//! Class names, and the relative paths that PSR-4 and PSR-0 give them.
+
+use bstr::ByteSlice;
+
+pub fn without_leading_separator(name: &[u8]) -> &[u8] {
+    name.strip_prefix(b"\\").unwrap_or(name)
+}
+
+/// Whether PHP could declare a class or namespace of this name, and a file could be named after it.
+pub fn is_valid(name: &[u8]) -> bool {
+    let is_label = |label: &[u8]| {
+        label.first().is_some_and(|first| !first.is_ascii_digit())
+            && label.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80)
+    };
+    name.len() <= crate::path::LONGEST && name.split(|&byte| byte == b'\\').all(is_label)
+}
+
+pub fn psr4_path(class: &[u8]) -> Vec<u8> {
+    class.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).chain(*b".php").collect()
+}
+
+/// As PSR-4, but an underscore after the last namespace separator separates directories too.
+pub fn psr0_path(class: &[u8]) -> Vec<u8> {
+    let mut path = psr4_path(class);
+    let short_name = &mut path[class.rfind_byte(b'\\').unwrap_or(0)..];
+    short_name.iter_mut().filter(|byte| **byte == b'_').for_each(|byte| *byte = b'/');
+    path
+}

@@ -1,0 +1,179 @@
+//! What a process remembers between requests, within one bound.
+
+use super::{Key, Ttl};
+use crate::fs::Stat;
+use foldhash::HashMap;
+use hashbrown::HashTable;
+use std::any::Any;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// A record is one allocation, to keep a hit to one cache miss: four words, then the key, then the value.
+struct Record(Box<[u8]>);
+
+const SCOPE: usize = 0;
+const HASH: usize = 1;
+const SEEN: usize = 2;
+const KEY_LENGTH: usize = 3;
+const HEADER: usize = 32;
+/// The allocator's bookkeeping, and a record's share of a table that has just doubled.
+const OVERHEAD: usize = 16 + 40;
+
+impl Record {
+    #[inline]
+    fn word(&self, index: usize) -> u64 {
+        let (words, _) = self.0.first_chunk::<HEADER>().expect("BUG: a record has a header").as_chunks();
+        u64::from_ne_bytes(words[index])
+    }
+
+    #[inline]
+    fn key_and_value(&self) -> (&[u8], &[u8]) {
+        self.0[HEADER..].split_at(self.word(KEY_LENGTH) as usize)
+    }
+
+    #[inline]
+    fn is(&self, scope: u64, key: Key) -> bool {
+        self.word(SCOPE) == scope && self.key_and_value().0 == key.bytes
+    }
+
+    fn weight(&self) -> usize {
+        self.0.len() + OVERHEAD
+    }
+}
+
+#[inline]
+fn slot(scope: u64, key: Key) -> u64 {
+    (scope ^ key.hash).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26)
+}
+
+struct Document {
+    stats: Vec<Option<Stat>>,
+    parsed: Rc<dyn Any>,
+    weight: usize,
+}
+
+#[derive(Default)]
+struct Contents {
+    records: HashTable<Record>,
+    documents: HashMap<Vec<u8>, Document>,
+    weight: usize,
+}
+
+/// Looks at the disk, and parsed files.
+///
+/// A look is filed under a *scope*: a digest of everything that its answer depends on besides the disk. When the
+/// bound is reached all is dropped, which costs one round of looks and needs no bookkeeping on a hit.
+pub struct Memory {
+    contents: RefCell<Contents>,
+    limit: std::cell::Cell<usize>,
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        Self { contents: RefCell::default(), limit: (8 << 20).into() }
+    }
+}
+
+impl Memory {
+    pub fn set_limit(&self, bytes: usize) {
+        self.limit.set(bytes);
+        self.make_room(0);
+    }
+
+    /// The number of looks remembered, and the bytes that they and the parsed files hold.
+    pub fn usage(&self) -> (usize, usize) {
+        let contents = self.contents.borrow();
+        (contents.records.len(), contents.weight)
+    }
+
+    /// Lends the value under `key` to `read`, which must not change this memory.
+    #[inline]
+    pub fn recall<R>(&self, scope: u64, key: Key, ttl: Ttl, now: u64, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
+        let contents = self.contents.borrow();
+        let record = contents.records.find(slot(scope, key), |record| record.is(scope, key))?;
+        ttl.trusts(record.word(SEEN), now).then(|| read(record.key_and_value().1))
+    }
+
+    pub fn remember(&self, scope: u64, key: Key, now: u64, value: &[u8]) {
+        self.forget(scope, key);
+        let header = [scope, slot(scope, key), now, key.bytes.len() as u64].map(u64::to_ne_bytes);
+        let record = Record([header.as_flattened(), key.bytes, value].concat().into());
+        if self.make_room(record.weight()) {
+            let mut contents = self.contents.borrow_mut();
+            contents.weight += record.weight();
+            contents.records.insert_unique(record.word(HASH), record, |record| record.word(HASH));
+        }
+    }
+
+    pub fn forget(&self, scope: u64, key: Key) {
+        let contents = &mut *self.contents.borrow_mut();
+        if let Ok(entry) = contents.records.find_entry(slot(scope, key), |record| record.is(scope, key)) {
+            contents.weight -= entry.remove().0.weight();
+        }
+    }
+
+    pub fn forget_scope(&self, scope: u64) {
+        let contents = &mut *self.contents.borrow_mut();
+        let forgotten = contents.records.extract_if(|record| record.word(SCOPE) == scope);
+        contents.weight -= forgotten.map(|record| record.weight()).sum::<usize>();
+    }
+
+    pub(super) fn document<T: Any>(&self, name: &[u8], stats: &[Option<Stat>]) -> Option<Rc<T>> {
+        let contents = self.contents.borrow();
+        contents.documents.get(name).filter(|document| document.stats == stats)?.parsed.clone().downcast().ok()
+    }
+
+    pub(super) fn keep_document(&self, name: Vec<u8>, stats: Vec<Option<Stat>>, parsed: Rc<dyn Any>, weight: usize) {
+        let weight = weight + name.len() + 512;
+        let outdated = self.contents.borrow_mut().documents.remove(&name);
+        self.contents.borrow_mut().weight -= outdated.map_or(0, |document| document.weight);
+        if self.make_room(weight) {
+            let mut contents = self.contents.borrow_mut();
+            contents.weight += weight;
+            contents.documents.insert(name, Document { stats, parsed, weight });
+        }
+    }
+
+    /// False if `weight` alone is over the bound.
+    fn make_room(&self, weight: usize) -> bool {
+        let Some(room) = self.limit.get().checked_sub(weight) else { return false };
+        if self.contents.borrow().weight > room {
+            self.contents.take();
+        }
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn recall(memory: &Memory, scope: u64, key: &str, now: u64) -> Option<Vec<u8>> {
+        memory.recall(scope, Key::new(key.as_bytes()), Ttl::from_seconds(2).unwrap(), now, <[u8]>::to_vec)
+    }
+
+    #[test]
+    fn a_look_is_trusted_in_its_scope_until_it_expires() {
+        let memory = Memory::default();
+        memory.remember(1, Key::new(b"k"), 1000, b"v");
+        assert_eq!(recall(&memory, 1, "k", 2999).unwrap(), b"v");
+        assert_eq!(recall(&memory, 1, "k", 3000), None);
+        assert_eq!(recall(&memory, 2, "k", 1000), None);
+        memory.forget_scope(1);
+        assert_eq!(memory.usage(), (0, 0));
+    }
+
+    #[test]
+    fn the_bound_holds_and_the_newest_look_survives() {
+        let memory = Memory::default();
+        memory.set_limit(4096);
+        for key in (0..1000).map(|n| n.to_string()) {
+            memory.remember(0, Key::new(key.as_bytes()), 0, b"value");
+            assert!(memory.usage().1 <= 4096);
+            assert!(recall(&memory, 0, &key, 0).is_some());
+        }
+        memory.set_limit(0);
+        memory.remember(0, Key::new(b"k"), 0, b"v");
+        assert_eq!(memory.usage(), (0, 0));
+    }
+}

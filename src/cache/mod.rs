@@ -1,0 +1,112 @@
+//! What is remembered: between requests ([`Memory`]) and within one ([`Bounded`]).
+
+mod bounded;
+mod memory;
+
+pub use bounded::Bounded;
+pub use memory::Memory;
+
+use crate::error::{Error, Result};
+use crate::fs::FileSystem;
+use foldhash::quality::{FoldHasher, RandomState};
+use once_cell::sync::Lazy;
+use std::any::Any;
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+/// A hasher that gives equal results throughout this process, and unpredictable ones outside it.
+pub fn hasher() -> FoldHasher<'static> {
+    static SEED: Lazy<RandomState> = Lazy::new(RandomState::default);
+    SEED.build_hasher()
+}
+
+/// Bytes with their hash. Any hash function does, as long as a caller keeps to one: PHP's strings carry theirs.
+#[derive(Debug, Clone, Copy)]
+pub struct Key<'a> {
+    pub bytes: &'a [u8],
+    pub hash: u64,
+}
+
+impl<'a> Key<'a> {
+    #[inline]
+    pub fn new(bytes: &'a [u8]) -> Self {
+        use std::hash::Hasher;
+        let mut hasher = hasher();
+        hasher.write(bytes);
+        Self { bytes, hash: hasher.finish() }
+    }
+}
+
+/// How long a look at the disk is trusted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Ttl(u64);
+
+impl Ttl {
+    pub const NEVER: Self = Self(0);
+
+    /// 0 is never and -1 for ever.
+    pub const fn from_seconds(seconds: i64) -> Option<Self> {
+        match seconds {
+            -1 => Some(Self(u64::MAX)),
+            0.. => Some(Self((seconds as u64).saturating_mul(1000))),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn trusts(self, seen: u64, now: u64) -> bool {
+        now.wrapping_sub(seen) < self.0
+    }
+}
+
+/// The file system together with what this process remembers of it.
+#[derive(Clone, Copy)]
+pub struct Disk<'a> {
+    pub fs: &'a dyn FileSystem,
+    pub memory: &'a Memory,
+}
+
+impl Disk<'_> {
+    /// What `parse` makes of `files`, computed once for as long as none of them changes.
+    ///
+    /// `parse` also says about how many bytes its result holds.
+    pub fn parsed<T: Any>(&self, files: &[&[u8]], parse: impl FnOnce() -> Result<(T, usize)>) -> Result<Rc<T>> {
+        let name = files.join(&0);
+        let stats: Vec<_> = files.iter().map(|file| self.fs.stat(file)).collect();
+        let settled = stats.iter().any(Option::is_some) && stats.iter().flatten().all(|stat| stat.changed.is_some());
+        if let Some(document) = self.memory.document(&name, &stats).filter(|_| settled) {
+            return Ok(document);
+        }
+        let (document, weight) = parse()?;
+        let document = Rc::new(document);
+        if settled {
+            self.memory.keep_document(name, stats, document.clone(), weight);
+        }
+        Ok(document)
+    }
+
+    /// A configuration file's content, or an error if it is unreadable or over `limit_mib`.
+    pub fn read_config(&self, file: &[u8], limit_mib: usize) -> Result<Vec<u8>> {
+        let limit = limit_mib << 20;
+        match self.fs.read(file, limit + 1) {
+            Ok(content) if content.len() <= limit => Ok(content),
+            Ok(_) => Err(Error::config(file, format!("the file is larger than {limit_mib} MiB"))),
+            Err(error) => Err(Error::config(file, format!("the file cannot be read: {error}"))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fs::FakeFileSystem;
+
+    #[test]
+    fn a_file_is_parsed_once_while_unchanged() {
+        let fs = FakeFileSystem::default();
+        let read = || fs.disk().parsed(&[b"/f"], || Ok((fs.disk().read_config(b"/f", 1)?, 1))).unwrap();
+        fs.write("/f", "a");
+        assert_eq!((read().as_slice(), read().as_slice(), fs.reads.get()), (&b"a"[..], &b"a"[..], 1));
+        fs.write("/f", "b");
+        assert_eq!(*read(), b"b");
+    }
+}

@@ -1,0 +1,67 @@
+//! `packages`: a `.packages` file for the installed Composer packages.
+
+use super::output::{Console, text};
+use super::{Invocation, Outcome};
+use crate::composer::{self, Package};
+use crate::error::{Error, shown};
+use crate::fs::{FileSystem, Kind, os_path};
+use crate::packages::PackageMap;
+use crate::path;
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+
+pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
+    let (disk, project) = (invocation.disk, invocation.project()?);
+    let installed = composer::installed_packages(disk, project.installed(disk)?)?;
+    let mut by_name = BTreeMap::<String, &Package>::new();
+    for package in &installed {
+        let name = package.name.replace('/', ".");
+        if let Some(other) = by_name.insert(name.clone(), package) {
+            let cause = format!("{} and {} would both get that name", other.name, package.name);
+            return Err(Error::failed("write the package", name.as_bytes(), cause).into());
+        }
+    }
+    let entries: Vec<_> =
+        by_name.iter().map(|(name, package)| (name.clone().into(), package.directory.clone())).collect();
+    let map = PackageMap::new(disk.fs, &entries)?;
+
+    let output = invocation.arguments.output.as_deref();
+    let file = match output.filter(|output| output != b"-") {
+        Some(given) => path::absolute(disk.fs, "output file", given)?,
+        None => path::join(&project.root.directory, b".packages"),
+    };
+    let content = format!("# Written by `locator packages`.\n{}", map.dump(disk.fs, Some(&file))?);
+    let is_printed = output == Some(b"-");
+    if !is_printed {
+        replace(disk.fs, &file, content.as_bytes()).map_err(|error| Error::failed("write", &file, error))?;
+    }
+    if invocation.wants_json() {
+        let packages =
+            map.locations(disk.fs).into_iter().map(|(name, uri)| (name.into(), Value::from(&*uri))).collect();
+        console.json(&json!({"file": (!is_printed).then(|| text(&file)), "packages": Value::Object(packages)}));
+    } else if is_printed {
+        console.write(content.as_bytes());
+    } else {
+        console.line(format!("Wrote {} packages to {}", entries.len(), shown(&file)));
+    }
+    Ok(true)
+}
+
+/// Readers see the old content or the new, never a part. A link stays a link, and the file keeps its mode.
+fn replace(fs: &dyn FileSystem, file: &[u8], content: &[u8]) -> io::Result<()> {
+    if !fs.permits(file) || fs.stat(file).is_some_and(|stat| stat.kind != Kind::File) {
+        return Err(io::Error::other("it is not a regular file within open_basedir"));
+    }
+    let real = path::canonical(file);
+    let mode = std::fs::metadata(os_path(&real)).map(|existing| existing.permissions());
+    let default_mode = PermissionsExt::from_mode(0o666);
+    let mut temporary = tempfile::Builder::new().permissions(default_mode).tempfile_in(os_path(path::parent(&real)))?;
+    temporary.write_all(content)?;
+    if let Ok(mode) = mode {
+        temporary.as_file().set_permissions(mode)?;
+    }
+    temporary.as_file().sync_all()?;
+    temporary.persist(os_path(&real)).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,35 @@
+//! `preload`: the script on standard output, and what it leaves out on standard error.
+
+use super::output::{Console, text};
+use super::{Failure, Invocation, Outcome};
+use crate::path;
+use crate::preload::{self, Plan};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+
+pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
+    let (arguments, disk) = (invocation.arguments, invocation.disk);
+    let from = arguments.from.as_ref().ok_or_else(|| Failure::Usage("preload needs --from DIR".into()))?;
+    let (project, rules) = (invocation.project()?, invocation.rules()?);
+    let tally = preload::read_recordings(disk, &path::absolute(disk.fs, "directory", from)?)?;
+    let plan = Plan::new(disk, &project.root.directory, &rules, &tally, arguments.min_share.unwrap_or(0.5));
+
+    if invocation.wants_json() {
+        let classes = plan.classes.iter().map(|(class, file)| (text(class), text(file).into())).collect();
+        let skipped = plan.skipped.iter().map(|(class, reason)| (text(class), reason.to_string().into())).collect();
+        console.json(&json!({
+            "requests": plan.requests, "damaged": tally.damaged, "classes": Value::Object(classes),
+            "skipped": Value::Object(skipped), "script": text(&plan.script()),
+        }));
+        return Ok(true);
+    }
+    console.write(&plan.script());
+    console.remark(&format!("Preloading {} classes, from {} recorded requests.", plan.classes.len(), plan.requests));
+    let mut reasons = BTreeMap::<_, usize>::new();
+    plan.skipped.values().for_each(|reason| *reasons.entry(reason).or_default() += 1);
+    reasons.iter().for_each(|(reason, count)| console.remark(&format!("Left out {count}: {reason}.")));
+    if tally.damaged > 0 {
+        console.remark(&format!("Passed over {} incomplete lines in the recordings.", tally.damaged));
+    }
+    Ok(true)
+}

@@ -1,0 +1,126 @@
+//! `classpath:`: an autoloader's mappings, read as a tree of resources.
+
+use super::expand::{Place, Source};
+use super::table::{Mapping, Target};
+use crate::autoload::{Mapped, Mappings, Origin, Standard, name};
+use crate::fs::FileSystem;
+use crate::path;
+use crate::uri::{self, Uri};
+use bstr::ByteSlice;
+
+/// A directory of the autoloader as a root. Those behind a foreign stream wrapper are not local, so they are none.
+fn root(fs: &dyn FileSystem, directory: &[u8]) -> Option<Vec<u8>> {
+    path::absolute(fs, "root", directory).ok().filter(|root| path::is_local(root))
+}
+
+/// `A\B\` as `/A/B`.
+fn as_path(namespace: &[u8]) -> Option<Vec<u8>> {
+    uri::prefix(&namespace.replace(b"\\", b"/").replace(b"%", b"%25")).ok()
+}
+
+/// Where a PSR-0 prefix lies below its directory: `Twig_` at `/Twig`.
+fn psr0_directory(prefix: &[u8]) -> Option<Vec<u8>> {
+    as_path(name::psr0_path(prefix).strip_suffix(b".php")?)
+}
+
+/// The places of one path, handed out prefix by prefix so that they interleave with a locator's own mappings.
+pub(super) struct Search<'a> {
+    fs: &'a dyn FileSystem,
+    classes: &'a dyn Mappings,
+    path: &'a [u8],
+    /// The path with backslashes, and one more at its end.
+    namespace: Vec<u8>,
+    /// Ranks just above the first of the autoloader's directories, so that `-o` changes no override.
+    class_map_entry: Option<Vec<u8>>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(fs: &'a dyn FileSystem, classes: &'a dyn Mappings, path: &'a [u8]) -> Self {
+        let namespace = path::segments(path).flat_map(|segment| [segment, b"\\"]).flatten().copied().collect();
+        let mut search = Self { fs, classes, path, namespace, class_map_entry: None };
+        if let Some(Mapped::File(file)) = search.class().map(|class| classes.mapped(classes.key(class))) {
+            search.class_map_entry = root(fs, file.bytes);
+        }
+        search
+    }
+
+    fn class(&self) -> Option<&[u8]> {
+        self.namespace.strip_suffix(b".php\\").filter(|class| name::is_valid(class))
+    }
+
+    /// Visits the places of the prefix that is `length` bytes long.
+    pub fn at(&mut self, length: usize, visit: &mut dyn FnMut(Place)) {
+        let mut entry = self.class_map_entry.take();
+        let mut offer = |directory: Option<&[u8]>, rest: &[u8], origin: Origin| {
+            if let Some(file) = entry.take() {
+                visit(Place { root: &file, rest: b"", source: Source::Autoload(Origin::ClassMap) });
+            }
+            if let Some(root) = directory.and_then(|directory| root(self.fs, directory)) {
+                visit(Place { root: &root, rest, source: Source::Autoload(origin) });
+            }
+        };
+        let prefix = &self.namespace[..length];
+        let origin = Origin::Prefix(Standard::Psr4, prefix);
+        self.classes.psr4(prefix, &mut |directory| offer(Some(directory), &self.path[length..], origin));
+        if length > 0 {
+            self.class_map_entry = entry;
+            return;
+        }
+        offer(None, b"", Origin::ClassMap);
+        if let Some(class) = self.class() {
+            let relative = name::psr0_path(class);
+            let rest: Vec<u8> = path::segments(&relative).flat_map(|name| [b"/", name]).flatten().copied().collect();
+            self.classes.each_rule(Standard::Psr0, &mut |prefix, directory| {
+                if class.starts_with(prefix) {
+                    offer(Some(directory), &rest, Origin::Prefix(Standard::Psr0, prefix));
+                }
+            });
+            if self.classes.uses_include_path() && relative[0] != b'/' {
+                offer(self.fs.search_include_path(&relative).as_deref(), b"", Origin::IncludePath);
+            }
+        }
+        self.classes.each_rule(Standard::Psr0, &mut |prefix, directory| {
+            let is_below = |directory: Vec<u8>| path::below(&directory, self.path).is_some();
+            if self.namespace.starts_with(prefix) || psr0_directory(prefix).is_some_and(is_below) {
+                offer(Some(directory), self.path, Origin::Prefix(Standard::Psr0, prefix));
+            }
+        });
+    }
+}
+
+pub(super) fn mappings(fs: &dyn FileSystem, classes: &dyn Mappings) -> Vec<Mapping> {
+    let mut all = Vec::new();
+    let mut add = |prefix: Option<Vec<u8>>, root: Option<Vec<u8>>| {
+        let mapping = |(prefix, root): (Vec<u8>, _)| Mapping {
+            at: Uri::from_parts(b"classpath", &prefix, true),
+            target: Target::Path(root),
+        };
+        all.extend(prefix.zip(root).map(mapping));
+    };
+    classes.each_rule(Standard::Psr4, &mut |prefix, directory| add(as_path(prefix), root(fs, directory)));
+    classes.each_rule(Standard::Psr0, &mut |prefix, directory| {
+        let below = psr0_directory(prefix);
+        add(below.clone(), root(fs, directory).zip(below).map(|(root, below)| path::join(&root, &below)));
+    });
+    all
+}
+
+/// The path of each prefix and of each class in the class map.
+pub(super) fn mount_points(classes: &dyn Mappings) -> Vec<Vec<u8>> {
+    let mut all = Vec::new();
+    classes.each_rule(Standard::Psr4, &mut |prefix, _| all.extend(as_path(prefix)));
+    classes.each_rule(Standard::Psr0, &mut |prefix, _| all.extend(psr0_directory(prefix)));
+    classes.each_mapped(&mut |class, _| all.extend(as_path(&name::psr4_path(class))));
+    all
+}
+
+/// The paths of the classes that the class map may have in `file`.
+pub(super) fn mapped_to(classes: &dyn Mappings, file: &[u8]) -> Vec<Vec<u8>> {
+    let mut all = Vec::new();
+    classes.each_mapped(&mut |class, entry| {
+        if path::name(entry) == path::name(file) {
+            all.extend(as_path(&name::psr4_path(class)));
+        }
+    });
+    all
+}

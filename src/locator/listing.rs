@@ -1,0 +1,164 @@
+//! The merged overlay as a tree: what is in a directory, across all roots, aliases and longer prefixes.
+
+use super::expand::{Provided, too_many_aliases};
+use super::table::{MOST_ALIASES, Target, Targets, prefix_lengths};
+use super::{Variants, View, classpath};
+use crate::error::{Error, Result};
+use crate::fs::{Kind, Stat};
+use crate::uri::{self, Uri};
+use crate::{path, prefix};
+use foldhash::HashMap;
+use std::collections::BTreeSet;
+
+/// Links between directories can multiply the paths through a small tree without any loop.
+const MOST_NAMES: usize = 1_000_000;
+
+pub type Names = BTreeSet<Vec<u8>>;
+
+/// One walk over the overlay, which looks at each directory once.
+pub struct Walk<'a> {
+    view: &'a View<'a>,
+    directories: HashMap<Vec<u8>, Stat>,
+    mount_points: HashMap<Vec<u8>, Names>,
+    names_seen: usize,
+}
+
+impl View<'_> {
+    /// Each child's name and winning path, sorted by name.
+    pub fn list(&self, input: &[u8]) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
+        let uri = Uri::parse(input, self.default_scheme())?;
+        let Some(names) = Walk::new(self).children(&uri, false)? else {
+            let directory = if uri.is_elsewhere() { uri } else { Uri::from_parts(uri.scheme(), uri.path(), true) };
+            return Err(Error::missing(input, self.why_missing(&directory)?));
+        };
+        let mut children = Vec::with_capacity(names.len());
+        for name in names {
+            if let Some(winner) = self.variants_now(&child(&uri, &name))?.first() {
+                children.push((name, winner.to_vec()));
+            }
+        }
+        Ok(children)
+    }
+
+    /// As the disk has them now, and without filling the locator's memory with a whole tree.
+    pub fn variants_now(&self, uri: &Uri) -> Result<Variants> {
+        Ok(Variants::from_joined_where(&self.candidates(uri)?, |path| super::matches(self.fs(), uri, path)))
+    }
+}
+
+pub fn child(directory: &Uri, name: &[u8]) -> Uri {
+    Uri::from_parts(directory.scheme(), &[directory.path(), b"/", name].concat(), false)
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(view: &'a View<'a>) -> Self {
+        Self { view, directories: HashMap::default(), mount_points: HashMap::default(), names_seen: 0 }
+    }
+
+    /// The names in a directory that a URI can have; `None` if `uri` is no directory.
+    ///
+    /// A walk that descends passes `skip_loops`, to leave out a directory that it has already come through.
+    pub fn children(&mut self, uri: &Uri, skip_loops: bool) -> Result<Option<Names>> {
+        let mut names = self.mounted_below(uri)?;
+        let mut is_directory = !names.is_empty();
+        for (directory, root_length) in self.layers(uri)? {
+            if self.directory(&directory).is_some() && !(skip_loops && self.loops(&directory, root_length)) {
+                is_directory = true;
+                names.extend(self.view.fs().list(&directory).into_iter().flatten());
+            }
+        }
+        names.retain(|name| uri::check_name(name).is_ok() && uri.key().len() + name.len() < uri::LONGEST);
+        self.names_seen += names.len();
+        if self.names_seen > MOST_NAMES {
+            return Err(Error::failed("walk", uri.key(), format!("the tree has more than {MOST_NAMES} entries")));
+        }
+        Ok(is_directory.then_some(names))
+    }
+
+    /// Whether the winning directory of `uri` is one that lies on the way to it.
+    pub fn is_loop(&mut self, uri: &Uri) -> Result<bool> {
+        let winner = self.layers(uri)?.into_iter().find(|(directory, _)| self.directory(directory).is_some());
+        Ok(winner.is_some_and(|(directory, root_length)| self.loops(&directory, root_length)))
+    }
+
+    /// Each candidate with the length of its root.
+    fn layers(&self, uri: &Uri) -> Result<Vec<(Vec<u8>, usize)>> {
+        let mut layers = Vec::new();
+        self.view.places(uri, &mut |place| {
+            prefix::extend_unique(&mut layers, [(place.path(), place.root.len())], false);
+        })?;
+        Ok(layers)
+    }
+
+    fn directory(&mut self, path: &[u8]) -> Option<Stat> {
+        if let Some(stat) = self.directories.get(path) {
+            return Some(*stat);
+        }
+        let stat = self.view.fs().stat(path).filter(|stat| stat.kind == Kind::Directory)?;
+        self.directories.insert(path.to_vec(), stat);
+        Some(stat)
+    }
+
+    fn loops(&mut self, directory: &[u8], root_length: usize) -> bool {
+        let mut id = |path: &[u8]| self.directory(path).and_then(|stat| stat.id);
+        let own = id(directory);
+        let mut above = prefix::cuts(directory, b'/').map(|cut| cut.max(1));
+        own.is_some() && above.any(|cut| (root_length..directory.len()).contains(&cut) && id(&directory[..cut]) == own)
+    }
+
+    /// The next segment of each longer prefix, here and wherever an alias leads from here.
+    pub fn mounted_below(&mut self, uri: &Uri) -> Result<Names> {
+        let mut names = Names::new();
+        if !uri.is_elsewhere() {
+            self.collect_mounted(uri.scheme(), uri.path(), &mut Vec::new(), &mut MOST_ALIASES.clone(), &mut names)?;
+        }
+        Ok(names)
+    }
+
+    /// `through` holds the aliases followed so far. They are left out, or `/old` → `/` would list `/old/old/…`.
+    fn collect_mounted(
+        &mut self,
+        scheme: &[u8],
+        at: &[u8],
+        through: &mut Vec<Uri>,
+        left: &mut usize,
+        names: &mut Names,
+    ) -> Result<()> {
+        let start = [at, b"/"].concat();
+        let points = self.mount_points(scheme)?.range(start.clone()..).take_while(|point| point.starts_with(&start));
+        for point in points {
+            if !through.iter().any(|alias| alias.scheme() == scheme && alias.path() == point) {
+                names.extend(path::segments(&point[at.len()..]).next().map(<[u8]>::to_vec));
+            }
+        }
+        let view = self.view;
+        let Some(prefixes) = view.table.prefixes(scheme) else { return Ok(()) };
+        for (prefix, rest) in prefix_lengths(at).map(|length| at.split_at(length)) {
+            for target in prefixes.get(prefix).into_iter().flat_map(Targets::iter) {
+                let Target::Alias(alias) = target else { continue };
+                *left = left.checked_sub(1).ok_or_else(|| too_many_aliases(scheme, at))?;
+                through.push(Uri::from_parts(scheme, prefix, true));
+                self.collect_mounted(alias.scheme(), &[alias.path(), rest].concat(), through, left, names)?;
+                through.pop();
+            }
+        }
+        Ok(())
+    }
+
+    fn mount_points(&mut self, scheme: &[u8]) -> Result<&Names> {
+        if !self.mount_points.contains_key(scheme) {
+            let keys = |table: &super::Table| -> Vec<Vec<u8>> {
+                table.prefixes(scheme).into_iter().flat_map(|prefixes| prefixes.keys().cloned()).collect()
+            };
+            let mut points: Names = keys(&self.view.table).into_iter().collect();
+            points.extend(match self.view.provided(scheme)? {
+                Provided::Nothing => Vec::new(),
+                Provided::Classpath => self.view.host.classes.map(classpath::mount_points).unwrap_or_default(),
+                Provided::Packages(packages) => packages.directories().into_iter().map(|(prefix, _)| prefix).collect(),
+                Provided::Resources(resources) => keys(&resources.table),
+            });
+            self.mount_points.insert(scheme.to_vec(), points);
+        }
+        Ok(&self.mount_points[scheme])
+    }
+}

@@ -1,0 +1,267 @@
+//! From a resource URI to its variants (Resource Location §1.3 to §1.5).
+
+mod answers;
+mod classpath;
+mod expand;
+mod glob;
+mod listing;
+mod pattern;
+mod reverse;
+mod stream;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use answers::{Answers, Variants};
+pub use expand::Place;
+pub use listing::{Walk, child};
+pub use stream::Opened;
+pub use table::{Mapping, Table, Target};
+
+use crate::autoload::Mappings;
+use crate::cache::{Disk, Key, Ttl};
+use crate::composer::Resources;
+use crate::error::{Error, Result, listed};
+use crate::fs::{FileSystem, Kind};
+use crate::packages::{PackageMap, Settings};
+use crate::path;
+use crate::uri::{self, Uri};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// Answers are filed by their list of candidates, so they hold under any mappings that give that list.
+const SCOPES: [u64; 2] = [0x7265_736F_7572_6365, 0x6469_7265_6374_6F72];
+
+/// What a locator needs from its surroundings for one call.
+#[derive(Clone, Copy)]
+pub struct Host<'a> {
+    pub disk: Disk<'a>,
+    /// The mappings that `classpath:` follows.
+    pub classes: Option<&'a dyn Mappings>,
+    /// Asked on the first use of `package:`, unless a map was set.
+    pub package_settings: &'a dyn Fn() -> Settings,
+}
+
+/// No borrow is held across a look at the disk, since a stream wrapper may call back into the locator.
+pub struct Locator {
+    default_scheme: Option<Vec<u8>>,
+    ttl: Ttl,
+    table: RefCell<Rc<Table>>,
+    vendor_directory: Option<Vec<u8>>,
+    resources: RefCell<Option<Rc<Resources>>>,
+    given_packages: RefCell<Option<Rc<PackageMap>>>,
+    found_packages: RefCell<Option<Option<Rc<PackageMap>>>>,
+    answers: Answers,
+}
+
+impl Locator {
+    /// With a `vendor_directory`, the packages that Composer installed there are served too.
+    pub fn new(default_scheme: Option<&[u8]>, ttl_seconds: i64, vendor_directory: Option<Vec<u8>>) -> Result<Self> {
+        let bad_ttl = || Error::invalid("cache TTL", ttl_seconds.to_string().as_bytes(), "use seconds, or -1 for ever");
+        Ok(Self {
+            default_scheme: default_scheme.map(uri::scheme).transpose()?,
+            ttl: Ttl::from_seconds(ttl_seconds).ok_or_else(bad_ttl)?,
+            table: RefCell::default(),
+            vendor_directory,
+            resources: RefCell::default(),
+            given_packages: RefCell::default(),
+            found_packages: RefCell::default(),
+            answers: Answers::default(),
+        })
+    }
+
+    pub fn default_scheme(&self) -> Option<&[u8]> {
+        self.default_scheme.as_deref()
+    }
+
+    pub fn add_paths(
+        &self,
+        fs: &dyn FileSystem,
+        scheme: &[u8],
+        prefix: &[u8],
+        paths: &[Vec<u8>],
+        prepend: bool,
+    ) -> Result<()> {
+        let (scheme, prefix) = table::mount_point(scheme, prefix)?;
+        let root = |given: &Vec<u8>| match path::absolute(fs, "root", given)? {
+            root if path::is_local(&root) => Ok(Target::Path(root)),
+            _ => Err(Error::invalid("root", given, "only local and phar:// paths can be mapped")),
+        };
+        let targets = paths.iter().map(root).collect::<Result<_>>()?;
+        Rc::make_mut(&mut self.table.borrow_mut()).add(scheme, prefix, targets, prepend);
+        self.mappings_changed();
+        Ok(())
+    }
+
+    pub fn add_aliases(&self, scheme: &[u8], prefix: &[u8], uris: &[Vec<u8>], prepend: bool) -> Result<()> {
+        let (scheme, prefix) = table::mount_point(scheme, prefix)?;
+        let alias = |given: &Vec<u8>| match Uri::parse(given, self.default_scheme())? {
+            uri if uri.is_elsewhere() => Err(Error::invalid("alias", given, "it names nothing on this machine")),
+            uri => Ok(Target::Alias(Uri::from_parts(uri.scheme(), uri.path(), true))),
+        };
+        let targets = uris.iter().map(alias).collect::<Result<_>>()?;
+        let mut table = Table::clone(&self.table.borrow());
+        table.add(scheme, prefix, targets, prepend);
+        table.check_aliases()?;
+        self.table.replace(Rc::new(table));
+        self.mappings_changed();
+        Ok(())
+    }
+
+    pub fn set_packages(&self, packages: Rc<PackageMap>) {
+        self.given_packages.replace(Some(packages));
+        self.mappings_changed();
+    }
+
+    pub fn mappings_changed(&self) {
+        self.answers.clear();
+    }
+
+    pub fn clear_cache(&self, disk: Disk) {
+        if let Some(view) = disk.fs.view().filter(|_| self.ttl != Ttl::NEVER) {
+            SCOPES.iter().for_each(|scope| disk.memory.forget_scope(scope ^ view));
+        }
+        self.resources.take();
+        self.found_packages.take();
+        self.answers.clear();
+    }
+
+    #[inline]
+    pub fn view<'a>(&'a self, host: Host<'a>) -> View<'a> {
+        View { locator: self, host, table: self.table.borrow().clone() }
+    }
+}
+
+/// A locator in its surroundings: all questions are asked here.
+pub struct View<'a> {
+    locator: &'a Locator,
+    host: Host<'a>,
+    table: Rc<Table>,
+}
+
+/// A path that was tried for a URI.
+pub struct Tried {
+    pub path: Vec<u8>,
+    pub exists: bool,
+    pub mapping: String,
+}
+
+impl View<'_> {
+    #[inline]
+    pub fn fs(&self) -> &dyn FileSystem {
+        self.host.disk.fs
+    }
+
+    pub fn default_scheme(&self) -> Option<&[u8]> {
+        self.locator.default_scheme()
+    }
+
+    #[inline]
+    pub fn parse(&self, input: &[u8]) -> Result<Uri> {
+        parse_resource(input, self.default_scheme())
+    }
+
+    #[inline]
+    pub fn variants(&self, uri: &Uri) -> Result<Variants> {
+        self.locator.answers.get_or_find(uri, || self.look(uri))
+    }
+
+    /// The variants of `input`, of which there is at least one.
+    #[inline]
+    pub fn find(&self, input: &[u8]) -> Result<Variants> {
+        let uri = self.parse(input)?;
+        let variants = self.variants(&uri)?;
+        if variants.is_empty() { Err(Error::missing(input, self.why_missing(&uri)?)) } else { Ok(variants) }
+    }
+
+    /// Every candidate, in order, as the disk has it now.
+    pub fn explain(&self, uri: &Uri) -> Result<Vec<Tried>> {
+        let mut tried: Vec<Tried> = Vec::new();
+        self.places(uri, &mut |place| {
+            let path = place.path();
+            if !tried.iter().any(|earlier| earlier.path == path) {
+                tried.push(Tried { path, exists: false, mapping: place.to_string() });
+            }
+        })?;
+        tried.iter_mut().for_each(|tried| tried.exists = matches(self.fs(), uri, &tried.path));
+        Ok(tried)
+    }
+
+    #[cold]
+    pub fn why_missing(&self, uri: &Uri) -> Result<String> {
+        let candidates = Variants::from_joined(&self.candidates(uri)?);
+        Ok(match uri.scheme() {
+            _ if !candidates.is_empty() => {
+                let wanted = if uri.only_directory() { "no such directory; " } else { "" };
+                format!("{wanted}tried {}", listed(candidates.iter()))
+            }
+            _ if uri.is_elsewhere() => "it names no absolute path on this machine".into(),
+            b"package" => match self.packages()? {
+                Some(packages) => packages.why_not_local(path::segments(uri.path()).next().unwrap_or_default()),
+                None => "no .packages file and no packages directory was found for the entry script".into(),
+            },
+            _ => "no mapping covers it".into(),
+        })
+    }
+
+    /// The candidate paths, each once and each ended by a NUL.
+    #[inline]
+    fn candidates(&self, uri: &Uri) -> Result<Vec<u8>> {
+        let mut joined = Vec::with_capacity(512);
+        self.places(uri, &mut |place| {
+            path::push_joined(&mut joined, place.root, place.rest);
+            joined.push(0);
+        })?;
+        Ok(joined)
+    }
+
+    fn look(&self, uri: &Uri) -> Result<Variants> {
+        let Disk { fs, memory } = self.host.disk;
+        let (candidates, ttl) = (self.candidates(uri)?, self.locator.ttl);
+        let existing = || Variants::from_joined_where(&candidates, |path| matches(fs, uri, path));
+        let Some(view) = (ttl != Ttl::NEVER).then(|| fs.view()).flatten() else { return Ok(existing()) };
+        let (scope, key, now) = (SCOPES[usize::from(uri.only_directory())] ^ view, Key::new(&candidates), fs.now());
+        Ok(memory.recall(scope, key, ttl, now, Variants::from_joined).unwrap_or_else(|| {
+            let variants = existing();
+            // The view changes if a look was cut short, by an exception in a stream wrapper for instance.
+            if !variants.is_empty() && fs.view() == Some(view) {
+                memory.remember(scope, key, now, variants.joined());
+            }
+            variants
+        }))
+    }
+
+    fn resources(&self) -> Result<Option<Rc<Resources>>> {
+        let Some(vendor_directory) = &self.locator.vendor_directory else { return Ok(None) };
+        if self.locator.resources.borrow().is_none() {
+            self.locator.resources.replace(Some(Resources::load(self.host.disk, vendor_directory)?));
+        }
+        Ok(self.locator.resources.borrow().clone())
+    }
+
+    fn packages(&self) -> Result<Option<Rc<PackageMap>>> {
+        if let Some(given) = &*self.locator.given_packages.borrow() {
+            return Ok(Some(given.clone()));
+        }
+        if self.locator.found_packages.borrow().is_none() {
+            let found = (self.host.package_settings)().load(self.host.disk)?;
+            self.locator.found_packages.replace(Some(found));
+        }
+        Ok(self.locator.found_packages.borrow().clone().flatten())
+    }
+}
+
+/// [`Uri::parse`], plus the rule that a `package:` URI names something inside a package.
+#[inline]
+pub fn parse_resource(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Uri> {
+    let uri = Uri::parse(input, default_scheme)?;
+    if uri.scheme() == b"package" && path::segments(uri.path()).count() + usize::from(uri.only_directory()) < 2 {
+        return Err(Error::illegal(input, "it needs a package name and a path after it"));
+    }
+    Ok(uri)
+}
+
+/// Whether what is at `path` can be a variant of `uri`.
+pub fn matches(fs: &dyn FileSystem, uri: &Uri, path: &[u8]) -> bool {
+    if uri.only_directory() { fs.is(Kind::Directory, path) } else { fs.exists(path) }
+}

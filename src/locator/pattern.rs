@@ -1,0 +1,113 @@
+//! Glob patterns: a URI whose segments may hold `*`, `?`, `**` and `{a,b}`.
+
+use crate::error::{Error, Result};
+use crate::path;
+use crate::uri::{self, Uri};
+use bstr::ByteSlice;
+use wildcard::Wildcard;
+
+const MOST_ALTERNATIVES: usize = 1024;
+const MOST_GROUPS: usize = 64;
+
+pub(super) enum Segment {
+    Name(Vec<u8>),
+    Wild(Wildcard<'static, char>),
+    /// `**`
+    AnyDepth,
+}
+
+/// One alternative of a pattern, its braces multiplied out.
+pub(super) struct Pattern {
+    pub root: Uri,
+    pub segments: Vec<Segment>,
+    pub only_directories: bool,
+}
+
+/// A name as characters, so that `?` stands for one. A byte that is not UTF-8 becomes a private-use character.
+pub(super) fn characters(name: &[u8]) -> Vec<char> {
+    let stray = |byte: &u8| char::from_u32(0x10_FF00 + u32::from(*byte));
+    name.utf8_chunks().flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().filter_map(stray))).collect()
+}
+
+pub(super) fn parse(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Vec<Pattern>> {
+    let parse_all = || {
+        let (scheme, rest) = uri::split_scheme(input, default_scheme)?;
+        let root = Uri::from_parts(&scheme.to_ascii_lowercase(), b"", true);
+        alternatives(rest)?.iter().filter_map(|path| parse_one(&root, path).transpose()).collect::<Result<_, _>>()
+    };
+    parse_all().map_err(|cause: &str| Error::illegal(input, cause))
+}
+
+/// `None` for a `file:` pattern that names nothing on this machine.
+fn parse_one(root: &Uri, mut path: &[u8]) -> Result<Option<Pattern>, &'static str> {
+    if path.is_empty() || path.strip_prefix(b"//").is_some_and(|rest| !rest.contains(&b'/')) {
+        return Err("it has no path");
+    }
+    if root.scheme() == b"file" {
+        path = path.strip_prefix(b"//localhost").unwrap_or(path);
+        if !path.starts_with(b"/") || (path.starts_with(b"//") && !path.starts_with(b"///")) {
+            return Ok(None);
+        }
+    }
+    let mut segments = path::segments(path).map(segment).collect::<Result<Vec<_>, _>>()?;
+    segments.dedup_by(|a, b| matches!((a, b), (Segment::AnyDepth, Segment::AnyDepth)));
+    Ok(Some(Pattern { root: root.clone(), segments, only_directories: path.ends_with(b"/") }))
+}
+
+fn segment(raw: &[u8]) -> Result<Segment, &'static str> {
+    if raw == b"**" {
+        return Ok(Segment::AnyDepth);
+    }
+    uri::check_name(&uri::decode(&raw.replace(b"*", b"_"))?)?;
+    if raw.find_byteset(b"*?").is_none() {
+        return Ok(Segment::Name(uri::decode(raw)?));
+    }
+    // An encoded question mark is a literal one. No name holds a backslash, so it is free to escape with.
+    let literals = raw.split_str(b"?").map(|part| Ok(uri::decode(part)?.replace(b"?", b"\\?")));
+    let escaped = literals.collect::<Result<Vec<_>, &str>>()?.join(&b'?');
+    Wildcard::from_owned(characters(&escaped)).map(Segment::Wild).map_err(|_| "it is not a pattern")
+}
+
+fn alternatives(pattern: &[u8]) -> Result<Vec<Vec<u8>>, &'static str> {
+    if pattern.iter().filter(|&&byte| byte == b'{').count() > MOST_GROUPS {
+        return Err("it has more than 64 pairs of braces");
+    }
+    let (mut done, mut pending) = (Vec::new(), vec![pattern.to_vec()]);
+    while let Some(pattern) = pending.pop() {
+        let Some(close) = pattern.find_byte(b'}') else {
+            if pattern.contains(&b'{') {
+                return Err("a \"{\" is not closed; write a literal one as %7B");
+            }
+            done.push(pattern);
+            continue;
+        };
+        let open = pattern.find_byte(b'{').filter(|&open| open < close);
+        let open = open.ok_or("a \"}\" closes nothing; write a literal one as %7D")?;
+        let (choices, end) =
+            choices(&pattern[open + 1..]).ok_or("a \"{\" is not closed; write a literal one as %7B")?;
+        pending.extend(choices.iter().map(|choice| [&pattern[..open], choice, &pattern[open + end + 2..]].concat()));
+        if done.len() + pending.len() > MOST_ALTERNATIVES {
+            return Err("its braces give more than 1024 alternatives");
+        }
+    }
+    Ok(done)
+}
+
+/// The choices up to the brace that closes the group, and that brace's offset.
+fn choices(group: &[u8]) -> Option<(Vec<&[u8]>, usize)> {
+    let (mut choices, mut start, mut depth) = (Vec::new(), 0, 0_usize);
+    for (at, byte) in group.iter().enumerate() {
+        match (byte, depth) {
+            (b'{', _) => depth += 1,
+            (b'}', 1..) => depth -= 1,
+            (b',' | b'}', 0) => {
+                choices.push(&group[std::mem::replace(&mut start, at + 1)..at]);
+                if *byte == b'}' {
+                    return Some((choices, at));
+                }
+            }
+            _ => {}
+        }
+    }
+    None
+}

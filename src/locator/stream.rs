@@ -1,0 +1,69 @@
+//! What a stream wrapper's URLs mean: `view://a/b` and `view:///a/b` are both `view:/a/b`.
+
+use super::View;
+use super::listing::Walk;
+use crate::error::{Error, Result};
+use crate::path;
+use crate::uri::{self, Uri};
+
+/// What a URL leads to.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Opened {
+    Path(Vec<u8>),
+    /// A directory that exists only because a longer prefix is mapped below it.
+    Junction,
+}
+
+impl View<'_> {
+    /// The readings of a URL. Names are taken literally first, since PHP appends them raw to the URL of a directory
+    /// that it has listed; then as in a URI.
+    fn readings(&self, url: &[u8]) -> Result<Vec<Uri>> {
+        let scheme = path::wrapper(url).ok_or_else(|| Error::illegal(url, "it is no stream URL"))?;
+        let rest = &url[scheme.len() + 2..];
+        let literal = percent_encoding::percent_encode(rest, uri::NOT_IN_PATH).to_string();
+        let parse = |path: &[u8]| Uri::parse(&[scheme, b"://", path].concat(), None);
+        let first = parse(literal.as_bytes())?;
+        let second = parse(rest).ok().filter(|second| *second != first);
+        Ok([first].into_iter().chain(second).collect())
+    }
+
+    fn open_reading(&self, url: &[u8]) -> Result<(Uri, Opened)> {
+        let readings = self.readings(url)?;
+        for uri in &readings {
+            if let Some(winner) = self.variants(uri)?.first() {
+                return Ok((uri.clone(), Opened::Path(winner.to_vec())));
+            } else if !Walk::new(self).mounted_below(uri)?.is_empty() {
+                return Ok((uri.clone(), Opened::Junction));
+            }
+        }
+        Err(Error::missing(url, self.why_missing(&readings[0])?))
+    }
+
+    pub fn open(&self, url: &[u8]) -> Result<Opened> {
+        self.open_reading(url).map(|(_, opened)| opened)
+    }
+
+    /// As [`Self::open`], with whether to show it as the link that it is. Only a loop is, so that iterators descend
+    /// into linked directories as globs do, and still come to an end.
+    pub fn stat(&self, url: &[u8]) -> Result<(Opened, bool)> {
+        // A directory iterator asks about its dot entries too.
+        let url = url.strip_suffix(b"/.").or_else(|| url.strip_suffix(b"/..")).map_or(url, |rest| &url[..=rest.len()]);
+        let (uri, opened) = self.open_reading(url)?;
+        Ok((opened, Walk::new(self).is_loop(&uri)?))
+    }
+
+    /// The merged content of a directory, with its dot entries.
+    pub fn read_directory(&self, url: &[u8]) -> Result<Vec<Vec<u8>>> {
+        let (uri, _) = self.open_reading(url)?;
+        let mut walk = Walk::new(self);
+        let names = walk.children(&uri, false)?.ok_or_else(|| Error::missing(url, "it is not a directory"))?;
+        let mut entries = vec![b".".to_vec(), b"..".to_vec()];
+        for name in names {
+            let child = super::child(&uri, &name);
+            if !self.variants_now(&child)?.is_empty() || !walk.mounted_below(&child)?.is_empty() {
+                entries.push(name);
+            }
+        }
+        Ok(entries)
+    }
+}

@@ -1,0 +1,225 @@
+//! Paths as bytes: joining, cutting, and giving each directory one spelling.
+
+use crate::error::{Error, Result};
+use crate::fs::{FileSystem, os_path};
+use bstr::ByteSlice;
+use std::os::unix::ffi::OsStringExt;
+
+/// The longest path that the operating system accepts.
+pub const LONGEST: usize = 4096;
+
+pub fn join(directory: &[u8], relative: &[u8]) -> Vec<u8> {
+    let mut path = Vec::with_capacity(directory.len() + relative.len() + 1);
+    push_joined(&mut path, directory, relative);
+    path
+}
+
+/// Appends `directory/relative` to `out`, with exactly one slash between the two.
+#[inline]
+pub fn push_joined(out: &mut Vec<u8>, directory: &[u8], relative: &[u8]) {
+    let relative = relative.strip_prefix(b"/").unwrap_or(relative);
+    out.extend_from_slice(directory);
+    if !relative.is_empty() && !directory.ends_with(b"/") {
+        out.push(b'/');
+    }
+    out.extend_from_slice(relative);
+}
+
+/// `path` itself if it is absolute, else `path` below `base`.
+pub fn against(base: &[u8], path: &[u8]) -> Vec<u8> {
+    if is_absolute(path) { path.to_vec() } else { join(base, path) }
+}
+
+pub fn parent(path: &[u8]) -> &[u8] {
+    &path[..path.rfind_byte(b'/').map_or(0, |slash| slash.max(1))]
+}
+
+pub fn name(path: &[u8]) -> &[u8] {
+    &path[path.rfind_byte(b'/').map_or(0, |slash| slash + 1)..]
+}
+
+pub fn segments(path: &[u8]) -> impl Iterator<Item = &[u8]> {
+    path.split(|&byte| byte == b'/').filter(|segment| !segment.is_empty())
+}
+
+/// What follows `directory` in `path`: empty for the directory itself, else starting with a slash.
+pub fn below<'a>(directory: &[u8], path: &'a [u8]) -> Option<&'a [u8]> {
+    let rest = path.strip_prefix(directory.strip_suffix(b"/").unwrap_or(directory))?;
+    match rest {
+        b"/" => Some(b""),
+        [] | [b'/', ..] => Some(rest),
+        _ => None,
+    }
+}
+
+/// `path` from `directory` on if it lies inside, else all of it.
+pub fn relative<'a>(directory: &[u8], path: &'a [u8]) -> &'a [u8] {
+    match below(directory, path) {
+        Some([]) => b".",
+        Some(rest) => &rest[1..],
+        None => path,
+    }
+}
+
+/// The name of the stream wrapper in `name://…`.
+pub fn wrapper(path: &[u8]) -> Option<&[u8]> {
+    let length = path.iter().position(|byte| !byte.is_ascii_alphanumeric() && !b"+-.".contains(byte))?;
+    (length > 1 && path[length..].starts_with(b"://")).then(|| &path[..length])
+}
+
+#[inline]
+pub fn is_absolute(path: &[u8]) -> bool {
+    path.starts_with(b"/") || wrapper(path).is_some()
+}
+
+/// Whether the path means the same file to every request: a native path, or one inside a phar.
+#[inline]
+pub fn is_local(path: &[u8]) -> bool {
+    path.starts_with(b"/") || path.starts_with(b"phar://")
+}
+
+/// Makes a path that a caller gave absolute and [tidy]. `what` names it in an error.
+pub fn absolute(fs: &dyn FileSystem, what: &'static str, path: &[u8]) -> Result<Vec<u8>> {
+    let refuse = |cause: &str| Err(Error::invalid(what, path, cause));
+    if path.is_empty() {
+        return refuse("it is empty; write \".\" for the working directory");
+    } else if path.contains(&0) {
+        return refuse("it contains a NUL byte");
+    } else if path.len() > LONGEST {
+        return refuse("it is longer than 4096 bytes");
+    }
+    let (head, rest): (&[u8], _) = match wrapper(path).map(<[u8]>::to_ascii_lowercase).as_deref() {
+        None => (b"", path),
+        Some(b"file") if path[7..].starts_with(b"/") => (b"", &path[7..]),
+        Some(b"phar") if names_a_relative_archive(fs, &path[7..]) => (b"phar://", &path[7..]),
+        Some(b"phar") => return Ok(tidy(fs, &[b"phar://", &path[7..]].concat())),
+        Some(b"file" | b"http" | b"https" | b"ftp" | b"ftps" | b"data") => return refuse("it is not local"),
+        Some(_) => return Ok(tidy(fs, path)),
+    };
+    if rest.starts_with(b"/") {
+        return Ok(tidy(fs, rest));
+    }
+    match fs.working_directory() {
+        Some(directory) => Ok(tidy(fs, &[head, &join(&directory, rest)].concat())),
+        None => refuse("it is relative, and there is no working directory"),
+    }
+}
+
+/// What follows `phar://` is an absolute path, a relative one, or the alias of a loaded archive.
+fn names_a_relative_archive(fs: &dyn FileSystem, rest: &[u8]) -> bool {
+    let first = segments(rest).next().filter(|_| !rest.starts_with(b"/"));
+    first.zip(fs.working_directory()).is_some_and(|(first, directory)| fs.exists(&join(&directory, first)))
+}
+
+/// An absolute path without `.`, `..`, doubled or trailing slashes.
+///
+/// Links stay unresolved, except one that `..` steps back out of: dropping it would name another directory.
+pub fn tidy(fs: &dyn FileSystem, path: &[u8]) -> Vec<u8> {
+    let (head, rest) = path.split_at(wrapper(path).map_or(0, |name| name.len() + 3));
+    let mut tidied = Vec::with_capacity(path.len());
+    let mut links_left = 40;
+    append_tidied(head.is_empty().then_some(fs), &mut tidied, rest, &mut links_left);
+    match (head, tidied.is_empty()) {
+        ([], true) => b"/".to_vec(),
+        ([], false) => tidied,
+        _ if rest.starts_with(b"/") => [head, &tidied].concat(),
+        _ => [head, tidied.get(1..).unwrap_or_default()].concat(),
+    }
+}
+
+fn append_tidied(fs: Option<&dyn FileSystem>, out: &mut Vec<u8>, path: &[u8], links_left: &mut usize) {
+    let pop = |out: &mut Vec<u8>| out.truncate(out.rfind_byte(b'/').unwrap_or(0));
+    for segment in segments(path) {
+        match segment {
+            b"." => {}
+            b".." => {
+                while let Some(target) = fs.filter(|_| *links_left > 0).and_then(|fs| fs.read_link(out)) {
+                    *links_left -= 1;
+                    if target.starts_with(b"/") {
+                        out.clear()
+                    } else {
+                        pop(out)
+                    }
+                    append_tidied(fs, out, &target, links_left);
+                }
+                pop(out);
+            }
+            _ => {
+                out.push(b'/');
+                out.extend_from_slice(segment);
+            }
+        }
+    }
+}
+
+/// A tidy native path with every link resolved, as far as it exists.
+pub fn canonical(path: &[u8]) -> Vec<u8> {
+    match std::fs::canonicalize(os_path(path)) {
+        Ok(real) => real.into_os_string().into_vec(),
+        Err(_) if path.len() > 1 && path.starts_with(b"/") => join(&canonical(parent(path)), name(path)),
+        Err(_) => path.to_vec(),
+    }
+}
+
+/// The existing path that differs from a missing `path` by letter case alone.
+pub fn in_other_case(fs: &dyn FileSystem, path: &[u8]) -> Option<Vec<u8>> {
+    if path.len() > LONGEST {
+        return None;
+    }
+    let mut existing = parent(path);
+    while !fs.exists(existing) {
+        existing = Some(parent(existing)).filter(|above| above.len() < existing.len() && !above.is_empty())?;
+    }
+    let mut found = existing.to_vec();
+    for wanted in segments(&path[existing.len()..]) {
+        let names = fs.list(&found)?;
+        let name = names.iter().filter(|name| name.eq_ignore_ascii_case(wanted)).min_by_key(|name| *name != wanted)?;
+        found = join(&found, name);
+    }
+    (found != path).then_some(found)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fs::FakeFileSystem;
+
+    #[test]
+    fn each_directory_gets_one_spelling() {
+        let fs = FakeFileSystem::with(&["/srv/current -> releases/1", "/srv/releases/1/", "/cwd/app.phar"]);
+        for (given, expected) in [
+            ("/a/./b//c/", "/a/b/c"),
+            ("app/../src", "/cwd/src"),
+            ("/../..", "/"),
+            ("file:///a/b", "/a/b"),
+            ("phar:///a.phar/x/../y/", "phar:///a.phar/y"),
+            ("phar://app.phar/x", "phar:///cwd/app.phar/x"),
+            ("phar://alias/x", "phar://alias/x"),
+            ("/srv/current/src", "/srv/current/src"),
+            ("/srv/current/../shared", "/srv/releases/shared"),
+        ] {
+            assert_eq!(absolute(&fs, "root", given.as_bytes()).unwrap().as_bstr(), expected, "{given}");
+        }
+    }
+
+    #[test]
+    fn unusable_paths_are_refused() {
+        for given in ["", "a\0b", "https://example.test/a", "file://host/a", &"a".repeat(5000)] {
+            assert!(absolute(&FakeFileSystem::default(), "root", given.as_bytes()).is_err(), "{given}");
+        }
+    }
+
+    #[test]
+    fn a_directory_holds_whole_segments_only() {
+        assert_eq!(below(b"/a", b"/a/b"), Some(&b"/b"[..]));
+        assert_eq!(below(b"/", b"/a"), Some(&b"/a"[..]));
+        assert_eq!(below(b"/a", b"/ab"), None);
+    }
+
+    #[test]
+    fn finds_the_path_in_another_case() {
+        let fs = FakeFileSystem::with(&["/src/Auth/JWTKeys.php"]);
+        assert_eq!(in_other_case(&fs, b"/src/auth/JwtKeys.php").unwrap(), b"/src/Auth/JWTKeys.php");
+        assert_eq!(in_other_case(&fs, b"/src/Auth/Other.php"), None);
+    }
+}

@@ -1,0 +1,10 @@
+//! Learned preloading: record which classes requests load, then write a script that preloads the common ones.
+
+mod plan;
+mod script;
+mod store;
+mod tally;
+
+pub use plan::{Plan, Skipped};
+pub use store::{read_recordings, record};
+pub use tally::Tally;

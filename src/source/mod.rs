@@ -1,0 +1,60 @@
+//! Reading PHP source without running it.
+
+mod data;
+mod outline;
+
+pub use data::{Data, evaluate};
+pub use outline::{Declaration, Outline};
+
+use php_lexer::{Lexer, LexerErrorKind, Token, TokenKind};
+use std::borrow::Cow;
+
+/// PHP source is bytes, and the lexer wants UTF-8. Other input is widened byte by byte, and narrowed on the way out.
+struct Source<'a> {
+    text: Cow<'a, str>,
+    is_widened: bool,
+}
+
+impl<'a> Source<'a> {
+    fn new(bytes: &'a [u8]) -> Self {
+        match str::from_utf8(bytes) {
+            Ok(text) => Self { text: text.into(), is_widened: false },
+            Err(_) => Self { text: bytes.iter().copied().map(char::from).collect(), is_widened: true },
+        }
+    }
+
+    fn bytes(&self, token: Token) -> Cow<'_, [u8]> {
+        let text = self.text.get(token.span.start as usize..token.span.end as usize).unwrap_or_default();
+        if self.is_widened { text.chars().map(|wide| wide as u8).collect() } else { text.as_bytes().into() }
+    }
+
+    fn line(&self, offset: u32) -> usize {
+        let before = self.text.as_bytes().get(..offset as usize).unwrap_or_default();
+        let ends_line = |&at: &usize| before[at] == b'\n' || self.text.as_bytes().get(at + 1) != Some(&b'\n');
+        1 + memchr::memchr2_iter(b'\n', b'\r', before).filter(ends_line).count()
+    }
+
+    /// The tokens that are not comments, and the offset and name of what was left open at the end, if anything.
+    fn tokens(&self) -> (Vec<Token>, Option<(u32, &'static str)>) {
+        use TokenKind::*;
+        let (mut lexer, mut tokens) = (Lexer::new(&self.text), Vec::<Token>::with_capacity(self.text.len() / 8));
+        loop {
+            let token = lexer.next_token();
+            match token.kind {
+                Eof => break,
+                HaltCompiler if !tokens.last().is_some_and(|last| matches!(last.kind, Arrow | NullsafeArrow)) => {
+                    tokens.push(token);
+                    break;
+                }
+                LineComment | HashComment | BlockComment | DocComment => {}
+                _ => tokens.push(token),
+            }
+        }
+        let unclosed = lexer.errors().iter().find_map(|error| match error.kind {
+            LexerErrorKind::UnterminatedString => Some((error.span.start, "string")),
+            LexerErrorKind::UnterminatedComment => Some((error.span.start, "comment")),
+            _ => None,
+        });
+        (tokens, unclosed)
+    }
+}

@@ -1,0 +1,237 @@
+//! Resource URIs (Resource Location §1.2). Written by hand because WHATWG parsers repair what must be refused.
+
+use crate::error::{Error, Result};
+use bstr::ByteSlice;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+
+pub const LONGEST: usize = 8192;
+
+/// What RFC 3986 does not allow raw in a path.
+pub const NOT_IN_PATH: &AsciiSet = &{
+    let (allowed, mut set, mut index) = (b"-._~!$&'()*+,;=:@/", NON_ALPHANUMERIC.add(b' '), 0);
+    while index < allowed.len() {
+        set = set.remove(allowed[index]);
+        index += 1;
+    }
+    set
+};
+
+/// A legal URI in its one spelling.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Uri {
+    /// `scheme:/decoded/path`, with a final slash if only a directory matches.
+    text: Vec<u8>,
+    colon: usize,
+    /// A `file:` URI that names nothing on this machine.
+    elsewhere: bool,
+}
+
+impl Uri {
+    pub fn parse(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Self> {
+        Self::read(input, default_scheme).map_err(|cause| Error::illegal(input, cause))
+    }
+
+    fn read(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Self, &'static str> {
+        let (scheme, rest) = split_scheme(input, default_scheme)?;
+        let mut path = &rest[..memchr::memchr2(b'?', b'#', rest).unwrap_or(rest.len())];
+        let is_file = scheme.eq_ignore_ascii_case(b"file");
+        let mut elsewhere = is_file && !path.starts_with(b"/");
+        if let Some(after) = path.strip_prefix(b"//") {
+            let (authority, rest) = after.split_at(after.find_byte(b'/').unwrap_or(after.len()));
+            let is_here = authority.is_empty() || authority.eq_ignore_ascii_case(b"localhost");
+            elsewhere = is_file && !is_here;
+            path = if rest.is_empty() || (is_file && is_here) { rest } else { after };
+        }
+        if path.is_empty() {
+            return Err("it has no path");
+        }
+        let mut text = Vec::with_capacity(scheme.len() + path.len() + 2);
+        text.extend(scheme.iter().map(u8::to_ascii_lowercase));
+        text.push(b':');
+        push_path(&mut text, path)?;
+        if path.ends_with(b"/") {
+            text.push(b'/');
+        }
+        Ok(Self { text, colon: scheme.len(), elsewhere })
+    }
+
+    /// From a lower-case scheme and a [path](Self::path) that are known to be legal.
+    pub fn from_parts(scheme: &[u8], path: &[u8], only_directory: bool) -> Self {
+        let slash: &[u8] = if only_directory || path.is_empty() { b"/" } else { b"" };
+        Self { text: [scheme, b":", path, slash].concat(), colon: scheme.len(), elsewhere: false }
+    }
+
+    #[inline]
+    pub fn scheme(&self) -> &[u8] {
+        &self.text[..self.colon]
+    }
+
+    /// `/a/b`, decoded and without a final slash: the root is empty.
+    #[inline]
+    pub fn path(&self) -> &[u8] {
+        &self.text[self.colon + 1..self.text.len() - usize::from(self.only_directory())]
+    }
+
+    #[inline]
+    pub fn only_directory(&self) -> bool {
+        self.text.ends_with(b"/")
+    }
+
+    #[inline]
+    pub fn is_elsewhere(&self) -> bool {
+        self.elsewhere
+    }
+
+    /// Equal for URIs that mean the same.
+    #[inline]
+    pub fn key(&self) -> &[u8] {
+        if self.elsewhere { b"file:" } else { &self.text }
+    }
+
+    /// The URI as RFC 3986 writes it, which parses back to this one.
+    pub fn encoded(&self) -> String {
+        let is_package = self.scheme() == b"package" && !self.path().is_empty();
+        let path = &self.text[self.colon + 1 + usize::from(is_package)..];
+        format!("{}:{}", self.scheme().as_bstr(), percent_encode(path, NOT_IN_PATH))
+    }
+}
+
+/// The scheme as written, and what follows its colon.
+#[inline]
+pub fn split_scheme<'a>(input: &'a [u8], default: Option<&'a [u8]>) -> Result<(&'a [u8], &'a [u8]), &'static str> {
+    match input {
+        [] => Err("it is empty"),
+        _ if input.len() > LONGEST => Err("it is longer than 8192 bytes"),
+        [b'/', ..] => Ok((default.ok_or("it has no scheme, and there is no default scheme")?, input)),
+        _ => {
+            let colon = input.iter().position(|&byte| byte == b':' || byte == b'/').filter(|&at| input[at] == b':');
+            let colon = colon.ok_or("it has no scheme and does not start with a slash")?;
+            is_scheme(&input[..colon]).then(|| (&input[..colon], &input[colon + 1..])).ok_or(SCHEME_RULE)
+        }
+    }
+}
+
+const SCHEME_RULE: &str = "a scheme is a letter followed by letters, digits, \"+\", \"-\" or \".\"";
+
+fn is_scheme(name: &[u8]) -> bool {
+    name.first().is_some_and(u8::is_ascii_alphabetic)
+        && name.iter().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.'))
+}
+
+/// A scheme given on its own, in lower case.
+pub fn scheme(name: &[u8]) -> Result<Vec<u8>> {
+    is_scheme(name).then(|| name.to_ascii_lowercase()).ok_or_else(|| Error::illegal(name, SCHEME_RULE))
+}
+
+/// A prefix, with or without its outer slashes, in the form of [`Uri::path`].
+pub fn prefix(input: &[u8]) -> Result<Vec<u8>> {
+    let mut path = Vec::with_capacity(input.len() + 1);
+    let result = if input.len() > LONGEST { Err("it is longer than 8192 bytes") } else { push_path(&mut path, input) };
+    result.map(|()| path).map_err(|cause| Error::illegal(input, cause))
+}
+
+/// Appends `/segment` for each segment of `raw`, decoded.
+#[inline]
+fn push_path(out: &mut Vec<u8>, raw: &[u8]) -> Result<(), &'static str> {
+    for segment in crate::path::segments(raw) {
+        out.push(b'/');
+        if segment.iter().all(|&byte| byte != b'%' && !FORBIDDEN[usize::from(byte)]) && segment[0] != b'.' {
+            out.extend_from_slice(segment);
+        } else {
+            let decoded = decode(segment)?;
+            check_name(&decoded)?;
+            out.extend_from_slice(&decoded);
+        }
+    }
+    Ok(())
+}
+
+/// Percent-decodes once, refusing a `%` that two hexadecimal digits do not follow.
+pub fn decode(raw: &[u8]) -> Result<Vec<u8>, &'static str> {
+    let is_escape = |at: usize| raw.get(at + 1..at + 3).is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit));
+    if !memchr::memchr_iter(b'%', raw).all(is_escape) {
+        return Err("it contains a malformed percent-encoding; write a percent sign as %25");
+    }
+    Ok(percent_encoding::percent_decode(raw).collect())
+}
+
+const FORBIDDEN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0);
+    while byte < table.len() {
+        table[byte] = matches!(byte as u8, 0..=0x1F | 0x7F | b'/' | b'\\' | b'<' | b'>' | b'"' | b'*' | b'|');
+        byte += 1;
+    }
+    table
+};
+
+/// Whether a URI can have this decoded segment.
+pub fn check_name(name: &[u8]) -> Result<(), &'static str> {
+    match name.iter().find(|&&byte| FORBIDDEN[usize::from(byte)]) {
+        _ if name == b"." || name == b".." => Err("it contains a dot segment"),
+        None => Ok(()),
+        Some(b'/') => Err("it contains an encoded slash"),
+        Some(b'\\') => Err("it contains a backslash; separate segments with a slash"),
+        Some(0) => Err("it contains a NUL byte"),
+        Some(byte) if byte.is_ascii_control() => Err("it contains a control character"),
+        Some(_) => Err("it contains one of the forbidden characters < > \" * |"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn key(input: &str) -> String {
+        Uri::parse(input.as_bytes(), Some(b"view")).unwrap().key().as_bstr().to_string()
+    }
+
+    #[test]
+    fn spellings_of_one_uri_share_a_key() {
+        for input in ["VIEW:/a/b", "view:a/b", "view:///a/b", "view:/a/b?x#y", "view://a/b", "view:/a//b", "/a/%62"] {
+            assert_eq!(key(input), "view:/a/b", "{input}");
+        }
+        assert_eq!(key("view:/a/"), "view:/a/");
+        assert_eq!(key("view:/%2541"), "view:/%41");
+        assert_eq!(key("file://LOCALHOST/x"), "file:/x");
+    }
+
+    #[test]
+    fn some_file_uris_name_nothing_here() {
+        for input in ["file:C:/x", "file:x", "file://other/x"] {
+            assert!(Uri::parse(input.as_bytes(), None).unwrap().is_elsewhere(), "{input}");
+        }
+    }
+
+    #[test]
+    fn illegal_uris_name_their_cause() {
+        for (input, cause) in [
+            ("", "empty"),
+            ("view:", "no path"),
+            ("view://a", "no path"),
+            (":/a", "a scheme is"),
+            ("1x:/a", "a scheme is"),
+            ("a/b", "no scheme"),
+            ("/a", "no default scheme"),
+            ("view:/a/../b", "dot segment"),
+            ("view://../b", "dot segment"),
+            ("view:/%2e", "dot segment"),
+            ("view:/a%2Fb", "encoded slash"),
+            ("view:/a%4", "malformed"),
+            ("view:/a%00", "NUL"),
+            ("view:/a\tb", "control"),
+            ("view:/a%5Cb", "backslash"),
+            ("view:/a*", "forbidden"),
+            (&format!("view:/{}", "a".repeat(8187)), "8192"),
+        ] {
+            let message = Uri::parse(input.as_bytes(), None).unwrap_err().to_string();
+            assert!(message.contains(cause), "{message}");
+        }
+    }
+
+    #[test]
+    fn encoding_round_trips() {
+        let uri = Uri::from_parts(b"view", b"/50% off?/caf\xE9#1", false);
+        assert_eq!(uri.encoded(), "view:/50%25%20off%3F/caf%E9%231");
+        assert_eq!(Uri::parse(uri.encoded().as_bytes(), None).unwrap(), uri);
+    }
+}
