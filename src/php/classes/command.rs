@@ -1,0 +1,28 @@
+//! `Locator\Command`: the way into the `locator` command.
+
+use crate::cli::{self, Console, Surroundings};
+use crate::php::engine::Parameter::Required;
+use crate::php::engine::{self, Call, Class, Exception, Method, Type};
+use crate::php::failure::{Failure, Outcome};
+use crate::php::{request, settings};
+use std::os::unix::ffi::OsStringExt;
+
+pub static CLASS: Class = Class::new(
+    c"Locator\\Command",
+    None,
+    &[method!(static c"run", [Required(c"arguments", Type::ARRAY)], Type::INT, run)],
+);
+
+fn run(call: &Call) -> Outcome {
+    if !engine::is_command_line() {
+        return Err(Failure::Thrown(Exception::Error, "The locator command runs only under PHP's CLI".into()));
+    }
+    let words = call.strings(0, "argument")?;
+    let vendor_override =
+        std::env::var_os("COMPOSER_VENDOR_DIR").map(OsStringExt::into_vec).filter(|path| !path.is_empty());
+    let status = request::with(|request| {
+        let surroundings = Surroundings { disk: request.disk(), packages: settings::packages(), vendor_override };
+        cli::run(&words, surroundings, &mut Console::default())
+    });
+    Ok(i64::from(status).into())
+}

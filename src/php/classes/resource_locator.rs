@@ -1,0 +1,180 @@
+//! `Locator\ResourceLocator`.
+
+use super::package_map::{self, Packages};
+use super::{INTERFACE, LOADER, PATHS, PREFIX, PREPEND, URI, explanation, mirror_locator};
+use crate::error::Result;
+use crate::locator::{Host, Locator, Target, View};
+use crate::php::class_loader::ClassLoader;
+use crate::php::engine::Parameter::{self, Optional, Required, Variadic};
+use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value};
+use crate::php::failure::{Failure, Outcome};
+use crate::php::{request, settings, wrappers};
+use crate::{mirror, path, prefix};
+use indexmap::IndexMap;
+use std::ffi::CStr;
+
+const NAME: &CStr = c"Locator\\ResourceLocator";
+const SCHEME: Parameter = Required(c"scheme", Type::STRING);
+const URIS: Parameter = Required(c"uris", Type::STRING.or(Type::ARRAY));
+const DEFAULT_SCHEME: Parameter = Optional(c"defaultScheme", Type::STRING.or(Type::NULL), c"null");
+const CACHE_TTL: Parameter = Optional(c"cacheTtl", Type::INT, c"0");
+
+pub static CLASS: Class = Class::new(
+    NAME,
+    Some(&INTERFACE),
+    &[
+        method!(c"__construct", [DEFAULT_SCHEME, CACHE_TTL], Type::NONE, construct),
+        method!(static c"fromComposer", [LOADER, DEFAULT_SCHEME, CACHE_TTL], Type::class(NAME), from_composer),
+        method!(c"addPath", [SCHEME, PREFIX, PATHS, PREPEND], Type::STATIC, add_path),
+        method!(c"addAlias", [SCHEME, PREFIX, URIS, PREPEND], Type::STATIC, add_alias),
+        method!(c"setPackages", [Required(c"packages", Type::class(package_map::NAME))], Type::STATIC, set_packages),
+        method!(c"findResource", [URI], Type::STRING, find_resource),
+        method!(c"findResourceVariants", [URI], Type::ARRAY, find_resource_variants),
+        method!(c"hasResource", [URI], Type::BOOL, has_resource),
+        method!(c"listResources", [URI], Type::ARRAY, list_resources),
+        method!(c"glob", [Required(c"pattern", Type::STRING)], Type::ARRAY, glob),
+        method!(c"findUris", [Required(c"path", Type::STRING)], Type::ARRAY, find_uris),
+        method!(c"getMappings", [], Type::ARRAY, get_mappings),
+        method!(c"explain", [URI], Type::ARRAY, explain),
+        method!(c"registerStreamWrapper", [Variadic(c"schemes", Type::STRING)], Type::STATIC, register_stream_wrapper),
+        method!(c"mirror", [Required(c"directory", Type::STRING)], Type::class(mirror_locator::NAME), build_mirror),
+        method!(c"clearCache", [], Type::VOID, clear_cache),
+    ],
+);
+
+pub struct ResourceLocator {
+    locator: Locator,
+    composer: Option<ClassLoader>,
+}
+
+impl State for ResourceLocator {
+    fn trace(&self, visit: &mut dyn FnMut(&Held)) {
+        self.composer.iter().for_each(|composer| composer.trace(visit));
+    }
+}
+
+impl ResourceLocator {
+    #[inline]
+    pub fn with_view<R>(&self, ask: impl FnOnce(&View) -> Result<R>) -> Result<R> {
+        let snapshot = self.composer.as_ref().map(|composer| composer.mappings(|| self.locator.mappings_changed()));
+        let classes = snapshot.as_deref().map(|snapshot| snapshot as _);
+        let result = request::with(|request| {
+            ask(&self.locator.view(Host { disk: request.disk(), classes, package_settings: &settings::packages }))
+        });
+        if engine::is_interrupted() {
+            // A stream wrapper threw, so what was seen is not to be relied on.
+            request::with(|request| self.locator.clear_cache(request.disk()));
+        }
+        result
+    }
+}
+
+fn locator<'a>(call: &'a Call) -> Result<&'a Locator, Failure> {
+    call.state().map(|this: &ResourceLocator| &this.locator)
+}
+
+#[inline]
+fn ask(call: &Call, question: impl FnOnce(&View) -> Result<Held>) -> Outcome {
+    Ok(call.state::<ResourceLocator>()?.with_view(question)?)
+}
+
+#[inline]
+fn ask_about_uri(call: &Call, question: impl FnOnce(&View, &[u8]) -> Result<Held>) -> Outcome {
+    call.with_uri(|uri| ask(call, |view| question(view, uri)))
+}
+
+fn construct(call: &Call) -> Outcome {
+    call.construct(ResourceLocator {
+        locator: Locator::new(call.optional_bytes(0), call.integer(1), None)?,
+        composer: None,
+    })
+}
+
+fn from_composer(call: &Call) -> Outcome {
+    let composer = ClassLoader::of(&call.arguments[0]).ok_or_else(super::not_composers)?;
+    let vendor = composer.vendor_directory().map(|given| path::absolute(&PhpFileSystem, "vendor directory", &given));
+    let locator = Locator::new(call.optional_bytes(1), call.integer(2), vendor.transpose()?)?;
+    Ok(CLASS.instantiate(ResourceLocator { locator, composer: Some(composer) }))
+}
+
+fn add_path(call: &Call) -> Outcome {
+    locator(call)?.add_paths(&PhpFileSystem, call.bytes(0), call.bytes(1), &call.strings(2, "path")?, call.flag(3))?;
+    Ok(call.this.clone())
+}
+
+fn add_alias(call: &Call) -> Outcome {
+    locator(call)?.add_aliases(call.bytes(0), call.bytes(1), &call.strings(2, "URI")?, call.flag(3))?;
+    Ok(call.this.clone())
+}
+
+fn set_packages(call: &Call) -> Outcome {
+    let Packages(packages) = engine::state_of(&call.arguments[0]).ok_or(Failure::UNCONSTRUCTED)?;
+    locator(call)?.set_packages(packages.clone());
+    Ok(call.this.clone())
+}
+
+fn find_resource(call: &Call) -> Outcome {
+    ask_about_uri(call, |view, uri| Ok(view.find(uri)?.first().into()))
+}
+
+fn find_resource_variants(call: &Call) -> Outcome {
+    ask_about_uri(call, |view, uri| Ok(Held::list(view.variants(&view.parse(uri)?)?.iter())))
+}
+
+fn has_resource(call: &Call) -> Outcome {
+    ask_about_uri(call, |view, uri| Ok((!view.variants(&view.parse(uri)?)?.is_empty()).into()))
+}
+
+fn list_resources(call: &Call) -> Outcome {
+    ask_about_uri(call, |view, uri| view.list(uri).map(Held::map))
+}
+
+fn glob(call: &Call) -> Outcome {
+    ask(call, |view| view.glob(call.bytes(0)).map(Held::map))
+}
+
+fn find_uris(call: &Call) -> Outcome {
+    ask(call, |view| view.uris_of(call.bytes(0)).map(Held::list))
+}
+
+fn get_mappings(call: &Call) -> Outcome {
+    ask(call, |view| {
+        let mut schemes = IndexMap::<Vec<u8>, IndexMap<Vec<u8>, Vec<Vec<u8>>>>::new();
+        for mapping in view.mappings()? {
+            let target = match mapping.target {
+                Target::Path(root) => root,
+                Target::Alias(uri) => uri.encoded().into(),
+            };
+            let prefixes = schemes.entry(mapping.at.scheme().to_vec()).or_default();
+            prefix::extend_unique(prefixes.entry([mapping.at.path(), b"/"].concat()).or_default(), [target], false);
+        }
+        let prefixes =
+            |prefixes: IndexMap<_, _>| Held::map(prefixes.into_iter().map(|(at, list)| (at, Held::list(list))));
+        Ok(Held::map(schemes.into_iter().map(|(scheme, mapped)| (scheme, prefixes(mapped)))))
+    })
+}
+
+fn explain(call: &Call) -> Outcome {
+    ask_about_uri(call, |view, uri| {
+        Ok(explanation(view.explain(&view.parse(uri)?)?.into_iter().map(|tried| (tried.path, tried.exists))))
+    })
+}
+
+fn register_stream_wrapper(call: &Call) -> Outcome {
+    locator(call)?;
+    wrappers::register(&call.this, &call.arguments.iter().filter_map(Value::bytes).collect::<Vec<_>>())?;
+    Ok(call.this.clone())
+}
+
+fn build_mirror(call: &Call) -> Outcome {
+    ask(call, |view| {
+        mirror::build(view, call.bytes(0), &mut |_| {})?;
+        Ok(mirror_locator::CLASS.instantiate(mirror::Mirror::open(view.fs(), call.bytes(0))?))
+    })
+}
+
+fn clear_cache(call: &Call) -> Outcome {
+    let locator = locator(call)?;
+    request::with(|request| locator.clear_cache(request.disk()));
+    Ok(Held::null())
+}

@@ -1,0 +1,92 @@
+//! Our exception classes; throwing, catching and warning.
+
+use super::ffi;
+use super::value::Held;
+use ext_php_rs::builders::ClassBuilder;
+use ext_php_rs::zend::{ClassEntry, ce};
+use std::ffi::CString;
+use std::sync::atomic::{AtomicPtr, Ordering};
+
+#[derive(Debug, Clone, Copy)]
+pub enum Exception {
+    IllegalUri,
+    NoSuchResource,
+    PackageConfig,
+    InvalidArgument,
+    Runtime,
+    UnexpectedValue,
+    TypeError,
+    Error,
+    Throwable,
+}
+
+/// The first three of [`Exception`].
+static OURS: [AtomicPtr<ClassEntry>; 3] = [const { AtomicPtr::new(std::ptr::null_mut()) }; 3];
+
+fn c_string(message: &str) -> CString {
+    CString::new(message.replace('\0', "\\x00")).unwrap_or_default()
+}
+
+impl Exception {
+    fn entry(self) -> &'static ClassEntry {
+        // SAFETY: SPL has started before us, ours are registered before any is used, and class entries last.
+        unsafe {
+            match self {
+                Self::IllegalUri | Self::NoSuchResource | Self::PackageConfig => {
+                    &*OURS[self as usize].load(Ordering::Relaxed)
+                }
+                Self::InvalidArgument => &*ffi::spl_ce_InvalidArgumentException,
+                Self::Runtime => &*ffi::spl_ce_RuntimeException,
+                Self::UnexpectedValue => &*ffi::spl_ce_UnexpectedValueException,
+                Self::TypeError => ce::type_error(),
+                Self::Error => ce::error(),
+                Self::Throwable => ce::throwable(),
+            }
+        }
+    }
+
+    /// Does nothing while another exception is on its way, which is then the cause that matters.
+    pub fn throw(self, message: &str) {
+        // SAFETY: the class is a throwable one, and the shim copies the message.
+        unsafe { ffi::locator_throw(self.entry(), c_string(message).as_ptr()) }
+    }
+
+    /// Clears the pending exception if it is one of these, and gives its message.
+    pub fn catch(self) -> Option<Held> {
+        let mut is_caught = false;
+        // SAFETY: `out` is a zval to write to.
+        let message = Held::filled(|out| is_caught = unsafe { ffi::locator_catch(self.entry(), out) });
+        is_caught.then_some(message)
+    }
+}
+
+/// With a plain builder, so that they inherit PHP's own object handlers: file, line, trace and constructor.
+pub(super) fn register() -> ext_php_rs::error::Result<()> {
+    fn subclass<const INDEX: usize>(name: &str, parent: fn() -> &'static ClassEntry) -> ext_php_rs::error::Result<()> {
+        let builder = ClassBuilder::new(name).extends((parent, ""));
+        builder.registration(|entry, _| OURS[INDEX].store(entry, Ordering::Relaxed)).register()
+    }
+    subclass::<0>("Psr\\ResourceLocation\\IllegalUriException", || Exception::InvalidArgument.entry())?;
+    subclass::<1>("Psr\\ResourceLocation\\NoSuchResourceException", || Exception::Runtime.entry())?;
+    subclass::<2>("Locator\\PackageConfigException", || Exception::UnexpectedValue.entry())?;
+    let alias = c"Psr\\ResourceLocation\\NotFoundException";
+    // SAFETY: the class has just been registered.
+    unsafe { ffi::locator_add_alias(alias.as_ptr(), Exception::NoSuchResource.entry()) };
+    Ok(())
+}
+
+/// Whether PHP is unwinding: an exception is pending, or a bailout waits to be resumed.
+#[inline]
+pub fn is_interrupted() -> bool {
+    ffi::locator_is_interrupted()
+}
+
+pub fn warn(message: &str) {
+    // SAFETY: the shim only reads the message.
+    unsafe { ffi::locator_warn(c_string(message).as_ptr()) }
+}
+
+/// Tells live fibers apart; 0 outside any.
+pub fn active_fiber() -> usize {
+    ffi::locator_active_fiber() as usize
+}

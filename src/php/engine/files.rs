@@ -1,0 +1,148 @@
+//! The file system as the running PHP code sees it.
+
+use super::ffi::{self, Collected};
+use super::value::Held;
+use crate::cache::Key;
+use crate::fs::{FileSystem, Kind, Node, OsFileSystem, Stat};
+use crate::path;
+use crate::php::http;
+use std::ffi::{CStr, CString};
+use std::io;
+
+/// Asks the operating system directly where PHP would, and PHP's streams for all else.
+pub struct PhpFileSystem;
+
+fn c_path(path: &[u8]) -> Option<CString> {
+    CString::new(path).ok()
+}
+
+#[inline]
+fn inject_fault(path: &[u8]) {
+    assert!(!cfg!(feature = "fault-injection") || memchr::memmem::find(path, b"!panic!").is_none(), "injected fault");
+}
+
+#[cold]
+fn view_under(basedir: &[u8]) -> Option<u64> {
+    // A relative entry means something else after each chdir().
+    basedir.split(|&byte| byte == b':').all(|entry| entry.starts_with(b"/")).then(|| Key::new(basedir).hash)
+}
+
+impl FileSystem for PhpFileSystem {
+    fn stat(&self, path: &[u8]) -> Option<Stat> {
+        if self.is_native(path) {
+            return OsFileSystem.stat(path).filter(|_| self.permits(path));
+        }
+        let (mut mode, mut size) = (0, 0);
+        // SAFETY: the shim reads the path and writes the two numbers.
+        unsafe { ffi::locator_stream_stat(c_path(path)?.as_ptr(), &mut mode, &mut size) }.then(|| {
+            let kind = match mode & 0o170_000 {
+                0o100_000 => Kind::File,
+                0o040_000 => Kind::Directory,
+                _ => Kind::Other,
+            };
+            Stat { kind, id: None, size, changed: None }
+        })
+    }
+
+    fn exists(&self, path: &[u8]) -> bool {
+        if self.is_native(path) { OsFileSystem.exists(path) && self.permits(path) } else { self.stat(path).is_some() }
+    }
+
+    fn list(&self, directory: &[u8]) -> Option<Vec<Vec<u8>>> {
+        if self.is_native(directory) {
+            return self.permits(directory).then(|| OsFileSystem.list(directory)).flatten();
+        }
+        let mut names = Collected::default();
+        // SAFETY: the shim reads the path, and the context outlives the call.
+        let is_listed =
+            unsafe { ffi::locator_stream_list(c_path(directory)?.as_ptr(), Collected::sink, names.context()) };
+        names.0.retain(|name| name != b"." && name != b"..");
+        is_listed.then_some(names.0)
+    }
+
+    fn read(&self, path: &[u8], limit: usize) -> io::Result<Vec<u8>> {
+        if self.is_native(path) {
+            let outside = || io::Error::new(io::ErrorKind::PermissionDenied, "it is outside open_basedir");
+            return if self.permits(path) { OsFileSystem.read(path, limit) } else { Err(outside()) };
+        }
+        let path = c_path(path).ok_or(io::ErrorKind::InvalidInput)?;
+        let [mut content, mut headers, mut failure] = [(); 3].map(|()| Collected::default());
+        let (into, with, or) = (content.context(), headers.context(), failure.context());
+        // SAFETY: the shim reads the path, and the contexts outlive the call.
+        unsafe { ffi::locator_stream_read(path.as_ptr(), limit, Collected::sink, into, with, or) };
+        match failure.0.first() {
+            _ if super::is_interrupted() => Err(io::ErrorKind::Interrupted.into()),
+            Some(cause) => Err(io::Error::other(crate::error::shown(cause).to_string())),
+            None => http::whole_body(&headers.0, content.0.concat(), limit),
+        }
+    }
+
+    fn node(&self, path: &[u8]) -> Option<Node> {
+        OsFileSystem.node(path)
+    }
+
+    fn read_link(&self, path: &[u8]) -> Option<Vec<u8>> {
+        OsFileSystem.read_link(path)
+    }
+
+    fn working_directory(&self) -> Option<Vec<u8>> {
+        let mut buffer = vec![0; path::LONGEST + 1];
+        // SAFETY: the shim writes a C string of at most the given size.
+        let is_known = unsafe { ffi::locator_working_directory(buffer.as_mut_ptr(), path::LONGEST) };
+        is_known.then(|| buffer.into_iter().take_while(|&byte| byte != 0).collect())
+    }
+
+    #[inline]
+    fn now(&self) -> u64 {
+        OsFileSystem.now()
+    }
+
+    #[inline]
+    fn is_native(&self, path: &[u8]) -> bool {
+        inject_fault(path);
+        path.starts_with(b"/") && ffi::locator_has_plain_files()
+    }
+
+    #[inline]
+    fn permits(&self, path: &[u8]) -> bool {
+        // SAFETY: the shim only reads the path.
+        ffi::locator_restriction().is_null()
+            || c_path(path).is_some_and(|path| unsafe { ffi::locator_within_basedir(path.as_ptr()) })
+    }
+
+    #[inline]
+    fn view(&self) -> Option<u64> {
+        let restriction = ffi::locator_restriction();
+        // SAFETY: it is a C string that stays until PHP code runs again.
+        if restriction.is_null() { Some(0) } else { view_under(unsafe { CStr::from_ptr(restriction) }.to_bytes()) }
+    }
+
+    fn search_include_path(&self, relative: &[u8]) -> Option<Vec<u8>> {
+        let text = c_path(relative)?;
+        // SAFETY: the shim reads the path, and `out` is a zval to write to.
+        let found = Held::filled(|out| unsafe { ffi::locator_search_include_path(text.as_ptr(), relative.len(), out) });
+        found.bytes().map(<[u8]>::to_vec)
+    }
+}
+
+/// `None` for code from the command line or standard input.
+pub fn entry_script() -> Option<Vec<u8>> {
+    // SAFETY: the shim returns null or a C string that lasts for the request.
+    let script = unsafe { ffi::copy_of(ffi::locator_entry_script()) };
+    script.filter(|script| !script.is_empty() && script != b"Standard input code")
+}
+
+/// `None` if the setting is unknown or empty.
+pub fn ini(name: &CStr) -> Option<Vec<u8>> {
+    // SAFETY: the shim reads the name, and returns null or a C string that stays until PHP code runs again.
+    unsafe { ffi::copy_of(ffi::locator_ini(name.as_ptr())) }.filter(|value| !value.is_empty())
+}
+
+pub fn is_command_line() -> bool {
+    // SAFETY: the shim returns a static C string.
+    unsafe { ffi::copy_of(ffi::locator_sapi_name()) }.is_some_and(|name| name == b"cli")
+}
+
+pub fn is_preloading() -> bool {
+    ffi::locator_is_preloading()
+}

@@ -1,0 +1,62 @@
+//! The Rust state inside the objects of our classes.
+
+use super::signature::Class;
+use super::value::{Held, Value};
+use super::{contain, ffi};
+use std::any::Any;
+use std::ffi::c_void;
+
+pub trait State: Any {
+    /// Shows the cycle collector each value that this state alone holds.
+    fn trace(&self, _visit: &mut dyn FnMut(&Held)) {}
+}
+
+type Boxed = Box<dyn State>;
+
+/// Where the state pointer of one of our objects is: just before the `zend_object`.
+#[inline]
+fn slot(value: &Value) -> Option<*mut *mut Boxed> {
+    // SAFETY: the object is alive, and the shim says that it made it.
+    unsafe {
+        value.object().filter(|&object| ffi::locator_is_native(object)).map(|object| object.cast::<*mut Boxed>().sub(1))
+    }
+}
+
+/// `None` for any other object, and for one that is not constructed.
+#[inline]
+pub fn state_of<T: State>(value: &Value) -> Option<&T> {
+    // SAFETY: a state is set once, and freed only with its object, which `value` keeps alive.
+    let state: &dyn Any = &**unsafe { (*slot(value)?).as_ref() }?;
+    state.downcast_ref()
+}
+
+/// False if the object has a state already. That stays, since a running method may be using it.
+pub(super) fn initialise(value: &Value, state: impl State) -> bool {
+    // SAFETY: the slot is inside a live object of ours.
+    let empty = slot(value).filter(|&slot| unsafe { *slot }.is_null());
+    // SAFETY: as above. `locator_free_state` takes the box back.
+    empty.map(|slot| unsafe { *slot = Box::into_raw(Box::new(Box::new(state))) }).is_some()
+}
+
+impl Class {
+    pub fn instantiate(&self, state: impl State) -> Held {
+        // SAFETY: the class was registered at start-up, and `out` is a zval to write to.
+        let object = Held::filled(|out| unsafe { ffi::locator_make_object(out, self.entry()) });
+        initialise(&object, state);
+        object
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn locator_free_state(state: *mut Boxed) {
+    if !state.is_null() {
+        // SAFETY: the pointer came from `initialise`, and the shim has taken it out of its object.
+        contain(|| drop(unsafe { Box::from_raw(state) }));
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn locator_trace_state(state: Option<&Boxed>, buffer: *mut c_void) {
+    // SAFETY: the buffer is the one that the shim passed, and the values are alive.
+    contain(|| state.inspect(|state| state.trace(&mut |held| unsafe { ffi::locator_trace(buffer, &(**held).0) })));
+}

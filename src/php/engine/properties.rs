@@ -1,0 +1,51 @@
+//! The declared properties of a userland object, read straight from their slots.
+
+use super::ffi;
+use super::value::{Held, Value};
+use ext_php_rs::types::Zval;
+use std::ffi::CStr;
+
+pub struct Properties<const N: usize> {
+    object: Held,
+    /// Where each property is, or [`ABSENT`].
+    slots: [*const Zval; N],
+    /// Whether the object is of the very class, and that has no properties but these.
+    pub is_exact: bool,
+}
+
+struct Absent([u64; 2]);
+/// An undefined zval.
+static ABSENT: Absent = Absent([0; 2]);
+
+impl<const N: usize> Properties<N> {
+    /// `None` unless `object` is an instance of `class`.
+    pub fn of(object: &Value, class: &CStr, names: [&CStr; N]) -> Option<Self> {
+        let (pointer, mut offsets) = (object.object()?, [0_u32; N]);
+        let names = names.map(CStr::as_ptr);
+        // SAFETY: the object is alive, and both lists have `N` items. The offsets that come back lie inside it.
+        unsafe {
+            let others =
+                ffi::locator_property_slots((*pointer).ce, class.as_ptr(), names.as_ptr(), offsets.as_mut_ptr(), N);
+            let slot = |offset: u32| {
+                if offset == 0 {
+                    ABSENT.0.as_ptr().cast()
+                } else {
+                    pointer.byte_add(offset as usize).cast_const().cast()
+                }
+            };
+            let is_exact = others == 0 && (*(*(*pointer).ce).name).as_bytes() == class.to_bytes();
+            (others >= 0).then(|| Self { object: object.hold(), slots: offsets.map(slot), is_exact })
+        }
+    }
+
+    pub fn object(&self) -> &Held {
+        &self.object
+    }
+
+    /// Lends a property to `read`, which must not run PHP code: that could change it. One that is absent is null.
+    #[inline]
+    pub fn peek<R>(&self, index: usize, read: impl FnOnce(&Value) -> R) -> R {
+        // SAFETY: the slot lies in the object that we hold, or is `ABSENT`.
+        read(Value::of(unsafe { &*self.slots[index] }))
+    }
+}

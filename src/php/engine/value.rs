@@ -1,0 +1,285 @@
+//! PHP values: borrowed ([`Value`]) and owned ([`Held`]).
+
+use super::ffi;
+use super::table::Table;
+use ext_php_rs::ffi::{IS_ARRAY, IS_OBJECT, IS_OBJECT_EX, IS_STRING, IS_TRUE, IS_TYPE_REFCOUNTED, Z_TYPE_FLAGS_SHIFT};
+use ext_php_rs::types::{ZendObject, ZendStr, Zval};
+use std::ffi::CStr;
+use std::mem::ManuallyDrop;
+use std::ptr;
+
+/// A zval that someone else keeps alive. A reference is none of the types that the accessors ask for.
+#[repr(transparent)]
+pub struct Value(pub(super) Zval);
+
+/// A counted reference to a PHP value, never itself a PHP reference.
+///
+/// Dropping one can run a destructor, which can call us: never drop one while a cell is borrowed.
+#[repr(transparent)]
+pub struct Held(ManuallyDrop<Value>);
+
+impl Value {
+    #[inline]
+    pub(super) fn of(zval: &Zval) -> &Self {
+        // SAFETY: `Value` is a transparent wrapper.
+        unsafe { &*ptr::from_ref(zval).cast() }
+    }
+
+    #[inline]
+    fn type_info(&self) -> u32 {
+        // SAFETY: every zval has its type word set.
+        unsafe { self.0.u1.type_info }
+    }
+
+    #[inline]
+    pub(super) fn type_code(&self) -> u32 {
+        self.type_info() & 0xFF
+    }
+
+    #[inline]
+    fn address(&self) -> usize {
+        // SAFETY: the word is only read as a number, and only for types that set it.
+        unsafe { self.0.value.counted as usize }
+    }
+
+    #[inline]
+    pub fn dereference(&self) -> &Self {
+        Self::of(self.0.dereference())
+    }
+
+    #[inline]
+    pub fn is_null(&self) -> bool {
+        self.type_code() <= ext_php_rs::ffi::IS_NULL
+    }
+
+    #[inline]
+    pub fn is_true(&self) -> bool {
+        self.type_code() == IS_TRUE
+    }
+
+    pub fn boolean(&self) -> Option<bool> {
+        (self.is_true() || self.type_code() == ext_php_rs::ffi::IS_FALSE).then(|| self.is_true())
+    }
+
+    pub fn integer(&self) -> Option<i64> {
+        self.0.long()
+    }
+
+    #[inline]
+    pub(super) fn string(&self) -> Option<&ZendStr> {
+        // SAFETY: the type says that the value is a string.
+        (self.type_code() == IS_STRING).then(|| unsafe { &*self.0.value.str_ })
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> Option<&[u8]> {
+        self.string().map(ZendStr::as_bytes)
+    }
+
+    #[inline]
+    pub fn table(&self) -> Option<&Table> {
+        // SAFETY: the type says that the value is an array, and `Table` is the start of one.
+        (self.type_code() == IS_ARRAY).then(|| unsafe { &*self.0.value.arr.cast() })
+    }
+
+    /// A pointer and no reference: PHP changes an object's header while we hold it.
+    #[inline]
+    pub(super) fn object(&self) -> Option<*mut ZendObject> {
+        (self.type_code() == IS_OBJECT).then(|| self.address() as *mut ZendObject)
+    }
+
+    /// Tells live objects apart.
+    #[inline]
+    pub fn object_id(&self) -> Option<usize> {
+        self.object().map(|object| object as usize)
+    }
+
+    /// The same null or boolean, or the very same string, array or object.
+    #[inline]
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.type_code() == other.type_code() && (self.type_code() <= IS_TRUE || self.address() == other.address())
+    }
+
+    /// How many values hold this object.
+    pub fn holders(&self) -> u32 {
+        // SAFETY: the object is alive while this value is.
+        self.object().map_or(0, |object| unsafe { (*object).gc.refcount })
+    }
+
+    /// The type, or an object's class.
+    pub fn type_name(&self) -> String {
+        // SAFETY: the shim returns a C string that lives as long as the value.
+        unsafe { CStr::from_ptr(ffi::locator_type_name(&self.0)) }.to_string_lossy().into()
+    }
+
+    #[inline]
+    pub fn hold(&self) -> Held {
+        let value = self.dereference();
+        if value.type_info() & (IS_TYPE_REFCOUNTED << Z_TYPE_FLAGS_SHIFT) != 0 {
+            // SAFETY: the flag says that the value points to a counted header.
+            unsafe { (*value.0.value.counted).gc.refcount += 1 };
+        }
+        // SAFETY: the copy owns the count just taken.
+        Held(ManuallyDrop::new(unsafe { ptr::read(value) }))
+    }
+
+    /// A string, or what a `Stringable` gives.
+    pub fn to_string(&self) -> Option<Held> {
+        if self.object().is_none() {
+            return self.string().map(|_| self.hold());
+        }
+        let object = self.hold();
+        // SAFETY: the value is an object that we hold, and `out` is a zval to write to.
+        Some(Held::filled(|out| unsafe { ffi::locator_stringify(&object.0.0, out) })).filter(|text| !text.is_null())
+    }
+
+    pub fn has_method(&self, name: &CStr) -> bool {
+        // SAFETY: the object is alive, and without `out` nothing is called.
+        self.object().is_some_and(|on| unsafe { ffi::locator_call(on, name.as_ptr(), ptr::null(), 0, ptr::null_mut()) })
+    }
+
+    /// Null if there is no such method, or it was interrupted.
+    pub fn call(&self, method: &CStr, arguments: &[Held]) -> Held {
+        let this = self.hold();
+        this.object().map_or_else(Held::null, |object| Held::call(object, method, arguments))
+    }
+}
+
+impl Held {
+    #[inline]
+    pub fn null() -> Self {
+        Self(ManuallyDrop::new(Value(Zval::new())))
+    }
+
+    /// Null, unless `fill` writes an owned value over it.
+    #[inline]
+    pub(super) fn filled(fill: impl FnOnce(&mut Zval)) -> Self {
+        let mut held = Self::null();
+        fill(&mut held.0.0);
+        held
+    }
+
+    /// # Safety
+    /// `object` is alive.
+    #[inline]
+    pub(super) unsafe fn of_object(object: *const ZendObject) -> Self {
+        let borrowed = ManuallyDrop::new(Self::filled(|zval| {
+            zval.value.obj = object.cast_mut();
+            zval.u1.type_info = IS_OBJECT_EX;
+        }));
+        borrowed.hold()
+    }
+
+    pub fn array() -> Self {
+        // SAFETY: `out` is a zval to write to.
+        Self::filled(|out| unsafe { ffi::locator_make_array(out) })
+    }
+
+    /// Keys that look like integers become integers, as in PHP.
+    pub fn map<K: AsRef<[u8]>, V: Into<Self>>(entries: impl IntoIterator<Item = (K, V)>) -> Self {
+        let mut array = Self::array();
+        entries.into_iter().for_each(|(key, value)| array.put(Some(key.as_ref()), value.into()));
+        array
+    }
+
+    pub fn list<V: Into<Self>>(items: impl IntoIterator<Item = V>) -> Self {
+        let mut array = Self::array();
+        items.into_iter().for_each(|item| array.put(None, item.into()));
+        array
+    }
+
+    fn put(&mut self, key: Option<&[u8]>, value: Self) {
+        let (bytes, length) = key.map_or((ptr::null(), 0), |key| (key.as_ptr(), key.len()));
+        // SAFETY: `self` is a fresh array, or null after a bailout, when the shim does nothing. It takes the value over.
+        unsafe { ffi::locator_array_put(&mut self.0.0, bytes, length, &mut ManuallyDrop::new(value).0.0) }
+    }
+
+    /// Null if there is no such function, or it was interrupted.
+    pub fn call_function(name: &CStr, arguments: &[Self]) -> Self {
+        Self::call(ptr::null(), name, arguments)
+    }
+
+    fn call(object: *const ZendObject, name: &CStr, arguments: &[Self]) -> Self {
+        let (first, count) = (arguments.as_ptr().cast(), arguments.len() as u32);
+        // SAFETY: the object is null or held by the caller, a `Held` is a zval, and PHP copies the arguments.
+        Self::filled(|out| _ = unsafe { ffi::locator_call(object, name.as_ptr(), first, count, out) })
+    }
+
+    /// Hands the value over to PHP.
+    #[inline]
+    pub(super) fn store(self, out: &mut Zval) {
+        let value = ManuallyDrop::new(self);
+        out.value = value.0.0.value;
+        out.u1 = value.0.0.u1;
+    }
+}
+
+impl std::ops::Deref for Held {
+    type Target = Value;
+
+    #[inline]
+    fn deref(&self) -> &Value {
+        &self.0
+    }
+}
+
+impl Clone for Held {
+    fn clone(&self) -> Self {
+        self.hold()
+    }
+}
+
+impl Drop for Held {
+    #[inline]
+    fn drop(&mut self) {
+        if self.type_info() & (IS_TYPE_REFCOUNTED << Z_TYPE_FLAGS_SHIFT) != 0 {
+            // SAFETY: this gives back the count that we own. Once the request's memory is gone, the shim does nothing.
+            unsafe { ffi::locator_release(&mut self.0.0) }
+        }
+    }
+}
+
+impl From<&[u8]> for Held {
+    #[inline]
+    fn from(bytes: &[u8]) -> Self {
+        // SAFETY: the shim copies the bytes into a new string.
+        Self::filled(|out| unsafe { ffi::locator_make_string(out, bytes.as_ptr(), bytes.len()) })
+    }
+}
+
+impl From<Vec<u8>> for Held {
+    fn from(bytes: Vec<u8>) -> Self {
+        bytes.as_slice().into()
+    }
+}
+
+impl From<&str> for Held {
+    fn from(text: &str) -> Self {
+        text.as_bytes().into()
+    }
+}
+
+impl From<String> for Held {
+    fn from(text: String) -> Self {
+        text.as_bytes().into()
+    }
+}
+
+impl From<bool> for Held {
+    #[inline]
+    fn from(value: bool) -> Self {
+        Self::filled(|out| out.u1.type_info = if value { IS_TRUE } else { ext_php_rs::ffi::IS_FALSE })
+    }
+}
+
+impl From<i64> for Held {
+    fn from(value: i64) -> Self {
+        Self::filled(|out| out.set_long(value))
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Held {
+    fn from(value: Option<T>) -> Self {
+        value.map_or_else(Self::null, T::into)
+    }
+}

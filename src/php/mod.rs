@@ -1,0 +1,14 @@
+//! The bindings: convert, call the core, convert back.
+
+mod arguments;
+mod class_loader;
+mod classes;
+mod engine;
+mod failure;
+mod http;
+mod loader;
+mod logging;
+mod request;
+mod settings;
+mod stand_in;
+mod wrappers;
