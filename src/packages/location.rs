@@ -24,7 +24,12 @@ pub fn of_argument(fs: &dyn FileSystem, given: &[u8]) -> Result<Url> {
     let is_uri = path::wrapper(given)
         .map_or(given.starts_with(b"file:") || given.starts_with(b"package:"), |name| name != b"phar");
     if !(has_scheme && is_uri) {
-        return Ok(of_path(&path::absolute(fs, "path", given)?));
+        let mut path = path::absolute(fs, "path", given)?;
+        // As in a URI, a final slash marks a directory.
+        if given.ends_with(b"/") && path != b"/" {
+            path.push(b'/');
+        }
+        return Ok(of_path(&path));
     }
     let url = str::from_utf8(given).ok().filter(|text| !text.contains(char::is_control)).map(Url::parse);
     match url {

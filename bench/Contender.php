@@ -1,0 +1,69 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Bench;
+
+use Locator\Tests\Support\Fpm;
+use Locator\Tests\Support\Process;
+use Locator\Tests\Support\RealApp;
+
+/** One way to run the real application. Composer's own modes run without the extension loaded. */
+final class Contender
+{
+    public const INSTALLED = 'Composer as installed';
+    public const AUTHORITATIVE = 'Composer `-a`';
+    public const OURS = 'locator, as installed';
+    public const OURS_AUTHORITATIVE = 'locator, on `-a`';
+
+    /** @param array<string, string|int> $ini */
+    public function __construct(
+        public readonly string $mode,
+        public readonly bool $hasExtension = false,
+        public readonly array $ini = [],
+    ) {
+    }
+
+    /** @return array<string, self> All of them, or those named. */
+    public static function all(string ...$names): array
+    {
+        $all = [
+            self::INSTALLED => new self('inst'),
+            'Composer, `enable_file_override`' => new self('inst', false, ['opcache.enable_file_override' => 1]),
+            'Composer `--apcu`' => new self('apcu'),
+            'Composer `-o`' => new self('opti'),
+            self::AUTHORITATIVE => new self('auth'),
+            self::OURS => new self('inst', true, ['locator.composer' => 1]),
+            self::OURS_AUTHORITATIVE => new self('auth', true, ['locator.composer' => 1]),
+        ];
+
+        return $names === [] ? $all : array_intersect_key($all, array_flip($names));
+    }
+
+    public function app(): string
+    {
+        return RealApp::in($this->mode);
+    }
+
+    /**
+     * @param array<string, string|int> $ini
+     * @return list<string>
+     */
+    public function command(string $binary, array $ini = []): array
+    {
+        $file = Process::setting($this->hasExtension ? 'PHPRC' : 'LOCATOR_BARE_INI');
+
+        return [Process::setting($binary), '-c', $file, ...Process::flags($ini + $this->settings())];
+    }
+
+    public function fpm(): Fpm
+    {
+        return new Fpm($this->settings(), 1, $this->hasExtension);
+    }
+
+    /** @return array<string, string|int> */
+    private function settings(): array
+    {
+        return $this->ini + ['opcache.validate_timestamps' => 0];
+    }
+}

@@ -1,0 +1,98 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Bench;
+
+/** Prints results as Markdown tables, and keeps score of the targets. */
+final class Report
+{
+    /** @var list<list<string>> */
+    private array $targets = [];
+
+    /**
+     * @param list<string> $head
+     * @param list<list<string>> $rows
+     */
+    public function table(string $title, array $head, array $rows): void
+    {
+        echo "### $title\n\n";
+        foreach ([$head, array_fill(0, count($head), '---'), ...$rows] as $row) {
+            echo '| ', implode(' | ', $row), " |\n";
+        }
+        echo "\n";
+    }
+
+    /**
+     * A row for each contender: its median time, its ratio to each baseline, and further columns.
+     *
+     * @param array<string, list<float>> $samples
+     * @param list<string> $baselines
+     * @param array<string, array<string, string>> $columns Heading => contender => cell.
+     */
+    public function times(string $title, array $samples, array $baselines, array $columns = []): void
+    {
+        $rows = [];
+        foreach ($samples as $name => $times) {
+            $ratios = array_map(static fn (string $base): string => self::spread($samples, $name, $base), $baselines);
+            $rows[] = [$name, self::duration(self::quantile($times, 0.5)), ...$ratios, ...array_column($columns, $name)];
+        }
+        $headings = array_map(static fn (string $base): string => "÷ $base", $baselines);
+        $this->table($title, ['', 'time', ...$headings, ...array_keys($columns)], $rows);
+    }
+
+    public function atMost(string $what, float $measured, float $bound): void
+    {
+        $this->target($what, "≤ $bound", $measured, $measured <= $bound);
+    }
+
+    public function atLeast(string $what, float $measured, float $bound): void
+    {
+        $this->target($what, "≥ $bound", $measured, $measured >= $bound);
+    }
+
+    public function printTargets(): void
+    {
+        $this->table('Targets', ['', 'target', 'measured', ''], $this->targets);
+    }
+
+    /**
+     * A quantile of the ratios of two contenders' times, each ratio from one round.
+     *
+     * @param array<string, list<float>> $samples
+     */
+    public static function ratio(array $samples, string $name, string $base, float $quantile = 0.5): float
+    {
+        $divide = static fn (float $own, float $other): float => $own / $other;
+
+        return self::quantile(array_map($divide, $samples[$name], $samples[$base]), $quantile);
+    }
+
+    /** @param array<string, list<float>> $samples */
+    private static function spread(array $samples, string $name, string $base): string
+    {
+        $at = static fn (float $quantile): float => self::ratio($samples, $name, $base, $quantile);
+
+        return $name === $base ? '1' : vsprintf('%.2f (%.2f–%.2f)', array_map($at, [0.5, 0.25, 0.75]));
+    }
+
+    /** @param list<float> $values */
+    private static function quantile(array $values, float $quantile): float
+    {
+        sort($values);
+
+        return $values[(int) round($quantile * (count($values) - 1))];
+    }
+
+    private static function duration(float $seconds): string
+    {
+        [$scale, $unit] = $seconds >= 1 ? [1, 's'] : ($seconds >= 1e-3 ? [1e3, 'ms'] : [1e6, 'µs']);
+
+        return sprintf('%.3g %s', $seconds * $scale, $unit);
+    }
+
+    private function target(string $what, string $bound, float $measured, bool $isMet): void
+    {
+        $this->targets[] = [$what, $bound, sprintf(abs($measured) < 100 ? '%.2f' : '%.0f', $measured), $isMet ? 'met' : '**missed**'];
+    }
+}

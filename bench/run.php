@@ -1,0 +1,25 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Bench;
+
+require dirname(__DIR__) . '/php-tests/support/autoload.php';
+
+$report = new Report();
+$benchmarks = [];
+foreach ([new Autoloading($report), new Pages($report), new Resources($report)] as $group) {
+    foreach (array_diff(get_class_methods($group), ['__construct']) as $name) {
+        $benchmarks[$name] = $group->$name(...);
+    }
+}
+
+$wanted = array_slice($argv, 1) ?: array_keys($benchmarks);
+if (array_diff($wanted, array_keys($benchmarks)) !== []) {
+    fwrite(STDERR, 'Choose from: ' . implode(' ', array_keys($benchmarks)) . "\n");
+    exit(2);
+}
+foreach ($wanted as $name) {
+    $benchmarks[$name]();
+}
+$report->printTargets();

@@ -1,0 +1,20 @@
+--TEST--
+A link that moves during a request does not change its release
+--FILE--
+<?php
+
+require __DIR__ . '/../helpers.inc';
+
+$files = ['src' => '-> 1'];
+foreach (['1', '2'] as $release) {
+    $files += ["$release/A.php" => Tree::declare('App\A', $release), "$release/B.php" => Tree::declare('App\B', $release)];
+}
+with_each_loader($files, function ($loader, $app, $tree) {
+    $first = constant("$app\\A::FROM");
+    $tree->write(['src' => '-> 2']);
+    clearstatcache(true);
+    show($first, constant("$app\\B::FROM"));
+});
+?>
+--EXPECT--
+"1" "1"

@@ -1,0 +1,99 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Tests\Support;
+
+use RuntimeException;
+
+/** A real php-fpm with OPcache on, and just enough FastCGI to ask it for pages. */
+final class Fpm
+{
+    public readonly Server $server;
+    private readonly Tree $home;
+
+    /** @param array<string, string|int> $ini */
+    public function __construct(array $ini = [], int $workers = 1, bool $hasExtension = true, bool $overTcp = false)
+    {
+        $this->home = $home = new Tree();
+        $listen = $overTcp ? Server::loopback() : "$home/socket";
+        $home->write(['fpm.conf' => <<<CONF
+            error_log = $home/log
+            log_level = warning
+            [www]
+            listen = $listen
+            pm = static
+            pm.max_children = $workers
+            clear_env = no
+            catch_workers_output = yes
+            CONF]);
+        $ini += ['display_errors' => 1, 'opcache.enable' => 1, 'opcache.preload_user' => exec('id -un')];
+        $file = Process::setting($hasExtension ? 'PHPRC' : 'LOCATOR_BARE_INI');
+        $command = [Process::setting('PHP_FPM'), '-F', '-R', '-y', "$home/fpm.conf", '-c', $file, ...Process::flags($ini)];
+        $this->server = new Server($command, ($overTcp ? 'tcp://' : 'unix://') . $listen);
+    }
+
+    /**
+     * The body of the response.
+     *
+     * @param array<string, string> $query
+     * @param array<string, string> $parameters
+     */
+    public function get(string $script, array $query = [], array $parameters = []): string
+    {
+        return self::receive($this->send($script, $query, $parameters));
+    }
+
+    /**
+     * @param array<string, string> $query
+     * @param array<string, string> $parameters
+     * @return resource For receive().
+     */
+    public function send(string $script, array $query = [], array $parameters = []): mixed
+    {
+        $parameters += ['SCRIPT_FILENAME' => $script, 'REQUEST_METHOD' => 'GET', 'QUERY_STRING' => http_build_query($query)];
+        $pairs = '';
+        foreach ($parameters as $name => $value) {
+            $pairs .= pack('NN', strlen($name) | 1 << 31, strlen($value) | 1 << 31) . $name . $value;
+        }
+        $record = static fn (int $type, string $body): string => pack('CCnnxx', 1, $type, 1, strlen($body)) . $body;
+        $socket = stream_socket_client($this->server->address);
+        fwrite($socket, $record(1, pack('nx6', 1)) . $record(4, $pairs) . $record(4, '') . $record(5, ''));
+
+        return $socket;
+    }
+
+    /** @param resource $socket */
+    public static function receive(mixed $socket): string
+    {
+        // To the end of the connection, which FPM closes once the request is shut down.
+        [$stream, $response, $hasEnded] = [stream_get_contents($socket), '', false];
+        for ($at = 0; $at + 8 <= strlen($stream); $at += 8 + $head['length'] + $head['padding']) {
+            $head = unpack('x/Ctype/x2/nlength/Cpadding', $stream, $at);
+            $response .= $head['type'] === 6 ? substr($stream, $at + 8, $head['length']) : '';
+            $hasEnded = $head['type'] === 3;
+        }
+
+        return $hasEnded ? explode("\r\n\r\n", $response, 2)[1] : throw new RuntimeException("The worker died: $response");
+    }
+
+    /** Everything that FPM and PHP have complained of. */
+    public function log(): string
+    {
+        return $this->server->log() . file_get_contents("$this->home/log");
+    }
+
+    /** @return list<int> */
+    public function workers(): array
+    {
+        return array_map('intval', explode("\n", trim(Process::run(['pgrep', '-P', (string) $this->server->pid])->ok())));
+    }
+
+    /** The memory that a process has of its own, in bytes: OPcache's shared memory and mapped files are left out. */
+    public static function residentBytes(int $pid): int
+    {
+        preg_match('~^RssAnon:\s*(\d+) kB~m', file_get_contents("/proc/$pid/status"), $match);
+
+        return 1024 * (int) $match[1];
+    }
+}

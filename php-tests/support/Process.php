@@ -1,0 +1,102 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Tests\Support;
+
+use RuntimeException;
+
+/** A command that has run to its end. */
+final class Process
+{
+    public const ROOT = __DIR__ . '/../..';
+
+    private function __construct(
+        public readonly string $command,
+        public readonly int $status,
+        public readonly string $out,
+        public readonly string $err,
+        public readonly float $seconds,
+    ) {
+    }
+
+    /**
+     * @param list<string> $command
+     * @param array<string, string> $environment Added to this process's own.
+     */
+    public static function run(array $command, ?string $directory = null, array $environment = []): self
+    {
+        [$out, $err, $start] = [tmpfile(), tmpfile(), hrtime(true)];
+        $streams = [['file', '/dev/null', 'r'], $out, $err];
+        $status = proc_close(self::start($command, $streams, $directory, $environment));
+        $seconds = (hrtime(true) - $start) / 1e9;
+        rewind($out);
+        rewind($err);
+
+        return new self(implode(' ', $command), $status, stream_get_contents($out), stream_get_contents($err), $seconds);
+    }
+
+    /**
+     * @param list<string> $command
+     * @param array<int, mixed> $streams
+     * @param array<string, string> $environment
+     * @return resource
+     */
+    public static function start(array $command, array $streams, ?string $directory = null, array $environment = []): mixed
+    {
+        return proc_open($command, $streams, $pipes, $directory, $environment + getenv());
+    }
+
+    /**
+     * @param list<string> $arguments
+     * @param array<string, string|int> $ini
+     */
+    public static function php(array $arguments, array $ini = [], ?string $directory = null): self
+    {
+        return self::run([PHP_BINARY, ...self::flags($ini), ...$arguments], $directory);
+    }
+
+    public static function locator(string $directory, string ...$arguments): self
+    {
+        return self::php([self::ROOT . '/companion/bin/locator', ...$arguments], [], $directory);
+    }
+
+    public static function composer(string $directory, string ...$arguments): self
+    {
+        $php = getenv('COMPOSER_PHP') ?: PHP_BINARY;
+        $settings = $php === PHP_BINARY ? ['PHPRC=' . self::setting('LOCATOR_BARE_INI')] : ['-uPHPRC', '-uPHP_INI_SCAN_DIR'];
+        $composer = exec('command -v composer');
+
+        return self::run(['env', ...$settings, $php, $composer, '--no-interaction', ...$arguments], $directory);
+    }
+
+    /**
+     * @param array<string, string|int> $ini
+     * @return list<string>
+     */
+    public static function flags(array $ini): array
+    {
+        return array_map(static fn (string $name): string => "-d$name=$ini[$name]", array_keys($ini));
+    }
+
+    public static function setting(string $name): string
+    {
+        return getenv($name) ?: throw new RuntimeException("$name is not set: run this through tools/with-extension");
+    }
+
+    /** Standard output, of a command that must have succeeded. */
+    public function ok(): string
+    {
+        if ($this->status !== 0) {
+            throw new RuntimeException("$this->command ended with $this->status:\n$this->out$this->err");
+        }
+
+        return $this->out;
+    }
+
+    /** @return array<mixed> */
+    public function json(): array
+    {
+        return json_decode($this->out, true) ?? throw new RuntimeException("No JSON from $this->command:\n$this->out$this->err");
+    }
+}

@@ -1,0 +1,128 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Tests\Support;
+
+use FilesystemIterator;
+use RecursiveDirectoryIterator;
+use RecursiveIteratorIterator;
+use RuntimeException;
+
+/**
+ * A real Composer project, made offline: Debian's Symfony, Laravel, Twig, Doctrine and PHPUnit are laid out as
+ * packages and installed by Composer, under the application in php-tests/real-app.
+ */
+final class RealApp
+{
+    /** What each mode passes to `composer dump-autoload`. The names are of one length, and so are the paths. */
+    public const MODES = ['inst' => null, 'opti' => '-o', 'auth' => '-a', 'apcu' => '--apcu'];
+
+    private const VENDORS = [
+        'Brick', 'Carbon', 'Cron', 'DeepCopy', 'Dflydev', 'Doctrine', 'Dotenv', 'Egulias', 'GrahamCampbell',
+        'Illuminate', 'Laminas', 'Laravel', 'League', 'Monolog', 'Nette', 'Opis', 'PHPUnit', 'PharIo', 'PhpOption',
+        'PhpParser', 'ProxyManager', 'Psr', 'Ramsey', 'SebastianBergmann', 'Symfony', 'TheSeer', 'TijsVerkoyen', 'Twig',
+        'Webmozart', 'voku',
+    ];
+    private const CLASS_MAPPED = '~^(PHPUnit|SebastianBergmann|PharIo|TheSeer|Nette)~';
+    /** Libraries whose namespace is not their directory. */
+    private const NAMESPACES = [
+        'Illuminate/Collections' => 'Illuminate/Support',
+        'Illuminate/Macroable' => 'Illuminate/Support',
+        'Doctrine/Common/EventManager' => 'Doctrine/Common',
+        'Symfony/Contracts/Deprecation' => '',
+    ];
+    private const FUNCTION_FILES = [
+        'helpers.php', 'functions.php', 'function.php', 'deep_copy.php', 'Resources/functions.php',
+        'Resources/functions/dump.php', 'Foundation/helpers.php', 'Framework/Assert/Functions.php',
+    ];
+
+    private static string $home;
+
+    /**
+     * The project in one of MODES. Whoever changes it takes a copy().
+     *
+     * It is made once per process, or just once if LOCATOR_KEEP_APP names a directory to keep it in.
+     */
+    public static function in(string $mode): string
+    {
+        self::$home ??= getenv('LOCATOR_KEEP_APP') ?: (new Tree())->path;
+        $path = self::$home . "/$mode";
+        if (!is_dir($path) && $mode === 'inst') {
+            self::install($path);
+        } elseif (!is_dir($path)) {
+            Process::composer(self::copy($path), 'dump-autoload', '--quiet', self::MODES[$mode])->ok();
+        }
+
+        return $path;
+    }
+
+    /** Without what the pages have cached, which names the original's files. */
+    public static function copy(?string $to = null): string
+    {
+        $to ??= new Tree() . '/app';
+        Process::run(['cp', '-a', self::in('inst'), $to])->ok();
+        Process::run(['sh', '-c', 'rm -rf var/cache var/twig var/views/* bootstrap/cache/*'], $to)->ok();
+
+        return $to;
+    }
+
+    private static function install(string $path): void
+    {
+        $libraries = getenv('LOCATOR_LIBRARIES') ?: '/usr/share/php';
+        // Debian marks the top of each library with an autoloader of its own.
+        $files = [];
+        foreach (self::VENDORS as $vendor) {
+            is_dir("$libraries/$vendor") || throw new RuntimeException("$libraries/$vendor is missing: run make test-deps");
+            $flags = FilesystemIterator::SKIP_DOTS | FilesystemIterator::FOLLOW_SYMLINKS;
+            foreach (new RecursiveIteratorIterator(new RecursiveDirectoryIterator("$libraries/$vendor", $flags)) as $file) {
+                $files[substr($file->getPathname(), strlen($libraries) + 1)] = $file->isFile();
+            }
+        }
+        $markers = preg_grep('~/[Aa]utoload\.php$~', array_keys($files));
+        $tops = array_flip(array_map('dirname', $markers));
+
+        $sources = new Tree();
+        foreach (array_diff(array_keys(array_filter($files)), $markers) as $file) {
+            for ($top = dirname($file); $top !== '.' && !isset($tops[$top]);) {
+                $top = dirname($top);
+            }
+            $copy = $tops[$top] ?? null;
+            if ($copy !== null) {
+                $sources->write(["$copy/src" . substr($file, strlen($top)) => file_get_contents("$libraries/$file")]);
+            }
+        }
+        $require = [];
+        foreach ($tops as $top => $copy) {
+            $manifest = self::manifest($top, "$libraries/$top");
+            $sources->write(["$copy/composer.json" => json_encode($manifest), "$copy/src/" => '']);
+            $require[$manifest['name']] = '*';
+        }
+
+        Process::run(['cp', '-a', dirname(__DIR__) . '/real-app', $path])->ok();
+        file_put_contents("$path/composer.json", json_encode([
+            'name' => 'example/real-app',
+            'repositories' => ['debian' => ['type' => 'path', 'url' => "$sources/*", 'options' => ['symlink' => false]]],
+            'require' => $require,
+            'autoload' => ['psr-4' => ['App\\' => 'src/']],
+        ]));
+        Project::add($path, []);
+    }
+
+    /** @return array{name: string, version: string, autoload: array<string, mixed>} */
+    private static function manifest(string $top, string $directory): array
+    {
+        [$vendor, $rest] = explode('/', strtolower($top), 2) + [1 => strtolower($top)];
+        $present = array_filter(self::FUNCTION_FILES, static fn (string $file): bool => is_file("$directory/$file"));
+        $autoload = ['files' => array_map(static fn (string $file): string => "src/$file", array_values($present))];
+        $namespace = self::NAMESPACES[$top] ?? $top;
+        if (preg_match(self::CLASS_MAPPED, $top) === 1) {
+            $autoload['classmap'] = ['src/'];
+        } elseif ($namespace !== '') {
+            $autoload['psr-4'] = [strtr($namespace, '/', '\\') . '\\' => 'src/'];
+        }
+        $name = $vendor . '/' . strtr(preg_replace('~^component/~', '', $rest), '/', '-');
+
+        return ['name' => $name, 'version' => '1.0.0', 'autoload' => $autoload];
+    }
+}

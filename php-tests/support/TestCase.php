@@ -1,0 +1,49 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Tests\Support;
+
+use Throwable;
+
+abstract class TestCase extends \PHPUnit\Framework\TestCase
+{
+    /**
+     * @param class-string<Throwable> $class
+     * @param string|list<string> $parts What the message must contain.
+     */
+    protected static function assertThrows(string $class, string|array $parts, callable $action): void
+    {
+        try {
+            $result = $action();
+        } catch (Throwable $thrown) {
+            self::assertInstanceOf($class, $thrown, $thrown->getMessage());
+            self::assertContainsAll($parts, $thrown->getMessage());
+            return;
+        }
+        self::fail("No $class was thrown; the result is " . print_r($result, true));
+    }
+
+    /** @param string|list<string> $parts */
+    protected static function assertContainsAll(string|array $parts, string $text): void
+    {
+        foreach ((array) $parts as $part) {
+            self::assertStringContainsString($part, $text);
+        }
+    }
+
+    /**
+     * The file system calls that some PHP code makes between its two `mark()`s, and that name a path under $directory.
+     *
+     * @return list<string>
+     */
+    protected static function callsOf(string $code, string $directory): array
+    {
+        $work = new Tree(['run.php' => "<?php function mark() { file_exists('/mark'); } $code"]);
+        Process::run(['strace', '-e', 'trace=%file', '-o', "$work/calls", PHP_BINARY, "$work/run.php"])->ok();
+        $sections = preg_split('~^.*"/mark".*\n~m', file_get_contents("$work/calls"));
+        self::assertCount(3, $sections);
+
+        return array_values(preg_grep('~"' . preg_quote($directory) . '~', explode("\n", $sections[1])));
+    }
+}

@@ -1,0 +1,277 @@
+<?php
+
+/**
+ * The locator extension's classes, for IDEs and analysers. Never include this file.
+ */
+
+declare(strict_types=1);
+
+namespace Psr\ResourceLocation {
+    interface ResourceLocatorInterface
+    {
+        /**
+         * @param string|\Stringable $uri
+         * @return string The first variant.
+         * @throws IllegalUriException
+         * @throws NoSuchResourceException
+         */
+        public function findResource($uri);
+
+        /**
+         * @param string|\Stringable $uri
+         * @return list<string> Absolute paths that exist, in order of priority.
+         * @throws IllegalUriException
+         */
+        public function findResourceVariants($uri);
+    }
+
+    class IllegalUriException extends \InvalidArgumentException
+    {
+    }
+
+    class NoSuchResourceException extends \RuntimeException
+    {
+    }
+
+    \class_alias(NoSuchResourceException::class, NotFoundException::class);
+}
+
+namespace Locator {
+    use Composer\Autoload\ClassLoader;
+    use Psr\ResourceLocation\ResourceLocatorInterface;
+
+    final class ResourceLocator implements ResourceLocatorInterface
+    {
+        /** @param int $cacheTtl Seconds for which to trust what earlier requests found; -1 is for ever. */
+        public function __construct(?string $defaultScheme = null, int $cacheTtl = 0)
+        {
+        }
+
+        /** A locator that serves `classpath:`, `composer:` and what packages declare in `extra.locator`. */
+        public static function fromComposer(
+            ClassLoader $loader,
+            ?string $defaultScheme = null,
+            int $cacheTtl = 0,
+        ): ResourceLocator {
+        }
+
+        /** @param string|list<string> $paths */
+        public function addPath(string $scheme, string $prefix, string|array $paths, bool $prepend = false): static
+        {
+        }
+
+        /** @param string|list<string> $uris */
+        public function addAlias(string $scheme, string $prefix, string|array $uris, bool $prepend = false): static
+        {
+        }
+
+        public function setPackages(PackageMap $packages): static
+        {
+        }
+
+        public function findResource($uri): string
+        {
+        }
+
+        public function findResourceVariants($uri): array
+        {
+        }
+
+        /** @param string|\Stringable $uri */
+        public function hasResource($uri): bool
+        {
+        }
+
+        /**
+         * @param string|\Stringable $uri
+         * @return array<array-key, string> Child name => winning path, sorted by name.
+         */
+        public function listResources($uri): array
+        {
+        }
+
+        /** @return array<string, string> URI => winning path, sorted by URI. */
+        public function glob(string $pattern): array
+        {
+        }
+
+        /** @return list<string> The mapped URIs that have this path among their variants. */
+        public function findUris(string $path): array
+        {
+        }
+
+        /** @return array<string, array<string, list<string>>> Scheme => prefix => directories or URIs. */
+        public function getMappings(): array
+        {
+        }
+
+        /**
+         * @param string|\Stringable $uri
+         * @return list<array{path: string, exists: bool}>
+         */
+        public function explain($uri): array
+        {
+        }
+
+        public function registerStreamWrapper(string ...$schemes): static
+        {
+        }
+
+        public function mirror(string $directory): MirrorLocator
+        {
+        }
+
+        public function clearCache(): void
+        {
+        }
+    }
+
+    final class MirrorLocator implements ResourceLocatorInterface
+    {
+        public function __construct(string $directory)
+        {
+        }
+
+        public function findResource($uri): string
+        {
+        }
+
+        public function findResourceVariants($uri): array
+        {
+        }
+    }
+
+    final class ChainLocator implements ResourceLocatorInterface
+    {
+        public function __construct(ResourceLocatorInterface ...$locators)
+        {
+        }
+
+        public function findResource($uri): string
+        {
+        }
+
+        public function findResourceVariants($uri): array
+        {
+        }
+    }
+
+    final class Autoloader
+    {
+        public function __construct()
+        {
+        }
+
+        /** A live view of Composer's loader, and the same object each time. */
+        public static function fromComposer(ClassLoader $loader): Autoloader
+        {
+        }
+
+        /** @param string|list<string> $paths */
+        public function addPsr4(string $prefix, string|array $paths, bool $prepend = false): static
+        {
+        }
+
+        /** @param string|list<string> $paths */
+        public function addPsr0(string $prefix, string|array $paths, bool $prepend = false): static
+        {
+        }
+
+        /** @param array<string, ?string> $classMap Class => file; null removes an entry. */
+        public function addClassMap(array $classMap): static
+        {
+        }
+
+        public function register(bool $prepend = false): static
+        {
+        }
+
+        public function unregister(): static
+        {
+        }
+
+        /** @return true|null */
+        public function loadClass(string $class): ?bool
+        {
+        }
+
+        public function findFile(string $class): string|false
+        {
+        }
+
+        /** @return list<array{path: string, exists: bool}> */
+        public function explain(string $class): array
+        {
+        }
+
+        /** @param \Psr\Log\LoggerInterface|null $logger */
+        public function setLogger(?object $logger): void
+        {
+        }
+
+        /** @return array{loaded: int, missed: int, diskChecks: int, cacheHits: int} For this request. */
+        public function getStats(): array
+        {
+        }
+
+        public function clearCache(): void
+        {
+        }
+    }
+
+    final class PackageMap
+    {
+        /** @param array<array-key, string> $locations Name => absolute path or URI. */
+        public function __construct(array $locations = [])
+        {
+        }
+
+        /** @param string $baseUri The path or URI of the file that the text is from. */
+        public static function parse(string $text, string $baseUri): PackageMap
+        {
+        }
+
+        public static function fromFile(string $pathOrUri): PackageMap
+        {
+        }
+
+        public static function fromRoot(string $directoryOrUri): PackageMap
+        {
+        }
+
+        public static function discover(string $entryPoint): ?PackageMap
+        {
+        }
+
+        /** An absolute URI. Touches no disk. */
+        public function resolve(string $packageUri): string
+        {
+        }
+
+        /** @return array<array-key, string> Name => location URI. */
+        public function toArray(): array
+        {
+        }
+
+        /** @param string|null $baseUri The path or URI that the text will be saved at. */
+        public function dump(?string $baseUri = null): string
+        {
+        }
+    }
+
+    class PackageConfigException extends \UnexpectedValueException
+    {
+    }
+
+    /** What the `locator` command calls. It writes to the process's own standard output and error. */
+    final class Command
+    {
+        /**
+         * @param list<string> $arguments
+         * @return int The exit status.
+         */
+        public static function run(array $arguments): int
+        {
+        }
+    }
+}
