@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use bstr::ByteSlice;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+use std::borrow::Cow;
 
 pub const LONGEST: usize = 8192;
 
@@ -17,7 +18,7 @@ pub const NOT_IN_PATH: &AsciiSet = &{
 };
 
 /// A legal URI in its one spelling.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Uri {
     /// `scheme:/decoded/path`, with a final slash if only a directory matches.
     text: Vec<u8>,
@@ -27,8 +28,26 @@ pub struct Uri {
 }
 
 impl Uri {
+    #[inline]
     pub fn parse(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Self> {
-        Self::read(input, default_scheme).map_err(|cause| Error::illegal(input, cause))
+        match Self::plain(input) {
+            Some(uri) => Ok(uri),
+            None => Self::read(input, default_scheme).map_err(|cause| Error::illegal(input, cause)),
+        }
+    }
+
+    /// Most URIs are written in their one spelling already, which one pass without branches shows.
+    #[inline]
+    fn plain(input: &[u8]) -> Option<Self> {
+        let colon = input.iter().position(|byte| !byte.is_ascii_lowercase()).filter(|&at| at > 0)?;
+        let path = input[colon..].strip_prefix(b":/").filter(|_| input.len() <= LONGEST)?;
+        let (mut odd, mut previous) = (0, SLASH);
+        for &byte in path {
+            let class = CLASSES[usize::from(byte)];
+            odd |= class & (previous << 1 | SPECIAL);
+            previous = class & SLASH;
+        }
+        (odd == 0).then(|| Self { text: input.to_vec(), colon, elsewhere: false })
     }
 
     fn read(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Self, &'static str> {
@@ -135,38 +154,48 @@ pub fn prefix(input: &[u8]) -> Result<Vec<u8>> {
 fn push_path(out: &mut Vec<u8>, raw: &[u8]) -> Result<(), &'static str> {
     for segment in crate::path::segments(raw) {
         out.push(b'/');
-        if segment.iter().all(|&byte| byte != b'%' && !FORBIDDEN[usize::from(byte)]) && segment[0] != b'.' {
-            out.extend_from_slice(segment);
-        } else {
-            let decoded = decode(segment)?;
-            check_name(&decoded)?;
-            out.extend_from_slice(&decoded);
-        }
+        let decoded = decode(segment)?;
+        check_name(&decoded)?;
+        out.extend_from_slice(&decoded);
     }
     Ok(())
 }
 
 /// Percent-decodes once, refusing a `%` that two hexadecimal digits do not follow.
-pub fn decode(raw: &[u8]) -> Result<Vec<u8>, &'static str> {
+pub fn decode(raw: &[u8]) -> Result<Cow<'_, [u8]>, &'static str> {
     let is_escape = |at: usize| raw.get(at + 1..at + 3).is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit));
     if !memchr::memchr_iter(b'%', raw).all(is_escape) {
         return Err("it contains a malformed percent-encoding; write a percent sign as %25");
     }
-    Ok(percent_encoding::percent_decode(raw).collect())
+    Ok(percent_encoding::percent_decode(raw).into())
 }
 
-const FORBIDDEN: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0);
-    while byte < table.len() {
-        table[byte] = matches!(byte as u8, 0..=0x1F | 0x7F | b'/' | b'\\' | b'<' | b'>' | b'"' | b'*' | b'|');
-        byte += 1;
+const fn is_forbidden(byte: u8) -> bool {
+    matches!(byte, 0..=0x1F | 0x7F | b'/' | b'\\' | b'<' | b'>' | b'"' | b'*' | b'|')
+}
+
+/// Classes of bytes for [`Uri::plain`]. `NOT_AFTER_SLASH` is `SLASH` shifted by one.
+const SLASH: u8 = 1;
+const NOT_AFTER_SLASH: u8 = 2;
+const SPECIAL: u8 = 4;
+const CLASSES: [u8; 256] = {
+    let (mut table, mut index) = ([0; 256], 0);
+    while index < table.len() {
+        table[index] = match index as u8 {
+            b'/' => SLASH | NOT_AFTER_SLASH,
+            b'.' => NOT_AFTER_SLASH,
+            b'%' | b'?' | b'#' => SPECIAL,
+            byte if is_forbidden(byte) => SPECIAL,
+            _ => 0,
+        };
+        index += 1;
     }
     table
 };
 
 /// Whether a URI can have this decoded segment.
 pub fn check_name(name: &[u8]) -> Result<(), &'static str> {
-    match name.iter().find(|&&byte| FORBIDDEN[usize::from(byte)]) {
+    match name.iter().find(|&&byte| is_forbidden(byte)) {
         _ if name == b"." || name == b".." => Err("it contains a dot segment"),
         None => Ok(()),
         Some(b'/') => Err("it contains an encoded slash"),
@@ -226,6 +255,17 @@ mod tests {
             let message = Uri::parse(input.as_bytes(), None).unwrap_err().to_string();
             assert!(message.contains(cause), "{message}");
         }
+    }
+
+    #[test]
+    fn the_short_cut_agrees_with_the_parser() {
+        let (pieces, mut random) =
+            (["v", "file", ":", ":/", "/", ".", "a", "%41", "?", "#", "*", "V"], fastrand::Rng::with_seed(1));
+        let inputs =
+            (0..100_000).map(|_| (0..random.usize(1..7)).map(|_| pieces[random.usize(..pieces.len())]).collect());
+        let plain: Vec<_> = inputs.filter_map(|input: String| Some((Uri::plain(input.as_bytes())?, input))).collect();
+        assert!(plain.len() > 300);
+        plain.into_iter().for_each(|(uri, input)| assert_eq!(Uri::read(input.as_bytes(), None), Ok(uri), "{input}"));
     }
 
     #[test]

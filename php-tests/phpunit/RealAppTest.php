@@ -54,18 +54,19 @@ final class RealAppTest extends TestCase
     public function testPhpunitIsTheSameUnderTheCliAndFpm(string $mode): void
     {
         $app = RealApp::in($mode);
-        $script = new Tree(['stats.php' => self::STATS, 'run.php' => <<<PHP
+        $work = new Tree(['phpunit.php' => "<?php require '$app/bin/phpunit';", 'stats.php' => self::STATS, 'before.php' => <<<PHP
             <?php
-            register_shutdown_function(fn () => require __DIR__ . '/stats.php');
             // PHPUnit starts its child processes with the binary that runs it, which must not be FPM.
-            \$filter = PHP_SAPI === 'cli' ? [] : ['--filter', 'Mocks'];
-            \$_SERVER['argv'] = ['phpunit', '--do-not-cache-result', ...\$filter, '$app/tests'];
-            require '$app/bin/phpunit';
-            PHP]) . '/run.php';
+            PHP_SAPI === 'cli' || \$_SERVER['argv'] = ['phpunit', '--do-not-cache-result', '--filter', 'Mocks', '$app/tests'];
+            // Those children have no arguments, and must print nothing of their own.
+            isset(\$_SERVER['argv'][1]) && register_shutdown_function(fn () => require __DIR__ . '/stats.php');
+            PHP]);
         $outputs = [];
         foreach ([0, 1] as $setting) {
-            $ini = ['locator.composer' => $setting, 'apc.enable_cli' => 1, 'error_reporting' => E_ALL & ~E_DEPRECATED];
-            $both = Process::php([$script], $ini, $app)->ok() . (new Fpm($ini))->get($script);
+            $ini = ['locator.composer' => $setting, 'apc.enable_cli' => 1, 'auto_prepend_file' => "$work/before.php"];
+            $ini += ['error_reporting' => E_ALL & ~E_DEPRECATED];
+            $both = Process::php(['bin/phpunit', '--do-not-cache-result', 'tests'], $ini, $app)->ok()
+                . (new Fpm($ini))->get("$work/phpunit.php");
             self::assertSame(2, preg_match_all($setting ? '~"loaded":\d\d+~' : '~"loaded":0~', $both), $both);
             $outputs[] = preg_replace('~Time: .*|\{"loaded.*?\}~', '', $both);
         }

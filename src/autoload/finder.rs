@@ -7,7 +7,7 @@ use super::{Links, Mapped, Mappings, name};
 use crate::cache::{Bounded, Key, Memory, Ttl};
 use crate::fs::FileSystem;
 use crate::path;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 
 /// Class-map entries are filed by their path, which makes them independent of any prefixes.
 const CLASS_MAP_SCOPE: u64 = 0x636C_6173_736D_6170;
@@ -25,19 +25,24 @@ pub enum Compiled<Script> {
 
 /// PHP's include machinery, up to but not including execution.
 pub trait Engine {
-    type Path;
     type Script;
 
     /// The engine's own hash of a path, which is remembered along with it.
     fn hash(&self, path: &[u8]) -> u64;
-    fn path(&self, real: Key) -> Self::Path;
-    fn compile(&self, path: Self::Path) -> Compiled<Self::Script>;
+    fn compile(&self, real: &[u8]) -> Compiled<Self::Script>;
 }
 
 pub enum Prepared<Script> {
     /// A file was found, and this is what came of it.
     Found(Compiled<Script>),
     Missing,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Glance {
+    Hit,
+    Miss,
+    Unknown,
 }
 
 /// What a finder works with, and shares with the other finders of its request.
@@ -57,7 +62,7 @@ pub struct Stats {
 }
 
 #[inline]
-pub fn count(counter: &Cell<u64>) {
+fn count(counter: &Cell<u64>) {
     counter.set(counter.get() + 1);
 }
 
@@ -74,7 +79,7 @@ impl<'a> Hit<'a> {
         [&self.real.hash.to_ne_bytes(), &sizes.to_ne_bytes(), self.real.bytes, self.trail].concat()
     }
 
-    #[inline]
+    #[inline(always)]
     fn decode(value: &'a [u8]) -> Option<Self> {
         let (hash, value) = value.split_first_chunk()?;
         let (sizes, value) = value.split_first_chunk()?;
@@ -95,7 +100,7 @@ struct Located {
 /// One loader's state for one request. No borrow is held across a call that can run PHP code.
 #[derive(Default)]
 pub struct Finder {
-    survey: Cell<Option<Survey>>,
+    survey: RefCell<Option<Survey>>,
     /// When each class was last missed.
     misses: RefCell<Bounded<u64, { 1 << 20 }>>,
     pub stats: Stats,
@@ -103,7 +108,7 @@ pub struct Finder {
 
 impl Finder {
     pub fn mappings_changed(&self) {
-        self.survey.set(None);
+        self.survey.take();
         self.misses.borrow_mut().clear();
     }
 
@@ -117,7 +122,6 @@ impl Finder {
     }
 
     /// Finds and compiles the file of `class`. The caller runs it, with nothing of ours left on the stack.
-    #[inline]
     pub fn prepare<E: Engine>(
         &self,
         context: &Context<impl FileSystem>,
@@ -127,9 +131,9 @@ impl Finder {
     ) -> Prepared<E::Script> {
         let prepared = match self.filing(context, mappings, class) {
             None => Prepared::Missing,
-            Some(filing) => match self.recall(context, filing, |hit| engine.path(hit.real)) {
+            Some(filing) => match self.recall(context, filing, |hit| Some(hit.real.bytes.to_vec())) {
                 None => self.prepare_from_disk(context, mappings, engine, class, None),
-                Some(path) => match engine.compile(path) {
+                Some(path) => match engine.compile(&path) {
                     Compiled::Unreadable => self.prepare_from_disk(context, mappings, engine, class, filing),
                     compiled => Prepared::Found(compiled),
                 },
@@ -140,15 +144,43 @@ impl Finder {
         prepared
     }
 
-    /// Whether the prefixes and the class map alone show a miss. Runs no PHP code.
-    #[inline]
+    /// What memory and the mappings alone can say, for the warm path: this runs no PHP code, unless `take` does.
+    ///
+    /// `take` gets the real path of a hit, and may turn it down. A hit that it takes is counted as loaded.
+    #[inline(always)]
+    pub fn glance(
+        &self,
+        context: &Context<impl FileSystem>,
+        mappings: &impl Mappings,
+        class: Key,
+        take: impl FnOnce(Key) -> bool,
+    ) -> Glance {
+        let Some(filing) = self.filing(context, mappings, class) else {
+            count(&self.stats.missed);
+            return Glance::Miss;
+        };
+        if self.recall(context, filing, |hit| take(hit.real).then_some(())).is_none() {
+            return Glance::Unknown;
+        }
+        count(&self.stats.loaded);
+        Glance::Hit
+    }
+
+    /// Whether the prefixes and the class map alone show a miss.
+    #[inline(always)]
     pub fn rules_out(&self, mappings: &impl Mappings, class: Key) -> bool {
-        self.survey.get().is_some_and(|survey| !survey.may_match(class.bytes))
+        self.survey.borrow().as_ref().is_some_and(|survey| !survey.may_match(class.bytes))
             && matches!(mappings.mapped(class), Mapped::Absent)
     }
 
+    /// Takes back the counts of a [`Glance::Hit`] whose file could not be included after all.
+    pub fn retract_hit(&self) {
+        for counter in [&self.stats.loaded, &self.stats.cache_hits] {
+            counter.set(counter.get().saturating_sub(1));
+        }
+    }
+
     /// A file that exists but cannot be opened ends the search: going on would load the one that it overrides.
-    #[cold]
     fn prepare_from_disk<E: Engine>(
         &self,
         context: &Context<impl FileSystem>,
@@ -160,9 +192,8 @@ impl Finder {
         if let Some((scope, key)) = outdated {
             context.memory.forget(scope, key);
         }
-        self.search(context, mappings, engine, class).map_or(Prepared::Missing, |Located { real, .. }| {
-            Prepared::Found(engine.compile(engine.path(Key { bytes: &real, hash: engine.hash(&real) })))
-        })
+        self.search(context, mappings, engine, class)
+            .map_or(Prepared::Missing, |Located { real, .. }| Prepared::Found(engine.compile(&real)))
     }
 
     /// The file of `class`, spelled as Composer spells it.
@@ -173,7 +204,7 @@ impl Finder {
         engine: &impl Engine,
         class: Key,
     ) -> Option<Vec<u8>> {
-        let place = self.recall(context, self.filing(context, mappings, class)?, |hit| hit.place);
+        let place = self.recall(context, self.filing(context, mappings, class)?, |hit| Some(hit.place));
         let remembered = place.and_then(|place| match mappings.mapped(class) {
             Mapped::File(file) => Some(file.bytes.to_vec()),
             _ => candidates::by_prefix(mappings, class.bytes).into_iter().nth(place as usize).map(|found| found.path),
@@ -195,17 +226,16 @@ impl Finder {
         candidates::candidates(fs, mappings, class).into_iter().map(check).collect()
     }
 
-    #[inline]
-    fn survey(&self, mappings: &impl Mappings) -> Survey {
-        self.survey.get().unwrap_or_else(|| {
-            let survey = Survey::of(mappings);
-            self.survey.set(Some(survey));
-            survey
-        })
+    #[inline(always)]
+    fn survey(&self, mappings: &impl Mappings) -> Ref<'_, Survey> {
+        if self.survey.borrow().is_none() {
+            self.survey.replace(Some(Survey::of(mappings)));
+        }
+        Ref::map(self.survey.borrow(), |survey| survey.as_ref().expect("BUG: the survey was just made"))
     }
 
     /// `None` if the mappings alone show that the class is not here.
-    #[inline]
+    #[inline(always)]
     fn filing<'a>(
         &self,
         context: &Context<impl FileSystem>,
@@ -223,17 +253,22 @@ impl Finder {
         Some(Self::file_under(context, scope, key))
     }
 
-    #[inline]
+    #[inline(always)]
     fn file_under<'a>(context: &Context<impl FileSystem>, scope: Option<u64>, key: Key<'a>) -> Filing<'a> {
         Some((scope.filter(|_| context.ttl != Ttl::NEVER)? ^ context.fs.view()?, key))
     }
 
-    #[inline]
-    fn recall<R>(&self, context: &Context<impl FileSystem>, filing: Filing, read: impl FnOnce(Hit) -> R) -> Option<R> {
+    #[inline(always)]
+    fn recall<R>(
+        &self,
+        context: &Context<impl FileSystem>,
+        filing: Filing,
+        read: impl FnOnce(Hit) -> Option<R>,
+    ) -> Option<R> {
         let (scope, key) = filing?;
         let answer = context.memory.recall(scope, key, context.ttl, context.fs.now(), |value| {
             let holds = |hit: &Hit| hit.trail.is_empty() || context.links.agree_with(context.fs, hit.trail);
-            Hit::decode(value).filter(holds).map(read)
+            Hit::decode(value).filter(holds).and_then(read)
         })??;
         count(&self.stats.cache_hits);
         Some(answer)

@@ -13,7 +13,7 @@ mod tests;
 
 pub use candidates::{Candidate, Origin, candidates};
 pub use diagnosis::diagnose;
-pub use finder::{Compiled, Context, Engine, Finder, Prepared, Stats, count};
+pub use finder::{Compiled, Context, Engine, Finder, Glance, Prepared, Stats};
 pub use links::Links;
 pub use mappings::{Mapped, Mappings, Rules, Standard};
 pub use notes::Note;

@@ -4,7 +4,6 @@ use super::{Mappings, Standard};
 use crate::{cache, path};
 use std::hash::Hasher;
 
-#[derive(Clone, Copy)]
 pub(super) struct Survey {
     /// Of the content, never of addresses: after an OPcache reset another project's arrays can lie at the same ones.
     /// `None` if a directory is relative or belongs to a stream wrapper, and so differs between requests.
@@ -20,7 +19,7 @@ fn bit(first: u8, second: u8) -> (usize, u64) {
 }
 
 impl Survey {
-    #[cold]
+    #[inline(never)]
     pub fn of(mappings: &impl Mappings) -> Self {
         let mut hasher = cache::hasher();
         let mut is_stable = true;

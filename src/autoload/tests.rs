@@ -5,19 +5,14 @@ use bstr::ByteSlice;
 
 /// Compiles a file to its own path.
 impl Engine for FakeFileSystem {
-    type Path = String;
     type Script = String;
 
     fn hash(&self, _: &[u8]) -> u64 {
         0
     }
 
-    fn path(&self, real: Key) -> String {
-        real.bytes.as_bstr().to_string()
-    }
-
-    fn compile(&self, path: String) -> Compiled<String> {
-        if self.read(path.as_bytes(), 0).is_ok() { Compiled::Script(path) } else { Compiled::Unreadable }
+    fn compile(&self, real: &[u8]) -> Compiled<String> {
+        if self.read(real, 0).is_ok() { Compiled::Script(real.as_bstr().to_string()) } else { Compiled::Unreadable }
     }
 }
 

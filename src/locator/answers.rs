@@ -56,6 +56,8 @@ impl Variants {
 /// Hits and misses are bounded apart, so that a flood of unknown URIs cannot unsettle a hit.
 #[derive(Default)]
 pub struct Answers {
+    /// Kept apart, which spares a request that asks once the cost of a table.
+    first: RefCell<Option<(Uri, Variants)>>,
     hits: RefCell<Bounded<Variants, { 32 << 20 }>>,
     misses: RefCell<Bounded<(), { 4 << 20 }>>,
 }
@@ -63,25 +65,32 @@ pub struct Answers {
 impl Answers {
     #[inline]
     pub fn get(&self, uri: &Uri) -> Option<Variants> {
-        let hit = self.hits.borrow().get(uri.key()).cloned();
-        hit.or_else(|| self.misses.borrow().get(uri.key()).map(|()| Variants::default()))
+        match &*self.first.borrow() {
+            None => None,
+            Some((first, variants)) if first.key() == uri.key() => Some(variants.clone()),
+            Some(_) => {
+                let hit = self.hits.borrow().get(uri.key()).cloned();
+                hit.or_else(|| self.misses.borrow().get(uri.key()).map(|()| Variants::default()))
+            }
+        }
     }
 
     #[inline]
-    pub fn get_or_find(&self, uri: &Uri, find: impl FnOnce() -> Result<Variants>) -> Result<Variants> {
-        if let Some(variants) = self.get(uri) {
+    pub fn get_or_find(&self, uri: Uri, find: impl FnOnce(&Uri) -> Result<Variants>) -> Result<Variants> {
+        if let Some(variants) = self.get(&uri) {
             return Ok(variants);
         }
-        let variants = find()?;
-        if variants.is_empty() {
-            self.misses.borrow_mut().insert(uri.key(), (), 0);
-        } else {
-            self.hits.borrow_mut().insert(uri.key(), variants.clone(), variants.0.len() + 32);
+        let variants = find(&uri)?;
+        match &mut *self.first.borrow_mut() {
+            first @ None => *first = Some((uri, variants.clone())),
+            _ if variants.is_empty() => self.misses.borrow_mut().insert(uri.key(), (), 0),
+            _ => self.hits.borrow_mut().insert(uri.key(), variants.clone(), variants.0.len() + 32),
         }
         Ok(variants)
     }
 
     pub fn clear(&self) {
+        self.first.take();
         self.hits.borrow_mut().clear();
         self.misses.borrow_mut().clear();
     }

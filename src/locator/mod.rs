@@ -29,8 +29,8 @@ use crate::uri::{self, Uri};
 use std::cell::RefCell;
 use std::rc::Rc;
 
-/// Answers are filed by their list of candidates, so they hold under any mappings that give that list.
-const SCOPES: [u64; 2] = [0x7265_736F_7572_6365, 0x6469_7265_6374_6F72];
+/// For answers that are filed by their list of candidates, and so hold under any mappings that give that list.
+const BY_CANDIDATES: u64 = 0x7265_736F_7572_6365;
 
 /// What a locator needs from its surroundings for one call.
 #[derive(Clone, Copy)]
@@ -119,7 +119,7 @@ impl Locator {
 
     pub fn clear_cache(&self, disk: Disk) {
         if let Some(view) = disk.fs.view().filter(|_| self.ttl != Ttl::NEVER) {
-            SCOPES.iter().for_each(|scope| disk.memory.forget_scope(scope ^ view));
+            [BY_CANDIDATES, self.table.borrow().digest].iter().for_each(|scope| disk.memory.forget_scope(scope ^ view));
         }
         self.resources.take();
         self.found_packages.take();
@@ -162,16 +162,19 @@ impl View<'_> {
     }
 
     #[inline]
-    pub fn variants(&self, uri: &Uri) -> Result<Variants> {
-        self.locator.answers.get_or_find(uri, || self.look(uri))
+    pub fn variants(&self, uri: Uri) -> Result<Variants> {
+        self.locator.answers.get_or_find(uri, |uri| self.look(uri))
     }
 
     /// The variants of `input`, of which there is at least one.
     #[inline]
     pub fn find(&self, input: &[u8]) -> Result<Variants> {
-        let uri = self.parse(input)?;
-        let variants = self.variants(&uri)?;
-        if variants.is_empty() { Err(Error::missing(input, self.why_missing(&uri)?)) } else { Ok(variants) }
+        let variants = self.variants(self.parse(input)?)?;
+        if variants.is_empty() {
+            Err(Error::missing(input, self.why_missing(&self.parse(input)?)?))
+        } else {
+            Ok(variants)
+        }
     }
 
     /// Every candidate, in order, as the disk has it now.
@@ -215,20 +218,28 @@ impl View<'_> {
         Ok(joined)
     }
 
+    #[inline]
     fn look(&self, uri: &Uri) -> Result<Variants> {
-        let Disk { fs, memory } = self.host.disk;
-        let (candidates, ttl) = (self.candidates(uri)?, self.locator.ttl);
-        let existing = || Variants::from_joined_where(&candidates, |path| matches(fs, uri, path));
-        let Some(view) = (ttl != Ttl::NEVER).then(|| fs.view()).flatten() else { return Ok(existing()) };
-        let (scope, key, now) = (SCOPES[usize::from(uri.only_directory())] ^ view, Key::new(&candidates), fs.now());
-        Ok(memory.recall(scope, key, ttl, now, Variants::from_joined).unwrap_or_else(|| {
-            let variants = existing();
-            // The view changes if a look was cut short, by an exception in a stream wrapper for instance.
-            if !variants.is_empty() && fs.view() == Some(view) {
-                memory.remember(scope, key, now, variants.joined());
-            }
-            variants
-        }))
+        let (Disk { fs, memory }, ttl) = (self.host.disk, self.locator.ttl);
+        let Some(view) = (ttl != Ttl::NEVER).then(|| fs.view()).flatten() else { return self.variants_now(uri) };
+        // Where the table alone decides, its digest saves working the candidates out.
+        let is_table_alone = self.host.classes.is_none()
+            && self.locator.vendor_directory.is_none()
+            && !self.table.has_package_alias
+            && uri.scheme() != b"package";
+        let candidates = if is_table_alone { Vec::new() } else { [uri.key(), b"\0", &self.candidates(uri)?].concat() };
+        let (scope, key) =
+            if is_table_alone { (self.table.digest, uri.key()) } else { (BY_CANDIDATES, &candidates[..]) };
+        let (scope, key, now) = (scope ^ view, Key::new(key), fs.now());
+        if let Some(variants) = memory.recall(scope, key, ttl, now, Variants::from_joined) {
+            return Ok(variants);
+        }
+        let variants = self.variants_now(uri)?;
+        // The view changes if a look was cut short, by an exception in a stream wrapper for instance.
+        if !variants.is_empty() && fs.view() == Some(view) {
+            memory.remember(scope, key, now, variants.joined());
+        }
+        Ok(variants)
     }
 
     fn resources(&self) -> Result<Option<Rc<Resources>>> {

@@ -60,7 +60,7 @@ fn segment(raw: &[u8]) -> Result<Segment, &'static str> {
     }
     uri::check_name(&uri::decode(&raw.replace(b"*", b"_"))?)?;
     if raw.find_byteset(b"*?").is_none() {
-        return Ok(Segment::Name(uri::decode(raw)?));
+        return Ok(Segment::Name(uri::decode(raw)?.into()));
     }
     // An encoded question mark is a literal one. No name holds a backslash, so it is free to escape with.
     let literals = raw.split_str(b"?").map(|part| Ok(uri::decode(part)?.replace(b"?", b"\\?")));

@@ -30,7 +30,7 @@ impl View<'_> {
     fn open_reading(&self, url: &[u8]) -> Result<(Uri, Opened)> {
         let readings = self.readings(url)?;
         for uri in &readings {
-            if let Some(winner) = self.variants(uri)?.first() {
+            if let Some(winner) = self.variants(uri.clone())?.first() {
                 return Ok((uri.clone(), Opened::Path(winner.to_vec())));
             } else if !Walk::new(self).mounted_below(uri)?.is_empty() {
                 return Ok((uri.clone(), Opened::Junction));

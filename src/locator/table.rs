@@ -1,16 +1,17 @@
 //! The mappings of a locator: scheme, then prefix, then targets in order.
 
 use crate::error::{Error, Result};
-use crate::prefix;
 use crate::uri::{self, Uri};
+use crate::{cache, prefix};
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
+use std::hash::{Hash, Hasher};
 
 /// How many aliases may follow one another, and how many one URI may pass through in all.
 pub(super) const LONGEST_CHAIN: usize = 32;
 pub(super) const MOST_ALIASES: usize = 1024;
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Target {
     Path(Vec<u8>),
     Alias(Uri),
@@ -41,6 +42,9 @@ pub(super) type Prefixes = IndexMap<Vec<u8>, Targets, RandomState>;
 #[derive(Debug, Clone, Default)]
 pub struct Table {
     schemes: IndexMap<Vec<u8>, Prefixes, RandomState>,
+    /// Of all that has been added, in order.
+    pub(super) digest: u64,
+    pub(super) has_package_alias: bool,
 }
 
 /// A scheme and a prefix as a caller gave them, checked and in the form that [`Table::add`] takes.
@@ -62,6 +66,11 @@ impl Table {
         if new.is_empty() {
             return;
         }
+        let mut hasher = cache::hasher();
+        (self.digest, &scheme, &prefix, &new, prepend).hash(&mut hasher);
+        self.digest = hasher.finish();
+        self.has_package_alias |=
+            new.iter().any(|target| matches!(target, Target::Alias(to) if to.scheme() == b"package"));
         let targets = self.schemes.entry(scheme).or_default().entry(prefix).or_default();
         if prepend {
             targets.appended.retain(|target| !new.contains(target));

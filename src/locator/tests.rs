@@ -41,7 +41,7 @@ impl Site {
     }
 
     fn variants(&self, uri: &str) -> Vec<String> {
-        self.view().variants(&self.view().parse(uri.as_bytes()).unwrap()).unwrap().iter().map(text).collect()
+        self.view().variants(self.view().parse(uri.as_bytes()).unwrap()).unwrap().iter().map(text).collect()
     }
 
     fn list(&self, uri: &str) -> Vec<String> {

@@ -44,11 +44,11 @@ impl Mirror {
 
     pub fn variants(&self, fs: &dyn FileSystem, input: &[u8]) -> Result<Variants> {
         let uri = locator::parse_resource(input, self.default_scheme.as_deref())?;
-        self.answers.get_or_find(&uri, || {
+        self.answers.get_or_find(uri, |uri| {
             let winner = self.winners.borrow().get(uri.key()).cloned();
             let mut joined = winner.iter().flat_map(|winner| [winner, &b"\0"[..]].concat()).collect::<Vec<_>>();
-            joined.extend(self.recorded(fs, &uri)?);
-            let holds = |path: &[u8]| winner.as_deref() == Some(path) || locator::matches(fs, &uri, path);
+            joined.extend(self.recorded(fs, uri)?);
+            let holds = |path: &[u8]| winner.as_deref() == Some(path) || locator::matches(fs, uri, path);
             Ok(Variants::from_joined_where(&joined, holds))
         })
     }

@@ -37,7 +37,7 @@ fn normalised(input: &[u8]) -> Result<Vec<Vec<u8>>, &'static str> {
     let path = &rest[..memchr::memchr2(b'?', b'#', rest).unwrap_or(rest.len())];
     let (mut segments, mut ends_with_dots) = (Vec::new(), false);
     for raw in path.split(|&byte| byte == b'/') {
-        let segment = uri::decode(raw)?;
+        let segment = uri::decode(raw)?.into_owned();
         ends_with_dots = matches!(&segment[..], b"." | b"..");
         if segment == b".." {
             segments.pop();

@@ -54,6 +54,7 @@ pub struct Snapshot {
 impl ClassLoader {
     pub fn of(object: &Value) -> Option<Self> {
         let properties = Properties::of(object, CLASS, PROPERTIES)?;
+        properties.mark();
         Some(Self { snapshot: Rc::new(Snapshot::of(&properties)).into(), properties })
     }
 
@@ -83,32 +84,33 @@ impl ClassLoader {
     /// Calls `changed` if the mappings differ from the last time.
     #[inline]
     pub fn mappings(&self, changed: impl FnOnce()) -> Rc<Snapshot> {
-        if self.peek_current(|_| ()).is_none() {
-            self.refresh();
+        if !self.properties.is_as_marked() && self.refresh() {
             changed();
         }
         self.snapshot.borrow().clone()
     }
 
-    /// Lends the snapshot to `read`, which must not run PHP code, if it is current.
-    #[inline]
+    /// Lends the snapshot to `read`, which must not run PHP code, if no property has been touched since.
+    #[inline(always)]
     pub fn peek_current<R>(&self, read: impl FnOnce(&Snapshot) -> R) -> Option<R> {
-        let snapshot = self.snapshot.borrow();
-        let is_current =
-            (0..WATCHED).all(|index| self.properties.peek(index, |now| now.is_same(&snapshot.values[index])));
-        is_current.then(|| read(&snapshot))
+        if self.properties.is_as_marked() { Some(read(&self.snapshot.borrow())) } else { None }
     }
 
-    /// Whether the class map is authoritative and lacks the class, for which two properties are enough.
-    #[inline]
+    /// Whether the class map is authoritative and lacks the class, which two properties are enough to tell.
+    #[inline(always)]
     pub fn rules_out(&self, class: Key) -> bool {
         self.properties.peek(AUTHORITATIVE, Value::is_true)
             && self.properties.peek(CLASS_MAP, |map| map.table().is_some_and(|map| map.get(class).is_none()))
     }
 
+    /// Whether a new snapshot was needed.
     #[cold]
-    fn refresh(&self) {
-        drop(self.snapshot.replace(Rc::new(Snapshot::of(&self.properties))));
+    fn refresh(&self) -> bool {
+        let is_same = |index| self.properties.peek(index, |now| now.is_same(&self.snapshot.borrow().values[index]));
+        let outdated =
+            (!(0..WATCHED).all(is_same)).then(|| self.snapshot.replace(Rc::new(Snapshot::of(&self.properties))));
+        self.properties.mark();
+        outdated.is_some()
     }
 }
 
@@ -130,13 +132,13 @@ impl Snapshot {
         found
     }
 
-    #[inline]
+    #[inline(always)]
     fn each_directory(&self, list: &Value, mut visit: impl FnMut(&[u8])) {
         let Some(list) = self.expect(list.table()) else { return };
         list.iter().filter_map(|(_, item)| self.expect(item.bytes())).for_each(&mut visit);
     }
 
-    #[inline]
+    #[inline(always)]
     fn each_prefix(&self, prefixes: &Value, visit: &mut dyn FnMut(&[u8], &[u8])) {
         let Some(prefixes) = self.expect(prefixes.table()) else { return };
         for (prefix, list) in prefixes.iter() {
@@ -156,7 +158,7 @@ impl Mappings for Snapshot {
         Key { bytes: class, hash: engine::hash(class) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn mapped(&self, class: Key) -> Mapped<'_> {
         let Some(map) = self.values[CLASS_MAP].table().filter(|_| self.is_readable) else { return Mapped::Opaque };
         match map.get(class).filter(|entry| !entry.is_null()).map(|entry| (engine::key_of(entry), entry)) {
@@ -183,7 +185,7 @@ impl Mappings for Snapshot {
         list.into_iter().for_each(|list| self.each_directory(list, &mut *visit));
     }
 
-    #[inline]
+    #[inline(always)]
     fn each_rule(&self, standard: Standard, visit: &mut dyn FnMut(&[u8], &[u8])) {
         let fallbacks = match standard {
             Standard::Psr4 => {

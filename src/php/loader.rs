@@ -1,10 +1,10 @@
 //! One autoloader: its mappings, its finder and its logger.
 
-use super::class_loader::ClassLoader;
-use super::engine::{Held, PhpFileSystem, Script};
+use super::class_loader::{ClassLoader, Snapshot};
+use super::engine::{self, Held, PhpFileSystem, Script};
 use super::logging;
 use super::request::Request;
-use crate::autoload::{self, Candidate, Compiled, Finder, Prepared, Rules, name};
+use crate::autoload::{Candidate, Compiled, Finder, Glance, Prepared, Rules, name};
 use crate::cache::Key;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -44,7 +44,7 @@ macro_rules! with_mappings {
 pub fn class_key(given: Key) -> Key {
     match name::without_leading_separator(given.bytes) {
         bytes if bytes.len() == given.bytes.len() => given,
-        bytes => Key { bytes, hash: super::engine::hash(bytes) },
+        bytes => Key { bytes, hash: engine::hash(bytes) },
     }
 }
 
@@ -59,23 +59,29 @@ impl Loader {
         if let Source::Composer(composer) = &self.source { Some(composer) } else { None }
     }
 
-    /// Counts a miss, if that takes no more than a glance. For stand-ins only; runs no PHP code.
-    #[inline]
-    pub fn misses_at_a_glance(&self, class: Key) -> bool {
+    /// Counts a miss, if that takes even less than a [glance](Self::glance). For loaders in front of others.
+    #[inline(always)]
+    pub fn passes_on(&self, class: Key) -> bool {
         let is_miss = |composer: &ClassLoader| {
             composer.rules_out(class) || composer.peek_current(|now| self.finder.rules_out(now, class)) == Some(true)
         };
         let is_miss = self.composer().is_some_and(is_miss) && self.logger.borrow().is_none();
-        if is_miss {
-            autoload::count(&self.finder.stats.missed);
-        }
+        self.finder.stats.missed.update(|missed| missed + u64::from(is_miss));
         is_miss
+    }
+
+    /// The warm path of a stand-in, which runs no PHP code. After a hit the engine has the path ready to include.
+    #[inline(always)]
+    pub fn glance(&self, request: &Request, class: Key) -> Glance {
+        let stage = |real: Key| !request.must_open_files.get() && real.bytes.starts_with(b"/") && engine::stage(real);
+        let glance = |now: &Snapshot| self.finder.glance(&request.context(), now, class, stage);
+        let composer = self.composer().filter(|_| self.logger.borrow().is_none());
+        composer.and_then(|composer| composer.peek_current(glance)).unwrap_or(Glance::Unknown)
     }
 
     /// Whether a file was included.
     ///
     /// The loader is let go of before the file runs: a fiber that never resumes would otherwise leak it.
-    #[inline]
     pub fn load(self: Rc<Self>, request: &Request, class: Key) -> bool {
         let prepared = self.prepare(request, class);
         if self.logger.borrow().is_some() {
@@ -87,7 +93,6 @@ impl Loader {
         true
     }
 
-    #[inline]
     fn prepare(&self, request: &Request, class: Key) -> Prepared<Script> {
         with_mappings!(self, |mappings| self.finder.prepare(&request.context(), mappings, request, class))
     }

@@ -5,7 +5,7 @@ use super::logging::Backlog;
 use super::settings;
 use super::stand_in::StandIns;
 use crate::autoload::{Compiled, Context, Engine, Links};
-use crate::cache::{Disk, Key, Memory, Ttl};
+use crate::cache::{Disk, Memory, Ttl};
 use crate::fs::FileSystem;
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
@@ -16,12 +16,10 @@ pub struct Request {
     pub ttl: Cell<Ttl>,
     pub stands_in: Cell<bool>,
     pub records: Cell<bool>,
-    /// Reused for the path that is about to be compiled.
-    spare_path: Cell<Vec<u8>>,
 
     /// Whether any of the fields below may need a reset.
     is_used: Cell<bool>,
-    must_open_files: Cell<bool>,
+    pub must_open_files: Cell<bool>,
     /// Other modules may still run PHP code after ours has ended its request.
     pub is_ending: Cell<bool>,
     pub links: Links,
@@ -37,7 +35,6 @@ thread_local! {
         ttl: Cell::new(Ttl::NEVER),
         stands_in: Cell::default(),
         records: Cell::default(),
-        spare_path: Cell::default(),
         is_used: Cell::default(),
         must_open_files: Cell::default(),
         is_ending: Cell::default(),
@@ -89,27 +86,14 @@ impl Request {
 }
 
 impl Engine for Request {
-    type Path = (Vec<u8>, u64);
     type Script = Script;
 
     fn hash(&self, path: &[u8]) -> u64 {
         engine::hash(path)
     }
 
-    #[inline]
-    fn path(&self, real: Key) -> Self::Path {
-        let mut path = self.spare_path.take();
-        path.clear();
-        path.extend_from_slice(real.bytes);
-        (path, real.hash)
-    }
-
-    #[inline]
-    fn compile(&self, (path, hash): Self::Path) -> Compiled<Script> {
-        let must_open = self.must_open_files.get() || !PhpFileSystem.is_native(&path);
-        let compiled = engine::compile(Key { bytes: &path, hash }, must_open);
-        self.spare_path.set(path);
-        compiled
+    fn compile(&self, real: &[u8]) -> Compiled<Script> {
+        engine::compile(real, self.must_open_files.get() || !PhpFileSystem.is_native(real))
     }
 }
 
@@ -138,7 +122,6 @@ fn record() {
 pub fn reset() {
     with(|request| {
         request.is_ending.set(false);
-        request.stand_ins.has_left_one_alone.set(false);
         if request.is_used.replace(false) {
             request.release();
             request.links.clear();

@@ -19,6 +19,9 @@ pub fn change(name: &[u8], value: &[u8]) -> bool {
     let result = request::with(|request| {
         if name == COMPOSER.to_bytes() {
             request.stands_in.set(switch(value).ok_or("0 or 1")?);
+            if request.stands_in.get() {
+                engine::stack::listen();
+            }
         } else if name == CACHE_TTL.to_bytes() {
             request.ttl.set(number(value).and_then(Ttl::from_seconds).ok_or("whole seconds, or -1 for ever")?);
         } else if name == CACHE_SIZE.to_bytes() {

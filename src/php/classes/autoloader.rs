@@ -27,7 +27,7 @@ pub static CLASS: Class = Class::new(
         method!(c"addClassMap", [Required(c"classMap", Type::ARRAY)], Type::STATIC, add_class_map),
         method!(c"register", [PREPEND], Type::STATIC, register),
         method!(c"unregister", [], Type::STATIC, unregister),
-        method!(c"loadClass", [CLASS_NAME], Type::BOOL.or(Type::NULL), load_class),
+        method!(c"loadClass", [CLASS_NAME], Type::BOOL.or(Type::NULL), load_class, stack::load_class),
         method!(c"findFile", [CLASS_NAME], Type::STRING.or(Type::FALSE), find_file),
         method!(c"explain", [CLASS_NAME], Type::ARRAY, explain),
         method!(c"setLogger", [Required(c"logger", Type::OBJECT.or(Type::NULL))], Type::VOID, set_logger),
@@ -115,17 +115,12 @@ fn unregister(call: &Call) -> Outcome {
     Ok(call.this.clone())
 }
 
-/// Also the handler of a stand-in's entry on the SPL stack, where `$this` is Composer's loader.
 fn load_class(call: &Call) -> Outcome {
-    let class = class(call);
+    let (loader, class) = (loader(call)?, class(call));
     let load = || {
-        request::with(|request| match engine::state_of(&call.this) {
-            Some(Autoloader(loader)) if engine::class_exists(class.bytes) => loader.find(request, class).is_some(),
-            Some(Autoloader(loader)) => loader.clone().load(request, class),
-            None => {
-                stand_in::load_class(request, &call.this, class);
-                false
-            }
+        request::with(|request| match engine::class_exists(class.bytes) {
+            true => loader.find(request, class).is_some(),
+            false => loader.clone().load(request, class),
         })
     };
     // The loader raises nothing of its own, not even for a bug.

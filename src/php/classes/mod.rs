@@ -7,9 +7,12 @@ use super::failure::Failure;
 /// `method!(c"name", [parameters], returns, function)`, with `static` in front for a static one.
 macro_rules! method {
     (static $name:literal, $($rest:tt)*) => { Method { is_static: true, ..method!($name, $($rest)*) } };
-    ($name:literal, $parameters:expr, $returns:expr, $function:expr) => {{
+    ($name:literal, $parameters:expr, $returns:expr, $function:expr) => {
+        method!($name, $parameters, $returns, $function, $crate::php::engine::enter)
+    };
+    ($name:literal, $parameters:expr, $returns:expr, $function:expr, $enter:expr) => {{
         extern "C" fn handler(frame: $crate::php::engine::Frame, result: &mut ext_php_rs::types::Zval) {
-            $crate::php::engine::enter(frame, result, $function);
+            $enter(frame, result, $function);
         }
         Method { name: $name, is_static: false, parameters: &$parameters, returns: $returns, handler: Some(handler) }
     }};

@@ -118,11 +118,11 @@ fn find_resource(call: &Call) -> Outcome {
 }
 
 fn find_resource_variants(call: &Call) -> Outcome {
-    ask_about_uri(call, |view, uri| Ok(Held::list(view.variants(&view.parse(uri)?)?.iter())))
+    ask_about_uri(call, |view, uri| Ok(Held::list(view.variants(view.parse(uri)?)?.iter())))
 }
 
 fn has_resource(call: &Call) -> Outcome {
-    ask_about_uri(call, |view, uri| Ok((!view.variants(&view.parse(uri)?)?.is_empty()).into()))
+    ask_about_uri(call, |view, uri| Ok((!view.variants(view.parse(uri)?)?.is_empty()).into()))
 }
 
 fn list_resources(call: &Call) -> Outcome {

@@ -9,7 +9,7 @@ use ext_php_rs::zend::ExecuteData;
 
 /// The frame of a running internal call. Only PHP can make one.
 #[repr(transparent)]
-pub struct Frame(*mut ExecuteData);
+pub struct Frame(pub(super) *mut ExecuteData);
 
 pub struct Call<'a> {
     /// Held, since SPL does not: a file that a loader includes may unregister it, and so free it.

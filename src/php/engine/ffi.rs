@@ -1,4 +1,4 @@
-//! The functions of the C shim. None of them bails out, save the two that say so.
+//! The functions of the C shim. None of them bails out, save those that say so.
 
 use ext_php_rs::types::{ZendObject, ZendStr, Zval};
 use ext_php_rs::zend::{ClassEntry, ExecuteData};
@@ -74,13 +74,10 @@ unsafe extern "C" {
     pub fn locator_declared_in(file: *const u8, length: usize, sink: Sink, context: *mut c_void) -> usize;
     pub fn locator_each_class(sink: Sink, context: *mut c_void);
     pub fn locator_class_exists(name: *const u8, length: usize) -> bool;
-    pub fn locator_compile(
-        path: *const u8,
-        length: usize,
-        hash: u64,
-        must_open: bool,
-        script: *mut *mut c_void,
-    ) -> c_int;
+    pub fn locator_compile(path: *const u8, length: usize, must_open: bool, script: *mut *mut c_void) -> c_int;
+    pub fn locator_stage(path: *const u8, length: usize, hash: u64) -> bool;
+    pub safe fn locator_include_end_request();
+    pub safe fn locator_include_after_request();
     pub fn locator_script_file(script: *const c_void) -> *const ZendStr;
     pub fn locator_run(script: *mut c_void);
 
@@ -107,7 +104,11 @@ unsafe extern "C" {
     pub fn locator_stack_startup();
     pub fn locator_stack_shutdown();
     pub safe fn locator_watch_autoloads();
-    pub fn locator_find_class(lower_case: *const ZendStr) -> *mut ClassEntry;
+    pub safe fn locator_listen();
+    pub safe fn locator_has_left_one_alone() -> bool;
+    pub safe fn locator_stack_after_request();
+    /// May bail out: the caller's frames must own nothing.
+    pub fn locator_load_for_entry(frame: *mut ExecuteData) -> bool;
     pub fn locator_change_stack(
         object: *const ZendObject,
         class: *const ClassEntry,

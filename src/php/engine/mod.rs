@@ -26,7 +26,7 @@ pub use exceptions::{Exception, active_fiber, is_interrupted, warn};
 pub use files::{PhpFileSystem, entry_script, ini, is_command_line, is_preloading};
 pub use object::{State, state_of};
 pub use properties::Properties;
-pub use script::{Script, class_exists, compile, declared_in, each_class};
+pub use script::{Script, class_exists, compile, declared_in, each_class, stage};
 pub use signature::{Class, Method, Parameter, Type};
 pub use table::{Name, Table, hash, key_of};
 pub use value::{Held, Value};

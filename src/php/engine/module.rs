@@ -79,6 +79,7 @@ extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
 
 extern "C" fn end_request(_: c_int, _: c_int) -> c_int {
     contain(request::end);
+    ffi::locator_include_end_request();
     // SAFETY: nothing is owned here.
     unsafe { ffi::locator_resume_bailout() };
     SUCCESS
@@ -89,6 +90,8 @@ extern "C" fn after_request() -> c_int {
         contain(request::reset);
     }
     ffi::locator_after_request(reset);
+    ffi::locator_include_after_request();
+    ffi::locator_stack_after_request();
     SUCCESS
 }
 

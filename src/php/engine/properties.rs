@@ -2,7 +2,8 @@
 
 use super::ffi;
 use super::value::{Held, Value};
-use ext_php_rs::types::Zval;
+use ext_php_rs::types::{ZendObject, Zval};
+use std::cell::UnsafeCell;
 use std::ffi::CStr;
 
 pub struct Properties<const N: usize> {
@@ -11,6 +12,8 @@ pub struct Properties<const N: usize> {
     slots: [*const Zval; N],
     /// Whether the object is of the very class, and that has no properties but these.
     pub is_exact: bool,
+    /// The bytes of all slots when they were last marked, if that says all about them.
+    marked: UnsafeCell<Option<[[u64; 2]; N]>>,
 }
 
 struct Absent([u64; 2]);
@@ -34,12 +37,38 @@ impl<const N: usize> Properties<N> {
                 }
             };
             let is_exact = others == 0 && (*(*(*pointer).ce).name).as_bytes() == class.to_bytes();
-            (others >= 0).then(|| Self { object: object.hold(), slots: offsets.map(slot), is_exact })
+            (others >= 0).then(|| Self {
+                object: object.hold(),
+                slots: offsets.map(slot),
+                is_exact,
+                marked: None.into(),
+            })
         }
     }
 
     pub fn object(&self) -> &Held {
         &self.object
+    }
+
+    /// Notes the state of the slots. Whoever relies on that must hold their values, or an address could be reused.
+    pub fn mark(&self) {
+        // What a PHP reference points to changes without its slot's changing.
+        let is_plain =
+            |index| self.slots[index] != ABSENT.0.as_ptr().cast() && !self.peek(index, |value| value.0.is_reference());
+        // SAFETY: with none absent the object has at least `N` slots. No reference to the cell outlives a method.
+        unsafe { *self.marked.get() = (self.is_exact && (0..N).all(is_plain)).then(|| *self.all_slots()) };
+    }
+
+    /// True only if no property has changed since [`Self::mark`]: one comparison for all of them.
+    #[inline(always)]
+    pub fn is_as_marked(&self) -> bool {
+        // SAFETY: as in `mark`, which has seen that there are `N` slots.
+        unsafe { (*self.marked.get()).as_ref().is_some_and(|marked| *marked == *self.all_slots()) }
+    }
+
+    #[inline(always)]
+    fn all_slots(&self) -> *const [[u64; 2]; N] {
+        (self.object.address() + std::mem::offset_of!(ZendObject, properties_table)) as *const _
     }
 
     /// Lends a property to `read`, which must not run PHP code: that could change it. One that is absent is null.

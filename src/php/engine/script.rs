@@ -10,17 +10,24 @@ use std::ffi::c_void;
 #[must_use = "a script is freed by running it"]
 pub struct Script(*mut c_void);
 
-/// `path` carries PHP's hash. With `must_open` the file is opened even if OPcache has it.
-#[inline]
-pub fn compile(path: Key, must_open: bool) -> Compiled<Script> {
+/// With `must_open` the file is opened even if OPcache has it.
+pub fn compile(path: &[u8], must_open: bool) -> Compiled<Script> {
     let mut script = std::ptr::null_mut();
     // SAFETY: the shim copies the path, and sets `script` where it says 0.
-    match unsafe { ffi::locator_compile(path.bytes.as_ptr(), path.bytes.len(), path.hash, must_open, &mut script) } {
+    match unsafe { ffi::locator_compile(path.as_ptr(), path.len(), must_open, &mut script) } {
         0 => Compiled::Script(Script(script)),
         1 => Compiled::Unreadable,
         2 => Compiled::AlreadyDeclared,
         _ => Compiled::Interrupted,
     }
+}
+
+/// Leaves a native path, with PHP's hash of it, for the shim to include once Rust has returned. Allocates nothing,
+/// and so may decline.
+#[inline]
+pub fn stage(path: Key) -> bool {
+    // SAFETY: the shim copies the path.
+    unsafe { ffi::locator_stage(path.bytes.as_ptr(), path.bytes.len(), path.hash) }
 }
 
 impl Script {

@@ -1,12 +1,13 @@
 //! The SPL autoloader stack, and the entry points by which the shim reports on it.
 
+use super::call::{Call, Frame, enter};
 use super::signature::Class;
 use super::table::key_of_string;
 use super::value::{Held, Value};
 use super::{contain, ffi};
-use crate::php::stand_in::{self, Attempt};
-use ext_php_rs::types::{ZendObject, ZendStr};
-use ext_php_rs::zend::ClassEntry;
+use crate::php::failure::Outcome;
+use crate::php::stand_in::{self, Step, Turn};
+use ext_php_rs::types::{ZendObject, ZendStr, Zval};
 use std::ffi::c_void;
 
 /// Puts `[$object, 'loadClass']` on the stack, with the method of `class`, whatever the object's own class.
@@ -42,9 +43,28 @@ pub fn entries() -> Vec<usize> {
     ids
 }
 
-/// From now on, [`stand_in::autoload`] hears of each class before SPL does.
+/// From now on, [`stand_in::glance`] hears of each class before SPL does.
 pub fn watch_autoloads() {
     ffi::locator_watch_autoloads();
+}
+
+/// From now on, this thread hears of calls that change the stack. Until then they cost it next to nothing.
+pub fn listen() {
+    ffi::locator_listen();
+}
+
+/// Whether a loader may be on the stack as itself, and so must not go on it again as a stand-in.
+pub fn has_left_one_alone() -> bool {
+    ffi::locator_has_left_one_alone()
+}
+
+/// The handler of `Autoloader::loadClass()`, which is also that of a stand-in's entry, where `$this` is Composer's.
+#[inline]
+pub fn load_class(frame: Frame, result: &mut Zval, method: impl FnOnce(&Call) -> Outcome + Copy) {
+    // SAFETY: PHP passed the frame, and nothing is owned that a bailout could skip.
+    if !unsafe { ffi::locator_load_for_entry(frame.0) } {
+        enter(frame, result, method);
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -65,17 +85,16 @@ extern "C" fn locator_on_stack_change() {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn locator_on_autoload(
-    name: *const ZendStr,
-    lower_case: *const ZendStr,
-    found: &mut *mut ClassEntry,
-) -> bool {
-    // SAFETY: PHP keeps both names alive during the call.
-    let (class, mut is_declared) = unsafe {
-        (key_of_string(&*name), || {
-            *found = ffi::locator_find_class(lower_case);
-            !found.is_null()
-        })
-    };
-    contain(|| stand_in::autoload(class, &mut is_declared) == Attempt::Open).unwrap_or(true)
+extern "C" fn locator_on_glance(entry: *const ZendObject, name: *const ZendStr, turn: &mut Turn) -> Step {
+    // SAFETY: PHP keeps the name alive during the call.
+    let class = key_of_string(unsafe { &*name });
+    contain(|| stand_in::glance(entry as usize, class, turn)).unwrap_or(Step::Open)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn locator_on_look(entry: *const ZendObject, name: *const ZendStr, turn: &mut Turn, after: Step) -> Step {
+    // SAFETY: as above; and the shim holds the object of the entry.
+    let (class, object) =
+        unsafe { (key_of_string(&*name), (turn.is_lost() && !entry.is_null()).then(|| Held::of_object(entry))) };
+    contain(|| stand_in::look(object, class, turn, after)).unwrap_or(Step::Open)
 }

@@ -6,13 +6,33 @@
 /* script.rs has the same list. */
 typedef enum { COMPILED, UNREADABLE, ALREADY_DECLARED, INTERRUPTED } compile_status;
 
-typedef struct {
-    zend_file_handle handle;
-    locator_muting muting;
-} attempt;
+#define STAGE_SIZE 480
 
 static zend_result (*php_open)(zend_file_handle *handle);
-static PER_THREAD attempt *opening;
+
+/*
+ * The handle that is being compiled, until it is opened; and where to leave a failed opening muted. A bailout can
+ * leave these set. The name then stays allocated for the rest of the request, so no other handle can pass as this one.
+ */
+static PER_THREAD const zend_file_handle *opening;
+static PER_THREAD const zend_string *opening_name;
+static PER_THREAD locator_muting *failure_muting;
+
+/* A string that the warm path uses again and again for its paths, so that it allocates none. */
+static PER_THREAD zend_string *stage;
+
+/* A fatal error in a stream wrapper must not leave shutdown functions muted. */
+static zend_result open_muted(zend_result (*open)(zend_file_handle *), zend_file_handle *handle, locator_muting *muting)
+{
+    volatile zend_result result = FAILURE;
+    locator_mute(muting);
+    GUARDED(result = open(handle));
+    if (result == SUCCESS || locator_bailed) {
+        locator_unmute(muting);
+    }
+    locator_resume_bailout();
+    return result;
+}
 
 /*
  * On a hit OPcache opens nothing, so the file is handed to the compiler unopened. If it is opened after all, and
@@ -20,17 +40,11 @@ static PER_THREAD attempt *opening;
  */
 static zend_result open_quietly(zend_file_handle *handle)
 {
-    if ((void *) handle != (void *) opening) {
+    if (handle != opening || handle->filename != opening_name) {
         return php_open(handle);
     }
-    locator_muting *muting = &opening->muting;
     opening = NULL;
-    locator_mute(muting);
-    if (php_open(handle) == FAILURE) {
-        return FAILURE;
-    }
-    locator_unmute(muting);
-    return SUCCESS;
+    return open_muted(php_open, handle, failure_muting);
 }
 
 void locator_include_startup(void)
@@ -122,35 +136,43 @@ static void free_script(zend_op_array *script)
 }
 
 /* A stream wrapper may know the file by another name, which only opening it tells. */
-static compile_status open_first(attempt *attempt)
+static compile_status open_first(zend_file_handle *handle)
 {
-    locator_mute(&attempt->muting);
-    zend_result opened = zend_stream_open(&attempt->handle);
-    locator_unmute(&attempt->muting);
+    locator_muting muting;
+    zend_result opened = open_muted(zend_stream_open, handle, &muting);
+    locator_unmute(&muting);
     if (opened == FAILURE) {
         return UNREADABLE;
     }
-    return attempt->handle.opened_path && has_declared(attempt->handle.opened_path) ? ALREADY_DECLARED : COMPILED;
+    return handle->opened_path && has_declared(handle->opened_path) ? ALREADY_DECLARED : COMPILED;
 }
 
-static zend_always_inline compile_status compile(attempt *attempt, zend_string *file, bool must_open, zend_op_array **script)
+static zend_always_inline compile_status compile(zend_string *file, bool must_open, zend_op_array **script)
 {
     if (UNEXPECTED(has_declared(file))) {
         return ALREADY_DECLARED;
     }
-    zend_file_handle *handle = &attempt->handle;
-    zend_stream_init_filename_ex(handle, file);
-    compile_status status = UNEXPECTED(must_open) ? open_first(attempt) : COMPILED;
+    zend_file_handle handle;
+    zend_stream_init_filename_ex(&handle, file);
+    compile_status status = must_open ? open_first(&handle) : COMPILED;
     if (EXPECTED(status == COMPILED)) {
-        opening = attempt;
-        *script = zend_compile_file(handle, ZEND_INCLUDE);
+        locator_muting muting;
+        muting.is_on = false;
+        opening = &handle;
+        opening_name = file;
+        failure_muting = &muting;
+        *script = zend_compile_file(&handle, ZEND_INCLUDE);
+        opening = NULL;
+        if (UNEXPECTED(muting.is_on)) {
+            locator_unmute(&muting);
+        }
         if (UNEXPECTED(!*script)) {
             status = UNREADABLE;
-        } else if (UNEXPECTED(handle->handle.stream.handle)) {
-            zend_hash_add_empty_element(&EG(included_files), handle->opened_path ? handle->opened_path : file);
+        } else if (UNEXPECTED(handle.handle.stream.handle)) {
+            zend_hash_add_empty_element(&EG(included_files), handle.opened_path ? handle.opened_path : file);
         }
     }
-    zend_destroy_file_handle(handle);
+    zend_destroy_file_handle(&handle);
     if (UNEXPECTED(EG(exception))) {
         if (status == COMPILED) {
             free_script(*script);
@@ -160,21 +182,14 @@ static zend_always_inline compile_status compile(attempt *attempt, zend_string *
     return status;
 }
 
-compile_status locator_compile(const char *path, size_t length, uint64_t hash, bool must_open, zend_op_array **script)
+compile_status locator_compile(const char *path, size_t length, bool must_open, zend_op_array **script)
 {
     volatile compile_status status = INTERRUPTED;
-    attempt attempt;
-    attempt.muting.is_on = false;
     GUARDED(
         zend_string *file = zend_string_init(path, length, false);
-        ZSTR_H(file) = hash;
-        status = compile(&attempt, file, must_open, script);
+        status = compile(file, must_open, script);
         zend_string_release_ex(file, false)
     );
-    opening = NULL;
-    if (UNEXPECTED(attempt.muting.is_on)) {
-        locator_unmute(&attempt.muting);
-    }
     return status;
 }
 
@@ -214,13 +229,71 @@ static void execute(zend_op_array *script)
 }
 
 /* Runs and frees a compiled file. */
-void locator_run(zend_op_array *script)
+static zend_always_inline void run(zend_op_array *script)
 {
     /* Compiling has declared the class, and nothing is left to do: PHP's own include takes this short cut too. */
     if (script->last == 1 && script->opcodes[0].opcode == ZEND_RETURN && script->opcodes[0].op1_type == IS_CONST
         && zend_execute_ex == execute_ex) {
         free_script(script);
     } else {
-        GUARDED(execute(script));
+        execute(script);
     }
+}
+
+void locator_run(zend_op_array *script)
+{
+    GUARDED(run(script));
+}
+
+bool locator_stage(const char *path, size_t length, uint64_t hash)
+{
+    if (UNEXPECTED(length > STAGE_SIZE || !stage)) {
+        return false;
+    }
+    memcpy(ZSTR_VAL(stage), path, length);
+    ZSTR_VAL(stage)[length] = '\0';
+    ZSTR_LEN(stage) = length;
+    ZSTR_H(stage) = hash;
+    return true;
+}
+
+/* Only while there are stand-ins, so never after locator_include_end_request(). */
+void locator_make_stage(void)
+{
+    if (!stage) {
+        stage = zend_string_alloc(STAGE_SIZE, false);
+    }
+}
+
+/* Includes the file that locator_stage() was given, with no Rust frame below. False if it was not run. */
+bool locator_include_staged(void)
+{
+    zend_op_array *script;
+    zend_string *file = stage;
+    stage = NULL;
+    compile_status status = compile(file, false, &script);
+    /* Used again only if no one has kept it, or noted anything in its flags. */
+    if (EXPECTED(!stage && GC_REFCOUNT(file) == 1 && GC_TYPE_INFO(file) == GC_STRING)) {
+        stage = file;
+    } else {
+        zend_string_release(file);
+        locator_make_stage();
+    }
+    if (EXPECTED(status == COMPILED)) {
+        run(script);
+    }
+    return status == COMPILED;
+}
+
+void locator_include_end_request(void)
+{
+    if (stage) {
+        zend_string_release(stage);
+    }
+    stage = NULL;
+}
+
+void locator_include_after_request(void)
+{
+    opening = NULL;
 }

@@ -33,6 +33,10 @@ extern PER_THREAD bool locator_bailed;
 
 void locator_resume_bailout(void);
 const char *locator_type_name(const zval *value);
+bool locator_is_native(const zend_object *object);
+bool locator_class_exists(const char *name, size_t length);
+void locator_make_stage(void);
+bool locator_include_staged(void);
 
 /* Hands Rust some bytes for the length of the call. */
 typedef void (*locator_sink)(void *context, const char *bytes, size_t length);

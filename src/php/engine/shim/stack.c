@@ -6,11 +6,38 @@
 extern bool locator_on_register(zend_object *loader, bool is_ordinary, bool prepend);
 extern bool locator_on_unregister(zend_object *loader);
 extern void locator_on_stack_change(void);
-/* Lets the stand-ins at the head of the stack try. Returns whether there is anything left for SPL to ask. */
-extern bool locator_on_autoload(zend_string *name, zend_string *lower_case, zend_class_entry **found);
+
+/* turns.rs has the same two types, and says what they mean. */
+typedef enum { SETTLED, OPEN, UNKNOWN, STAGED, INCLUDED } step;
+typedef struct {
+    size_t next, index;
+} turn;
+
+extern step locator_on_glance(zend_object *entry, zend_string *name, turn *turn);
+extern step locator_on_look(zend_object *entry, zend_string *name, turn *turn, step after);
 
 static zif_handler php_register, php_unregister, php_list;
 static zend_class_entry *(*php_autoload)(zend_string *name, zend_string *lower_case);
+
+static PER_THREAD bool is_listening, has_left_one_alone;
+/* The class that the engine has just asked SPL for, and so has found not to exist. */
+static PER_THREAD const zend_string *undeclared;
+
+void locator_listen(void)
+{
+    is_listening = true;
+}
+
+bool locator_has_left_one_alone(void)
+{
+    return has_left_one_alone;
+}
+
+void locator_stack_after_request(void)
+{
+    has_left_one_alone = false;
+    undeclared = NULL;
+}
 
 static zend_object *loader_of(zval *callback)
 {
@@ -30,6 +57,11 @@ static zend_object *loader_of(zval *callback)
 
 static ZEND_NAMED_FUNCTION(on_register)
 {
+    if (!is_listening) {
+        has_left_one_alone = true;
+        php_register(INTERNAL_FUNCTION_PARAM_PASSTHRU);
+        return;
+    }
     uint32_t count = ZEND_NUM_ARGS();
     zval *argument = ZEND_CALL_ARG(execute_data, 1);
     zend_object *loader = count > 0 ? loader_of(argument) : NULL;
@@ -38,8 +70,11 @@ static ZEND_NAMED_FUNCTION(on_register)
     bool is_ordinary = count == 1
         || (count > 1 && Z_TYPE(argument[1]) == IS_TRUE && (count == 2 || prepend || (count == 3 && Z_TYPE(argument[2]) == IS_FALSE)));
     if (loader && locator_on_register(loader, is_ordinary, prepend)) {
+        locator_resume_bailout();
+        locator_make_stage();
         RETVAL_TRUE;
     } else {
+        has_left_one_alone |= loader != NULL;
         locator_resume_bailout();
         php_register(INTERNAL_FUNCTION_PARAM_PASSTHRU);
     }
@@ -49,6 +84,10 @@ static ZEND_NAMED_FUNCTION(on_register)
 
 static ZEND_NAMED_FUNCTION(on_unregister)
 {
+    if (!is_listening) {
+        php_unregister(INTERNAL_FUNCTION_PARAM_PASSTHRU);
+        return;
+    }
     zend_object *loader = ZEND_NUM_ARGS() == 1 ? loader_of(ZEND_CALL_ARG(execute_data, 1)) : NULL;
     /* Also beforehand: removing a loader can run its destructor, which may autoload. */
     locator_on_stack_change();
@@ -62,17 +101,70 @@ static ZEND_NAMED_FUNCTION(on_unregister)
     locator_resume_bailout();
 }
 
-static zend_class_entry *on_autoload(zend_string *name, zend_string *lower_case)
+static zend_always_inline step look(zend_object *entry, zend_string *name, turn *turn, step after)
 {
-    zend_class_entry *found = NULL;
-    bool is_open = EG(exception) || locator_on_autoload(name, lower_case, &found);
+    step next = locator_on_look(entry, name, turn, after);
     locator_resume_bailout();
-    return is_open && php_autoload ? php_autoload(name, lower_case) : found;
+    return EG(exception) ? SETTLED : next;
 }
 
-zend_class_entry *locator_find_class(zend_string *lower_case)
+/* Lets neighbouring stand-ins try, from `entry` or else from the head of the stack, until one includes a file. */
+static zend_always_inline step take_turns(zend_object *entry, zend_string *name, turn *turn)
 {
-    return zend_hash_find_ptr(EG(class_table), lower_case);
+    step next = locator_on_glance(entry, name, turn);
+    if (UNEXPECTED(locator_bailed)) {
+        locator_resume_bailout();
+    }
+    if (EXPECTED(next == STAGED) && EXPECTED(locator_include_staged())) {
+        next = INCLUDED;
+    }
+    if (UNEXPECTED(EG(exception))) {
+        return SETTLED;
+    }
+    return next == STAGED || next == UNKNOWN ? look(entry, name, turn, next) : next;
+}
+
+static zend_class_entry *on_autoload(zend_string *name, zend_string *lower_case)
+{
+    turn turn;
+    step next = UNEXPECTED(EG(exception)) ? OPEN : take_turns(NULL, name, &turn);
+    if (EXPECTED(next == INCLUDED)) {
+        zval *class = zend_hash_find_ex(EG(class_table), lower_case, ZSTR_H(lower_case) != 0);
+        if (EXPECTED(class)) {
+            return Z_PTR_P(class);
+        }
+        next = look(NULL, name, &turn, INCLUDED);
+    }
+    if (next == SETTLED || !php_autoload) {
+        return NULL;
+    }
+    undeclared = name;
+    zend_class_entry *class = php_autoload(name, lower_case);
+    undeclared = NULL;
+    return class;
+}
+
+/* Deals with SPL's call of a stand-in's entry. False if `$this` is an Autoloader, whose method this is too. */
+bool locator_load_for_entry(zend_execute_data *call)
+{
+    zend_object *entry = Z_OBJ(call->This);
+    zval *name = ZEND_CALL_ARG(call, 1);
+    if (locator_is_native(entry) || ZEND_CALL_NUM_ARGS(call) != 1 || Z_TYPE_P(name) != IS_STRING) {
+        return false;
+    }
+    /* spl_autoload_call() asks for a class whether or not it exists. */
+    size_t skipped = Z_STRVAL_P(name)[0] == '\\';
+    if (Z_STR_P(name) == undeclared || !locator_class_exists(Z_STRVAL_P(name) + skipped, Z_STRLEN_P(name) - skipped)) {
+        turn turn;
+        /* SPL does not hold the object, and the file may unregister it. */
+        GC_ADDREF(entry);
+        if (take_turns(entry, Z_STR_P(name), &turn) == INCLUDED && turn.index >= turn.next) {
+            look(NULL, Z_STR_P(name), &turn, INCLUDED);
+        }
+        OBJ_RELEASE(entry);
+    }
+    locator_resume_bailout();
+    return true;
 }
 
 static zif_handler *handler_of(const char *name)
