@@ -33,7 +33,8 @@ final class Autoloading
 
     public function misses(): void
     {
-        $names = static fn (string $format): array => array_map(static fn (int $n): string => sprintf($format, $n), range(1, 200));
+        $names = static fn (string $format): array
+            => array_map(static fn (int $n): string => sprintf($format, $n), range(1, 200));
         $kinds = [
             'no prefix' => $names('Elsewhere\Deep\Missing%d'),
             'matching prefix' => $names('Illuminate\Support\Missing%d'),
@@ -55,14 +56,31 @@ final class Autoloading
                 $plugins[$mode][] = self::synthetic("Plugin$n", 5, 50, ...$flags)[0] . '/vendor/autoload.php';
             }
         }
-        $probing = self::probing(self::laravelClasses(), true);
-        $code = static fn (Contender $contender): string
-            => 'foreach (' . var_export($plugins[$contender->mode], true) . " as \$plugin) { require \$plugin; }\n$probing";
         $ours = [Contender::OURS, Contender::OURS_AUTHORITATIVE];
-        [$times] = $this->compare('Twenty stacked loaders', Contender::all(...self::BASELINES, ...$ours), $code, 300);
-        foreach ($ours as $name) {
-            $speed = Report::ratio($times, Contender::AUTHORITATIVE, $name);
-            $this->report->atLeast("twenty loaders, $name: speed ÷ Composer `-a`", $speed, 3);
+        $contenders = Contender::all(...self::BASELINES, ...$ours);
+        // What no loader could beat: the same twenty, but with no class ever asked of a plugin.
+        $contenders['floor: locator, on `-a`, plugins behind'] = $floor = clone $contenders[$ours[1]];
+        $setup = static fn (Contender $contender): string
+            => sprintf('foreach (%s as $plugin) { require $plugin; }', var_export($plugins[$contender->mode], true))
+            . ($contender === $floor ? '$loader->unregister(); $loader->register(true);' : '');
+        $probing = self::probing(self::laravelClasses(), true);
+
+        $code = static fn (Contender $contender): string => $setup($contender) . $probing;
+        [$whole] = $this->compare('Twenty stacked loaders: the whole request', $contenders, $code, 300);
+        $timed = "\$start = hrtime(true); $probing echo hrtime(true) - \$start, ' ';";
+        $jobs = array_map(static function (Contender $contender) use ($setup, $timed): callable {
+            $script = self::script($contender->app(), $setup($contender) . $timed);
+
+            return static fn (): float => Measure::printedSeconds($contender, $script, 300);
+        }, $contenders);
+        $loading = Measure::interleaved($jobs, 15);
+        $this->report->times('Twenty stacked loaders: loading the classes only', $loading, self::BASELINES);
+
+        foreach (['whole request' => $whole, 'loading only' => $loading] as $part => $times) {
+            foreach ($ours as $name) {
+                $speed = Report::ratio($times, Contender::AUTHORITATIVE, $name);
+                $this->report->atLeast("twenty loaders, $part, $name: speed ÷ Composer `-a`", $speed, 3);
+            }
         }
     }
 
@@ -71,7 +89,8 @@ final class Autoloading
         $rows = [];
         $scripts = [
             'an empty script' => new Tree(['empty.php' => '<?php']) . '/empty.php',
-            'classes alone, by Composer `-a`' => self::script(RealApp::in('auth'), self::probing(self::laravelClasses(), true)),
+            'classes alone, by Composer `-a`'
+                => self::script(RealApp::in('auth'), self::probing(self::laravelClasses(), true)),
         ];
         foreach ($scripts as $name => $script) {
             [$without] = Measure::warmCounts(new Contender('auth'), $script);

@@ -50,6 +50,15 @@ final class Measure
         return (float) $match[1] / $requests;
     }
 
+    /** The mean of the nanoseconds that a script prints in each warm request, as seconds. */
+    public static function printedSeconds(Contender $contender, string $script, int $requests): float
+    {
+        $output = Process::run([...$contender->command('PHP_CGI'), '-q', '-T', "10,$requests", $script])->ok();
+        preg_match_all('~(\d+) ~', $output, $printed);
+
+        return array_sum(array_slice($printed[1], -$requests)) / $requests / 1e9;
+    }
+
     /**
      * Instructions and system calls per warm request: a run of 30 requests less a run of 10, over 20.
      *

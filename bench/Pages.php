@@ -45,7 +45,8 @@ final class Pages
     {
         [$jobs, $columns] = [[], []];
         foreach (Contender::all() as $name => $contender) {
-            $command = [...$contender->command('PHP', ['apc.enable_cli' => 1]), $contender->app() . '/public/laravel.php'];
+            $page = $contender->app() . '/public/laravel.php';
+            $command = [...$contender->command('PHP', ['apc.enable_cli' => 1]), $page];
             self::expect('Laravel', Process::run($command)->ok());
             $jobs[$name] = static fn (): float => Process::run($command)->seconds;
             [$instructions, $calls] = Measure::counts($command);
@@ -54,7 +55,8 @@ final class Pages
         }
         $times = Measure::interleaved($jobs, 151);
         $this->report->times('The Laravel page from a CLI start, without OPcache', $times, self::BASELINES, $columns);
-        $this->report->atMost('CLI start: time ÷ Composer as installed', Report::ratio($times, Contender::OURS, Contender::INSTALLED), 1);
+        $share = Report::ratio($times, Contender::OURS, Contender::INSTALLED);
+        $this->report->atMost('CLI start: time ÷ Composer as installed', $share, 1);
     }
 
     /** @return array<string, list<float>> */
@@ -62,7 +64,10 @@ final class Pages
     {
         $page = '/public/' . strtolower($framework) . '.php';
         $contenders = Contender::all() + [
-            self::RECORDING => new Contender('inst', true, ['locator.composer' => 1, 'locator.record_dir' => new Tree() . '']),
+            self::RECORDING => new Contender('inst', true, [
+                'locator.composer' => 1,
+                'locator.record_dir' => (new Tree())->path,
+            ]),
             self::PRELOADED => new Contender('inst', true, [
                 'locator.composer' => 1,
                 'opcache.preload' => self::learn($page),
@@ -94,8 +99,9 @@ final class Pages
         Process::php([$app . $page])->ok();
         $fpm = new Fpm(['locator.composer' => 1, 'locator.record_dir' => "$work/recordings"]);
         Measure::time(static fn (): string => $fpm->get($app . $page), 10);
+        $work->write(['preload.php' => Process::locator($app, 'preload', '--from', "$work/recordings")->ok()]);
 
-        return $work->write(['preload.php' => Process::locator($app, 'preload', '--from', "$work/recordings")->ok()]) . '/preload.php';
+        return "$work/preload.php";
     }
 
     private static function expect(string $framework, string $page): bool

@@ -35,7 +35,8 @@ final class Report
         $rows = [];
         foreach ($samples as $name => $times) {
             $ratios = array_map(static fn (string $base): string => self::spread($samples, $name, $base), $baselines);
-            $rows[] = [$name, self::duration(self::quantile($times, 0.5)), ...$ratios, ...array_column($columns, $name)];
+            $time = self::duration(self::quantile($times, 0.5));
+            $rows[] = [$name, $time, ...$ratios, ...array_column($columns, $name)];
         }
         $headings = array_map(static fn (string $base): string => "÷ $base", $baselines);
         $this->table($title, ['', 'time', ...$headings, ...array_keys($columns)], $rows);
@@ -93,6 +94,7 @@ final class Report
 
     private function target(string $what, string $bound, float $measured, bool $isMet): void
     {
-        $this->targets[] = [$what, $bound, sprintf(abs($measured) < 100 ? '%.2f' : '%.0f', $measured), $isMet ? 'met' : '**missed**'];
+        $figure = sprintf(abs($measured) < 100 ? '%.2f' : '%.0f', $measured);
+        $this->targets[] = [$what, $bound, $figure, $isMet ? 'met' : '**missed**'];
     }
 }

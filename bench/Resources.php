@@ -25,12 +25,14 @@ final class Resources
         require_once RealApp::in('inst') . '/vendor/autoload.php';
         $tree = new Tree(['app/' => '', 'theme/' => '', 'package/blog/show.html.twig' => '']);
         $roots = ["$tree/app", "$tree/theme", "$tree/package"];
-        $ours = static fn (int $ttl): callable => static fn (): object => (new ResourceLocator(null, $ttl))->addPath('view', '/', $roots);
+        $ours = static fn (int $ttl): callable
+            => static fn (): object => (new ResourceLocator(null, $ttl))->addPath('view', '/', $roots);
+        $file = 'blog/show.html.twig';
         $contenders = [
-            'Symfony FileLocator' => [static fn (): object => new FileLocator($roots), 'locate', 'blog/show.html.twig'],
-            'Twig FilesystemLoader' => [static fn (): object => new FilesystemLoader($roots), 'getCacheKey', 'blog/show.html.twig'],
-            'locator, `$cacheTtl` 0' => [$ours(0), 'findResource', 'view:/blog/show.html.twig'],
-            'locator, warm `$cacheTtl`' => [$ours(60), 'findResource', 'view:/blog/show.html.twig'],
+            $base = 'Symfony FileLocator' => [static fn (): object => new FileLocator($roots), 'locate', $file],
+            'Twig FilesystemLoader' => [static fn (): object => new FilesystemLoader($roots), 'getCacheKey', $file],
+            $cold = 'locator, `$cacheTtl` 0' => [$ours(0), 'findResource', "view:/$file"],
+            $warm = 'locator, warm `$cacheTtl`' => [$ours(60), 'findResource', "view:/$file"],
         ];
         $jobs = [];
         foreach ($contenders as $name => [$make, $method, $argument]) {
@@ -45,20 +47,22 @@ final class Resources
             };
         }
         $times = Measure::interleaved($jobs, 1001);
-        $this->report->times('First lookup: three roots, the hit in the last', $times, [$base = 'Symfony FileLocator']);
-        $this->report->atMost('locator, `$cacheTtl` 0: time ÷ FileLocator', Report::ratio($times, 'locator, `$cacheTtl` 0', $base), 1);
-        $this->report->atLeast('locator, warm `$cacheTtl`: speed ÷ FileLocator', Report::ratio($times, $base, 'locator, warm `$cacheTtl`'), 10);
+        $this->report->times('First lookup: three roots, the hit in the last', $times, [$base]);
+        $this->report->atMost("$cold: time ÷ FileLocator", Report::ratio($times, $cold, $base), 1);
+        $this->report->atLeast("$warm: speed ÷ FileLocator", Report::ratio($times, $base, $warm), 10);
     }
 
     public function packages(): void
     {
         $jobs = [];
         foreach ([1_000, 100_000] as $count) {
-            $text = implode(array_map(static fn (int $n): string => "package$n:../cache/package$n/lib/\n", range(1, $count)));
+            $text = implode(preg_replace('~\d+~', "package\$0:../cache/package\$0/lib/\n", range(1, $count)));
             $parse = static fn (): PackageMap => PackageMap::parse($text, 'file:///srv/app/.packages');
-            $jobs[number_format($count) . ' entries'] = static fn (): float => Measure::time($parse, 100_000 / $count) / $count;
+            $jobs[number_format($count) . ' entries']
+                = static fn (): float => Measure::time($parse, 100_000 / $count) / $count;
         }
-        $this->report->times('Parsing a `.packages` file: time an entry', Measure::interleaved($jobs, 11), ['1,000 entries']);
+        $times = Measure::interleaved($jobs, 11);
+        $this->report->times('Parsing a `.packages` file: time an entry', $times, ['1,000 entries']);
     }
 
     public function check(): void
@@ -67,7 +71,8 @@ final class Resources
         $times = Measure::interleaved([
             $base = '`composer dump-autoload -o --strict-psr`'
                 => static fn (): float => Process::composer($app, 'dump-autoload', '-o', '--strict-psr')->seconds,
-            $ours = '`locator check --vendor`' => static fn (): float => Process::locator($app, 'check', '--vendor')->seconds,
+            $ours = '`locator check --vendor`'
+                => static fn (): float => Process::locator($app, 'check', '--vendor')->seconds,
         ], 7);
         $this->report->times('Checking the real application', $times, [$base]);
         $this->report->atMost("`check --vendor`: time ÷ Composer's", Report::ratio($times, $ours, $base), 0.33);

@@ -1,9 +1,16 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<phpunit bootstrap="support/autoload.php" cacheResult="false" failOnRisky="true" failOnSkipped="true" failOnWarning="true"
-         beStrictAboutOutputDuringTests="true">
+<phpunit bootstrap="support/autoload.php" cacheResult="false" failOnRisky="true" failOnSkipped="true"
+         failOnWarning="true" beStrictAboutOutputDuringTests="true" defaultTestSuite="extension">
     <testsuites>
-        <testsuite name="locator">
+        <testsuite name="extension">
             <directory>phpunit</directory>
+            <exclude>phpunit/InstallTest.php</exclude>
+        </testsuite>
+        <testsuite name="install">
+            <file>phpunit/InstallTest.php</file>
+        </testsuite>
+        <testsuite name="soak">
+            <directory>soak</directory>
         </testsuite>
     </testsuites>
 </phpunit>

@@ -29,8 +29,12 @@ final class Fpm
             CONF]);
         $ini += ['display_errors' => 1, 'opcache.enable' => 1, 'opcache.preload_user' => exec('id -un')];
         $file = Process::setting($hasExtension ? 'PHPRC' : 'LOCATOR_BARE_INI');
-        $command = [Process::setting('PHP_FPM'), '-F', '-R', '-y', "$home/fpm.conf", '-c', $file, ...Process::flags($ini)];
+        $command = [Process::setting('PHP_FPM'), '-FR', '-y', "$home/fpm.conf", '-c', $file, ...Process::flags($ini)];
         $this->server = new Server($command, ($overTcp ? 'tcp://' : 'unix://') . $listen);
+        // FPM listens before it has forked its workers.
+        for ($tries = 0; count($this->workers()) < $workers && $tries < 3000; $tries++) {
+            usleep(10_000);
+        }
     }
 
     /**
@@ -51,7 +55,8 @@ final class Fpm
      */
     public function send(string $script, array $query = [], array $parameters = []): mixed
     {
-        $parameters += ['SCRIPT_FILENAME' => $script, 'REQUEST_METHOD' => 'GET', 'QUERY_STRING' => http_build_query($query)];
+        $parameters += ['SCRIPT_FILENAME' => $script, 'REQUEST_METHOD' => 'GET'];
+        $parameters += ['QUERY_STRING' => http_build_query($query)];
         $pairs = '';
         foreach ($parameters as $name => $value) {
             $pairs .= pack('NN', strlen($name) | 1 << 31, strlen($value) | 1 << 31) . $name . $value;
@@ -74,7 +79,9 @@ final class Fpm
             $hasEnded = $head['type'] === 3;
         }
 
-        return $hasEnded ? explode("\r\n\r\n", $response, 2)[1] : throw new RuntimeException("The worker died: $response");
+        return $hasEnded
+            ? explode("\r\n\r\n", $response, 2)[1]
+            : throw new RuntimeException("The worker died: $response");
     }
 
     /** Everything that FPM and PHP have complained of. */
@@ -86,7 +93,9 @@ final class Fpm
     /** @return list<int> */
     public function workers(): array
     {
-        return array_map('intval', explode("\n", trim(Process::run(['pgrep', '-P', (string) $this->server->pid])->ok())));
+        $children = Process::run(['pgrep', '-P', (string) $this->server->pid])->out;
+
+        return array_map('intval', array_filter(explode("\n", $children)));
     }
 
     /** The memory that a process has of its own, in bytes: OPcache's shared memory and mapped files are left out. */

@@ -39,13 +39,15 @@ final class Mishaps
                         case 'exit': exit('bye');
                         case 'fatal': eval('class stdClass {}');
                         case 'memory': for ($all = [];;) { $all[] = str_repeat('x', 1 << 16); }
-                        case 'timeout': set_time_limit(1); posix_kill(getmypid(), PHP_ZTS ? 0 : 27); for (;;);
+                        case 'timeout': set_time_limit(1); PHP_ZTS || posix_kill(getmypid(), 27); for (;;);
                         case 'throw': throw new Exception('mine');
                         default: Fiber::suspend();
                     }
                 }
                 $loader = Locator\Autoloader::fromComposer(require __DIR__ . '/vendor/autoload.php');
-                $loader->setLogger(new class { function log($level, $message, $context) { $context['class'] === 'B' && mishap('logger'); } });
+                $loader->setLogger(new class {
+                    function log($level, $message, $context) { $context['class'] === 'B' && mishap('logger'); }
+                });
                 echo A::FROM;
                 if (str_contains($_GET['how'] ?? '', 'fiber')) {
                     ($fiber = new Fiber(fn () => class_exists('B')))->start();
@@ -58,7 +60,7 @@ final class Mishaps
     }
 
     /**
-     * The timeout is brought on by PHP's own timer signal, SIGPROF, so that a thousand of them need not take as many seconds.
+     * The timeout is brought on by PHP's own timer signal, SIGPROF, so that a thousand need not take as many seconds.
      *
      * @return array<string, array{how: string, where: string}>
      */

@@ -30,10 +30,9 @@ final class Process
         $streams = [['file', '/dev/null', 'r'], $out, $err];
         $status = proc_close(self::start($command, $streams, $directory, $environment));
         $seconds = (hrtime(true) - $start) / 1e9;
-        rewind($out);
-        rewind($err);
+        $read = static fn (mixed $file): string => rewind($file) ? stream_get_contents($file) : '';
 
-        return new self(implode(' ', $command), $status, stream_get_contents($out), stream_get_contents($err), $seconds);
+        return new self(implode(' ', $command), $status, $read($out), $read($err), $seconds);
     }
 
     /**
@@ -42,8 +41,12 @@ final class Process
      * @param array<string, string> $environment
      * @return resource
      */
-    public static function start(array $command, array $streams, ?string $directory = null, array $environment = []): mixed
-    {
+    public static function start(
+        array $command,
+        array $streams,
+        ?string $directory = null,
+        array $environment = [],
+    ): mixed {
         return proc_open($command, $streams, $pipes, $directory, $environment + getenv());
     }
 
@@ -64,7 +67,9 @@ final class Process
     public static function composer(string $directory, string ...$arguments): self
     {
         $php = getenv('COMPOSER_PHP') ?: PHP_BINARY;
-        $settings = $php === PHP_BINARY ? ['PHPRC=' . self::setting('LOCATOR_BARE_INI')] : ['-uPHPRC', '-uPHP_INI_SCAN_DIR'];
+        $settings = $php === PHP_BINARY
+            ? ['PHPRC=' . self::setting('LOCATOR_BARE_INI')]
+            : ['-uPHPRC', '-uPHP_INI_SCAN_DIR'];
         $composer = exec('command -v composer');
 
         return self::run(['env', ...$settings, $php, $composer, '--no-interaction', ...$arguments], $directory);
@@ -97,6 +102,7 @@ final class Process
     /** @return array<mixed> */
     public function json(): array
     {
-        return json_decode($this->out, true) ?? throw new RuntimeException("No JSON from $this->command:\n$this->out$this->err");
+        return json_decode($this->out, true)
+            ?? throw new RuntimeException("No JSON from $this->command:\n$this->out$this->err");
     }
 }

@@ -27,7 +27,8 @@ final class Project
             $manifest['repositories']['packagist.org'] = false;
             foreach ($packages as $name => $source) {
                 if (is_array($source)) {
-                    $source = (new Tree($source[1] + ['composer.json' => json_encode($source[0] + ['name' => $name])]))->path;
+                    $own = json_encode($source[0] + ['name' => $name]);
+                    $source = (new Tree($source[1] + ['composer.json' => $own]))->path;
                 }
                 $options = ['symlink' => false, 'versions' => [$name => '1.0.0']];
                 $manifest['repositories'][$name] = ['type' => 'path', 'url' => $source, 'options' => $options];

@@ -73,9 +73,10 @@ final class RealApp
         // Debian marks the top of each library with an autoloader of its own.
         $files = [];
         foreach (self::VENDORS as $vendor) {
-            is_dir("$libraries/$vendor") || throw new RuntimeException("$libraries/$vendor is missing: run make test-deps");
+            is_dir("$libraries/$vendor") || throw new RuntimeException("$vendor is missing: run make test-deps");
             $flags = FilesystemIterator::SKIP_DOTS | FilesystemIterator::FOLLOW_SYMLINKS;
-            foreach (new RecursiveIteratorIterator(new RecursiveDirectoryIterator("$libraries/$vendor", $flags)) as $file) {
+            $tree = new RecursiveDirectoryIterator("$libraries/$vendor", $flags);
+            foreach (new RecursiveIteratorIterator($tree) as $file) {
                 $files[substr($file->getPathname(), strlen($libraries) + 1)] = $file->isFile();
             }
         }
@@ -102,7 +103,9 @@ final class RealApp
         Process::run(['cp', '-a', dirname(__DIR__) . '/real-app', $path])->ok();
         file_put_contents("$path/composer.json", json_encode([
             'name' => 'example/real-app',
-            'repositories' => ['debian' => ['type' => 'path', 'url' => "$sources/*", 'options' => ['symlink' => false]]],
+            'repositories' => [
+                'debian' => ['type' => 'path', 'url' => "$sources/*", 'options' => ['symlink' => false]],
+            ],
             'require' => $require,
             'autoload' => ['psr-4' => ['App\\' => 'src/']],
         ]));

@@ -48,7 +48,9 @@ impl Mirror {
             let winner = self.winners.borrow().get(uri.key()).cloned();
             let mut joined = winner.iter().flat_map(|winner| [winner, &b"\0"[..]].concat()).collect::<Vec<_>>();
             joined.extend(self.recorded(fs, uri)?);
-            let holds = |path: &[u8]| winner.as_deref() == Some(path) || locator::matches(fs, uri, path);
+            let holds = |path: &[u8]| {
+                winner.as_deref() == Some(path) || (path::is_local(path) && locator::matches(fs, uri, path))
+            };
             Ok(Variants::from_joined_where(&joined, holds))
         })
     }
@@ -77,5 +79,22 @@ impl Mirror {
         let shard = layout::read(fs, &self.directory, &layout::shard_file(layout::shard(&key)));
         let shard = shard.map_err(|error| Error::failed("read the mirror", &self.directory, error))?;
         Ok(layout::find_record(&shard, &key).unwrap_or_default().to_vec())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fs::FakeFileSystem;
+
+    #[test]
+    fn a_damaged_index_yields_no_path_that_is_not_local() {
+        let fs = FakeFileSystem::with(&["/y", "/z"]);
+        fs.write("/m/.locator-mirror/current/.format", "locator-mirror 1\n");
+        fs.write(
+            &format!("/m/.locator-mirror/current/{}", layout::shard_file(layout::shard(b"v:/a"))),
+            "v:/a\0y\0/z\0\0",
+        );
+        assert_eq!(Mirror::open(&fs, b"/m").unwrap().find(&fs, b"v:/a").unwrap(), b"/z");
     }
 }

@@ -33,7 +33,7 @@ impl PackageMap {
     pub fn new(fs: &dyn FileSystem, entries: &[(Vec<u8>, Vec<u8>)]) -> Result<Self> {
         let entry = |(name, given): &(Vec<u8>, Vec<u8>)| {
             let location = if given.starts_with(b"/") && !given.contains(&0) {
-                Ok(location::directory(location::of_path(&path::tidy(fs, given))))
+                location::resolve(None, location::of_path(&path::tidy(fs, given)).as_str().as_bytes())
             } else {
                 location::resolve(None, given)
             };

@@ -38,6 +38,23 @@ fn a_bad_file_is_refused_with_line_and_cause() {
 }
 
 #[test]
+fn a_base_cannot_bring_in_what_a_file_could_not_hold() {
+    let message =
+        PackageMap::parse(&FakeFileSystem::default(), b"a:b", b"xy://h/%2e%/.packages").unwrap_err().to_string();
+    assert!(message.contains("malformed percent-encoding"), "{message}");
+}
+
+#[test]
+fn a_directory_named_like_a_drive_is_a_directory() {
+    let map = PackageMap::parse(&FakeFileSystem::default(), b"a:../x\nb:y\nc:/d:/../z", b"/top/s:/.packages").unwrap();
+    assert!(map.locations.values().map(|location| &**location).eq([
+        "file:///top/x/",
+        "file:///top/s:/y/",
+        "file:///z/"
+    ]));
+}
+
+#[test]
 fn discovery_takes_the_steps_in_order() {
     let fs = FakeFileSystem::with(&["/a/b/packages/", "/a/packages/"]);
     fs.write("/.packages", "p:top");

@@ -8,19 +8,21 @@ pub use outline::{Declaration, Outline};
 
 use php_lexer::{Lexer, LexerErrorKind, Token, TokenKind};
 use std::borrow::Cow;
+use std::cell::Cell;
 
 /// PHP source is bytes, and the lexer wants UTF-8. Other input is widened byte by byte, and narrowed on the way out.
 struct Source<'a> {
     text: Cow<'a, str>,
     is_widened: bool,
+    /// An offset, and the line breaks before it.
+    counted: Cell<(usize, usize)>,
 }
 
 impl<'a> Source<'a> {
     fn new(bytes: &'a [u8]) -> Self {
-        match str::from_utf8(bytes) {
-            Ok(text) => Self { text: text.into(), is_widened: false },
-            Err(_) => Self { text: bytes.iter().copied().map(char::from).collect(), is_widened: true },
-        }
+        let text =
+            str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed);
+        Self { is_widened: matches!(text, Cow::Owned(_)), text, counted: Cell::default() }
     }
 
     fn bytes(&self, token: Token) -> Cow<'_, [u8]> {
@@ -28,10 +30,14 @@ impl<'a> Source<'a> {
         if self.is_widened { text.chars().map(|wide| wide as u8).collect() } else { text.as_bytes().into() }
     }
 
+    /// Counts on from the last offset asked about, so that a file with thousands of classes is counted once.
     fn line(&self, offset: u32) -> usize {
-        let before = self.text.as_bytes().get(..offset as usize).unwrap_or_default();
-        let ends_line = |&at: &usize| before[at] == b'\n' || self.text.as_bytes().get(at + 1) != Some(&b'\n');
-        1 + memchr::memchr2_iter(b'\n', b'\r', before).filter(ends_line).count()
+        let (text, end) = (self.text.as_bytes(), self.text.len().min(offset as usize));
+        let (start, breaks) = Some(self.counted.get()).filter(|&(start, _)| start <= end).unwrap_or_default();
+        let ends_line = |&at: &usize| text[start + at] == b'\n' || text.get(start + at + 1) != Some(&b'\n');
+        let breaks = breaks + memchr::memchr2_iter(b'\n', b'\r', &text[start..end]).filter(ends_line).count();
+        self.counted.set((end, breaks));
+        breaks + 1
     }
 
     /// The tokens that are not comments, and the offset and name of what was left open at the end, if anything.

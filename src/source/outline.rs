@@ -2,6 +2,7 @@
 
 use super::Source;
 use crate::autoload::name;
+use foldhash::HashSet;
 use php_lexer::Token;
 use php_lexer::TokenKind::{self, *};
 
@@ -27,6 +28,7 @@ struct Scanner<'a> {
     source: &'a Source<'a>,
     tokens: &'a [Token],
     namespace: Vec<u8>,
+    seen: HashSet<Vec<u8>>,
     outline: Outline,
 }
 
@@ -34,7 +36,13 @@ impl Outline {
     pub fn of(bytes: &[u8]) -> Self {
         let source = Source::new(bytes);
         let (tokens, unclosed) = source.tokens();
-        let mut scanner = Scanner { source: &source, tokens: &tokens, namespace: Vec::new(), outline: Self::default() };
+        let mut scanner = Scanner {
+            source: &source,
+            tokens: &tokens,
+            namespace: Vec::new(),
+            seen: HashSet::default(),
+            outline: Self::default(),
+        };
         let open_block = scanner.scan().map(|offset| (offset, "block"));
         Self { unclosed: unclosed.or(open_block).map(|(offset, what)| (source.line(offset), what)), ..scanner.outline }
     }
@@ -158,7 +166,7 @@ impl Scanner<'_> {
     fn declare(&mut self, at: usize, is_conditional: bool) {
         let Some(short) = self.declared_at(at) else { return };
         let name = [&self.namespace[..], &short].concat();
-        if !self.outline.classes.iter().any(|earlier| earlier.name == name) {
+        if self.seen.insert(name.clone()) {
             let line = self.source.line(self.tokens[at].span.start);
             self.outline.classes.push(Declaration { name, line, is_conditional });
         }

@@ -63,7 +63,12 @@ impl<const N: usize> Properties<N> {
     #[inline(always)]
     pub fn is_as_marked(&self) -> bool {
         // SAFETY: as in `mark`, which has seen that there are `N` slots.
-        unsafe { (*self.marked.get()).as_ref().is_some_and(|marked| *marked == *self.all_slots()) }
+        let Some((marked, now)) = (unsafe { (*self.marked.get()).as_ref().map(|marked| (marked, &*self.all_slots())) })
+        else {
+            return false;
+        };
+        // Spelled out, since a call of memcmp costs twice as much.
+        marked.as_flattened().iter().zip(now.as_flattened()).fold(0, |differences, (a, b)| differences | (a ^ b)) == 0
     }
 
     #[inline(always)]

@@ -1,0 +1,81 @@
+# docs/development.md describes the targets. PHP_CONFIG chooses the PHP to build for.
+PHP_CONFIG ?= php-config
+CARGO_TARGET_DIR ?= $(CURDIR)/target
+LOCATOR_SO ?= $(CARGO_TARGET_DIR)/release/liblocator.so
+export PHP_CONFIG CARGO_TARGET_DIR LOCATOR_SO
+
+# Each in turn: what follows a *-deps target needs it finished.
+.NOTPARALLEL:
+.PHONY: build build-deps demo test test-deps test-rust test-phpt test-phpunit test-install lint bench soak fuzz \
+	test-matrix install uninstall dist clean
+
+# ext-php-rs wants both as absolute paths.
+FOR_PHP = PHP="$$($(PHP_CONFIG) --php-binary)" PHP_CONFIG="$$(command -v $(PHP_CONFIG))"
+CARGO = $(FOR_PHP) cargo
+WITH_EXTENSION = tools/with-extension
+PHPUNIT = $(WITH_EXTENSION) php "$$(command -v phpunit)" -c php-tests/phpunit.xml
+
+build:
+	@command -v $(PHP_CONFIG) >/dev/null || { echo "$(PHP_CONFIG) is missing: run make build-deps" >&2; exit 1; }
+	$(CARGO) build --release --locked
+
+build-deps:
+	@tools/need php-cli php-dev libclang-dev gcc libc6-dev
+
+test-deps: build-deps
+	@tools/need php-fpm php-cgi php-apcu php-intl php-mbstring php-xml composer phpunit php-codesniffer \
+		php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog git procps strace zip unzip
+
+demo: build-deps
+	@tools/need composer
+	@$(MAKE) --no-print-directory build
+	@$(WITH_EXTENSION) examples/blog/demo
+
+test: test-deps test-rust test-phpt test-phpunit test-install lint
+
+test-rust:
+	cargo test --locked --no-default-features
+
+test-phpt: build
+	$(WITH_EXTENSION) tools/phpt
+
+test-phpunit: build
+	$(PHPUNIT) --testsuite extension
+
+test-install: build
+	$(PHPUNIT) --testsuite install
+
+lint:
+	$(FOR_PHP) tools/lint
+
+bench: test-deps build
+	@tools/need valgrind
+	@$(WITH_EXTENSION) php bench/run.php $(ONLY)
+
+soak: test-deps build
+	@tools/need valgrind
+	$(WITH_EXTENSION) tools/phpt -m
+	$(CARGO) build --release --locked --features fault-injection --target-dir $(CARGO_TARGET_DIR)/faults
+	LOCATOR_FAULTY_SO=$(CARGO_TARGET_DIR)/faults/release/liblocator.so $(PHPUNIT) --testsuite soak
+
+fuzz:
+	@tools/need g++
+	env -u CARGO_TARGET_DIR tools/fuzz $(ONLY)
+
+test-matrix: test-deps
+	tools/matrix/debug-zts
+	tools/matrix/trixie
+
+install: build-deps build
+	@tools/install $(LOCATOR_SO)
+
+uninstall:
+	@tools/install --undo
+
+dist: build
+	@tools/need zip
+	@tools/dist $(LOCATOR_SO) dist
+
+clean:
+	cargo clean
+	rm -rf dist examples/blog/vendor examples/blog/composer.lock

@@ -1,0 +1,32 @@
+dnl The way in for phpize and PIE. Cargo does the building: see Makefile.frag.
+
+PHP_ARG_ENABLE([locator], [whether to enable the locator extension],
+  [AS_HELP_STRING([--enable-locator], [Enable the locator extension])], [yes])
+
+if test "$PHP_LOCATOR" != "no"; then
+  AC_ARG_VAR([CARGO], [Rust's cargo command])
+  AC_PATH_PROG([CARGO], [cargo], [no], [$PATH$PATH_SEPARATOR${CARGO_HOME:-$HOME/.cargo}/bin])
+  if test "$CARGO" = "no" || ! "$CARGO" --version >/dev/null 2>&1; then
+    AC_MSG_ERROR([cargo was not found, or does not run. Install Rust 1.89 or later (rustup does that), or set CARGO.])
+  fi
+
+  AC_MSG_CHECKING([for libclang])
+  locator_libclang=no
+  for locator_place in ${LIBCLANG_PATH:-`llvm-config --libdir 2>/dev/null` /usr/lib/llvm*/lib /usr/lib/llvm/*/lib* \
+      /usr/lib /usr/lib64 /usr/lib/*-linux-* /usr/local/lib /usr/local/llvm*/lib /opt/homebrew/opt/llvm/lib \
+      /Library/Developer/CommandLineTools/usr/lib}; do
+    for locator_file in "$locator_place" "$locator_place"/libclang.* "$locator_place"/libclang-[[0-9]]*.so*; do
+      test -f "$locator_file" && locator_libclang=$locator_file
+    done
+  done
+  AC_MSG_RESULT([$locator_libclang])
+  if test "$locator_libclang" = "no"; then
+    AC_MSG_ERROR([libclang was not found. Install it (libclang-dev on Debian), or set LIBCLANG_PATH to its directory.])
+  fi
+
+  LOCATOR_PHP_CONFIG=`command -v "$PHP_CONFIG"`
+  PHP_MODULES="$PHP_MODULES \$(phplibdir)/locator.so"
+  PHP_SUBST([CARGO])
+  PHP_SUBST([LOCATOR_PHP_CONFIG])
+  PHP_ADD_MAKEFILE_FRAGMENT([$abs_srcdir/Makefile.frag], [$abs_srcdir], [.])
+fi

@@ -1,0 +1,31 @@
+//! A file system on which every path is the same file.
+
+use locator::fs::{FileSystem, Kind, Node, Stat};
+
+pub struct OneFile<'a>(pub &'a [u8]);
+
+impl FileSystem for OneFile<'_> {
+    fn stat(&self, _: &[u8]) -> Option<Stat> {
+        Some(Stat { kind: Kind::File, id: None, size: 0, changed: None })
+    }
+
+    fn list(&self, _: &[u8]) -> Option<Vec<Vec<u8>>> {
+        None
+    }
+
+    fn read(&self, _: &[u8], _: usize) -> std::io::Result<Vec<u8>> {
+        Ok(self.0.to_vec())
+    }
+
+    fn node(&self, _: &[u8]) -> Option<Node> {
+        None
+    }
+
+    fn working_directory(&self) -> Option<Vec<u8>> {
+        Some(b"/".to_vec())
+    }
+
+    fn now(&self) -> u64 {
+        0
+    }
+}

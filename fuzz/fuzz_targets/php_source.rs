@@ -1,0 +1,13 @@
+//! The readers of PHP source: the outline of a class file, and Composer's generated data.
+#![no_main]
+
+use locator::autoload::name;
+use locator::source::{Outline, evaluate};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    for class in Outline::of(input).classes {
+        assert!((1..=input.len()).contains(&class.line));
+        assert!(name::is_valid(class.name.rsplit(|&byte| byte == b'\\').next().unwrap()));
+    }
+    evaluate(input, b"/p/vendor/composer/file.php").ok();
+});

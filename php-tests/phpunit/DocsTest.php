@@ -1,0 +1,99 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Tests;
+
+use Locator\Tests\Support\Process;
+use Locator\Tests\Support\Project;
+use Locator\Tests\Support\TestCase;
+use Locator\Tests\Support\Tree;
+
+/** Runs the examples of the README and docs/, in a copy of examples/blog. */
+final class DocsTest extends TestCase
+{
+    /** These build, install or test, which InstallTest and the suite itself do. */
+    private const RUN_ELSEWHERE = '~^(make\b|pie |git clone|cd |phpize|unzip |tools/|composer require)~';
+
+    public static function pages(): array
+    {
+        $pages = [Process::ROOT . '/README.md', ...glob(Process::ROOT . '/docs/*.md')];
+
+        return array_combine(array_map('basename', $pages), array_map(fn (string $page) => [$page], $pages));
+    }
+
+    /**
+     * A `php` block is a script, and a `text` block right after it is its output. In a `console` block each `$` line
+     * is a command, followed by its output. The project's directory is shown as /app.
+     *
+     * @dataProvider pages
+     */
+    public function testTheExamplesRunAsShownAndTheLinksLead(string $page): void
+    {
+        [$text, $app] = [file_get_contents($page), self::project()];
+        $environment = ['PATH' => "$app/vendor/bin:" . dirname(PHP_BINARY) . ':' . getenv('PATH')];
+        $shown = fn (Process $run) => str_replace($app, '/app', $run->out . $run->err);
+        preg_match_all('~^```(\w*)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?~ms', $text, $blocks, PREG_SET_ORDER);
+        foreach ($blocks as $block) {
+            [, $kind, $body, $expected] = $block + [3 => ''];
+            if ($kind === 'php') {
+                file_put_contents("$app/example.php", "<?php\n$body");
+                $run = Process::php(['example.php'], ['error_reporting' => E_ALL & ~E_DEPRECATED], $app);
+                self::assertSame([0, $expected], [$run->status, $shown($run)], $body);
+            } elseif ($kind === 'console') {
+                foreach (preg_split('~^\$ ~m', $body, -1, PREG_SPLIT_NO_EMPTY) as $step) {
+                    [$command, $expected] = explode("\n", $step, 2);
+                    self::assertSame($expected, $shown(Process::run(['bash', '-c', $command], $app, $environment)), $command);
+                }
+            } elseif ($kind === 'sh') {
+                self::assertSame([], preg_grep(self::RUN_ELSEWHERE, explode("\n", trim($body)), PREG_GREP_INVERT));
+            } elseif ($kind === 'ini') {
+                $settings = preg_grep('~^locator\.~', array_keys(parse_ini_string($body)));
+                self::assertSame([], array_diff($settings, array_keys(ini_get_all('locator'))));
+            } elseif ($kind === 'json') {
+                self::assertIsArray(json_decode($body, true), $body);
+            } else {
+                self::assertSame('text', $kind, $body);
+            }
+        }
+
+        preg_match_all('~(?:`|^)make ([a-z-]+)~m', $text, $targets);
+        preg_match_all('~^([a-z-]+):~m', file_get_contents(Process::ROOT . '/Makefile'), $known);
+        self::assertSame([], array_diff($targets[1], $known[1]));
+        preg_match_all('~\]\(([^):#]+)[#)]~', $text, $links);
+        self::assertSame([], array_filter($links[1], fn (string $link) => !file_exists(dirname($page) . "/$link")));
+    }
+
+    public function testTheArchitecturePageNamesEveryModuleAndNothingElse(): void
+    {
+        preg_match_all('~`(src/[\w/.]+)`~', file_get_contents(Process::ROOT . '/docs/architecture.md'), $named);
+        $modules = str_replace(Process::ROOT . '/', '', glob(Process::ROOT . '/src/*'));
+        self::assertSame([], array_diff($modules, $named[1], ['src/lib.rs']));
+        self::assertSame([], array_filter($named[1], fn (string $path) => !file_exists(Process::ROOT . "/$path")));
+    }
+
+    public function testTheDemoRuns(): void
+    {
+        $work = new Tree(['examples/' => '', 'companion' => '-> ' . realpath(Process::ROOT . '/companion')]);
+        Process::run(['cp', '-r', Process::ROOT . '/examples/blog', "$work/examples"])->ok();
+        $output = Process::run(["$work/examples/blog/demo"])->ok();
+        self::assertContainsAll(['The application shows: Hello', '"loaded":1', 'shadowed', 'no findings'], $output);
+    }
+
+    /** With the companion, and with the libraries that it adapts to, as Debian has them. */
+    private static function project(): string
+    {
+        $app = new Tree() . '/blog';
+        Process::run(['cp', '-r', Process::ROOT . '/examples/blog', $app])->ok();
+        Tree::remove("$app/vendor");
+        Project::change($app, fn (array $manifest) => ['repositories' => ['theme' => $manifest['repositories'][0]]] + $manifest);
+        $libraries = '<?php require_once "Twig/autoload.php"; require_once "Symfony/Component/Config/autoload.php";'
+            . ' require_once "PHPUnit/Autoload.php";';
+        Project::add($app, [
+            'ext-locator/companion' => Process::ROOT . '/companion',
+            'debian/libraries' => [['autoload' => ['files' => ['all.php']]], ['all.php' => $libraries]],
+        ]);
+
+        return $app;
+    }
+}
