@@ -15,6 +15,8 @@ final class CheckTest extends TestCase
     public function testOnTheRealApplicationItFindsAllThatComposerDoes(): void
     {
         $app = RealApp::copy();
+        // Newer versions of Composer report only the root package's faults.
+        file_put_contents("$app/src/Misplaced.php", Tree::declare('App\Elsewhere'));
         $result = Process::locator($app, 'check', '--vendor', '--classes', '--format=json')->json();
         $dump = Process::composer($app, 'dump-autoload', '-o', '--strict-psr');
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 pub const CLASS: &CStr = c"Composer\\Autoload\\ClassLoader";
 
-/// Every instance property of Composer 1.10 to 2.8. The first [`WATCHED`] decide where a class is.
+/// Every instance property that Composer 2.5 and 2.8 have. The first [`WATCHED`] decide where a class is.
 const PROPERTIES: [&CStr; 11] = [
     c"classMap",
     c"prefixDirsPsr4",

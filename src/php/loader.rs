@@ -59,6 +59,12 @@ impl Loader {
         if let Source::Composer(composer) = &self.source { Some(composer) } else { None }
     }
 
+    /// Of Composer's loader; 0 for one of our own.
+    #[inline]
+    pub fn object_id(&self) -> usize {
+        self.composer().and_then(|composer| composer.object().object_id()).unwrap_or(0)
+    }
+
     /// Counts a miss, if that takes even less than a [glance](Self::glance). For loaders in front of others.
     #[inline(always)]
     pub fn passes_on(&self, class: Key) -> bool {

@@ -22,8 +22,23 @@ foreach ([fn () => (new Autoloader())->register(), stand_in(...)] as $make) {
 $loader = stand_in();
 $loader->addPsr4('', $tree->path);
 show(class_exists('More'), class_exists('Remap'), class_exists('Gone'));
+array_map('spl_autoload_unregister', spl_autoload_functions());
+
+// A file that changes the stack and declares nothing runs once, and the entries after it still get their turn.
+$tree->write([
+    'Leaves.php' => '<?php $GLOBALS["first"]->unregister(); class_exists("Nested");',
+    'Appends.php' => '<?php echo "once\n"; spl_autoload_register(fn ($class) => print("appended: $class\n"));',
+    'second/Leaves.php' => Tree::declare('Leaves'),
+]);
+[$first, $second] = [stand_in(false), stand_in(false)];
+$first->addPsr4('', $tree->path);
+$second->addPsr4('', ["$tree/second", $tree->path]);
+show(class_exists('Leaves'), class_exists('Appends'));
 ?>
 --EXPECT--
 false null []
 false null []
 true true false
+once
+appended: Appends
+true false

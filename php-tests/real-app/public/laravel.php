@@ -8,8 +8,12 @@ use Illuminate\Foundation\Application;
 use Illuminate\Foundation\Exceptions\Handler;
 use Illuminate\Foundation\Http\Kernel;
 use Illuminate\Http\Request;
+use Illuminate\Support\Str;
 
 require dirname(__DIR__) . '/vendor/autoload.php';
+
+// PHP 8.4 deprecates some of this class, and Laravel would load it while it has every notice on display.
+class_exists(Str::class);
 
 $app = new Application(dirname(__DIR__));
 $app->useStoragePath(dirname(__DIR__) . '/var');

@@ -15,7 +15,6 @@ use turns::Asked;
 
 /// A Composer loader that we stand in for, or that has been given to `Autoloader::fromComposer()`, or both.
 struct Known {
-    id: usize,
     loader: Rc<Loader>,
     is_standing_in: bool,
     view: Option<Held>,
@@ -93,13 +92,13 @@ impl StandIns {
         let id = object.object_id()?;
         if self.update(id, |_| ()).is_none() {
             let loader = Loader::new(request, Source::Composer(ClassLoader::of(object)?));
-            self.known.borrow_mut().push(Known { id, loader, is_standing_in: false, view: None });
+            self.known.borrow_mut().push(Known { loader, is_standing_in: false, view: None });
         }
         Some(id)
     }
 
     fn update<R>(&self, id: usize, change: impl FnOnce(&mut Known) -> R) -> Option<R> {
-        self.known.borrow_mut().iter_mut().find(|known| known.id == id).map(change)
+        self.known.borrow_mut().iter_mut().find(|known| known.loader.object_id() == id).map(change)
     }
 
     /// Lets go of loaders that are off the stack, unless PHP code could still ask for their view and tell.

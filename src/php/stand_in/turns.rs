@@ -22,6 +22,8 @@ pub struct Turn {
     next: usize,
     /// The entry whose turn it is.
     index: usize,
+    /// The object of the entry that last ran PHP code, which may have changed the stack.
+    last: usize,
 }
 
 const LOST: usize = usize::MAX;
@@ -61,7 +63,7 @@ fn address(class: Key) -> usize {
 }
 
 fn is_entry_of(entry: &Option<Rc<Loader>>, id: usize) -> bool {
-    entry.as_ref().and_then(|loader| loader.composer()).is_some_and(|own| own.object().object_id() == Some(id))
+    entry.as_ref().is_some_and(|loader| loader.object_id() == id)
 }
 
 /// A loop of its own, so that what it needs stays in registers.
@@ -79,14 +81,14 @@ pub fn glance(id: usize, class: Key, turn: &mut Turn) -> Step {
             let this = &request.stand_ins;
             this.refresh();
             let (stack, asked) = (this.stack.borrow(), this.asked.take());
-            *turn = Turn { next: 0, index: 0 };
+            *turn = Turn { next: 0, index: 0, last: 0 };
             if id != 0 {
                 let is_called = |asked: &Asked| stack.get(asked.next).is_some_and(|entry| is_entry_of(entry, id));
                 if let Some(asked) = asked.filter(|asked| asked.class == address(class) && is_called(asked)) {
-                    return this.end_run(class, &Turn { next: asked.next + 1, index: asked.end });
+                    return this.end_run(class, &Turn { next: asked.next + 1, index: asked.end, last: 0 });
                 }
                 let index = stack.iter().position(|entry| is_entry_of(entry, id));
-                *turn = index.map_or(Turn { next: LOST, index: 0 }, |index| Turn { next: index + 1, index });
+                (turn.next, turn.index) = index.map_or((LOST, 0), |index| (index + 1, index));
                 if turn.is_lost() || class.bytes.starts_with(b"\\") {
                     return Step::Unknown;
                 }
@@ -101,7 +103,10 @@ pub fn glance(id: usize, class: Key, turn: &mut Turn) -> Step {
                 }
                 match loader.glance(request, class) {
                     Glance::Miss => turn.index += 1,
-                    Glance::Hit => return Step::Staged,
+                    Glance::Hit => {
+                        turn.last = loader.object_id();
+                        return Step::Staged;
+                    }
                     Glance::Unknown => return Step::Unknown,
                 }
             }
@@ -122,16 +127,25 @@ pub fn look(lost: Option<Held>, given: Key, turn: &mut Turn, after: Step) -> Ste
             return Step::Open;
         }
         let entry = |index: usize| this.stack.borrow().get(index).cloned().flatten();
+        // If the stack has changed under a turn, its index means nothing, and SPL must ask each entry itself.
+        let has_moved = |turn: &Turn| {
+            this.refresh();
+            !this.stack.borrow().get(turn.index).is_some_and(|entry| is_entry_of(entry, turn.last))
+        };
         match after {
+            Step::Included | Step::Staged if has_moved(turn) => return Step::Open,
             Step::Included => turn.index += 1,
             Step::Staged => entry(turn.index).iter().for_each(|loader| loader.finder.retract_hit()),
             _ => {}
         }
-        while let Some(loader) = entry(turn.index).filter(|_| after != Step::Included && !this.is_stale.get()) {
+        while let Some(loader) = entry(turn.index).filter(|_| after != Step::Included) {
+            turn.last = loader.object_id();
             if loader.load(request, class) {
                 return Step::Included;
             } else if engine::is_interrupted() {
                 return Step::Settled;
+            } else if has_moved(turn) {
+                return Step::Open;
             }
             turn.index += 1;
         }
@@ -143,10 +157,8 @@ impl StandIns {
     /// Notes who has had a turn, so that SPL's calls to them cost next to nothing.
     #[inline]
     fn end_run(&self, class: Key, turn: &Turn) -> Step {
-        let &Turn { next, index: end } = turn;
-        if self.is_stale.get() {
-            return Step::Open;
-        } else if next == 0 && end > 0 && end == self.stack.borrow().len() {
+        let &Turn { next, index: end, .. } = turn;
+        if next == 0 && end > 0 && end == self.stack.borrow().len() {
             return Step::Settled;
         }
         self.asked.set((next < end).then(|| Asked { class: address(class), next, end }));

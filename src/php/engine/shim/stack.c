@@ -10,7 +10,7 @@ extern void locator_on_stack_change(void);
 /* turns.rs has the same two types, and says what they mean. */
 typedef enum { SETTLED, OPEN, UNKNOWN, STAGED, INCLUDED } step;
 typedef struct {
-    size_t next, index;
+    size_t next, index, last;
 } turn;
 
 extern step locator_on_glance(zend_object *entry, zend_string *name, turn *turn);
