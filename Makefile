@@ -52,9 +52,10 @@ bench: test-deps build
 	@tools/need valgrind
 	@$(WITH_EXTENSION) php bench/run.php $(ONLY)
 
+# PCRE's compiled patterns read past the end of a string on purpose, which valgrind would report.
 soak: test-deps build
 	@tools/need valgrind
-	$(WITH_EXTENSION) tools/phpt -m
+	$(WITH_EXTENSION) tools/phpt -m -d pcre.jit=0
 	$(CARGO) build --release --locked --features fault-injection --target-dir $(CARGO_TARGET_DIR)/faults
 	LOCATOR_FAULTY_SO=$(CARGO_TARGET_DIR)/faults/release/liblocator.so $(PHPUNIT) --testsuite soak
 

@@ -19,6 +19,7 @@ mod php;
 mod prefix;
 pub mod preload;
 pub mod source;
+mod text;
 pub mod uri;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

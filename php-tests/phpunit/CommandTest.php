@@ -43,6 +43,7 @@ final class CommandTest extends TestCase
         self::assertSame("$app/templates/show.html\n", Process::locator("$app/src", 'find', 'view:/acme/blog/show.html')->ok());
         self::assertSame("$app/templates/show.html\n$views/show.html\n", Process::locator('/', '-d', "$app", 'find', 'view:/acme/blog/show.html', '--all')->ok());
         self::assertSame("list.html\t$views/list.html\nshow.html\t$app/templates/show.html\n", Process::locator("$app", 'ls', 'view:/acme/blog')->ok());
+        self::assertSame("acme\t-\n", Process::locator("$app", 'ls', 'view:/')->ok());
         self::assertSame(['view:/acme/blog/list.html' => "$views/list.html"], Process::locator("$app", 'glob', 'view:/**/l*', '--format=json')->json());
         Process::locator("$app", 'mirror', $mirror = (new Tree())->path)->ok();
         self::assertSame("$app/src/A.php", (new MirrorLocator($mirror))->findResource('classpath:/App/A.php'));

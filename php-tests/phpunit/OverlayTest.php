@@ -43,6 +43,7 @@ final class OverlayTest extends TestCase
         $expected = ['a' => "$this->tree/child/d/a", 'b' => "$this->tree/base/d/b", 'e' => "$this->tree/base/d/e"];
         self::assertSame($expected, $this->locator->listResources('theme:/d'));
         self::assertSame([10, 9, 'both.php', 'd', 'é?.txt'], array_keys($this->locator->listResources('theme:/')));
+        self::assertSame([], $this->locator->addPath('deep', '/a/b', $this->tree->path)->listResources('deep:/'));
         foreach (['theme:/none', 'theme:/both.php'] as $uri) {
             self::assertThrows(NoSuchResourceException::class, 'no such directory', fn () => $this->locator->listResources($uri));
         }

@@ -92,6 +92,24 @@ final class RealAppTest extends TestCase
         self::assertSame('all', Process::php(['-r', $code, RealApp::in($mode), RealApp::in('opti')], ['apc.enable_cli' => 1, 'display_errors' => 0])->ok());
     }
 
+    /** Symfony reads the backtrace to tell a class with a missing optional parent from a missing class. */
+    public function testSymfonyStillSeesAMissingParent(): void
+    {
+        $tree = new Tree(['Cold.php' => '<?php class Cold extends Gone {}', 'Warm.php' => '<?php class Warm extends Gone {}']);
+        $code = <<<'PHP'
+            $composer = require "$argv[1]/vendor/autoload.php";
+            $composer->addPsr4('', $argv[2]);
+            Locator\Autoloader::fromComposer($composer)->findFile('Warm');
+            foreach (['Cold', 'Warm'] as $class) {
+                var_export((new Symfony\Component\DependencyInjection\ContainerBuilder())->getReflectionClass($class, false));
+            }
+            PHP;
+        foreach ([0, 1] as $setting) {
+            $ini = ['locator.composer' => $setting, 'error_reporting' => E_ALL & ~E_DEPRECATED];
+            self::assertSame('NULLNULL', Process::php(['-r', $code, RealApp::in('inst'), $tree->path], $ini)->ok());
+        }
+    }
+
     public function testAWarmRequestMakesNoFileSystemCallToFindAClass(): void
     {
         $page = RealApp::in('inst') . '/public/laravel.php';

@@ -18,23 +18,24 @@ final class WorkerTest extends TestCase
 
     public function testAWorkerDoesNotGrowHoweverItsRequestsDie(): void
     {
-        [$site, $fpm] = [new Mishaps(), new Fpm(['locator.composer' => 1] + Mishaps::INI)];
-        [$worker] = $fpm->workers();
-        $run = function (int $rounds) use ($site, $fpm, $worker): int {
-            for ($round = 0; $round < $rounds; $round++) {
-                foreach (Mishaps::all() as $name => $query) {
+        $site = new Mishaps();
+        foreach (Mishaps::all() as $name => $query) {
+            $fpm = new Fpm(['locator.composer' => 1] + Mishaps::INI);
+            [$worker] = $fpm->workers();
+            $run = function (int $rounds) use ($site, $fpm, $worker, $query, $name): int {
+                for ($round = 0; $round < $rounds; $round++) {
                     self::assertMatchesRegularExpression(Mishaps::OUTCOMES[$query['how']], $fpm->get($site->page, $query), $name);
                     self::assertSame(Mishaps::HEALTHY, $fpm->get($site->page), $name);
                 }
-            }
-            // PHP keeps some of the memory of recent requests for a while.
-            array_map(fn () => $fpm->get($site->page), range(1, 100));
+                // PHP itself never unmaps the stack of a fiber that a fatal error abandons, so there only the heap counts.
+                preg_match('~\[heap\].*?^Rss:\s*(\d+)~ms', file_get_contents("/proc/$worker/smaps"), $heap);
 
-            return Fpm::residentBytes($worker);
-        };
-        $growth = -$run(50) + $run(1000);
-        fprintf(STDERR, "\n%d mishaps: the worker grew by %d KiB\n", 1000 * count(Mishaps::all()), $growth / 1024);
-        self::assertLessThan(self::FLAT / 8, $growth);
+                return $query['how'] === 'abandoned fiber' ? 1024 * (int) $heap[1] : Fpm::residentBytes($worker);
+            };
+            $growth = -$run(50) + $run(1000);
+            fprintf(STDERR, "\n1,000 times %s: the worker grew by %d KiB", $name, $growth / 1024);
+            self::assertLessThan(16 << 10, $growth, $name);
+        }
     }
 
     public function testAHundredThousandRequestsWhileReleasesAreSwappedAndFilesDeleted(): void

@@ -73,6 +73,7 @@ final class Fpm
     {
         // To the end of the connection, which FPM closes once the request is shut down.
         [$stream, $response, $hasEnded] = [stream_get_contents($socket), '', false];
+        fclose($socket);
         for ($at = 0; $at + 8 <= strlen($stream); $at += 8 + $head['length'] + $head['padding']) {
             $head = unpack('x/Ctype/x2/nlength/Cpadding', $stream, $at);
             $response .= $head['type'] === 6 ? substr($stream, $at + 8, $head['length']) : '';

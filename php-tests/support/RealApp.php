@@ -42,7 +42,7 @@ final class RealApp
     /**
      * The project in one of MODES. Whoever changes it takes a copy().
      *
-     * It is made once per process, or just once if LOCATOR_KEEP_APP names a directory to keep it in.
+     * It is made once per process, or just once if LOCATOR_KEEP_APP names an existing directory to keep it in.
      */
     public static function in(string $mode): string
     {
@@ -83,23 +83,26 @@ final class RealApp
         $markers = preg_grep('~/[Aa]utoload\.php$~', array_keys($files));
         $tops = array_flip(array_map('dirname', $markers));
 
-        $sources = new Tree();
+        $staged = new Tree();
         foreach (array_diff(array_keys(array_filter($files)), $markers) as $file) {
             for ($top = dirname($file); $top !== '.' && !isset($tops[$top]);) {
                 $top = dirname($top);
             }
             $copy = $tops[$top] ?? null;
             if ($copy !== null) {
-                $sources->write(["$copy/src" . substr($file, strlen($top)) => file_get_contents("$libraries/$file")]);
+                $staged->write(["$copy/src" . substr($file, strlen($top)) => file_get_contents("$libraries/$file")]);
             }
         }
         $require = [];
         foreach ($tops as $top => $copy) {
             $manifest = self::manifest($top, "$libraries/$top");
-            $sources->write(["$copy/composer.json" => json_encode($manifest), "$copy/src/" => '']);
+            $staged->write(["$copy/composer.json" => json_encode($manifest), "$copy/src/" => '']);
             $require[$manifest['name']] = '*';
         }
 
+        // They stay beside the project, for a later `composer update`.
+        $sources = dirname($path) . '/sources';
+        Process::run(['mv', $staged->path, $sources])->ok();
         Process::run(['cp', '-a', dirname(__DIR__) . '/real-app', $path])->ok();
         file_put_contents("$path/composer.json", json_encode([
             'name' => 'example/real-app',

@@ -47,8 +47,8 @@ fn wrong_content(fs: &dyn FileSystem, class: &[u8], winner: &Candidate) -> Optio
         Ok(source) => Outline::of(&source),
         Err(error) => return Some(format!("the file cannot be read: {error}")),
     };
-    if let Some((line, what)) = outline.unclosed {
-        return Some(format!("a syntax error: the {what} on line {line} is never closed"));
+    if let Some((line, what)) = outline.fault {
+        return Some(format!("PHP cannot load the file: on line {line}, {what}"));
     } else if outline.declares(class) {
         return None;
     }

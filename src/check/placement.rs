@@ -50,14 +50,14 @@ pub fn judge(
     let nearest = file.covered_by.iter().max_by_key(|(source, _)| source.path.len());
     let promised = nearest.and_then(|(source, at)| promised_class(source, at));
 
-    if let Some((line, what)) = outline.unclosed.filter(|_| promised.is_some() || autoloadable.contains(&true)) {
-        let message = format!("A {what} is never closed, so including the file fails");
+    if let Some((line, what)) = outline.fault.filter(|_| promised.is_some() || autoloadable.contains(&true)) {
+        let message = format!("PHP cannot load this file: {what}");
         findings.push(Finding::of_file(&file.path, line, Rule::BrokenFile, message));
     }
     let is_fine = is_class_mapped || (autoloadable.contains(&true) && file.path.ends_with(b".php"));
     if !is_fine {
         findings.extend(outline.classes.iter().filter_map(|class| misplaced(file, class, promised.as_deref(), short)));
-        if let Some(class) = promised.filter(|_| outline.classes.is_empty()) {
+        if let Some(class) = promised.filter(|_| outline.classes.is_empty() && outline.fault.is_none()) {
             let message = format!("An autoloader includes this file for {}, but it declares no class", shown(&class));
             findings.push(Finding::of_file(&file.path, 1, Rule::NoClass, message));
         }

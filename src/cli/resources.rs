@@ -3,7 +3,7 @@
 use super::output::{Console, text};
 use super::{Invocation, Outcome};
 use crate::error::{quoted, shown};
-use crate::locator::View;
+use crate::locator::{Listing, View};
 use serde_json::{Value, json};
 
 pub fn find(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
@@ -19,7 +19,7 @@ pub fn find(invocation: &Invocation, view: &View, console: &mut Console) -> Outc
 }
 
 pub fn list(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
-    print_pairs(invocation, console, view.list(&invocation.arguments.operand)?);
+    print_pairs(invocation, console, view.list(&view.parse_directory(&invocation.arguments.operand)?)?);
     Ok(true)
 }
 
@@ -27,7 +27,7 @@ pub fn glob(invocation: &Invocation, view: &View, console: &mut Console) -> Outc
     let pattern = &invocation.arguments.operand;
     let matches = view.glob(pattern)?;
     let has_matches = !matches.is_empty();
-    print_pairs(invocation, console, matches.into_iter().map(|(uri, path)| (uri.into_bytes(), path)).collect());
+    print_pairs(invocation, console, matches.into_iter().map(|(uri, path)| (uri.into_bytes(), Some(path))).collect());
     if !has_matches {
         console.complain(&format!("nothing matches {}", quoted(pattern)));
     }
@@ -46,10 +46,12 @@ pub fn mirror(invocation: &Invocation, view: &View, console: &mut Console) -> Ou
     Ok(true)
 }
 
-fn print_pairs(invocation: &Invocation, console: &mut Console, pairs: Vec<(Vec<u8>, Vec<u8>)>) {
+fn print_pairs(invocation: &Invocation, console: &mut Console, pairs: Listing) {
     if invocation.wants_json() {
-        console.json(&Value::Object(pairs.iter().map(|(key, path)| (text(key), text(path).into())).collect()));
+        console.json(&Value::Object(
+            pairs.iter().map(|(key, path)| (text(key), path.as_deref().map(text).into())).collect(),
+        ));
     } else {
-        pairs.iter().for_each(|(key, path)| console.line([key, &b"\t"[..], path].concat()));
+        pairs.iter().for_each(|(key, path)| console.line([key, &b"\t"[..], path.as_deref().unwrap_or(b"-")].concat()));
     }
 }

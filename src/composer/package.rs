@@ -4,6 +4,7 @@ use super::LIMIT_MIB;
 use crate::cache::Disk;
 use crate::error::{Error, Result};
 use crate::path;
+use crate::text::{NOT_UTF8, narrow};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -76,13 +77,8 @@ pub fn strings(value: &Value) -> Option<Vec<&str>> {
 }
 
 fn read(disk: Disk, file: &[u8]) -> Result<Vec<u8>> {
-    let mut text = disk.read_config(file, LIMIT_MIB)?;
-    if text.starts_with(b"\xEF\xBB\xBF") {
-        text.drain(..3);
-    } else if text.iter().take(4).any(|&byte| byte == 0) {
-        return Err(Error::config_at(file, 1, "the file is UTF-16 or UTF-32; save it as UTF-8"));
-    }
-    Ok(text)
+    let text = disk.read_config(file, LIMIT_MIB)?;
+    narrow(&text).map(<[u8]>::to_vec).ok_or_else(|| Error::config_at(file, 1, NOT_UTF8))
 }
 
 fn parse<T: DeserializeOwned>(file: &[u8], text: &[u8]) -> Result<T> {

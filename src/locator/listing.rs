@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 /// Links between directories can multiply the paths through a small tree without any loop.
 const MOST_NAMES: usize = 1_000_000;
 
+pub type Listing = Vec<(Vec<u8>, Option<Vec<u8>>)>;
 pub type Names = BTreeSet<Vec<u8>>;
 
 /// One walk over the overlay, which looks at each directory once.
@@ -24,20 +25,28 @@ pub struct Walk<'a> {
 }
 
 impl View<'_> {
-    /// Each child's name and winning path, sorted by name.
-    pub fn list(&self, input: &[u8]) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
-        let uri = Uri::parse(input, self.default_scheme())?;
-        let Some(names) = Walk::new(self).children(&uri, false)? else {
-            let directory = if uri.is_elsewhere() { uri } else { Uri::from_parts(uri.scheme(), uri.path(), true) };
-            return Err(Error::missing(input, self.why_missing(&directory)?));
+    /// Each child's name and winning path, sorted by name. A name that only leads to a longer prefix has no path.
+    pub fn list(&self, uri: &Uri) -> Result<Listing> {
+        let mut walk = Walk::new(self);
+        let Some(names) = walk.children(uri, false)? else {
+            let directory = Uri::from_parts(uri.scheme(), uri.path(), true);
+            let cause = self.why_missing(if uri.is_elsewhere() { uri } else { &directory })?;
+            return Err(Error::missing(uri.encoded().as_bytes(), cause));
         };
         let mut children = Vec::with_capacity(names.len());
         for name in names {
-            if let Some(winner) = self.variants_now(&child(&uri, &name))?.first() {
-                children.push((name, winner.to_vec()));
+            let uri = child(uri, &name);
+            let winner = self.variants_now(&uri)?.first().map(<[u8]>::to_vec);
+            if winner.is_some() || !walk.mounted_below(&uri)?.is_empty() {
+                children.push((name, winner));
             }
         }
         Ok(children)
+    }
+
+    /// As [`Self::parse`], but `package:/` and `package:name` are directories too.
+    pub fn parse_directory(&self, input: &[u8]) -> Result<Uri> {
+        Uri::parse(input, self.default_scheme())
     }
 
     /// As the disk has them now, and without filling the locator's memory with a whole tree.

@@ -14,7 +14,7 @@ mod tests;
 
 pub use answers::{Answers, Variants};
 pub use expand::Place;
-pub use listing::{Walk, child};
+pub use listing::{Listing, Walk, child};
 pub use stream::Opened;
 pub use table::{Mapping, Table, Target};
 

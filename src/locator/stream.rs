@@ -54,16 +54,7 @@ impl View<'_> {
 
     /// The merged content of a directory, with its dot entries.
     pub fn read_directory(&self, url: &[u8]) -> Result<Vec<Vec<u8>>> {
-        let (uri, _) = self.open_reading(url)?;
-        let mut walk = Walk::new(self);
-        let names = walk.children(&uri, false)?.ok_or_else(|| Error::missing(url, "it is not a directory"))?;
-        let mut entries = vec![b".".to_vec(), b"..".to_vec()];
-        for name in names {
-            let child = super::child(&uri, &name);
-            if !self.variants_now(&child)?.is_empty() || !walk.mounted_below(&child)?.is_empty() {
-                entries.push(name);
-            }
-        }
-        Ok(entries)
+        let names = self.list(&self.open_reading(url)?.0)?.into_iter().map(|(name, _)| name);
+        Ok([b".".to_vec(), b"..".to_vec()].into_iter().chain(names).collect())
     }
 }

@@ -45,7 +45,12 @@ impl Site {
     }
 
     fn list(&self, uri: &str) -> Vec<String> {
-        self.view().list(uri.as_bytes()).unwrap().iter().map(|(name, _)| text(name)).collect()
+        self.view()
+            .list(&self.view().parse(uri.as_bytes()).unwrap())
+            .unwrap()
+            .iter()
+            .map(|(name, _)| text(name))
+            .collect()
     }
 
     fn glob(&self, pattern: &str) -> Vec<String> {
@@ -89,7 +94,7 @@ fn an_alias_to_a_shorter_path_is_no_cycle() {
 #[test]
 fn listings_and_globs_merge_at_every_depth() {
     let site = Site::new(&["/1/d/a", "/2/d/b", "/2/d/e/c", "/3/f"], &["v:/ /1", "v:/ /2", "v:/d/m/n /3", "t:/ v:/d"]);
-    assert_eq!(site.list("v:/d"), ["a", "b", "e"]);
+    assert_eq!(site.list("v:/d"), ["a", "b", "e", "m"]);
     assert_eq!(site.glob("t:/**/{c,f,a}"), ["t:/a", "t:/e/c", "t:/m/n/f"]);
     assert_eq!(site.glob("v:/*/?/"), ["v:/d/e"]);
 }

@@ -4,6 +4,7 @@ use super::{Locations, PackageMap, location, package_name};
 use crate::cache::Disk;
 use crate::error::{Error, Result, quoted};
 use crate::fs::FileSystem;
+use crate::text::{NOT_UTF8, narrow};
 use bstr::ByteSlice;
 use std::rc::Rc;
 use url::Url;
@@ -33,12 +34,10 @@ impl PackageMap {
     pub(super) fn read(text: &[u8], base: &Url, file: &[u8]) -> Result<Self> {
         if text.len() > LIMIT_MIB << 20 {
             return Err(Error::config(file, format!("the file is larger than {LIMIT_MIB} MiB")));
-        } else if text.starts_with(b"\xFF\xFE") || text.starts_with(b"\xFE\xFF") || text.iter().take(4).any(|&b| b == 0)
-        {
-            return Err(Error::config_at(file, 1, "the file is UTF-16 or UTF-32; save it as UTF-8"));
         }
+        let text = narrow(text).ok_or_else(|| Error::config_at(file, 1, NOT_UTF8))?;
         let (mut locations, mut numbers) = (Locations::default(), Vec::new());
-        for (line, number) in lines(text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(text)).zip(1..) {
+        for (line, number) in lines(text).zip(1..) {
             let refuse = |cause: String| Error::config_at(file, number, cause);
             let Some((name, location)) = entry(line, base).map_err(refuse)? else { continue };
             if let (earlier, Some(_)) = locations.insert_full(name.into(), location.into()) {

@@ -35,7 +35,7 @@ const VENDOR_DIRECTORY: usize = 8;
 const WATCHED: usize = 8;
 
 pub struct ClassLoader {
-    properties: Properties<{ PROPERTIES.len() }>,
+    properties: Properties<{ PROPERTIES.len() }, WATCHED>,
     snapshot: RefCell<Rc<Snapshot>>,
 }
 
@@ -90,7 +90,7 @@ impl ClassLoader {
         self.snapshot.borrow().clone()
     }
 
-    /// Lends the snapshot to `read`, which must not run PHP code, if no property has been touched since.
+    /// Lends the snapshot to `read`, which must not run PHP code, if it is current.
     #[inline(always)]
     pub fn peek_current<R>(&self, read: impl FnOnce(&Snapshot) -> R) -> Option<R> {
         if self.properties.is_as_marked() { Some(read(&self.snapshot.borrow())) } else { None }
@@ -115,7 +115,7 @@ impl ClassLoader {
 }
 
 impl Snapshot {
-    fn of(properties: &Properties<{ PROPERTIES.len() }>) -> Self {
+    fn of(properties: &Properties<{ PROPERTIES.len() }, WATCHED>) -> Self {
         let values: [Held; WATCHED] = std::array::from_fn(|index| properties.peek(index, Value::hold));
         let is_readable = properties.is_exact
             && values[..AUTHORITATIVE].iter().all(|value| value.table().is_some())

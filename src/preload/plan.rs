@@ -53,7 +53,7 @@ impl Plan {
             let hides_another = outline.classes.iter().any(|other| file_of(&other.name).is_some_and(|own| own != file));
             match outline.declares(class) {
                 false => Err(Skipped::Unknown),
-                true if outline.has_effects || outline.unclosed.is_some() || hides_another => Err(Skipped::Effects),
+                true if outline.has_effects || outline.fault.is_some() || hides_another => Err(Skipped::Effects),
                 true => Ok(path::relative(project, &file).to_vec()),
             }
         };

@@ -40,7 +40,7 @@ impl<'a> Source<'a> {
         breaks + 1
     }
 
-    /// The tokens that are not comments, and the offset and name of what was left open at the end, if anything.
+    /// The tokens that are not comments, and where something is left open at the end.
     fn tokens(&self) -> (Vec<Token>, Option<(u32, &'static str)>) {
         use TokenKind::*;
         let (mut lexer, mut tokens) = (Lexer::new(&self.text), Vec::<Token>::with_capacity(self.text.len() / 8));
@@ -57,8 +57,8 @@ impl<'a> Source<'a> {
             }
         }
         let unclosed = lexer.errors().iter().find_map(|error| match error.kind {
-            LexerErrorKind::UnterminatedString => Some((error.span.start, "string")),
-            LexerErrorKind::UnterminatedComment => Some((error.span.start, "comment")),
+            LexerErrorKind::UnterminatedString => Some((error.span.start, "a string is never closed")),
+            LexerErrorKind::UnterminatedComment => Some((error.span.start, "a comment is never closed")),
             _ => None,
         });
         (tokens, unclosed)

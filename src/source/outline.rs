@@ -2,6 +2,7 @@
 
 use super::Source;
 use crate::autoload::name;
+use crate::text;
 use foldhash::HashSet;
 use php_lexer::Token;
 use php_lexer::TokenKind::{self, *};
@@ -20,8 +21,8 @@ pub struct Outline {
     pub classes: Vec<Declaration>,
     /// Whether including the file does more than declare its classes and ask for others to be loaded.
     pub has_effects: bool,
-    /// The line and name of a string, comment or block that never ends.
-    pub unclosed: Option<(usize, &'static str)>,
+    /// A line, and what there keeps PHP from compiling the file, as far as tokens can show that.
+    pub fault: Option<(usize, &'static str)>,
 }
 
 struct Scanner<'a> {
@@ -43,8 +44,12 @@ impl Outline {
             seen: HashSet::default(),
             outline: Self::default(),
         };
-        let open_block = scanner.scan().map(|offset| (offset, "block"));
-        Self { unclosed: unclosed.or(open_block).map(|(offset, what)| (source.line(offset), what)), ..scanner.outline }
+        let open_block = scanner.scan().map(|offset| (offset, "a block is never closed"));
+        let wide = text::narrow(bytes).is_none().then_some((0, text::NOT_UTF8));
+        Self {
+            fault: wide.or(unclosed).or(open_block).map(|(offset, what)| (source.line(offset), what)),
+            ..scanner.outline
+        }
     }
 
     /// PHP's class names ignore ASCII case.
@@ -236,8 +241,9 @@ mod tests {
     }
 
     #[test]
-    fn reports_what_never_ends() {
-        assert_eq!(Outline::of(b"<?php\nclass A {\n").unclosed, Some((2, "block")));
-        assert_eq!(Outline::of(b"<?php\n\n'a").unclosed, Some((3, "string")));
+    fn reports_what_cannot_compile() {
+        assert_eq!(Outline::of(b"<?php\nclass A {\n").fault, Some((2, "a block is never closed")));
+        assert_eq!(Outline::of(b"<?php\n\n'a").fault, Some((3, "a string is never closed")));
+        assert_eq!(Outline::of(b"\xFF\xFE<\0?\0").fault, Some((1, text::NOT_UTF8)));
     }
 }

@@ -126,7 +126,9 @@ fn has_resource(call: &Call) -> Outcome {
 }
 
 fn list_resources(call: &Call) -> Outcome {
-    ask_about_uri(call, |view, uri| view.list(uri).map(Held::map))
+    ask_about_uri(call, |view, uri| {
+        Ok(Held::map(view.list(&view.parse_directory(uri)?)?.into_iter().filter(|(_, winner)| winner.is_some())))
+    })
 }
 
 fn glob(call: &Call) -> Outcome {

@@ -101,7 +101,7 @@ unsafe extern "C" {
     pub safe fn locator_is_preloading() -> bool;
     pub fn locator_ini(name: *const c_char) -> *const c_char;
 
-    pub fn locator_stack_startup();
+    pub fn locator_stack_startup(autoloader: *const ClassEntry);
     pub fn locator_stack_shutdown();
     pub safe fn locator_watch_autoloads();
     pub safe fn locator_listen();

@@ -82,7 +82,7 @@ impl FileSystem for PhpFileSystem {
     }
 
     fn read_link(&self, path: &[u8]) -> Option<Vec<u8>> {
-        OsFileSystem.read_link(path)
+        OsFileSystem.read_link(path).filter(|_| self.permits(path))
     }
 
     fn working_directory(&self) -> Option<Vec<u8>> {

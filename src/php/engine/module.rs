@@ -60,7 +60,7 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
             ffi::locator_classes_startup();
             classes::ALL.iter().for_each(|class| class.register());
             ffi::locator_include_startup();
-            ffi::locator_stack_startup();
+            ffi::locator_stack_startup(classes::autoloader::CLASS.entry());
         }
         Some(SUCCESS)
     };

@@ -2,25 +2,31 @@
 
 use super::ffi;
 use super::value::{Held, Value};
-use ext_php_rs::types::{ZendObject, Zval};
-use std::cell::UnsafeCell;
+use ext_php_rs::types::Zval;
+use std::cell::Cell;
 use std::ffi::CStr;
 
-pub struct Properties<const N: usize> {
+/// `N` properties, of which changes to the first `WATCHED` can be noticed.
+pub struct Properties<const N: usize, const WATCHED: usize> {
     object: Held,
     /// Where each property is, or [`ABSENT`].
     slots: [*const Zval; N],
     /// Whether the object is of the very class, and that has no properties but these.
     pub is_exact: bool,
-    /// The bytes of all slots when they were last marked, if that says all about them.
-    marked: UnsafeCell<Option<[[u64; 2]; N]>>,
+    /// For each watched property, the word of its zval that tells of a change, and what that word was.
+    marks: [Cell<(*const u64, u64)>; WATCHED],
 }
 
 struct Absent([u64; 2]);
 /// An undefined zval.
 static ABSENT: Absent = Absent([0; 2]);
 
-impl<const N: usize> Properties<N> {
+/// A mark that never matches.
+fn unmarked() -> (*const u64, u64) {
+    (ABSENT.0.as_ptr(), 1)
+}
+
+impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
     /// `None` unless `object` is an instance of `class`.
     pub fn of(object: &Value, class: &CStr, names: [&CStr; N]) -> Option<Self> {
         let (pointer, mut offsets) = (object.object()?, [0_u32; N]);
@@ -41,7 +47,7 @@ impl<const N: usize> Properties<N> {
                 object: object.hold(),
                 slots: offsets.map(slot),
                 is_exact,
-                marked: None.into(),
+                marks: [(); WATCHED].map(|()| unmarked().into()),
             })
         }
     }
@@ -50,30 +56,25 @@ impl<const N: usize> Properties<N> {
         &self.object
     }
 
-    /// Notes the state of the slots. Whoever relies on that must hold their values, or an address could be reused.
+    /// Notes the watched values. Whoever relies on that must hold them, or an address could be reused.
     pub fn mark(&self) {
-        // What a PHP reference points to changes without its slot's changing.
-        let is_plain =
-            |index| self.slots[index] != ABSENT.0.as_ptr().cast() && !self.peek(index, |value| value.0.is_reference());
-        // SAFETY: with none absent the object has at least `N` slots. No reference to the cell outlives a method.
-        unsafe { *self.marked.get() = (self.is_exact && (0..N).all(is_plain)).then(|| *self.all_slots()) };
+        for (index, mark) in self.marks.iter().enumerate() {
+            // A null or boolean is all type, and leaves its value word unset. What a PHP reference points to
+            // changes without either word's changing.
+            let word = self.peek(index, |value| match value.is_null() || value.boolean().is_some() {
+                true => Some(self.slots[index].cast::<u64>().wrapping_add(1)),
+                false => (!value.0.is_reference()).then_some(self.slots[index].cast()),
+            });
+            // SAFETY: a zval is two words, and the slot lies in the object that we hold, or is `ABSENT`.
+            mark.set(word.map_or_else(unmarked, |word| (word, unsafe { *word })));
+        }
     }
 
-    /// True only if no property has changed since [`Self::mark`]: one comparison for all of them.
+    /// Whether no watched property has been given another value since [`Self::mark`].
     #[inline(always)]
     pub fn is_as_marked(&self) -> bool {
-        // SAFETY: as in `mark`, which has seen that there are `N` slots.
-        let Some((marked, now)) = (unsafe { (*self.marked.get()).as_ref().map(|marked| (marked, &*self.all_slots())) })
-        else {
-            return false;
-        };
-        // Spelled out, since a call of memcmp costs twice as much.
-        marked.as_flattened().iter().zip(now.as_flattened()).fold(0, |differences, (a, b)| differences | (a ^ b)) == 0
-    }
-
-    #[inline(always)]
-    fn all_slots(&self) -> *const [[u64; 2]; N] {
-        (self.object.address() + std::mem::offset_of!(ZendObject, properties_table)) as *const _
+        // SAFETY: as in `mark`.
+        self.marks.iter().map(Cell::get).all(|(word, then)| unsafe { *word } == then)
     }
 
     /// Lends a property to `read`, which must not run PHP code: that could change it. One that is absent is null.

@@ -37,7 +37,7 @@ impl Value {
     }
 
     #[inline]
-    pub(super) fn address(&self) -> usize {
+    fn address(&self) -> usize {
         // SAFETY: the word is only read as a number, and only for types that set it.
         unsafe { self.0.value.counted as usize }
     }

@@ -198,7 +198,7 @@ zend_string *locator_script_file(const zend_op_array *script)
     return script->filename;
 }
 
-/* As zend_execute(), but with variables of its own, no $this and no class scope. */
+/* As zend_execute(), but with variables of its own, no $this and no class scope. The caller is loadClass(). */
 static void execute(zend_op_array *script)
 {
     zend_array *variables = zend_new_array(script->last_var);
@@ -217,15 +217,6 @@ static void execute(zend_op_array *script)
     EG(fake_scope) = scope;
     zend_array_release(variables);
     free_script(script);
-
-    if (UNEXPECTED(EG(exception))) {
-        zend_execute_data *caller = EG(current_execute_data);
-        if (!caller) {
-            zend_throw_exception_internal(NULL);
-        } else if (caller->func && ZEND_USER_CODE(caller->func->common.type)) {
-            zend_rethrow_exception(caller);
-        }
-    }
 }
 
 /* Runs and frees a compiled file. */

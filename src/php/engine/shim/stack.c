@@ -19,6 +19,8 @@ extern step locator_on_look(zend_object *entry, zend_string *name, turn *turn, s
 static zif_handler php_register, php_unregister, php_list;
 static zend_class_entry *(*php_autoload)(zend_string *name, zend_string *lower_case);
 
+static zend_function *load_class;
+
 static PER_THREAD bool is_listening, has_left_one_alone;
 /* The class that the engine has just asked SPL for, and so has found not to exist. */
 static PER_THREAD const zend_string *undeclared;
@@ -124,24 +126,48 @@ static zend_always_inline step take_turns(zend_object *entry, zend_string *name,
     return next == STAGED || next == UNKNOWN ? look(entry, name, turn, next) : next;
 }
 
+/*
+ * Backtraces get the frame that a call by SPL would have made. Without one a class file would seem to be part of
+ * class_exists() itself, and Symfony tells a missing parent from a missing class by just that.
+ */
 static zend_class_entry *on_autoload(zend_string *name, zend_string *lower_case)
 {
+    zend_execute_data *caller = EG(current_execute_data);
+    struct {
+        zend_execute_data call;
+        zval argument;
+    } frame;
+    _Static_assert(sizeof frame == (ZEND_CALL_FRAME_SLOT + 1) * sizeof(zval), "unknown frame layout");
+    zval *class = NULL;
+    step next = OPEN;
     turn turn;
-    step next = UNEXPECTED(EG(exception)) ? OPEN : take_turns(NULL, name, &turn);
-    if (EXPECTED(next == INCLUDED)) {
-        zval *class = zend_hash_find_ex(EG(class_table), lower_case, ZSTR_H(lower_case) != 0);
+
+    if (EXPECTED(!EG(exception))) {
+        frame.call = (zend_execute_data) {.prev_execute_data = caller};
+        zend_vm_init_call_frame(&frame.call, ZEND_CALL_TOP_FUNCTION, load_class, 1, load_class->common.scope);
+        ZVAL_STR(&frame.argument, name);
+        EG(current_execute_data) = &frame.call;
+        next = take_turns(NULL, name, &turn);
+        if (EXPECTED(next == INCLUDED)) {
+            class = zend_hash_find_ex(EG(class_table), lower_case, ZSTR_H(lower_case) != 0);
+            next = class ? SETTLED : look(NULL, name, &turn, INCLUDED);
+        }
+        EG(current_execute_data) = caller;
         if (EXPECTED(class)) {
             return Z_PTR_P(class);
+        } else if (EG(exception) && !caller) {
+            zend_throw_exception_internal(NULL);
+        } else if (EG(exception) && caller->func && ZEND_USER_CODE(caller->func->common.type)) {
+            zend_rethrow_exception(caller);
         }
-        next = look(NULL, name, &turn, INCLUDED);
     }
     if (next == SETTLED || !php_autoload) {
         return NULL;
     }
     undeclared = name;
-    zend_class_entry *class = php_autoload(name, lower_case);
+    zend_class_entry *found = php_autoload(name, lower_case);
     undeclared = NULL;
-    return class;
+    return found;
 }
 
 /* Deals with SPL's call of a stand-in's entry. False if `$this` is an Autoloader, whose method this is too. */
@@ -184,8 +210,9 @@ void locator_watch_autoloads(void)
     }
 }
 
-void locator_stack_startup(void)
+void locator_stack_startup(const zend_class_entry *autoloader)
 {
+    load_class = zend_hash_str_find_ptr(&autoloader->function_table, ZEND_STRL("loadclass"));
     php_register = *handler_of("spl_autoload_register");
     php_unregister = *handler_of("spl_autoload_unregister");
     php_list = *handler_of("spl_autoload_functions");
