@@ -159,11 +159,18 @@ impl Finder {
             count(&self.stats.missed);
             return Glance::Miss;
         };
-        if self.recall(context, filing, |hit| take(hit.real).then_some(())).is_none() {
-            return Glance::Unknown;
+        if self.recall(context, filing, |hit| take(hit.real).then_some(())).is_some() {
+            count(&self.stats.loaded);
+            Glance::Hit
+        } else if filing.is_some()
+            && matches!(mappings.mapped(class), Mapped::Absent)
+            && self.recall_miss(context, class)
+        {
+            count(&self.stats.missed);
+            Glance::Miss
+        } else {
+            Glance::Unknown
         }
-        count(&self.stats.loaded);
-        Glance::Hit
     }
 
     /// Whether the prefixes and the class map alone show a miss.
@@ -274,6 +281,13 @@ impl Finder {
         Some(answer)
     }
 
+    fn recall_miss(&self, context: &Context<impl FileSystem>, class: Key) -> bool {
+        let is_known =
+            self.misses.borrow().get(class.bytes).is_some_and(|&seen| context.ttl.trusts(seen, context.fs.now()));
+        self.stats.cache_hits.update(|hits| hits + u64::from(is_known));
+        is_known
+    }
+
     fn search(
         &self,
         context: &Context<impl FileSystem>,
@@ -281,7 +295,7 @@ impl Finder {
         engine: &impl Engine,
         class: Key,
     ) -> Option<Located> {
-        let Context { fs, memory, links, ttl } = *context;
+        let Context { fs, memory, links, .. } = *context;
         let try_path = |spelled: Vec<u8>, filing: Filing, place: u32, trail: &mut Trail| {
             count(&self.stats.disk_checks);
             let real = links.regular_file(fs, &spelled, trail)?;
@@ -304,10 +318,7 @@ impl Finder {
         let filing = Self::file_under(context, self.survey(mappings).digest, class);
         if matches!(mapped, Mapped::Opaque) || mappings.is_opaque() {
             return try_path(candidates::asked(fs, mappings, class.bytes)?.path, None, UNPLACED, &mut Trail::new());
-        } else if filing.is_some()
-            && self.misses.borrow().get(class.bytes).is_some_and(|&seen| ttl.trusts(seen, fs.now()))
-        {
-            count(&self.stats.cache_hits);
+        } else if filing.is_some() && self.recall_miss(context, class) {
             return None;
         } else if !name::is_valid(class.bytes) {
             return None;
@@ -322,7 +333,14 @@ impl Finder {
             }
         }
         let is_worth_remembering = !by_prefix.is_empty() || mappings.uses_include_path();
-        let found = (by_prefix.into_iter().zip(0..))
+        // Those that are plainly missing need their links traced only if a later one is found.
+        let is_missing = |candidate: &&Candidate| links.is_plainly_missing(fs, &candidate.path);
+        let missing = by_prefix.iter().take_while(is_missing).count();
+        self.stats.disk_checks.update(|checks| checks + missing as u64);
+        if missing < by_prefix.len() {
+            by_prefix[..missing].iter().for_each(|candidate| links.trace(fs, &candidate.path, trail));
+        }
+        let found = (by_prefix.into_iter().zip(0..).skip(missing))
             .find_map(|(candidate, place)| try_path(candidate.path, filing, place, trail))
             .or_else(|| try_path(candidates::on_include_path(fs, mappings, class.bytes)?.path, None, UNPLACED, trail));
         match &found {

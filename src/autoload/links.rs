@@ -42,6 +42,17 @@ impl Links {
         fs.is(Kind::File, file).then(native).map(|real| real.unwrap_or_else(|| path::tidy(fs, file)))
     }
 
+    /// Whether one system call shows that there is no such file, where no walk has led near it and no link is pinned.
+    pub(super) fn is_plainly_missing(&self, fs: &dyn FileSystem, file: &[u8]) -> bool {
+        let is_unknown = self.pinned.borrow().is_empty() && self.directories.borrow().get(path::parent(file)).is_none();
+        is_unknown && fs.is_native(file) && !fs.exists(file)
+    }
+
+    /// Adds the links on the way to a missing file: where they lead next time, it may exist.
+    pub(super) fn trace(&self, fs: &dyn FileSystem, file: &[u8], trail: &mut Trail) {
+        self.directory(fs, path::parent(file), trail, 0);
+    }
+
     /// Whether the links of an earlier request's trail lead where they lead in this one.
     pub(super) fn agree_with(&self, fs: &dyn FileSystem, trail: &[u8]) -> bool {
         let mut parts = trail.split(|&byte| byte == 0);

@@ -133,6 +133,15 @@ fn each_request_sees_one_release() {
 }
 
 #[test]
+fn a_hit_depends_on_the_links_of_the_candidates_before_it() {
+    let fs = FakeFileSystem::with(&["/1/", "/2/A.php", "/shared/A.php", "/current -> 1"]);
+    let load = || Request::new(&fs, &[("App\\", "/current"), ("App\\", "/shared")]).load("App\\A").unwrap();
+    assert_eq!(load(), "/shared/A.php");
+    fs.add("/current -> 2");
+    assert_eq!(load(), "/2/A.php");
+}
+
+#[test]
 fn link_loops_and_directories_are_misses() {
     let fs = FakeFileSystem::with(&["/src/A.php -> A.php", "/src/B -> B", "/src/C.php/"]);
     let request = Request::new(&fs, &[("App\\", "/src")]);

@@ -1,14 +1,17 @@
 /* Including a class file: PHP's own compile and execute steps, silent where the file cannot be opened. */
 
 #include "shim.h"
+#include "main/php_main.h"
 #include "zend_observer.h"
+#include <dlfcn.h>
 
 /* script.rs has the same list. */
 typedef enum { COMPILED, UNREADABLE, ALREADY_DECLARED, INTERRUPTED } compile_status;
 
 #define STAGE_SIZE 480
 
-static zend_result (*php_open)(zend_file_handle *handle);
+/* How files were opened before we came, and how our own are. */
+static zend_result (*php_open)(zend_file_handle *handle), (*open_ours)(zend_file_handle *handle);
 
 /*
  * The handle that is being compiled, until it is opened; and where to leave a failed opening muted. A bailout can
@@ -44,12 +47,26 @@ static zend_result open_quietly(zend_file_handle *handle)
         return php_open(handle);
     }
     opening = NULL;
-    return open_muted(php_open, handle, failure_muting);
+    return open_muted(open_ours, handle, failure_muting);
+}
+
+/* What PHP does for an include, but for resolving the path, which is a real one already. */
+static zend_result open_real_path(zend_file_handle *handle)
+{
+    return php_stream_open_for_zend_ex(handle, STREAM_OPEN_FOR_INCLUDE | STREAM_ASSUME_REALPATH);
+}
+
+static bool is_part_of_php(const void *function)
+{
+    Dl_info its, ours;
+    return dladdr(function, &its) && dladdr((void *) php_stream_open_for_zend_ex, &ours) && its.dli_fbase == ours.dli_fbase;
 }
 
 void locator_include_startup(void)
 {
     php_open = zend_stream_open_function;
+    /* Another extension that watches includes must see ours too. */
+    open_ours = is_part_of_php((void *) php_open) ? open_real_path : php_open;
     zend_stream_open_function = open_quietly;
 }
 
