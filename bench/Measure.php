@@ -6,6 +6,7 @@ namespace Locator\Bench;
 
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Tree;
+use RuntimeException;
 
 /** The instruments: interleaved timing, callgrind and strace. */
 final class Measure
@@ -70,23 +71,33 @@ final class Measure
     public static function warmCounts(Contender $contender, string $script): array
     {
         $command = [...$contender->command('PHP_CGI', ['locator.cache_ttl' => -1]), '-q', '-T'];
-        [$few, $many] = [self::counts([...$command, '10', $script]), self::counts([...$command, '30', $script])];
+        [$few, $many] = self::counts([...$command, '10', $script], [...$command, '30', $script]);
 
         return [($many[0] - $few[0]) / 20, ($many[1] - $few[1]) / 20];
     }
 
     /**
-     * @param list<string> $command
-     * @return array{int, int} Instructions and system calls.
+     * The commands run side by side, which changes no count.
+     *
+     * @param list<string> ...$commands
+     * @return list<array{int, int}> For each, its instructions and system calls.
      */
-    public static function counts(array $command): array
+    public static function counts(array ...$commands): array
     {
-        $file = new Tree() . '/out';
-        $run = Process::run(['valgrind', '--tool=callgrind', "--callgrind-out-file=$file", ...$command]);
-        $run->ok();
-        preg_match('~Collected : (\d+)~', $run->err, $match);
-        Process::run(['strace', '-o', $file, ...$command])->ok();
+        [$work, $runs, $counts] = [new Tree(), [], []];
+        foreach ($commands as $n => $command) {
+            // Preloading as root forks, and only the process that serves is of interest.
+            $tool = ['valgrind', '--tool=callgrind', '--callgrind-out-file=/dev/null', '--child-silent-after-fork=yes'];
+            $streams = [1 => ['file', '/dev/null', 'w'], 2 => ['file', "$work/$n", 'w']];
+            $runs[] = Process::start([...$tool, ...$command], $streams);
+        }
+        foreach ($commands as $n => $command) {
+            [$status, $log] = [proc_close($runs[$n]), file_get_contents("$work/$n")];
+            $status === 0 && preg_match('~Collected : (\d+)~', $log, $match) || throw new RuntimeException($log);
+            Process::run(['strace', '-o', "$work/calls", ...$command])->ok();
+            $counts[] = [(int) $match[1], count(file("$work/calls"))];
+        }
 
-        return [(int) $match[1], count(file($file))];
+        return $counts;
     }
 }

@@ -49,7 +49,7 @@ final class Pages
             $command = [...$contender->command('PHP', ['apc.enable_cli' => 1]), $page];
             self::expect('Laravel', Process::run($command)->ok());
             $jobs[$name] = static fn (): float => Process::run($command)->seconds;
-            [$instructions, $calls] = Measure::counts($command);
+            [[$instructions, $calls]] = Measure::counts($command);
             $columns['instructions'][$name] = sprintf('%.1f M', $instructions / 1e6);
             $columns['system calls'][$name] = number_format($calls);
         }
@@ -78,12 +78,12 @@ final class Pages
         foreach ($contenders as $name => $contender) {
             [$script, $fpm] = [$contender->app() . $page, $servers[$name] = $contender->fpm()];
             Measure::time(static fn (): bool => self::expect($framework, $fpm->get($script)), 20);
-            $jobs[$name] = static fn (): float => Measure::time(static fn (): string => $fpm->get($script), 50);
+            $jobs[$name] = static fn (): float => Measure::time(static fn (): string => $fpm->get($script), 20);
             [$instructions, $calls] = Measure::warmCounts($contender, $script);
             $columns['instructions'][$name] = sprintf('%.2f M', $instructions / 1e6);
             $columns['system calls'][$name] = number_format($calls);
         }
-        $times = Measure::interleaved($jobs, 81);
+        $times = Measure::interleaved($jobs, 151);
         foreach ($servers as $name => $fpm) {
             $columns['worker memory'][$name] = sprintf('%.1f MiB', Fpm::residentBytes($fpm->workers()[0]) / 2 ** 20);
         }
