@@ -24,7 +24,7 @@ final class Project
     public static function add(string $project, array $packages, string ...$flags): void
     {
         self::change($project, static function (array $manifest) use ($packages): array {
-            $manifest['repositories']['packagist.org'] = false;
+            $manifest['repositories']['packagist'] = false;
             foreach ($packages as $name => $source) {
                 if (is_array($source)) {
                     $own = json_encode($source[0] + ['name' => $name]);

@@ -1,7 +1,7 @@
 use super::*;
 use crate::fs::FakeFileSystem;
 
-const BASE: &[u8] = b"file:///work/app/.packages";
+const BASE: &[u8] = b"file:///srv/app/.packages";
 
 fn parse(text: impl AsRef<[u8]>) -> Result<PackageMap> {
     PackageMap::parse(&FakeFileSystem::default(), text.as_ref(), BASE)
@@ -10,7 +10,7 @@ fn parse(text: impl AsRef<[u8]>) -> Result<PackageMap> {
 #[test]
 fn locations_resolve_against_the_file_and_gain_a_slash() {
     let map = parse("\u{feff}# é\r\n\r a : ../x \nb:\t/y%20z/\nc:https://h.test/p\nd:package:a").unwrap();
-    let expected = ["file:///work/x/", "file:///y%20z/", "https://h.test/p/", "package:a/"];
+    let expected = ["file:///srv/x/", "file:///y%20z/", "https://h.test/p/", "package:a/"];
     assert!(map.locations.values().map(|location| &**location).eq(expected));
     assert_eq!(map.directory(b"/b").unwrap(), b"/y z");
     assert_eq!((map.directory(b"/c"), map.directory(b"/d")), (None, None));
@@ -78,9 +78,9 @@ fn random_text(random: &mut fastrand::Rng, pieces: &[&str], most: usize) -> Stri
 #[test]
 fn a_dump_reads_back_as_the_same_map() {
     let (fs, mut random) = (FakeFileSystem::default(), fastrand::Rng::with_seed(11));
-    let pieces = ["/work", "/app", "/a b", "/é", "/c:d", "/100%", "/#?", "/[x]|^", "/\\", "/.hidden", "/C:"];
+    let pieces = ["/srv", "/app", "/a b", "/é", "/c:d", "/100%", "/#?", "/[x]|^", "/\\", "/.hidden", "/C:"];
     for _ in 0..2000 {
-        let mut entries: Vec<(Vec<u8>, Vec<u8>)> = vec![("web".into(), "http://h.test:81/work/x".into())];
+        let mut entries: Vec<(Vec<u8>, Vec<u8>)> = vec![("web".into(), "http://h.test:81/srv/x".into())];
         entries.extend(
             (0..3).map(|n| (format!("p{n}").into(), format!("/{}", random_text(&mut random, &pieces, 4)).into())),
         );
