@@ -318,9 +318,7 @@ impl Finder {
         let filing = Self::file_under(context, self.survey(mappings).digest, class);
         if matches!(mapped, Mapped::Opaque) || mappings.is_opaque() {
             return try_path(candidates::asked(fs, mappings, class.bytes)?.path, None, UNPLACED, &mut Trail::new());
-        } else if filing.is_some() && self.recall_miss(context, class) {
-            return None;
-        } else if !name::is_valid(class.bytes) {
+        } else if (filing.is_some() && self.recall_miss(context, class)) || !name::is_valid(class.bytes) {
             return None;
         }
 

@@ -9,6 +9,7 @@ use crate::cache::Key;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+#[allow(clippy::large_enum_variant, reason = "a box would cost the warm path a pointer to follow")]
 pub enum Source {
     /// Shared, so that a search can go on while a stream wrapper that it calls adds a mapping.
     Own(RefCell<Rc<Rules>>),
