@@ -1,6 +1,6 @@
 //! The places where a URI could be: longest prefix first, then order of registration.
 
-use super::table::{LONGEST_CHAIN, MOST_ALIASES, Mapping, Target, Targets, prefix_lengths};
+use super::table::{LONGEST_CHAIN, MOST_ALIASES, Mapping, Target, Targets, over_the_limits, prefix_lengths};
 use super::{View, classpath};
 use crate::autoload::Origin;
 use crate::composer::Resources;
@@ -142,6 +142,5 @@ impl View<'_> {
 
 #[cold]
 pub(super) fn too_many_aliases(scheme: &[u8], path: &[u8]) -> Error {
-    let cause = format!("it leads through more than {LONGEST_CHAIN} aliases in a row or {MOST_ALIASES} in all");
-    Error::failed("resolve", &[scheme, b":", path].concat(), cause)
+    Error::failed("resolve", &[scheme, b":", path].concat(), over_the_limits())
 }

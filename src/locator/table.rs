@@ -126,13 +126,17 @@ impl Table {
     }
 }
 
+pub(super) fn over_the_limits() -> String {
+    format!("it leads through more than {LONGEST_CHAIN} aliases in a row or {MOST_ALIASES} in all")
+}
+
 /// `chain` holds, for each step, the alias's prefix and the URI that it was applied to.
 fn refusal(chain: &[(Uri, Uri)]) -> Error {
     let repeat = (0..chain.len()).find(|&step| chain[..step].iter().any(|earlier| earlier.0 == chain[step].0));
     let steps: Vec<_> = chain[..=repeat.unwrap_or(chain.len() - 1)].iter().map(|step| step.1.encoded()).collect();
     let problem = match repeat {
         Some(_) => "it forms a cycle".into(),
-        None => format!("it leads through more than {LONGEST_CHAIN} aliases in a row or {MOST_ALIASES} in all"),
+        None => over_the_limits(),
     };
     Error::invalid("alias", steps[0].as_bytes(), format!("{problem}: {}", steps.join(" -> ")))
 }

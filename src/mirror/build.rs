@@ -70,7 +70,7 @@ fn plan(view: &View, schemes: &BTreeSet<Vec<u8>>, progress: &mut dyn FnMut(usize
     while let Some((uri, has_place)) = pending.pop() {
         let (variants, children) = (view.variants_now(&uri)?, walk.children(&uri, true)?);
         if !variants.is_empty() {
-            let key = [uri.scheme(), b":", uri.path()].concat();
+            let key = layout::key(&uri);
             layout::push_record(&mut plan.shards[layout::shard(&key)], &key, variants.joined());
             plan.resources += 1;
             progress(plan.resources);

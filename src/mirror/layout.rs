@@ -3,7 +3,8 @@
 use super::VERSION;
 use crate::error::{Error, Result, quoted};
 use crate::fs::FileSystem;
-use crate::{path, uri};
+use crate::path;
+use crate::uri::{self, Uri};
 use bstr::ByteSlice;
 use std::io;
 
@@ -14,6 +15,11 @@ pub const CURRENT: &str = "current";
 pub const FORMAT: &str = ".format";
 pub const INDEX: &str = ".index";
 pub const SHARDS: usize = 256;
+
+/// What the index files a URI under: the same with a final slash as without.
+pub fn key(uri: &Uri) -> Vec<u8> {
+    [uri.scheme(), b":", uri.path()].concat()
+}
 
 pub fn shard(key: &[u8]) -> usize {
     crc32fast::hash(key) as usize % SHARDS

@@ -75,7 +75,7 @@ impl Mirror {
                 [&path::join(b"/", uri.path()), &b"\0"[..]].concat()
             });
         }
-        let key = [uri.scheme(), b":", uri.path()].concat();
+        let key = layout::key(uri);
         let shard = layout::read(fs, &self.directory, &layout::shard_file(layout::shard(&key)));
         let shard = shard.map_err(|error| Error::failed("read the mirror", &self.directory, error))?;
         Ok(layout::find_record(&shard, &key).unwrap_or_default().to_vec())
