@@ -1,6 +1,6 @@
 //! The mappings that `vendor/autoload.php` would set up, from the files that Composer generated.
 
-use super::LIMIT_MIB;
+use super::package::LIMIT_MIB;
 use crate::autoload::{Rules, Standard};
 use crate::cache::Disk;
 use crate::error::Result;

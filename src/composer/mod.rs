@@ -13,9 +13,6 @@ use crate::error::{Error, Result};
 use crate::fs::Kind;
 use crate::path;
 
-/// The bound on each file of Composer's that we read.
-const LIMIT_MIB: usize = 64;
-
 /// A project as the command line finds it.
 pub struct Project {
     pub root: Package,

@@ -1,6 +1,5 @@
 //! Packages: the root's composer.json, and the entries of `vendor/composer/installed.json`.
 
-use super::LIMIT_MIB;
 use crate::cache::Disk;
 use crate::error::{Error, Result};
 use crate::path;
@@ -8,6 +7,9 @@ use crate::text::{NOT_UTF8, narrow};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
+
+/// The bound on each file of Composer's that we read.
+pub(super) const LIMIT_MIB: usize = 64;
 
 /// The fields that we use. They stay loose JSON, so that a bad one can be blamed on its package.
 #[derive(Debug, Default, Deserialize)]

@@ -1,6 +1,6 @@
 //! `classpath:`: an autoloader's mappings, read as a tree of resources.
 
-use super::expand::{Place, Source};
+use super::place::{Place, Source};
 use super::table::{Mapping, Target};
 use crate::autoload::{Mapped, Mappings, Origin, Standard, name};
 use crate::fs::FileSystem;

@@ -1,45 +1,13 @@
 //! The places where a URI could be: longest prefix first, then order of registration.
 
+use super::place::{Place, Source};
 use super::table::{LONGEST_CHAIN, MOST_ALIASES, Mapping, Target, Targets, over_the_limits, prefix_lengths};
 use super::{View, classpath};
-use crate::autoload::Origin;
 use crate::composer::Resources;
 use crate::error::{Error, Result};
 use crate::packages::PackageMap;
-use crate::path;
 use crate::uri::Uri;
-use std::fmt;
 use std::rc::Rc;
-
-/// A candidate, as a mapped root and the rest of the path below it.
-#[derive(Clone, Copy)]
-pub struct Place<'a> {
-    pub root: &'a [u8],
-    pub rest: &'a [u8],
-    pub(super) source: Source<'a>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
-    Prefix { scheme: &'a [u8], prefix: &'a [u8] },
-    Autoload(Origin<'a>),
-}
-
-impl Place<'_> {
-    pub fn path(&self) -> Vec<u8> {
-        path::join(self.root, self.rest)
-    }
-}
-
-/// Names the mapping.
-impl fmt::Display for Place<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.source {
-            Source::Prefix { scheme, prefix } => out.write_str(&Uri::from_parts(scheme, prefix, true).encoded()),
-            Source::Autoload(origin) => origin.fmt(out),
-        }
-    }
-}
 
 /// What a scheme gets without being mapped. It is read when the scheme is first asked about.
 pub(super) enum Provided {

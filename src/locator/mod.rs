@@ -6,6 +6,7 @@ mod expand;
 mod glob;
 mod listing;
 mod pattern;
+mod place;
 mod reverse;
 mod stream;
 mod table;
@@ -13,8 +14,8 @@ mod table;
 mod tests;
 
 pub use answers::{Answers, Variants};
-pub use expand::Place;
 pub use listing::{Listing, Walk, child};
+pub use place::Place;
 pub use stream::Opened;
 pub use table::{Mapping, Table, Target};
 

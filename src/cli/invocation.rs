@@ -1,0 +1,80 @@
+//! What each command starts from: its arguments, its project, and that project's mappings.
+
+use super::arguments::{Arguments, Command, Format};
+use super::failure::{Failure, Outcome};
+use crate::autoload::Rules;
+use crate::cache::Disk;
+use crate::composer::{self, Project};
+use crate::error::shown;
+use crate::fs::Kind;
+use crate::locator::{Host, Locator, View};
+use crate::packages::Settings;
+use crate::path;
+
+/// What the process gives the command besides its arguments.
+pub struct Surroundings<'a> {
+    pub disk: Disk<'a>,
+    /// The INI settings, which `--packages` and `--package-root` override.
+    pub packages: Settings,
+    pub vendor_override: Option<Vec<u8>>,
+}
+
+pub(super) struct Invocation<'a> {
+    pub arguments: &'a Arguments,
+    pub disk: Disk<'a>,
+    pub start: Vec<u8>,
+    pub project: Option<Project>,
+}
+
+impl<'a> Invocation<'a> {
+    pub fn new(arguments: &'a Arguments, surroundings: &Surroundings<'a>) -> Result<Self, Failure> {
+        let disk = surroundings.disk;
+        let start =
+            path::canonical(&path::absolute(disk.fs, "directory", arguments.directory.as_deref().unwrap_or(b"."))?);
+        if !disk.fs.is(Kind::Directory, &start) {
+            return Err(Failure::Usage(format!("{} is not a directory", shown(&start))));
+        }
+        let project = Project::find(disk, &start, surroundings.vendor_override.as_deref())?;
+        Ok(Self { arguments, disk, start, project })
+    }
+
+    pub fn project(&self) -> Result<&Project, Failure> {
+        let none = || {
+            Failure::Usage(format!("no composer.json in {} or above it; name a project with -d", shown(&self.start)))
+        };
+        self.project.as_ref().ok_or_else(none)
+    }
+
+    pub fn rules(&self) -> Result<Rules, Failure> {
+        Ok(composer::autoload_rules(self.disk, self.project()?.installed(self.disk)?)?)
+    }
+
+    /// The locator that `ResourceLocator::fromComposer()` gives the project.
+    pub fn with_view(&self, mut settings: Settings, answer: impl FnOnce(&View) -> Outcome) -> Outcome {
+        let Arguments { command, operand, packages, package_root, .. } = self.arguments;
+        let has_own_packages = packages.is_some() || package_root.is_some();
+        if has_own_packages {
+            (settings.file, settings.root) = (packages.clone(), package_root.clone());
+            // A bad file is an error at once, whatever is asked.
+            settings.load(self.disk)?;
+        }
+        let home = self.project.as_ref().map_or(&self.start, |project| &project.root.directory);
+        settings.entry_point = Some(path::join(home, b"composer.json"));
+
+        let scheme = crate::uri::split_scheme(operand, None).map(|(scheme, _)| scheme.to_ascii_lowercase());
+        let needs_project = match command {
+            Command::Mirror => self.project.is_some() || !has_own_packages,
+            _ => scheme.is_ok_and(|scheme| scheme != b"file" && scheme != b"package"),
+        };
+        let rules = needs_project.then(|| self.rules()).transpose()?;
+        let vendor_directory =
+            self.project.as_ref().filter(|_| needs_project).map(|found| found.vendor_directory.clone());
+        let locator = Locator::new(None, 0, vendor_directory)?;
+        let classes = rules.as_ref().map(|rules| rules as _);
+        answer(&locator.view(Host { disk: self.disk, classes, package_settings: &|| settings.clone() }))
+    }
+
+    pub fn wants_json(&self) -> bool {
+        self.arguments.format == Format::Json
+    }
+}
