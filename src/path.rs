@@ -1,9 +1,8 @@
 //! Paths as bytes: joining, cutting, and giving each directory one spelling.
 
 use crate::error::{Error, Result};
-use crate::fs::{FileSystem, os_path};
+use crate::fs::{FileSystem, FsError, OsFileSystem};
 use bstr::ByteSlice;
-use std::os::unix::ffi::OsStringExt;
 
 /// The longest path that the operating system accepts.
 pub const LONGEST: usize = 4096;
@@ -115,49 +114,100 @@ fn names_a_relative_archive(fs: &dyn FileSystem, rest: &[u8]) -> bool {
 ///
 /// Links stay unresolved, except one that `..` steps back out of: dropping it would name another directory.
 pub fn tidy(fs: &dyn FileSystem, path: &[u8]) -> Vec<u8> {
-    let (head, rest) = path.split_at(wrapper(path).map_or(0, |name| name.len() + 3));
-    let mut tidied = Vec::with_capacity(path.len());
-    let mut links_left = 40;
-    append_tidied(head.is_empty().then_some(fs), &mut tidied, rest, &mut links_left);
-    match (head, tidied.is_empty()) {
-        ([], true) => b"/".to_vec(),
-        ([], false) => tidied,
-        _ if rest.starts_with(b"/") => [head, &tidied].concat(),
-        _ => [head, tidied.get(1..).unwrap_or_default()].concat(),
+    if wrapper(path).is_some() {
+        return without_dots(path);
     }
+    let read_link = |at: &[u8]| fs.read_link(at).ok().flatten().filter(|_| fs.permits(at));
+    Walk::new(Follow::BeforeParent, read_link).along(path)
 }
 
-fn append_tidied(fs: Option<&dyn FileSystem>, out: &mut Vec<u8>, path: &[u8], links_left: &mut usize) {
-    let pop = |out: &mut Vec<u8>| out.truncate(out.rfind_byte(b'/').unwrap_or(0));
-    for segment in segments(path) {
-        match segment {
-            b"." => {}
-            b".." => {
-                while let Some(target) = fs.filter(|_| *links_left > 0).and_then(|fs| fs.read_link(out)) {
-                    *links_left -= 1;
-                    if target.starts_with(b"/") {
-                        out.clear()
-                    } else {
-                        pop(out)
-                    }
-                    append_tidied(fs, out, &target, links_left);
-                }
-                pop(out);
+/// As [`tidy`], by the text alone.
+pub fn without_dots(path: &[u8]) -> Vec<u8> {
+    let (head, rest) = path.split_at(wrapper(path).map_or(0, |name| name.len() + 3));
+    let tidied = Walk::new(Follow::BeforeParent, |_: &[u8]| None).along(rest);
+    if head.is_empty() { tidied } else { [head, &tidied[usize::from(!rest.starts_with(b"/"))..]].concat() }
+}
+
+/// A native path with every link resolved, as far as it exists.
+pub fn canonical(path: &[u8]) -> Vec<u8> {
+    let read_link = |at: &[u8]| OsFileSystem.read_link(at).ok().flatten();
+    if path.starts_with(b"/") { Walk::new(Follow::All, read_link).along(path) } else { path.to_vec() }
+}
+
+/// A native path with every link resolved. `read_link` is asked about each name on the way, in its real directory.
+pub fn real(
+    path: &[u8],
+    mut read_link: impl FnMut(&[u8]) -> Result<Option<Vec<u8>>, FsError>,
+) -> Result<Vec<u8>, FsError> {
+    let mut failure = None;
+    let until_failure = |at: &[u8]| {
+        if failure.is_some() { None } else { read_link(at).unwrap_or_else(|error| failure.replace(error).and(None)) }
+    };
+    let mut walk = Walk::new(Follow::All, until_failure);
+    let (real, is_endless) = (walk.along(path), walk.links_left == 0);
+    failure.or_else(|| is_endless.then(|| FsError::of(path, rustix::io::Errno::LOOP))).map_or(Ok(real), Err)
+}
+
+#[derive(PartialEq)]
+enum Follow {
+    All,
+    /// Only a link that `..` comes after.
+    BeforeParent,
+}
+
+/// The one place where links are resolved.
+struct Walk<R> {
+    follow: Follow,
+    read_link: R,
+    links_left: usize,
+    /// Empty for the root.
+    reached: Vec<u8>,
+}
+
+impl<R: FnMut(&[u8]) -> Option<Vec<u8>>> Walk<R> {
+    fn new(follow: Follow, read_link: R) -> Self {
+        // Linux follows 40.
+        Self { follow, read_link, links_left: 41, reached: Vec::new() }
+    }
+
+    fn along(&mut self, path: &[u8]) -> Vec<u8> {
+        self.reached.reserve(path.len());
+        self.append(path);
+        if self.reached.is_empty() { b"/".to_vec() } else { std::mem::take(&mut self.reached) }
+    }
+
+    fn append(&mut self, path: &[u8]) {
+        for segment in segments(path).filter(|segment| *segment != b".") {
+            if segment == b".." {
+                while self.follow == Follow::BeforeParent && self.enter_link() {}
+                self.leave();
+                continue;
             }
-            _ => {
-                out.push(b'/');
-                out.extend_from_slice(segment);
+            self.reached.push(b'/');
+            self.reached.extend_from_slice(segment);
+            if self.follow == Follow::All {
+                self.enter_link();
             }
         }
     }
-}
 
-/// A tidy native path with every link resolved, as far as it exists.
-pub fn canonical(path: &[u8]) -> Vec<u8> {
-    match std::fs::canonicalize(os_path(path)) {
-        Ok(real) => real.into_os_string().into_vec(),
-        Err(_) if path.len() > 1 && path.starts_with(b"/") => join(&canonical(parent(path)), name(path)),
-        Err(_) => path.to_vec(),
+    /// Replaces the last name by its target, if it is a link.
+    fn enter_link(&mut self) -> bool {
+        let Some(target) = (self.links_left > 0).then(|| (self.read_link)(&self.reached)).flatten() else {
+            return false;
+        };
+        self.links_left -= 1;
+        if target.starts_with(b"/") {
+            self.reached.clear()
+        } else {
+            self.leave()
+        }
+        self.append(&target);
+        true
+    }
+
+    fn leave(&mut self) {
+        self.reached.truncate(self.reached.iter().rposition(|&byte| byte == b'/').unwrap_or(0));
     }
 }
 
@@ -172,7 +222,7 @@ pub fn in_other_case(fs: &dyn FileSystem, path: &[u8]) -> Option<Vec<u8>> {
     }
     let mut found = existing.to_vec();
     for wanted in segments(&path[existing.len()..]) {
-        let names = fs.list(&found)?;
+        let names = fs.list(&found).ok()?;
         let name = names.iter().filter(|name| name.eq_ignore_ascii_case(wanted)).min_by_key(|name| *name != wanted)?;
         found = join(&found, name);
     }
@@ -200,6 +250,15 @@ mod tests {
         ] {
             assert_eq!(absolute(&fs, "root", given.as_bytes()).unwrap().as_bstr(), expected, "{given}");
         }
+    }
+
+    #[test]
+    fn a_real_path_has_no_links_and_exists() {
+        let fs = FakeFileSystem::with(&["/srv/current -> r/1", "/srv/r -> /releases", "/releases/1/", "/loop -> loop"]);
+        let real = |path: &str| real(path.as_bytes(), |at| fs.read_link(at));
+        assert_eq!(real("/srv/./current/../1//").unwrap(), b"/releases/1");
+        assert!(matches!(real("/srv/nowhere/../current"), Err(FsError::Absent)));
+        assert!(matches!(real("/loop/a"), Err(FsError::Unreadable { .. })));
     }
 
     #[test]

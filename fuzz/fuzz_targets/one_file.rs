@@ -1,16 +1,16 @@
 //! A file system on which every path is the same file.
 
-use locator::fs::{FileSystem, Kind, Node, Stat};
+use locator::fs::{FileSystem, FsError, Kind, Node, Stat};
 
 pub struct OneFile<'a>(pub &'a [u8]);
 
 impl FileSystem for OneFile<'_> {
-    fn stat(&self, _: &[u8]) -> Option<Stat> {
-        Some(Stat { kind: Kind::File, id: None, size: 0, changed: None })
+    fn stat(&self, _: &[u8]) -> Result<Stat, FsError> {
+        Ok(Stat { kind: Kind::File, id: None, size: 0, changed: None })
     }
 
-    fn list(&self, _: &[u8]) -> Option<Vec<Vec<u8>>> {
-        None
+    fn list(&self, _: &[u8]) -> Result<Vec<Vec<u8>>, FsError> {
+        Err(FsError::Absent)
     }
 
     fn read(&self, _: &[u8], _: usize) -> std::io::Result<Vec<u8>> {
@@ -19,6 +19,10 @@ impl FileSystem for OneFile<'_> {
 
     fn node(&self, _: &[u8]) -> Option<Node> {
         None
+    }
+
+    fn read_link(&self, _: &[u8]) -> Result<Option<Vec<u8>>, FsError> {
+        Ok(None)
     }
 
     fn working_directory(&self) -> Option<Vec<u8>> {

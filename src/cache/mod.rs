@@ -72,7 +72,7 @@ impl Disk<'_> {
     /// `parse` also says about how many bytes its result holds.
     pub fn parsed<T: Any>(&self, files: &[&[u8]], parse: impl FnOnce() -> Result<(T, usize)>) -> Result<Rc<T>> {
         let name = files.join(&0);
-        let stats: Vec<_> = files.iter().map(|file| self.fs.stat(file)).collect();
+        let stats: Vec<_> = files.iter().map(|file| self.fs.stat(file).ok()).collect();
         let settled = stats.iter().any(Option::is_some) && stats.iter().flatten().all(|stat| stat.changed.is_some());
         if let Some(document) = self.memory.document(&name, &stats).filter(|_| settled) {
             return Ok(document);

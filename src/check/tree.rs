@@ -21,7 +21,7 @@ pub fn files<'a>(fs: &dyn FileSystem, sources: &'a Sources, vendor_directory: &[
         // Each path goes with the directories on the way to it, to end link loops.
         let mut pending = vec![(source.path.clone(), Vec::new())];
         while let Some((at, above)) = pending.pop() {
-            let Some(stat) = fs.stat(&at).filter(|_| !sources.excludes(&at)) else { continue };
+            let Some(stat) = fs.stat(&at).ok().filter(|_| !sources.excludes(&at)) else { continue };
             if stat.kind == Kind::File && EXTENSIONS.iter().any(|extension| at.ends_with(extension)) {
                 let file = files.entry(stat.id.ok_or_else(|| at.clone()));
                 file.or_insert_with(|| File { path: at.clone(), covered_by: Vec::new() }).covered_by.push((source, at));

@@ -51,7 +51,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
 
 /// Readers see the old content or the new, never a part. A link stays a link, and the file keeps its mode.
 fn replace(fs: &dyn FileSystem, file: &[u8], content: &[u8]) -> io::Result<()> {
-    if !fs.permits(file) || fs.stat(file).is_some_and(|stat| stat.kind != Kind::File) {
+    if !fs.permits(file) || fs.stat(file).is_ok_and(|stat| stat.kind != Kind::File) {
         return Err(io::Error::other("it is not a regular file within open_basedir"));
     }
     let real = path::canonical(file);

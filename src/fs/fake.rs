@@ -1,6 +1,6 @@
 //! An in-memory tree for tests.
 
-use super::{FileSystem, Kind, Node, Stat};
+use super::{FileSystem, FsError, Kind, Node, Stat};
 use crate::cache::{Disk, Memory};
 use crate::path;
 use std::cell::{Cell, RefCell};
@@ -21,7 +21,9 @@ pub struct FakeFileSystem {
     pub memory: Memory,
     pub clock: Cell<u64>,
     pub view: Cell<u64>,
-    /// Calls of `stat` and `node`.
+    /// Paths that `stat` refuses, as below a directory without permission.
+    pub forbidden: RefCell<Vec<Vec<u8>>>,
+    /// Calls of `stat` and `read_link`.
     pub looks: Cell<usize>,
     pub reads: Cell<usize>,
     pub listed: RefCell<Vec<String>>,
@@ -64,37 +66,47 @@ impl FakeFileSystem {
         self.entries.borrow_mut().insert(at.to_vec(), entry);
     }
 
-    fn follow(&self, path: &[u8], links_left: usize) -> Option<Vec<u8>> {
-        let mut real = b"/".to_vec();
-        for name in path::segments(path).filter(|name| *name != b".") {
-            let next = if name == b".." { path::parent(&real).to_vec() } else { path::join(&real, name) };
-            let node = self.entries.borrow().get(&next)?.node.clone();
-            real = match node {
-                Node::Link(target) => self.follow(&path::against(&real, &target), links_left.checked_sub(1)?)?,
-                Node::Plain(_) => next,
-            };
-        }
-        Some(real)
+    fn link_at(&self, real: &[u8]) -> Result<Option<Vec<u8>>, FsError> {
+        let entries = self.entries.borrow();
+        Ok(if let Node::Link(target) = &entries.get(real).ok_or(FsError::Absent)?.node {
+            Some(target.clone())
+        } else {
+            None
+        })
+    }
+
+    fn follow(&self, path: &[u8]) -> Result<Vec<u8>, FsError> {
+        path::real(path, |at| self.link_at(at))
     }
 
     fn entry(&self, path: &[u8]) -> Option<Entry> {
-        self.entries.borrow().get(&self.follow(path, 8)?).cloned()
+        self.entries.borrow().get(&self.follow(path).ok()?).cloned()
     }
 }
 
 impl FileSystem for FakeFileSystem {
-    fn stat(&self, path: &[u8]) -> Option<Stat> {
+    fn stat(&self, path: &[u8]) -> Result<Stat, FsError> {
         self.looks.set(self.looks.get() + 1);
-        let Entry { node: Node::Plain(kind), content, serial } = self.entry(path)? else { return None };
-        Some(Stat { kind, id: Some((0, serial)), size: content.len() as u64, changed: Some(serial.into()) })
+        if self.forbidden.borrow().iter().any(|forbidden| forbidden == path) {
+            return Err(FsError::of(path, io::ErrorKind::PermissionDenied));
+        }
+        let Some(Entry { node: Node::Plain(kind), content, serial }) = self.entry(path) else {
+            return Err(FsError::Absent);
+        };
+        Ok(Stat { kind, id: Some((0, serial)), size: content.len() as u64, changed: Some(serial.into()) })
     }
 
-    fn list(&self, directory: &[u8]) -> Option<Vec<Vec<u8>>> {
+    fn read_link(&self, path: &[u8]) -> Result<Option<Vec<u8>>, FsError> {
+        self.looks.set(self.looks.get() + 1);
+        self.link_at(&path::join(&self.follow(path::parent(path))?, path::name(path)))
+    }
+
+    fn list(&self, directory: &[u8]) -> Result<Vec<Vec<u8>>, FsError> {
         self.listed.borrow_mut().push(String::from_utf8_lossy(directory).into());
-        let real = self.follow(directory, 8).filter(|real| self.is(Kind::Directory, real))?;
+        let real = self.follow(directory).ok().filter(|real| self.is(Kind::Directory, real)).ok_or(FsError::Absent)?;
         let entries = self.entries.borrow();
         let children = entries.keys().filter(|key| *key != b"/" && path::parent(key) == real);
-        Some(children.map(|key| path::name(key).to_vec()).collect())
+        Ok(children.map(|key| path::name(key).to_vec()).collect())
     }
 
     fn read(&self, path: &[u8], limit: usize) -> io::Result<Vec<u8>> {
@@ -106,7 +118,7 @@ impl FileSystem for FakeFileSystem {
 
     fn node(&self, path: &[u8]) -> Option<Node> {
         self.looks.set(self.looks.get() + 1);
-        let at = path::join(&self.follow(path::parent(path), 8)?, path::name(path));
+        let at = path::join(&self.follow(path::parent(path)).ok()?, path::name(path));
         self.entries.borrow().get(&at).map(|entry| entry.node.clone())
     }
 

@@ -103,7 +103,7 @@ impl<'a> Walk<'a> {
         if let Some(stat) = self.directories.get(path) {
             return Some(*stat);
         }
-        let stat = self.view.fs().stat(path).filter(|stat| stat.kind == Kind::Directory)?;
+        let stat = self.view.fs().stat(path).ok().filter(|stat| stat.kind == Kind::Directory)?;
         self.directories.insert(path.to_vec(), stat);
         Some(stat)
     }

@@ -52,8 +52,8 @@ fn check_ownership(fs: &dyn FileSystem, directory: &[u8]) -> Result<()> {
     let refuse = |cause| Err(Error::invalid("mirror", directory, cause));
     let is_ours = || fs::symlink_metadata(os_path(directory).join(HOME)).is_ok_and(|home| home.is_dir());
     match fs.list(directory) {
-        None if fs.node(directory).is_some() => refuse("it is not a readable directory"),
-        Some(names) if !names.is_empty() && !is_ours() => refuse("it is not empty, and not a mirror"),
+        Err(_) if fs.read_link(directory).is_ok() => refuse("it is not a readable directory"),
+        Ok(names) if !names.is_empty() && !is_ours() => refuse("it is not empty, and not a mirror"),
         _ => match layout::read(fs, directory, layout::FORMAT) {
             // An empty file is what a power failure leaves of one just written.
             Ok(format) if !format.is_empty() => layout::parse_format(directory, &format).map(drop),

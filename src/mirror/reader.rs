@@ -64,7 +64,11 @@ impl Mirror {
         if uri.scheme() == b"file" || uri.only_directory() || self.answers.get(uri).is_some() {
             return None;
         }
-        fs.read_link(&self.link(uri)).filter(|winner| path::is_local(winner) && fs.exists(winner))
+        let link = self.link(uri);
+        fs.read_link(&link)
+            .ok()?
+            .filter(|_| fs.permits(&link))
+            .filter(|winner| path::is_local(winner) && fs.exists(winner))
     }
 
     fn recorded(&self, fs: &dyn FileSystem, uri: &Uri) -> Result<Vec<u8>> {

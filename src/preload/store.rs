@@ -73,10 +73,9 @@ fn summarise(path: &Path, file: &File, line: &[u8]) -> io::Result<()> {
 
 /// The sum of the recordings in a directory, which may have been gathered from several machines.
 pub fn read_recordings(disk: Disk, directory: &[u8]) -> Result<Tally> {
-    let unreadable = || Error::failed("read recordings from", directory, "it is not a readable directory");
+    let unreadable = |_| Error::failed("read recordings from", directory, "it is not a readable directory");
     let mut tally = Tally::default();
-    for name in disk.fs.list(directory).ok_or_else(unreadable)?.iter().filter(|name| name.ends_with(SUFFIX.as_bytes()))
-    {
+    for name in disk.fs.list(directory).map_err(unreadable)?.iter().filter(|name| name.ends_with(SUFFIX.as_bytes())) {
         let file = path::join(directory, name);
         tally.add_file(&file, &disk.read_config(&file, 64)?)?;
     }

@@ -3,7 +3,7 @@
 use super::ffi::{self, Collected};
 use super::value::Held;
 use crate::cache::Key;
-use crate::fs::{FileSystem, Kind, Node, OsFileSystem, Stat};
+use crate::fs::{FileSystem, FsError, Kind, Node, OsFileSystem, Stat};
 use crate::path;
 use crate::php::http;
 use std::ffi::{CStr, CString};
@@ -27,37 +27,58 @@ fn view_under(basedir: &[u8]) -> Option<u64> {
     basedir.split(|&byte| byte == b':').all(|entry| entry.starts_with(b"/")).then(|| Key::new(basedir).hash)
 }
 
+impl PhpFileSystem {
+    fn unless_hidden<T>(&self, path: &[u8], seen: Result<T, FsError>) -> Result<T, FsError> {
+        if matches!(seen, Err(FsError::Absent)) || self.permits(path) { seen } else { Err(FsError::Absent) }
+    }
+}
+
 impl FileSystem for PhpFileSystem {
-    fn stat(&self, path: &[u8]) -> Option<Stat> {
+    fn stat(&self, path: &[u8]) -> Result<Stat, FsError> {
         if self.is_native(path) {
-            return OsFileSystem.stat(path).filter(|_| self.permits(path));
+            return self.unless_hidden(path, OsFileSystem.stat(path));
         }
         let (mut mode, mut size) = (0, 0);
         // SAFETY: the shim reads the path and writes the two numbers.
-        unsafe { ffi::locator_stream_stat(c_path(path)?.as_ptr(), &mut mode, &mut size) }.then(|| {
-            let kind = match mode & 0o170_000 {
-                0o100_000 => Kind::File,
-                0o040_000 => Kind::Directory,
-                _ => Kind::Other,
-            };
-            Stat { kind, id: None, size, changed: None }
-        })
+        let exists =
+            unsafe { ffi::locator_stream_stat(c_path(path).ok_or(FsError::Absent)?.as_ptr(), &mut mode, &mut size) };
+        exists
+            .then(|| {
+                let kind = match mode & 0o170_000 {
+                    0o100_000 => Kind::File,
+                    0o040_000 => Kind::Directory,
+                    _ => Kind::Other,
+                };
+                Stat { kind, id: None, size, changed: None }
+            })
+            .ok_or(FsError::Absent)
     }
 
     fn exists(&self, path: &[u8]) -> bool {
-        if self.is_native(path) { OsFileSystem.exists(path) && self.permits(path) } else { self.stat(path).is_some() }
+        if self.is_native(path) { OsFileSystem.exists(path) && self.permits(path) } else { self.stat(path).is_ok() }
     }
 
-    fn list(&self, directory: &[u8]) -> Option<Vec<Vec<u8>>> {
+    fn list(&self, directory: &[u8]) -> Result<Vec<Vec<u8>>, FsError> {
         if self.is_native(directory) {
-            return self.permits(directory).then(|| OsFileSystem.list(directory)).flatten();
+            return if self.permits(directory) { OsFileSystem.list(directory) } else { Err(FsError::Absent) };
         }
         let mut names = Collected::default();
         // SAFETY: the shim reads the path, and the context outlives the call.
-        let is_listed =
-            unsafe { ffi::locator_stream_list(c_path(directory)?.as_ptr(), Collected::sink, names.context()) };
+        let is_listed = unsafe {
+            ffi::locator_stream_list(
+                c_path(directory).ok_or(FsError::Absent)?.as_ptr(),
+                Collected::sink,
+                names.context(),
+            )
+        };
         names.0.retain(|name| name != b"." && name != b"..");
-        is_listed.then_some(names.0)
+        match is_listed {
+            true => Ok(names.0),
+            false if self.is(Kind::Directory, directory) => {
+                Err(FsError::of(directory, io::Error::other("its stream wrapper cannot list it")))
+            }
+            false => Err(FsError::Absent),
+        }
     }
 
     fn read(&self, path: &[u8], limit: usize) -> io::Result<Vec<u8>> {
@@ -81,8 +102,8 @@ impl FileSystem for PhpFileSystem {
         OsFileSystem.node(path)
     }
 
-    fn read_link(&self, path: &[u8]) -> Option<Vec<u8>> {
-        OsFileSystem.read_link(path).filter(|_| self.permits(path))
+    fn read_link(&self, path: &[u8]) -> Result<Option<Vec<u8>>, FsError> {
+        OsFileSystem.read_link(path)
     }
 
     fn working_directory(&self) -> Option<Vec<u8>> {
