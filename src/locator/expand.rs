@@ -6,8 +6,12 @@ use super::{View, classpath};
 use crate::composer::Resources;
 use crate::error::{Error, Result};
 use crate::packages::PackageMap;
+use crate::prefix;
 use crate::uri::Uri;
+use indexmap::IndexMap;
 use std::rc::Rc;
+
+pub type TargetsByPrefix = IndexMap<Vec<u8>, Vec<Vec<u8>>>;
 
 /// What a scheme gets without being mapped. It is read when the scheme is first asked about.
 pub(super) enum Provided {
@@ -105,6 +109,20 @@ impl View<'_> {
         }
         all.extend(self.table.mappings(appended));
         Ok(all)
+    }
+
+    /// [`Self::mappings`] as text, grouped.
+    pub fn targets_by_scheme(&self) -> Result<IndexMap<Vec<u8>, TargetsByPrefix>> {
+        let mut schemes = IndexMap::<Vec<u8>, TargetsByPrefix>::new();
+        for mapping in self.mappings()? {
+            let target = match mapping.target {
+                Target::Path(root) => root,
+                Target::Alias(uri) => uri.encoded().into(),
+            };
+            let prefixes = schemes.entry(mapping.at.scheme().to_vec()).or_default();
+            prefix::extend_unique(prefixes.entry([mapping.at.path(), b"/"].concat()).or_default(), [target], false);
+        }
+        Ok(schemes)
     }
 }
 

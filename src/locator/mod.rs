@@ -1,6 +1,7 @@
 //! From a resource URI to its variants (Resource Location §1.3 to §1.5).
 
 mod answers;
+pub mod chain;
 mod classpath;
 mod expand;
 mod glob;
@@ -16,7 +17,7 @@ mod tests;
 pub use answers::{Answers, Variants};
 pub use listing::{Listing, Walk, child};
 pub use place::Place;
-pub use stream::Opened;
+pub use stream::{Opened, stream_schemes};
 pub use table::{Mapping, Table, Target};
 
 use crate::autoload::Mappings;

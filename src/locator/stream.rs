@@ -58,3 +58,19 @@ impl View<'_> {
         Ok([b".".to_vec(), b"..".to_vec()].into_iter().chain(names).collect())
     }
 }
+
+/// The names to register for `schemes`, if each can be that of a stream wrapper.
+pub fn stream_schemes(schemes: &[&[u8]], is_taken: impl Fn(&[u8]) -> bool) -> Result<Vec<Vec<u8>>> {
+    let mut names = Vec::new();
+    for &given in schemes {
+        let name = crate::uri::scheme(given)?;
+        // Roots are file and phar paths: serving those from a locator would have it ask itself without end.
+        if is_taken(&name) || names.contains(&name) || name == b"file" || name == b"phar" {
+            return Err(Error::invalid("stream scheme", given, "it is taken: a wrapper is already registered for it"));
+        } else if name.len() == 1 {
+            return Err(Error::invalid("stream scheme", given, "PHP reads a single letter as a drive"));
+        }
+        names.push(name);
+    }
+    Ok(names)
+}

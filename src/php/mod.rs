@@ -5,7 +5,6 @@ mod class_loader;
 mod classes;
 mod engine;
 mod failure;
-mod http;
 mod loader;
 mod logging;
 mod request;

@@ -4,23 +4,12 @@ use super::classes::resource_locator::ResourceLocator;
 use super::engine::{self, Value, streams};
 use super::request;
 use crate::error::{Error, Result};
-use crate::locator::View;
-use crate::{path, uri};
+use crate::locator::{View, stream_schemes};
+use crate::path;
 
 /// Registers all of `schemes`, or none.
 pub fn register(locator: &Value, schemes: &[&[u8]]) -> Result<()> {
-    let mut names = Vec::new();
-    for &given in schemes {
-        let name = uri::scheme(given)?;
-        // Roots are file and phar paths: serving those from a locator would have it ask itself without end.
-        if streams::is_taken(&name) || names.contains(&name) || name == b"file" || name == b"phar" {
-            return Err(Error::invalid("stream scheme", given, "it is taken: a wrapper is already registered for it"));
-        } else if name.len() == 1 {
-            return Err(Error::invalid("stream scheme", given, "PHP reads a single letter as a drive"));
-        }
-        names.push(name);
-    }
-    for name in names {
+    for name in stream_schemes(schemes, streams::is_taken)? {
         streams::register(&name);
         let replaced = request::with(|request| request.begin_use().wrappers.borrow_mut().insert(name, locator.hold()));
         drop(replaced);

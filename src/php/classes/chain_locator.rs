@@ -1,14 +1,12 @@
 //! `Locator\ChainLocator`: several locators as one, in order of priority.
 
 use super::{INTERFACE, INTERFACE_NAME, URI};
-use crate::error::Error;
+use crate::locator::chain::{self, Reply};
 use crate::php::engine::Parameter::Variadic;
 use crate::php::engine::{self, Call, Class, Exception, Held, Method, State, Type, Value};
 use crate::php::failure::{Failure, Outcome};
-use crate::uri::Uri;
 use indexmap::IndexSet;
 use std::ffi::CStr;
-use std::ops::ControlFlow::{self, Break, Continue};
 
 pub static CLASS: Class = Class::new(
     c"Locator\\ChainLocator",
@@ -38,63 +36,31 @@ fn construct(call: &Call) -> Outcome {
     ))
 }
 
-/// Calls `method` on each member until `take` breaks off. `take` gives `None` for a result of the wrong type.
-///
-/// Gives the messages of the members that have no such resource.
-fn ask(
-    call: &Call,
-    method: &CStr,
-    mut take: impl FnMut(Held) -> Option<ControlFlow<()>>,
-) -> Result<Vec<String>, Failure> {
-    let (Chain(members), uri) = (call.state()?, call.uri()?);
-    let text = uri.bytes().unwrap_or_default();
-    // Checked here, since a lenient member must not make the chain lenient. Only some may have a default scheme.
-    Uri::parse(text, Some(b"any"))?;
-    let (needs_default, mut is_understood, mut misses) = (text.starts_with(b"/"), false, Vec::new());
-    for member in members {
-        let result = member.call(method, std::slice::from_ref(&uri));
-        if needs_default && Exception::IllegalUri.catch().is_some() {
-            continue;
-        }
-        is_understood = true;
-        if let Some(message) = Exception::NoSuchResource.catch() {
-            misses.push(String::from_utf8_lossy(message.bytes().unwrap_or_default()).into_owned());
-            continue;
-        } else if engine::is_interrupted() {
-            return Err(Failure::Pending);
-        }
-        let (class, method, given) = (member.type_name(), method.to_string_lossy(), result.type_name());
-        let broken = || format!("{class}::{method}() broke the interface: it returned {given} where paths belong");
-        if take(result).ok_or_else(|| Failure::Thrown(Exception::UnexpectedValue, broken().into()))?.is_break() {
-            break;
-        }
+/// Calls `method` on a member. `read` gives `None` for a result of the wrong type.
+fn ask<T>(member: &Value, method: &CStr, uri: &Held, read: fn(Held) -> Option<T>) -> Result<Reply<T>, Failure> {
+    let result = member.call(method, std::slice::from_ref(uri));
+    if uri.bytes().is_some_and(chain::needs_default_scheme) && Exception::IllegalUri.catch().is_some() {
+        return Ok(Reply::NotUnderstood);
+    } else if let Some(message) = Exception::NoSuchResource.catch() {
+        return Ok(Reply::NoSuchResource(String::from_utf8_lossy(message.bytes().unwrap_or_default()).into_owned()));
+    } else if engine::is_interrupted() {
+        return Err(Failure::Pending);
     }
-    if !is_understood {
-        Uri::parse(text, None)?;
-    }
-    Ok(misses)
+    let (class, method, given) = (member.type_name(), method.to_string_lossy(), result.type_name());
+    let broken = || format!("{class}::{method}() broke the interface: it returned {given} where paths belong");
+    read(result).map(Reply::Found).ok_or_else(|| Failure::Thrown(Exception::UnexpectedValue, broken().into()))
 }
 
 fn find_resource(call: &Call) -> Outcome {
-    let mut winner = None;
-    let misses = ask(call, c"findResource", |path| winner.insert(path).bytes().map(|_| Break(())))?;
-    let cause = || {
-        if misses.is_empty() {
-            "the chain is empty".into()
-        } else {
-            format!("no locator has it ({})", misses.join("; "))
-        }
-    };
-    winner.map_or_else(|| call.with_uri(|uri| Err(Error::missing(uri, cause()).into())), Ok)
+    let (Chain(members), uri) = (call.state()?, call.uri()?);
+    let read = |path: Held| path.bytes().is_some().then_some(path);
+    chain::first(uri.bytes().unwrap_or_default(), members.iter().map(|member| ask(member, c"findResource", &uri, read)))
 }
 
 fn find_resource_variants(call: &Call) -> Outcome {
-    let mut variants = IndexSet::new();
-    ask(call, c"findResourceVariants", |paths| {
-        for (_, path) in paths.table()?.iter() {
-            variants.insert(path.dereference().bytes()?.to_vec());
-        }
-        Some(Continue(()))
-    })?;
-    Ok(Held::list(variants))
+    let (Chain(members), uri) = (call.state()?, call.uri()?);
+    let read =
+        |paths: Held| paths.table()?.iter().map(|(_, path)| path.dereference().bytes().map(<[u8]>::to_vec)).collect();
+    let replies = members.iter().map(|member| ask(member, c"findResourceVariants", &uri, read));
+    chain::variants(uri.bytes().unwrap_or_default(), replies).map(Held::list)
 }

@@ -3,13 +3,13 @@
 use super::package_map::{self, Packages};
 use super::{INTERFACE, LOADER, PATHS, PREFIX, PREPEND, URI, explanation, mirror_locator};
 use crate::error::Result;
-use crate::locator::{Host, Locator, Target, View};
+use crate::locator::{Host, Locator, View};
 use crate::php::class_loader::ClassLoader;
 use crate::php::engine::Parameter::{self, Optional, Required, Variadic};
 use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value};
 use crate::php::failure::{Failure, Outcome};
 use crate::php::{request, settings, wrappers};
-use crate::{mirror, path, prefix};
+use crate::{mirror, path};
 use indexmap::IndexMap;
 use std::ffi::CStr;
 
@@ -141,18 +141,9 @@ fn find_uris(call: &Call) -> Outcome {
 
 fn get_mappings(call: &Call) -> Outcome {
     ask(call, |view| {
-        let mut schemes = IndexMap::<Vec<u8>, IndexMap<Vec<u8>, Vec<Vec<u8>>>>::new();
-        for mapping in view.mappings()? {
-            let target = match mapping.target {
-                Target::Path(root) => root,
-                Target::Alias(uri) => uri.encoded().into(),
-            };
-            let prefixes = schemes.entry(mapping.at.scheme().to_vec()).or_default();
-            prefix::extend_unique(prefixes.entry([mapping.at.path(), b"/"].concat()).or_default(), [target], false);
-        }
         let prefixes =
             |prefixes: IndexMap<_, _>| Held::map(prefixes.into_iter().map(|(at, list)| (at, Held::list(list))));
-        Ok(Held::map(schemes.into_iter().map(|(scheme, mapped)| (scheme, prefixes(mapped)))))
+        Ok(Held::map(view.targets_by_scheme()?.into_iter().map(|(scheme, mapped)| (scheme, prefixes(mapped)))))
     })
 }
 

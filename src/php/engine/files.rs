@@ -4,8 +4,8 @@ use super::ffi::{self, Collected};
 use super::value::Held;
 use crate::cache::Key;
 use crate::fs::{FileSystem, FsError, Kind, Node, OsFileSystem, Stat};
+use crate::http;
 use crate::path;
-use crate::php::http;
 use std::ffi::{CStr, CString};
 use std::io;
 

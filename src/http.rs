@@ -23,3 +23,26 @@ pub fn whole_body(headers: &[Vec<u8>], body: Vec<u8>, limit: usize) -> io::Resul
         _ => Err(io::Error::other(answered)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn judge(headers: &[&str], limit: usize) -> Result<Vec<u8>, io::ErrorKind> {
+        let headers: Vec<_> = headers.iter().map(|line| line.as_bytes().to_vec()).collect();
+        whole_body(&headers, b"body".into(), limit).map_err(|error| error.kind())
+    }
+
+    #[test]
+    fn the_last_response_decides() {
+        assert_eq!(judge(&["HTTP/1.1 302 Found", "Content-Length: 9", "HTTP/1.1 200 OK"], 99).unwrap(), b"body");
+        assert_eq!(judge(&["HTTP/1.1 302 Found", "HTTP/1.1 403 Forbidden"], 99), Err(io::ErrorKind::NotFound));
+        assert_eq!(judge(&["HTTP/1.1 500 Oops"], 99), Err(io::ErrorKind::Other));
+    }
+
+    #[test]
+    fn a_short_body_is_an_error_unless_we_cut_it() {
+        let headers = ["HTTP/1.1 200 OK", "content-length: 9"];
+        assert_eq!([99, 4].map(|limit| judge(&headers, limit).is_ok()), [false, true]);
+    }
+}
