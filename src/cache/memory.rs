@@ -1,11 +1,11 @@
 //! What a process remembers between requests, within one bound.
 
-use super::{Key, Ttl};
+use super::key::{Key, Ttl};
 use crate::fs::Stat;
 use foldhash::HashMap;
 use hashbrown::HashTable;
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 /// A record is one allocation, to keep a hit to one cache miss: four words, then the key, then the value.
@@ -59,18 +59,34 @@ struct Contents {
     weight: usize,
 }
 
+/// How often OPcache has started afresh.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Restarts {
+    pub count: i64,
+    /// One has been asked for, and waits for running requests to end.
+    pub is_pending: bool,
+}
+
 /// Looks at the disk, and parsed files.
 ///
 /// A look is filed under a *scope*: a digest of everything that its answer depends on besides the disk. When the
 /// bound is reached all is dropped, which costs one round of looks and needs no bookkeeping on a hit.
 pub struct Memory {
     contents: RefCell<Contents>,
-    limit: std::cell::Cell<usize>,
+    limit: Cell<usize>,
+    /// What OPcache last said of its restarts; `None` before that.
+    restarts: Cell<Option<Restarts>>,
+    resets: Cell<u64>,
 }
 
 impl Default for Memory {
     fn default() -> Self {
-        Self { contents: RefCell::default(), limit: (8 << 20).into() }
+        Self {
+            contents: RefCell::default(),
+            limit: (8 << 20).into(),
+            restarts: Cell::default(),
+            resets: Cell::default(),
+        }
     }
 }
 
@@ -105,6 +121,34 @@ impl Memory {
         }
     }
 
+    /// Changes a value in place, which leaves its age as it is.
+    pub fn amend(&self, scope: u64, key: Key, change: impl FnOnce(&mut [u8])) {
+        if let Some(record) =
+            self.contents.borrow_mut().records.find_mut(slot(scope, key), |record| record.is(scope, key))
+        {
+            change(&mut record.0[HEADER + key.bytes.len()..]);
+        }
+    }
+
+    /// A reset of OPcache is how a deployment says that files have changed, so it ends every look.
+    pub fn follow_opcache(&self, now: Restarts) {
+        if self.restarts.replace(Some(now)).is_some_and(|before| before != now) || now.is_pending {
+            self.reset();
+        }
+    }
+
+    /// Parsed files stay: each is checked when it is used.
+    pub fn reset(&self) {
+        let contents = &mut *self.contents.borrow_mut();
+        contents.weight -= contents.records.drain().map(|record| record.weight()).sum::<usize>();
+        self.resets.update(|resets| resets + 1);
+    }
+
+    /// For what is remembered elsewhere, and must end with a [reset](Self::reset) too.
+    pub fn resets(&self) -> u64 {
+        self.resets.get()
+    }
+
     pub fn forget(&self, scope: u64, key: Key) {
         let contents = &mut *self.contents.borrow_mut();
         if let Ok(entry) = contents.records.find_entry(slot(scope, key), |record| record.is(scope, key)) {
@@ -116,6 +160,13 @@ impl Memory {
         let contents = &mut *self.contents.borrow_mut();
         let forgotten = contents.records.extract_if(|record| record.word(SCOPE) == scope);
         contents.weight -= forgotten.map(|record| record.weight()).sum::<usize>();
+    }
+
+    /// What `compute` gives, worked out once for each `name`. A `None` is not kept.
+    pub fn computed<T: Any + Copy>(&self, name: Vec<u8>, compute: impl FnOnce() -> Option<T>) -> Option<T> {
+        self.document(&name, &[]).map(|kept| *kept).or_else(|| {
+            compute().inspect(|&value| self.keep_document(name, Vec::new(), Rc::new(value), size_of::<T>()))
+        })
     }
 
     pub(super) fn document<T: Any>(&self, name: &[u8], stats: &[Option<Stat>]) -> Option<Rc<T>> {
@@ -160,6 +211,22 @@ mod tests {
         assert_eq!(recall(&memory, 1, "k", 3000), None);
         assert_eq!(recall(&memory, 2, "k", 1000), None);
         memory.forget_scope(1);
+        assert_eq!(memory.usage(), (0, 0));
+    }
+
+    #[test]
+    fn a_restart_of_opcache_ends_each_look_from_when_it_is_asked_for() {
+        let memory = Memory::default();
+        let survives = |count, is_pending| {
+            memory.remember(0, Key::new(b"k"), 0, b"v");
+            memory.follow_opcache(Restarts { count, is_pending });
+            recall(&memory, 0, "k", 0).is_some()
+        };
+        let steps = [(3, false), (3, false), (3, true), (3, true), (4, false), (4, false), (5, false)];
+        assert_eq!(
+            steps.map(|(count, is_pending)| survives(count, is_pending)),
+            [true, true, false, false, false, true, false]
+        );
         assert_eq!(memory.usage(), (0, 0));
     }
 

@@ -1,0 +1,51 @@
+//! What a look is filed under, and for how long it is trusted.
+
+use foldhash::quality::{FoldHasher, RandomState};
+use once_cell::sync::Lazy;
+use std::hash::BuildHasher;
+
+/// A hasher that gives equal results throughout this process, and unpredictable ones outside it.
+pub fn hasher() -> FoldHasher<'static> {
+    static SEED: Lazy<RandomState> = Lazy::new(RandomState::default);
+    SEED.build_hasher()
+}
+
+/// Bytes with their hash. Any hash function does, as long as a caller keeps to one: PHP's strings carry theirs.
+#[derive(Debug, Clone, Copy)]
+pub struct Key<'a> {
+    pub bytes: &'a [u8],
+    pub hash: u64,
+}
+
+impl<'a> Key<'a> {
+    #[inline]
+    pub fn new(bytes: &'a [u8]) -> Self {
+        use std::hash::Hasher;
+        let mut hasher = hasher();
+        hasher.write(bytes);
+        Self { bytes, hash: hasher.finish() }
+    }
+}
+
+/// How long a look at the disk is trusted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Ttl(u64);
+
+impl Ttl {
+    pub const NEVER: Self = Self(0);
+    pub const FOREVER: Self = Self(u64::MAX);
+
+    /// 0 is never and -1 for ever.
+    pub const fn from_seconds(seconds: i64) -> Option<Self> {
+        match seconds {
+            -1 => Some(Self::FOREVER),
+            0.. => Some(Self((seconds as u64).saturating_mul(1000))),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn trusts(self, seen: u64, now: u64) -> bool {
+        now.wrapping_sub(seen) < self.0
+    }
+}
