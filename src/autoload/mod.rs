@@ -7,6 +7,7 @@ mod links;
 mod mappings;
 pub mod name;
 mod notes;
+pub mod recognition;
 mod survey;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! The value that one of Composer's generated data files returns: arrays, strings, `.`, `dirname()` and `__DIR__`.
 
-use super::Source;
+use super::lexer::Source;
 use crate::error::{Error, Result};
 use crate::path;
 use foldhash::HashMap;

@@ -1,6 +1,6 @@
 //! Which classes a PHP file declares, and whether it does anything else.
 
-use super::Source;
+use super::lexer::Source;
 use crate::autoload::name;
 use crate::text;
 use foldhash::HashSet;
@@ -13,6 +13,8 @@ pub struct Declaration {
     pub line: usize,
     /// Inside an `if`, a function or the like.
     pub is_conditional: bool,
+    /// After a `return` or the like, by which the file may end before it gets here.
+    pub follows_exit: bool,
 }
 
 #[derive(Debug, Default)]
@@ -30,6 +32,7 @@ struct Scanner<'a> {
     tokens: &'a [Token],
     namespace: Vec<u8>,
     seen: HashSet<Vec<u8>>,
+    has_met_exit: bool,
     outline: Outline,
 }
 
@@ -42,6 +45,7 @@ impl Outline {
             tokens: &tokens,
             namespace: Vec::new(),
             seen: HashSet::default(),
+            has_met_exit: false,
             outline: Self::default(),
         };
         let open_block = scanner.scan().map(|offset| (offset, "a block is never closed"));
@@ -67,6 +71,8 @@ impl Scanner<'_> {
     fn scan(&mut self) -> Option<u32> {
         // The open braces, those of a namespace aside; and the open blocks of the `if (…): … endif;` kind.
         let (mut braces, mut colon_blocks) = (Vec::new(), 0_usize);
+        // How many braces were open at the keyword of the function that we are in.
+        let mut body_depth = None;
         let (mut at, mut starts_statement) = (0, true);
         while let Some(&token) = self.tokens.get(at) {
             let is_top_level = braces.is_empty() && colon_blocks == 0;
@@ -79,7 +85,12 @@ impl Scanner<'_> {
             }
             match token.kind {
                 LeftBrace => braces.push(token.span.start),
-                RightBrace => drop(braces.pop()),
+                RightBrace => {
+                    braces.pop();
+                    body_depth.take_if(|depth| braces.len() <= *depth);
+                }
+                Function => _ = body_depth.get_or_insert(braces.len()),
+                Return | Exit | Die | Throw | Goto => self.has_met_exit |= body_depth.is_none(),
                 If | While | For | Foreach | Switch | Declare
                     if braces.is_empty() && self.kind(at + 1) == LeftParen =>
                 {
@@ -173,7 +184,7 @@ impl Scanner<'_> {
         let name = [&self.namespace[..], &short].concat();
         if self.seen.insert(name.clone()) {
             let line = self.source.line(self.tokens[at].span.start);
-            self.outline.classes.push(Declaration { name, line, is_conditional });
+            self.outline.classes.push(Declaration { name, line, is_conditional, follows_exit: self.has_met_exit });
         }
     }
 }
@@ -238,6 +249,14 @@ mod tests {
         for effect in ["const A = 1;", "function f() {}", "class_alias(F::class, 'G');", "if (1) {}", "?>text"] {
             assert!(Outline::of(format!("<?php class F {{}} {effect}").as_bytes()).has_effects, "{effect}");
         }
+    }
+
+    #[test]
+    fn tells_a_class_that_the_file_may_never_reach() {
+        let source =
+            b"<?php class A { function f() { if (1) { return; } } } class B {} if (x()) { return; } class C {}";
+        let guarded: Vec<_> = Outline::of(source).classes.iter().map(|class| class.follows_exit).collect();
+        assert_eq!(guarded, [false, false, true]);
     }
 
     #[test]

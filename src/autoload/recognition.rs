@@ -1,0 +1,104 @@
+//! Telling Composer's own loader from a patched one, whatever its class is called.
+
+use crate::source::method_words;
+use bstr::ByteSlice;
+
+/// The methods that a stand-in replaces, each with the CRC-32 of its [words](method_words) in each version of Composer
+/// from 1.10 to 2.11.
+pub const METHODS: [(&str, &[u32]); 3] = [
+    // `includeFile()` without and with `return null`; then the closure, called directly and through a variable.
+    ("loadClass", &[0xE4D1_63DD, 0x3BCF_39AC, 0xC4CA_6433, 0x7005_FF34]),
+    ("findFile", &[0xC758_BE6A]),
+    ("findFileWithExtension", &[0xF1EF_869C]),
+];
+
+/// Why an entry of the SPL stack does its own loading. `Autoloader::status()` shows this.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum NotNative {
+    #[error("it is not Composer's ClassLoader::loadClass()")]
+    Foreign,
+    #[error("it is a subclass of Composer's ClassLoader")]
+    Subclass,
+    #[error("its properties are not those of Composer's ClassLoader")]
+    Properties,
+    #[error("its {0}() is patched, or from a version of Composer that is not known")]
+    Patched(&'static str),
+    #[error("the function with which it includes files is not Composer's")]
+    Includer,
+    #[error("a function that it calls is overridden in its namespace")]
+    Overridden,
+    #[error("its source file cannot be read, so its methods cannot be compared with Composer's")]
+    NoSource,
+    #[error("locator.composer was off when it was registered")]
+    SwitchedOff,
+    #[error("it was registered with arguments that Composer does not use")]
+    Arguments,
+}
+
+/// A method as PHP has compiled it.
+pub struct Compiled {
+    pub first_line: usize,
+    pub last_line: usize,
+    /// Its string constants, among which are the names of what it calls and reads.
+    pub strings: Vec<Vec<u8>>,
+}
+
+/// `compiled` are the [`METHODS`] of a class in `namespace`, and `source` is their file as it is now.
+///
+/// OPcache or a stream wrapper may have given PHP another text than that, so the lines and strings must fit it too.
+pub fn check_methods(source: &[u8], namespace: &[u8], compiled: &[Compiled; 3]) -> Result<(), NotNative> {
+    for ((name, known), compiled) in METHODS.into_iter().zip(compiled) {
+        let words = method_words(source, name.as_bytes(), compiled.first_line, compiled.last_line);
+        let words = words.map(|words| without_prefix(words, namespace)).ok_or(NotNative::Patched(name))?;
+        let is_known = known.contains(&crc32fast::hash(&words.join(&b' ')));
+        if !is_known || !compiled.strings.iter().all(|string| is_among(&words, namespace, string)) {
+            return Err(NotNative::Patched(name));
+        }
+    }
+    Ok(())
+}
+
+/// Prefixers spell out the namespace of `includeFile()`, and some put their prefix before `'HHVM_VERSION'`.
+fn without_prefix(mut words: Vec<Vec<u8>>, namespace: &[u8]) -> Vec<Vec<u8>> {
+    let qualifier: Vec<&[u8]> = namespace.split(|&byte| byte == b'\\').flat_map(|name| [name, b"\\"]).collect();
+    let call = words.iter().position(|word| word == b"includeFile");
+    if let Some(range) = call.and_then(|end| Some(end.checked_sub(qualifier.len())?..end)) {
+        words[range.clone()].iter().eq(&qualifier).then(|| words.drain(range));
+    }
+    words.iter_mut().filter(|word| word.ends_with(b"\\HHVM_VERSION")).for_each(|word| *word = b"'HHVM_VERSION".into());
+    words
+}
+
+/// Whether PHP's compiler can have made `string` of these words.
+fn is_among(words: &[Vec<u8>], namespace: &[u8], string: &[u8]) -> bool {
+    let (qualifier, name) = string.rsplit_once_str(b"\\").unwrap_or((b"", string));
+    let is_word = |word: &Vec<u8>| word.strip_prefix(b"'").unwrap_or(word).eq_ignore_ascii_case(name);
+    let is_in_reach = qualifier.is_empty() || qualifier.eq_ignore_ascii_case(namespace) || name == b"HHVM_VERSION";
+    // The slash is DIRECTORY_SEPARATOR, and nothing is what follows a lone backslash.
+    is_in_reach && (matches!(name, b"/" | b"") || words.iter().any(is_word))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(text: &str) -> Vec<Vec<u8>> {
+        text.split(' ').map(Vec::from).collect()
+    }
+
+    #[test]
+    fn only_the_loaders_own_namespace_is_taken_off() {
+        let call = words("{ P \\ Autoload \\ includeFile ( 'P\\\\HHVM_VERSION");
+        assert_eq!(without_prefix(call.clone(), b"P\\Autoload"), words("{ includeFile ( 'HHVM_VERSION"));
+        assert_eq!(without_prefix(call.clone(), b"Q\\Autoload")[..6], call[..6]);
+    }
+
+    #[test]
+    fn a_compiled_string_must_come_from_the_source() {
+        let is_among = |string: &str| is_among(&words("file_exists '.php"), b"P", string.as_bytes());
+        assert_eq!(
+            ["p\\file_exists", ".php", "/", "is_file", "Own\\file_exists"].map(is_among),
+            [true, true, true, false, false]
+        );
+    }
+}

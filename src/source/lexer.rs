@@ -1,0 +1,60 @@
+//! PHP source as tokens.
+
+use php_lexer::{Lexer, LexerErrorKind, Token, TokenKind};
+use std::borrow::Cow;
+use std::cell::Cell;
+
+/// PHP source is bytes, and the lexer wants UTF-8. Other input is widened byte by byte, and narrowed on the way out.
+pub(super) struct Source<'a> {
+    text: Cow<'a, str>,
+    is_widened: bool,
+    /// An offset, and the line breaks before it.
+    counted: Cell<(usize, usize)>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let text =
+            str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed);
+        Self { is_widened: matches!(text, Cow::Owned(_)), text, counted: Cell::default() }
+    }
+
+    pub fn bytes(&self, token: Token) -> Cow<'_, [u8]> {
+        let text = self.text.get(token.span.start as usize..token.span.end as usize).unwrap_or_default();
+        if self.is_widened { text.chars().map(|wide| wide as u8).collect() } else { text.as_bytes().into() }
+    }
+
+    /// Counts on from the last offset asked about, so that a file with thousands of classes is counted once.
+    pub fn line(&self, offset: u32) -> usize {
+        let (text, end) = (self.text.as_bytes(), self.text.len().min(offset as usize));
+        let (start, breaks) = Some(self.counted.get()).filter(|&(start, _)| start <= end).unwrap_or_default();
+        let ends_line = |&at: &usize| text[start + at] == b'\n' || text.get(start + at + 1) != Some(&b'\n');
+        let breaks = breaks + memchr::memchr2_iter(b'\n', b'\r', &text[start..end]).filter(ends_line).count();
+        self.counted.set((end, breaks));
+        breaks + 1
+    }
+
+    /// The tokens that are not comments, and where something is left open at the end.
+    pub fn tokens(&self) -> (Vec<Token>, Option<(u32, &'static str)>) {
+        use TokenKind::*;
+        let (mut lexer, mut tokens) = (Lexer::new(&self.text), Vec::<Token>::with_capacity(self.text.len() / 8));
+        loop {
+            let token = lexer.next_token();
+            match token.kind {
+                Eof => break,
+                HaltCompiler if !tokens.last().is_some_and(|last| matches!(last.kind, Arrow | NullsafeArrow)) => {
+                    tokens.push(token);
+                    break;
+                }
+                LineComment | HashComment | BlockComment | DocComment => {}
+                _ => tokens.push(token),
+            }
+        }
+        let unclosed = lexer.errors().iter().find_map(|error| match error.kind {
+            LexerErrorKind::UnterminatedString => Some((error.span.start, "a string is never closed")),
+            LexerErrorKind::UnterminatedComment => Some((error.span.start, "a comment is never closed")),
+            _ => None,
+        });
+        (tokens, unclosed)
+    }
+}

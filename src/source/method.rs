@@ -1,0 +1,83 @@
+//! A method as its tokens, in a form that survives reformatting and namespace prefixers.
+
+use super::lexer::Source;
+use php_lexer::TokenKind::{self, *};
+
+/// The words of `function name(…) {…}`, if it starts on the first of these lines and ends on the last.
+///
+/// Comments are dropped, strings lose their quotes, and what PHP-Scoper adds is taken off again: a backslash before a
+/// global name, and parentheses around an assignment in a condition.
+pub fn method_words(code: &[u8], name: &[u8], first_line: usize, last_line: usize) -> Option<Vec<Vec<u8>>> {
+    let starts = || std::iter::once(0).chain(memchr::memchr_iter(b'\n', code).map(|end| end + 1));
+    let lines = code.get(starts().nth(first_line.checked_sub(1)?)?..starts().nth(last_line).unwrap_or(code.len()))?;
+    let text = [if first_line == 1 { b"" } else { &b"<?php "[..] }, lines].concat();
+    let source = Source::new(&text);
+    let (tokens, _) = source.tokens();
+    let start = tokens.windows(2).position(|pair| pair[0].kind == Function && *source.bytes(pair[1]) == *name)?;
+    let tokens = &tokens[start..];
+    let kind = |at: usize| tokens.get(at).map_or(Eof, |token| token.kind);
+
+    let (mut words, mut depth, mut is_added) = (Vec::new(), 0, Vec::new());
+    for (at, &token) in tokens.iter().enumerate() {
+        let before = kind(at.saturating_sub(1));
+        let is_dropped = match token.kind {
+            Backslash => before != Identifier,
+            LeftParen => {
+                is_added.push(is_operator(before) && kind(at + 1) == Variable && kind(at + 2) == Equals);
+                is_added.last() == Some(&true)
+            }
+            RightParen => is_added.pop()?,
+            _ => false,
+        };
+        let word = source.bytes(token);
+        match token.kind {
+            _ if is_dropped => {}
+            SingleQuotedString | DoubleQuotedString => words.push([b"'", word.get(1..word.len() - 1)?].concat()),
+            True | False | Null => words.push(word.to_ascii_lowercase()),
+            _ => words.push(word.into_owned()),
+        }
+        depth += i32::from(token.kind == LeftBrace) - i32::from(token.kind == RightBrace);
+        if token.kind == RightBrace && depth == 0 {
+            let lines = [tokens[0], token].map(|token| source.line(token.span.start) + first_line - 1);
+            return (lines == [first_line, last_line]).then_some(words);
+        }
+    }
+    None
+}
+
+fn is_operator(kind: TokenKind) -> bool {
+    matches!(kind, BangEqualsEquals | AmpersandAmpersand)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLAIN: &str = "<?php class A {\nfunction f($a) {\n if (false !== $b = g($a, 'x')) { return X; } }\n}";
+
+    fn words(code: &str, first_line: usize, last_line: usize) -> Option<Vec<Vec<u8>>> {
+        method_words(code.as_bytes(), b"f", first_line, last_line)
+    }
+
+    #[test]
+    fn layout_and_prefixers_change_no_word() {
+        let scoped =
+            r#"<?php class A { function f($a) { if (\FALSE !== ($b = \g($a, "x"))) { /* c */ return \X; } } }"#;
+        assert_eq!(words(scoped, 1, 1), Some(words(PLAIN, 2, 3).unwrap()));
+    }
+
+    #[test]
+    fn another_function_or_operator_does() {
+        for (old, new) in [("g(", "\\Own\\g("), ("!==", "!="), ("'x'", "x")] {
+            assert_ne!(words(&PLAIN.replace(old, new), 2, 3).unwrap(), words(PLAIN, 2, 3).unwrap(), "{new}");
+        }
+    }
+
+    #[test]
+    fn a_method_on_other_lines_is_not_the_one_that_was_compiled() {
+        assert_eq!(
+            [(1, 3), (2, 4), (2, 2), (0, 0), (7, 9), (3, 1)].map(|(first, last)| words(PLAIN, first, last)),
+            [const { None }; 6]
+        );
+    }
+}
