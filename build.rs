@@ -1,4 +1,4 @@
-//! Compiles the C shim against the PHP that `PHP_CONFIG` names, as ext-php-rs does for its own.
+//! Compiles the C shim against the PHP that `PHP_CONFIG` names, as ext-php-rs does for its own, and reads its header.
 
 fn main() {
     println!("cargo:rerun-if-changed=build.rs");
@@ -8,9 +8,17 @@ fn main() {
 
 #[cfg(feature = "php")]
 mod shim {
-    use std::{env, process::Command};
+    use std::{env, fs, path::Path, process::Command};
 
     const DIRECTORY: &str = "src/php/engine/shim";
+
+    /// What we use of PHP's own headers, and ext-php-rs does not declare.
+    const FROM_PHP: &str = "MAY_BE_(NULL|FALSE|BOOL|LONG|STRING|ARRAY|OBJECT|VOID|STATIC)|_ZEND_TYPE_MAY_BE_MASK|\
+        ZEND_ACC_(TOP_LEVEL|PRELOADED|IMMUTABLE|STATIC|ANON_CLASS)|HASH_FLAG_PACKED|ZEND_USER_CLASS|PHP_VERSION_ID|IS_(CV|UNUSED)|\
+        ZEND_(DO_U?FCALL|DO_UCALL|DO_FCALL_BY_NAME|FETCH_STATIC_PROP_R|INCLUDE_OR_EVAL|INCLUDE|RECV|RETURN|NOP|EXT_.*)|\
+        spl_ce_(InvalidArgument|Runtime|UnexpectedValue)Exception|zend_ce_closure|zend_empty_string|zend_autoload|zend_post_startup_cb|\
+        zend_get_closure_method_def|zend_read_static_property|zend_register_class_alias_ex|display_ini_entries|\
+        zend_unregister_ini_entries";
 
     pub fn compile() {
         println!("cargo:rerun-if-changed={DIRECTORY}");
@@ -19,14 +27,32 @@ mod shim {
         let output = Command::new(&php_config).arg("--includes").output().ok().filter(|output| output.status.success());
         let output = output.unwrap_or_else(|| panic!("cannot run {php_config}: install php-dev, or set PHP_CONFIG"));
 
+        // As system headers, so that the compiler's warnings are about our code alone.
+        let includes = String::from_utf8_lossy(&output.stdout).replace("-I/", "-isystem/");
+        let flags = || includes.split_whitespace().chain(["-D_GNU_SOURCE"]);
+        let files = fs::read_dir(DIRECTORY).expect("the shim is missing").flatten().map(|entry| entry.path());
+        let mut files: Vec<_> = files.filter(|file| file.extension().is_some_and(|ending| ending == "c")).collect();
+        files.sort();
         let mut build = cc::Build::new();
-        for flag in String::from_utf8_lossy(&output.stdout).split_whitespace() {
-            // As system headers, so that the compiler's warnings are about our code alone.
-            build.flag("-isystem").flag(flag.trim_start_matches("-I"));
-        }
-        let files = ["classes", "files", "include", "stack", "streams", "values"];
-        build.files(files.map(|name| format!("{DIRECTORY}/{name}.c")));
-        build.define("_GNU_SOURCE", None).flag("-fvisibility=hidden").flag("-Wno-unused-parameter").compile("shim");
+        build.files(files).flags(flags()).flags(["-fvisibility=hidden", "-Wno-unused-parameter"]).compile("shim");
+
+        // PHP's types are ext-php-rs's, so nothing is generated recursively.
+        let bindings = bindgen::builder()
+            .header(format!("{DIRECTORY}/shim.h"))
+            .clang_args(flags())
+            .allowlist_recursively(false)
+            .allowlist_function("locator_.*")
+            .allowlist_type("locator_(sink|frames|inclusion|question|answer)")
+            .allowlist_item(FROM_PHP)
+            .allowlist_var("LOCATOR_BUCKETS_OFFSET")
+            .blocklist_function("locator_(un)?mute")
+            .rustified_enum("locator_(question|answer)")
+            .layout_tests(false)
+            .generate_comments(false)
+            .generate()
+            .unwrap_or_else(|error| panic!("cannot read the shim's header: {error}"));
+        let out = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
+        bindings.write_to_file(Path::new(&out).join("shim.rs")).expect("cannot write the bindings");
 
         // PHP's symbols are resolved when PHP loads the library.
         if env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor == "apple") {

@@ -10,6 +10,7 @@ pub mod composer;
 pub mod error;
 pub mod fs;
 pub mod http;
+pub mod load;
 pub mod locator;
 pub mod mirror;
 pub mod packages;

@@ -77,6 +77,15 @@ pub fn is_local(path: &[u8]) -> bool {
     path.starts_with(b"/") || path.starts_with(b"phar://")
 }
 
+/// Whether the path is read over the network, if only inside another wrapper.
+pub fn is_remote(path: &[u8]) -> bool {
+    let is_networked = |end: usize| {
+        let scheme = path[..end].rsplit(|byte| !byte.is_ascii_alphanumeric()).next().unwrap_or_default();
+        [&b"http"[..], b"https", b"ftp", b"ftps"].iter().any(|known| known.eq_ignore_ascii_case(scheme))
+    };
+    wrapper(path).is_some() && path.find_iter(b"://").any(is_networked)
+}
+
 /// Makes a path that a caller gave absolute and [tidy]. `what` names it in an error.
 pub fn absolute(fs: &dyn FileSystem, what: &'static str, path: &[u8]) -> Result<Vec<u8>> {
     let refuse = |cause: &str| Err(Error::invalid(what, path, cause));

@@ -167,6 +167,19 @@ namespace Locator {
         {
         }
 
+        /**
+         * Each entry of the SPL stack, in order, and why it is not native if it is not.
+         *
+         * @return array{
+         *     loaders: list<array{class: string, native: bool, reason: ?string}>,
+         *     binding: bool,
+         *     reason: ?string,
+         * }
+         */
+        public static function status(): array
+        {
+        }
+
         /** @param string|list<string> $paths */
         public function addPsr4(string $prefix, string|array $paths, bool $prepend = false): static
         {

@@ -1,6 +1,6 @@
 //! A file system on which every path is the same file.
 
-use locator::fs::{FileSystem, FsError, Kind, Node, Stat};
+use locator::fs::{FileSystem, FsError, Kind, Stat};
 
 pub struct OneFile<'a>(pub &'a [u8]);
 
@@ -15,10 +15,6 @@ impl FileSystem for OneFile<'_> {
 
     fn read(&self, _: &[u8], _: usize) -> std::io::Result<Vec<u8>> {
         Ok(self.0.to_vec())
-    }
-
-    fn node(&self, _: &[u8]) -> Option<Node> {
-        None
     }
 
     fn read_link(&self, _: &[u8]) -> Result<Option<Vec<u8>>, FsError> {

@@ -17,11 +17,12 @@ pub fn diagnose(
     if let Some((winner, _)) = tried.iter().find(|tried| tried.1) {
         return wrong_content(fs, class, winner);
     }
-    let by_prefix = candidates::by_prefix(mappings, class);
+    let mut by_prefix = candidates(mappings, class);
+    by_prefix.retain(Candidate::is_by_prefix);
     let on_disk = by_prefix.iter().find(|candidate| fs.is(Kind::File, &candidate.path));
     let other_case = by_prefix.iter().find_map(|candidate| path::in_other_case(fs, &candidate.path));
     Some(match (tried.first().map(|tried| &tried.0), on_disk) {
-        (Some(Candidate { origin: Origin::ClassMap, path }), _) => {
+        (Some(Candidate { origin: Origin::ClassMap, path, .. }), _) => {
             format!("a stale class map: it names {}, which is gone; run composer dump-autoload", shown(path))
         }
         (_, Some(Candidate { path, .. })) => format!(

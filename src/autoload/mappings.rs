@@ -1,7 +1,6 @@
 //! Where classes are said to be: the interface that Composer's arrays and our own rules both offer.
 
 use super::name;
-use crate::cache::Key;
 use crate::error::{Error, Result};
 use crate::fs::FileSystem;
 use crate::{path, prefix};
@@ -24,23 +23,30 @@ impl Standard {
 }
 
 /// What a class map says of a class.
-pub enum Mapped<'a> {
+pub enum Mapped<Path> {
     Absent,
-    File(Key<'a>),
+    File(Path),
     /// An entry that names no file, which ends the search.
     Nowhere,
     /// An entry that only the loader itself can make sense of.
     Opaque,
 }
 
+impl<Path> Mapped<Path> {
+    #[inline(always)]
+    pub fn map<Other>(self, convert: impl FnOnce(Path) -> Other) -> Mapped<Other> {
+        match self {
+            Self::Absent => Mapped::Absent,
+            Self::File(path) => Mapped::File(convert(path)),
+            Self::Nowhere => Mapped::Nowhere,
+            Self::Opaque => Mapped::Opaque,
+        }
+    }
+}
+
 /// A PSR-4 prefix ends with a backslash; the empty prefix holds the fallback directories.
 pub trait Mappings {
-    /// A class name with the hash that [`Self::mapped`] expects.
-    fn key<'a>(&self, class: &'a [u8]) -> Key<'a> {
-        Key::new(class)
-    }
-
-    fn mapped(&self, class: Key) -> Mapped<'_>;
+    fn mapped(&self, class: &[u8]) -> Mapped<&[u8]>;
 
     /// Visits each class and file of the class map.
     fn each_mapped(&self, visit: &mut dyn FnMut(&[u8], &[u8]));
@@ -50,6 +56,11 @@ pub trait Mappings {
 
     /// Visits each prefix with each of its directories, in order of registration, fallbacks last.
     fn each_rule(&self, standard: Standard, visit: &mut dyn FnMut(&[u8], &[u8]));
+
+    /// Whether these are the mappings of a Composer loader, whose behaviour is then the rule.
+    fn is_composers(&self) -> bool;
+
+    fn vendor_directory(&self) -> Option<&[u8]>;
 
     /// Whether only the class map counts.
     fn is_authoritative(&self) -> bool {
@@ -82,6 +93,14 @@ pub trait Mappings {
     fn share_hit(&self, _class: &[u8], _file: &[u8]) {}
 }
 
+/// Only a relative path is changed: to a stream wrapper, and to `require_once`, any other spelling may be another file.
+fn as_spelled(fs: &dyn FileSystem, what: &'static str, given: &[u8]) -> Result<Vec<u8>> {
+    let absolute = path::absolute(fs, what, given)?;
+    let is_relative_archive =
+        given.strip_prefix(b"phar://").is_some_and(|rest| !rest.starts_with(b"/")) && absolute.starts_with(b"phar:///");
+    Ok(if path::is_absolute(given) && !is_relative_archive { given.to_vec() } else { absolute })
+}
+
 type Prefixes = IndexMap<Vec<u8>, Vec<Vec<u8>>, RandomState>;
 
 /// Mappings that we hold ourselves.
@@ -92,6 +111,8 @@ pub struct Rules {
     psr0: Prefixes,
     pub authoritative: bool,
     pub include_path: bool,
+    /// If Composer has generated them.
+    pub vendor_directory: Option<Vec<u8>>,
 }
 
 impl Rules {
@@ -109,8 +130,17 @@ impl Rules {
         if standard == Standard::Psr4 && !prefix.is_empty() && !prefix.ends_with(b"\\") {
             prefix.push(b'\\');
         }
-        let directories = directories.iter().map(|directory| path::absolute(fs, "directory", directory));
+        let directories = directories.iter().map(|directory| as_spelled(fs, "directory", directory));
         Ok((prefix, directories.collect::<Result<_>>()?))
+    }
+
+    /// The same for a class-map entry and [`Self::map_class`].
+    pub fn checked_entry(fs: &dyn FileSystem, given: &[u8], file: Option<&[u8]>) -> Result<(Vec<u8>, Option<Vec<u8>>)> {
+        let class = name::without_leading_separator(given);
+        if !name::is_valid(class) {
+            return Err(Error::invalid("class map key", given, "it is not a PHP class name"));
+        }
+        Ok((class.to_vec(), file.map(|file| as_spelled(fs, "class file", file)).transpose()?))
     }
 
     pub fn add(&mut self, standard: Standard, prefix: Vec<u8>, directories: Vec<Vec<u8>>, prepend: bool) {
@@ -128,8 +158,8 @@ impl Rules {
 }
 
 impl Mappings for Rules {
-    fn mapped(&self, class: Key) -> Mapped<'_> {
-        self.class_map.get(class.bytes).map_or(Mapped::Absent, |file| Mapped::File(Key::new(file)))
+    fn mapped(&self, class: &[u8]) -> Mapped<&[u8]> {
+        self.class_map.get(class).map_or(Mapped::Absent, |file| Mapped::File(file))
     }
 
     fn each_mapped(&self, visit: &mut dyn FnMut(&[u8], &[u8])) {
@@ -146,6 +176,14 @@ impl Mappings for Rules {
         for (prefix, directories) in named.chain(prefixes.get_key_value(&b""[..])) {
             directories.iter().for_each(|directory| visit(prefix, directory));
         }
+    }
+
+    fn is_composers(&self) -> bool {
+        self.vendor_directory.is_some()
+    }
+
+    fn vendor_directory(&self) -> Option<&[u8]> {
+        self.vendor_directory.as_deref()
     }
 
     fn is_authoritative(&self) -> bool {

@@ -1,20 +1,14 @@
-//! From a class name to the file that declares it.
+//! Where an autoloader's mappings say that a class is, and why it may not be there.
 
-mod candidates;
 mod diagnosis;
-mod finder;
-mod links;
+mod log_record;
 mod mappings;
 pub mod name;
-mod notes;
 pub mod recognition;
-mod survey;
-#[cfg(test)]
-mod tests;
+mod search_order;
 
-pub use candidates::{Candidate, Origin, candidates};
 pub use diagnosis::diagnose;
-pub use finder::{Compiled, Context, Engine, Finder, Glance, Prepared, Stats};
-pub use links::Links;
+pub use log_record::LogRecord;
 pub use mappings::{Mapped, Mappings, Rules, Standard};
-pub use notes::Note;
+pub use name::ClassName;
+pub use search_order::{Candidate, Origin, can_include, candidates, each_location, explain, is_class_file};

@@ -1,6 +1,28 @@
 //! Class names, and the relative paths that PSR-4 and PSR-0 give them.
 
+use crate::cache::Key;
 use bstr::ByteSlice;
+
+/// What a loader is asked for, with its hash and without a leading backslash. It need not be [valid](is_valid).
+#[derive(Debug, Clone, Copy)]
+pub struct ClassName<'a>(Key<'a>);
+
+impl<'a> ClassName<'a> {
+    #[inline(always)]
+    pub fn new(hashed: Key<'a>) -> Self {
+        Self(hashed)
+    }
+
+    #[inline(always)]
+    pub fn bytes(self) -> &'a [u8] {
+        self.0.bytes
+    }
+
+    #[inline(always)]
+    pub fn key(self) -> Key<'a> {
+        self.0
+    }
+}
 
 pub fn without_leading_separator(name: &[u8]) -> &[u8] {
     name.strip_prefix(b"\\").unwrap_or(name)

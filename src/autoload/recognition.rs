@@ -72,7 +72,7 @@ fn without_prefix(mut words: Vec<Vec<u8>>, namespace: &[u8]) -> Vec<Vec<u8>> {
 /// Whether PHP's compiler can have made `string` of these words.
 fn is_among(words: &[Vec<u8>], namespace: &[u8], string: &[u8]) -> bool {
     let (qualifier, name) = string.rsplit_once_str(b"\\").unwrap_or((b"", string));
-    let is_word = |word: &Vec<u8>| word.strip_prefix(b"'").unwrap_or(word).eq_ignore_ascii_case(name);
+    let is_word = |word: &Vec<u8>| word[usize::from(matches!(word[0], b'\'' | b'$'))..].eq_ignore_ascii_case(name);
     let is_in_reach = qualifier.is_empty() || qualifier.eq_ignore_ascii_case(namespace) || name == b"HHVM_VERSION";
     // The slash is DIRECTORY_SEPARATOR, and nothing is what follows a lone backslash.
     is_in_reach && (matches!(name, b"/" | b"") || words.iter().any(is_word))

@@ -44,6 +44,11 @@ impl Ttl {
         }
     }
 
+    /// For ever, unless nothing is to be remembered at all.
+    pub fn without_expiry(self) -> Self {
+        if self == Self::NEVER { self } else { Self::FOREVER }
+    }
+
     #[inline]
     pub fn trusts(self, seen: u64, now: u64) -> bool {
         now.wrapping_sub(seen) < self.0

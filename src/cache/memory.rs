@@ -156,9 +156,9 @@ impl Memory {
         }
     }
 
-    pub fn forget_scope(&self, scope: u64) {
+    pub fn forget_scopes(&self, is_forgotten: impl Fn(u64) -> bool) {
         let contents = &mut *self.contents.borrow_mut();
-        let forgotten = contents.records.extract_if(|record| record.word(SCOPE) == scope);
+        let forgotten = contents.records.extract_if(|record| is_forgotten(record.word(SCOPE)));
         contents.weight -= forgotten.map(|record| record.weight()).sum::<usize>();
     }
 
@@ -210,7 +210,7 @@ mod tests {
         assert_eq!(recall(&memory, 1, "k", 2999).unwrap(), b"v");
         assert_eq!(recall(&memory, 1, "k", 3000), None);
         assert_eq!(recall(&memory, 2, "k", 1000), None);
-        memory.forget_scope(1);
+        memory.forget_scopes(|scope| scope == 1);
         assert_eq!(memory.usage(), (0, 0));
     }
 

@@ -1,6 +1,6 @@
 //! The command line, parsed and checked.
 
-use super::Failure;
+use super::failure::Failure;
 use crate::error::quoted;
 use lexopt::{Arg, Parser};
 use std::ffi::OsString;

@@ -1,8 +1,9 @@
 //! `check`: the report as text, JSON or GitHub annotations.
 
 use super::arguments::Format;
+use super::failure::Outcome;
+use super::invocation::Invocation;
 use super::output::{Colour, Console, text};
-use super::{Invocation, Outcome};
 use crate::check::{self, Finding, Rule};
 use crate::error::shown;
 use crate::path;

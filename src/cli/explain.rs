@@ -1,8 +1,9 @@
 //! `explain`: each path tried, the winner and what it shadows, or the likely cause of a miss.
 
+use super::failure::{Failure, Outcome};
+use super::invocation::Invocation;
 use super::output::{Colour, Console, text};
-use super::{Failure, Invocation, Outcome};
-use crate::autoload::{Finder, Links, diagnose, name};
+use crate::autoload::{diagnose, explain, name};
 use crate::error::{quoted, shown};
 use crate::locator::{Tried, View};
 use crate::path;
@@ -14,7 +15,7 @@ pub fn class(invocation: &Invocation, console: &mut Console) -> Outcome {
         return Err(Failure::Usage(format!("{} is neither a class name nor a URI", quoted(class))));
     }
     let rules = invocation.rules()?;
-    let tried = Finder::explain(fs, &Links::default(), &rules, class);
+    let tried = explain(fs, &rules, class);
     let cause = diagnose(fs, &rules, class, &tried);
     let as_tried = |(candidate, exists): (crate::autoload::Candidate, bool)| Tried {
         mapping: candidate.origin.to_string(),

@@ -1,7 +1,8 @@
 //! `packages`: a `.packages` file for the installed Composer packages.
 
+use super::failure::Outcome;
+use super::invocation::Invocation;
 use super::output::{Console, text};
-use super::{Invocation, Outcome};
 use crate::composer::{self, Package};
 use crate::error::{Error, shown};
 use crate::fs::{FileSystem, Kind, os_path};

@@ -1,7 +1,8 @@
 //! `preload`: the script on standard output, and what it leaves out on standard error.
 
+use super::failure::{Failure, Outcome};
+use super::invocation::Invocation;
 use super::output::{Console, text};
-use super::{Failure, Invocation, Outcome};
 use crate::path;
 use crate::preload::{self, Plan};
 use serde_json::{Value, json};

@@ -1,7 +1,8 @@
 //! `find`, `ls`, `glob` and `mirror`.
 
+use super::failure::Outcome;
+use super::invocation::Invocation;
 use super::output::{Console, text};
-use super::{Invocation, Outcome};
 use crate::error::{quoted, shown};
 use crate::locator::{Listing, View};
 use serde_json::{Value, json};

@@ -25,6 +25,7 @@ pub fn autoload_rules(disk: Disk, vendor_directory: &[u8]) -> Result<Rules> {
         rules.map_class(class.clone(), entry.text().map(<[u8]>::to_vec));
     }
     let setup = disk.read_config(&file("real"), LIMIT_MIB)?;
+    rules.vendor_directory = Some(vendor_directory.to_vec());
     rules.authoritative = setup.contains_str("->setClassMapAuthoritative(true)");
     rules.include_path = setup.contains_str("->setUseIncludePath(true)");
     Ok(rules)

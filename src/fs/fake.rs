@@ -1,11 +1,17 @@
 //! An in-memory tree for tests.
 
-use super::{FileSystem, FsError, Kind, Node, Stat};
+use super::{FileSystem, FsError, Kind, Stat};
 use crate::cache::{Disk, Memory};
 use crate::path;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::io;
+
+#[derive(Clone)]
+enum Node {
+    Plain(Kind),
+    Link(Vec<u8>),
+}
 
 #[derive(Clone)]
 struct Entry {
@@ -114,12 +120,6 @@ impl FileSystem for FakeFileSystem {
         let mut content = self.entry(path).ok_or(io::ErrorKind::NotFound)?.content;
         content.truncate(limit);
         Ok(content)
-    }
-
-    fn node(&self, path: &[u8]) -> Option<Node> {
-        self.looks.set(self.looks.get() + 1);
-        let at = path::join(&self.follow(path::parent(path)).ok()?, path::name(path));
-        self.entries.borrow().get(&at).map(|entry| entry.node.clone())
     }
 
     fn working_directory(&self) -> Option<Vec<u8>> {

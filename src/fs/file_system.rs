@@ -21,13 +21,6 @@ pub struct Stat {
     pub changed: Option<i128>,
 }
 
-/// What stands at a path, a final link not followed.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Node {
-    Plain(Kind),
-    Link(Vec<u8>),
-}
-
 /// Why a path gave no answer.
 #[derive(Debug, thiserror::Error)]
 pub enum FsError {
@@ -58,9 +51,6 @@ pub trait FileSystem {
 
     /// A file's content, cut after `limit` bytes. An http(s) URL that has no such file is `NotFound`.
     fn read(&self, path: &[u8], limit: usize) -> io::Result<Vec<u8>>;
-
-    /// Asks the operating system, past stream wrappers and restrictions. Check the result with [`Self::permits`].
-    fn node(&self, path: &[u8]) -> Option<Node>;
 
     /// A link's target, or `None` for anything else. Asks the operating system, past wrappers and restrictions.
     fn read_link(&self, path: &[u8]) -> Result<Option<Vec<u8>>, FsError>;

@@ -7,5 +7,5 @@ mod os;
 
 #[cfg(test)]
 pub use fake::FakeFileSystem;
-pub use file_system::{FileSystem, FsError, Kind, Node, Stat};
+pub use file_system::{FileSystem, FsError, Kind, Stat};
 pub use os::{OsFileSystem, os_path};

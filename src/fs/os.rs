@@ -1,6 +1,6 @@
 //! The operating system's own file system.
 
-use super::{FileSystem, FsError, Kind, Node, Stat};
+use super::{FileSystem, FsError, Kind, Stat};
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
 use rustix::time::{ClockId, clock_gettime};
@@ -30,6 +30,7 @@ fn kind(stat: &rustix::fs::Stat) -> Kind {
 }
 
 /// Two writes within one tick of the file system's clock get the same time, so a fresh time proves nothing.
+#[allow(clippy::unnecessary_cast, reason = "the widths differ between systems")]
 fn settled_change_time(stat: &rustix::fs::Stat) -> Option<i128> {
     let nanoseconds = |seconds: i64, rest: i64| i128::from(seconds) * 1_000_000_000 + i128::from(rest);
     let changed = nanoseconds(stat.st_ctime, stat.st_ctime_nsec as i64);
@@ -77,11 +78,6 @@ impl FileSystem for OsFileSystem {
             file.take((limit - length) as u64).read_to_end(&mut content)?;
         }
         Ok(content)
-    }
-
-    fn node(&self, path: &[u8]) -> Option<Node> {
-        let stat = rustix::fs::lstat(path).ok()?;
-        Some(self.read_link(path).ok()?.map_or(Node::Plain(kind(&stat)), Node::Link))
     }
 
     fn read_link(&self, path: &[u8]) -> Result<Option<Vec<u8>>, FsError> {

@@ -2,7 +2,7 @@
 
 use super::place::{Place, Source};
 use super::table::{Mapping, Target};
-use crate::autoload::{Mapped, Mappings, Origin, Standard, name};
+use crate::autoload::{Mappings, Origin, Standard, each_location, name};
 use crate::fs::FileSystem;
 use crate::path;
 use crate::uri::{self, Uri};
@@ -28,61 +28,58 @@ pub(super) struct Search<'a> {
     fs: &'a dyn FileSystem,
     classes: &'a dyn Mappings,
     path: &'a [u8],
-    /// The path with backslashes, and one more at its end.
-    namespace: Vec<u8>,
-    /// Ranks just above the first of the autoloader's directories, so that `-o` changes no override.
-    class_map_entry: Option<Vec<u8>>,
+    /// The class that the path would be the file of; or else the path as a namespace, with a backslash at its end.
+    name: Vec<u8>,
+    is_class: bool,
 }
 
 impl<'a> Search<'a> {
     pub fn new(fs: &'a dyn FileSystem, classes: &'a dyn Mappings, path: &'a [u8]) -> Self {
-        let namespace = path::segments(path).flat_map(|segment| [segment, b"\\"]).flatten().copied().collect();
-        let mut search = Self { fs, classes, path, namespace, class_map_entry: None };
-        if let Some(Mapped::File(file)) = search.class().map(|class| classes.mapped(classes.key(class))) {
-            search.class_map_entry = root(fs, file.bytes);
-        }
-        search
-    }
-
-    fn class(&self) -> Option<&[u8]> {
-        self.namespace.strip_suffix(b".php\\").filter(|class| name::is_valid(class))
+        let namespace: Vec<u8> = path::segments(path).flat_map(|segment| [segment, b"\\"]).flatten().copied().collect();
+        let class = namespace.strip_suffix(b".php\\").filter(|class| name::is_valid(class)).map(<[u8]>::to_vec);
+        Self { fs, classes, path, is_class: class.is_some(), name: class.unwrap_or(namespace) }
     }
 
     /// Visits the places of the prefix that is `length` bytes long.
-    pub fn at(&mut self, length: usize, visit: &mut dyn FnMut(Place)) {
-        let mut entry = self.class_map_entry.take();
-        let mut offer = |directory: Option<&[u8]>, rest: &[u8], origin: Origin| {
-            if let Some(file) = entry.take() {
-                visit(Place { root: &file, rest: b"", source: Source::Autoload(Origin::ClassMap) });
-            }
-            if let Some(root) = directory.and_then(|directory| root(self.fs, directory)) {
+    ///
+    /// The class-map entry ranks just above the first of the autoloader's directories, so that `-o` changes no override.
+    pub fn at(&self, length: usize, visit: &mut dyn FnMut(Place)) {
+        let mut offer = |directory: &[u8], rest: &[u8], origin: Origin| {
+            if let Some(root) = root(self.fs, directory) {
                 visit(Place { root: &root, rest, source: Source::Autoload(origin) });
             }
         };
-        let prefix = &self.namespace[..length];
-        let origin = Origin::Prefix(Standard::Psr4, prefix);
-        self.classes.psr4(prefix, &mut |directory| offer(Some(directory), &self.path[length..], origin));
+        let mut entry = None;
+        each_location(self.classes, &self.name, &mut |origin, directory| {
+            let its_length = match origin {
+                Origin::Prefix(Standard::Psr4, prefix) => prefix.len(),
+                _ if !self.is_class => return,
+                Origin::ClassMap => return entry = Some(directory.to_vec()),
+                _ => 0,
+            };
+            let entry = entry.take();
+            if its_length != length {
+                return;
+            }
+            entry.iter().for_each(|file| offer(file, b"", Origin::ClassMap));
+            let relative = || name::psr0_path(&self.name);
+            match origin {
+                Origin::Prefix(Standard::Psr0, _) => offer(directory, &path::without_dots(&relative()), origin),
+                Origin::IncludePath => {
+                    self.fs.search_include_path(&relative()).iter().for_each(|file| offer(file, b"", origin))
+                }
+                _ => offer(directory, &self.path[length..], origin),
+            }
+        });
         if length > 0 {
-            self.class_map_entry = entry;
             return;
         }
-        offer(None, b"", Origin::ClassMap);
-        if let Some(class) = self.class() {
-            let relative = name::psr0_path(class);
-            let rest: Vec<u8> = path::segments(&relative).flat_map(|name| [b"/", name]).flatten().copied().collect();
-            self.classes.each_rule(Standard::Psr0, &mut |prefix, directory| {
-                if class.starts_with(prefix) {
-                    offer(Some(directory), &rest, Origin::Prefix(Standard::Psr0, prefix));
-                }
-            });
-            if self.classes.uses_include_path() && relative[0] != b'/' {
-                offer(self.fs.search_include_path(&relative).as_deref(), b"", Origin::IncludePath);
-            }
-        }
+        entry.iter().for_each(|file| offer(file, b"", Origin::ClassMap));
+        // What is no class file lies under a PSR-0 directory by its own path.
         self.classes.each_rule(Standard::Psr0, &mut |prefix, directory| {
             let is_below = |directory: Vec<u8>| path::below(&directory, self.path).is_some();
-            if self.namespace.starts_with(prefix) || psr0_directory(prefix).is_some_and(is_below) {
-                offer(Some(directory), self.path, Origin::Prefix(Standard::Psr0, prefix));
+            if self.name.starts_with(prefix) || psr0_directory(prefix).is_some_and(is_below) {
+                offer(directory, self.path, Origin::Prefix(Standard::Psr0, prefix));
             }
         });
     }

@@ -53,7 +53,7 @@ impl View<'_> {
             return Ok(());
         }
         let (mapped, provided) = (self.table.prefixes(scheme), self.provided(scheme)?);
-        let mut classpath = match (&provided, self.host.classes) {
+        let classpath = match (&provided, self.host.classes) {
             (Provided::Classpath, Some(classes)) => Some(classpath::Search::new(self.fs(), classes, path)),
             _ => None,
         };
@@ -80,7 +80,7 @@ impl View<'_> {
             }
             match &provided {
                 Provided::Nothing => {}
-                Provided::Classpath => classpath.iter_mut().for_each(|search| search.at(prefix.len(), visit)),
+                Provided::Classpath => classpath.iter().for_each(|search| search.at(prefix.len(), visit)),
                 Provided::Packages(packages) => {
                     packages.directory(prefix).iter().for_each(|root| visit(Place { root, rest, source }));
                 }

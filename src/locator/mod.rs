@@ -76,6 +76,11 @@ impl Locator {
         self.default_scheme.as_deref()
     }
 
+    /// Whether its answers outlast the request.
+    pub fn remembers(&self) -> bool {
+        self.ttl != Ttl::NEVER
+    }
+
     pub fn add_paths(
         &self,
         fs: &dyn FileSystem,
@@ -121,7 +126,8 @@ impl Locator {
 
     pub fn clear_cache(&self, disk: Disk) {
         if let Some(view) = disk.fs.view().filter(|_| self.ttl != Ttl::NEVER) {
-            [BY_CANDIDATES, self.table.borrow().digest].iter().for_each(|scope| disk.memory.forget_scope(scope ^ view));
+            let scopes = [BY_CANDIDATES, self.table.borrow().digest];
+            disk.memory.forget_scopes(|scope| scopes.contains(&(scope ^ view)));
         }
         self.resources.take();
         self.found_packages.take();

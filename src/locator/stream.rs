@@ -11,7 +11,7 @@ use crate::uri::{self, Uri};
 pub enum Opened {
     Path(Vec<u8>),
     /// A directory that exists only because a longer prefix is mapped below it.
-    Junction,
+    VirtualDirectory,
 }
 
 impl View<'_> {
@@ -33,7 +33,7 @@ impl View<'_> {
             if let Some(winner) = self.variants(uri.clone())?.first() {
                 return Ok((uri.clone(), Opened::Path(winner.to_vec())));
             } else if !Walk::new(self).mounted_below(uri)?.is_empty() {
-                return Ok((uri.clone(), Opened::Junction));
+                return Ok((uri.clone(), Opened::VirtualDirectory));
             }
         }
         Err(Error::missing(url, self.why_missing(&readings[0])?))

@@ -1,9 +1,22 @@
 //! Arguments as the core wants them. The engine has already held them against the signature.
 
-use super::engine::{self, Call, Exception, Held, Value};
-use super::failure::Failure;
+use super::engine::{self, Call, Exception, Held, State, Value};
+use super::failure::{Failure, Outcome};
 
 impl Call<'_> {
+    #[inline]
+    pub fn state<T: State>(&self) -> Result<&T, Failure> {
+        engine::state_of(&self.this).ok_or(Failure::UNCONSTRUCTED)
+    }
+
+    /// Ends a constructor.
+    pub fn construct(&self, state: impl State) -> Outcome {
+        match self.initialise(state) {
+            true => Ok(Held::null()),
+            false => Err(Failure::Thrown(Exception::Error, "The object is constructed already".into())),
+        }
+    }
+
     pub fn optional_bytes(&self, index: usize) -> Option<&[u8]> {
         self.arguments.get(index)?.bytes()
     }
@@ -50,7 +63,7 @@ pub fn text(item: &Value, what: &str) -> Result<Vec<u8>, Failure> {
     let item = item.hold();
     match item.to_string() {
         Some(text) => Ok(text.bytes().unwrap_or_default().to_vec()),
-        None if engine::is_interrupted() => Err(Failure::Pending),
+        None if engine::is_unwinding() => Err(Failure::Pending),
         None => {
             let message = format!("Each {what} must be a string, {} given", item.type_name());
             Err(Failure::Thrown(Exception::TypeError, message.into()))

@@ -1,27 +1,31 @@
 //! Composer's `ClassLoader` as [`Mappings`]: its arrays, read in place.
 
-use super::engine::{self, Held, Name, Properties, Table, Value};
+use super::engine::{self, Frames, Held, Name, Properties, Str, Table, Text, UserClass, UserFunction, Value};
+use super::worker::Worker;
+use crate::autoload::recognition::{self, METHODS, NotNative};
 use crate::autoload::{Mapped, Mappings, Standard};
-use crate::cache::Key;
+use crate::cache;
+use crate::load::{Php, RealPath};
+use bstr::ByteSlice;
 use std::cell::{Cell, RefCell};
-use std::ffi::CStr;
+use std::hash::Hasher;
 use std::rc::Rc;
 
-pub const CLASS: &CStr = c"Composer\\Autoload\\ClassLoader";
+pub const CLASS: &str = "Composer\\Autoload\\ClassLoader";
 
-/// Every instance property that Composer 2.5 and 2.8 have. The first [`WATCHED`] decide where a class is.
-const PROPERTIES: [&CStr; 11] = [
-    c"classMap",
-    c"prefixDirsPsr4",
-    c"fallbackDirsPsr4",
-    c"prefixesPsr0",
-    c"fallbackDirsPsr0",
-    c"classMapAuthoritative",
-    c"useIncludePath",
-    c"apcuPrefix",
-    c"vendorDir",
-    c"prefixLengthsPsr4",
-    c"missingClasses",
+/// Every instance property that Composer 1.10 to 2.11 have. A change to the first [`WATCHED`] can move a class.
+const PROPERTIES: [&str; 11] = [
+    "classMap",
+    "prefixDirsPsr4",
+    "fallbackDirsPsr4",
+    "prefixesPsr0",
+    "fallbackDirsPsr0",
+    "classMapAuthoritative",
+    "useIncludePath",
+    "apcuPrefix",
+    "vendorDir",
+    "prefixLengthsPsr4",
+    "missingClasses",
 ];
 const CLASS_MAP: usize = 0;
 const PSR4: usize = 1;
@@ -32,39 +36,80 @@ const AUTHORITATIVE: usize = 5;
 const INCLUDE_PATH: usize = 6;
 const APCU_PREFIX: usize = 7;
 const VENDOR_DIRECTORY: usize = 8;
+const PSR4_INITIALS: usize = 9;
+const MISSING_CLASSES: usize = 10;
 const WATCHED: usize = 8;
 
+type Fields = Properties<{ PROPERTIES.len() }, WATCHED>;
+
+/// Whose `findFile()` an object has.
+#[derive(Clone, Copy)]
+pub enum Methods {
+    Composers(Frames),
+    Other,
+    /// For `classpath:`, which follows the mappings whatever reads them.
+    Unchecked,
+}
+
 pub struct ClassLoader {
-    properties: Properties<{ PROPERTIES.len() }, WATCHED>,
+    properties: Fields,
+    pub methods: Methods,
     snapshot: RefCell<Rc<Snapshot>>,
 }
 
-/// The watched properties at one moment.
+/// The properties at one moment.
 ///
 /// Holding an array makes PHP copy it before any change. So a snapshot stays valid whatever code runs meanwhile,
 /// and is current for exactly as long as the properties have the same addresses.
 pub struct Snapshot {
     loader: Held,
-    values: [Held; WATCHED],
+    methods: Methods,
+    values: [Held; MISSING_CLASSES],
     /// Whether `findFile()` is Composer's own, and the properties have their usual types.
     is_readable: bool,
     has_met_oddity: Cell<bool>,
 }
 
+fn fields(object: &Value) -> Option<Fields> {
+    Properties::of(object, PROPERTIES).filter(|fields| fields.has(CLASS_MAP) && fields.has(PSR4))
+}
+
+/// The [frames](Frames::of) of an object's class, if that is Composer's loader under whatever name.
+///
+/// A worker reads the class's source once. After that the compiled code alone tells that it is the same.
+pub fn recognise(worker: &Worker, object: &Value) -> Result<(Frames, Held), NotNative> {
+    let (fields, class) = fields(object).zip(UserClass::of(object)).ok_or(NotNative::Foreign)?;
+    if !fields.is_exact {
+        return Err(if class.root() == class { NotNative::Properties } else { NotNative::Subclass });
+    }
+    let namespace = class.name().rsplit_once_str(b"\\").map_or(&b""[..], |(namespace, _)| namespace);
+    let method = |index: usize| {
+        class.method(METHODS[index].0.to_ascii_lowercase().as_bytes()).ok_or(NotNative::Patched(METHODS[index].0))
+    };
+    let methods = [method(0)?, method(1)?, method(2)?];
+    if methods[1..].iter().any(|method| method.calls_override(namespace.len())) {
+        return Err(NotNative::Overridden);
+    }
+    let (file, mut hasher) = (methods[0].file(), cache::hasher());
+    methods.iter().for_each(|method| method.digest(&mut hasher));
+    let check = || {
+        let source = worker.source_of(RealPath(file));
+        Some(recognition::check_methods(&source?, namespace, &methods.each_ref().map(UserFunction::compiled)))
+    };
+    worker.memory.computed([&hasher.finish().to_ne_bytes(), file].concat(), check).ok_or(NotNative::NoSource)??;
+    Frames::of(class, namespace).ok_or(NotNative::Includer)
+}
+
 impl ClassLoader {
-    pub fn of(object: &Value) -> Option<Self> {
-        let properties = Properties::of(object, CLASS, PROPERTIES)?;
+    pub fn of(object: &Value, methods: Methods) -> Option<Self> {
+        let properties = fields(object)?;
         properties.mark();
-        Some(Self { snapshot: Rc::new(Snapshot::of(&properties)).into(), properties })
+        Some(Self { snapshot: Rc::new(Snapshot::of(&properties, methods)).into(), properties, methods })
     }
 
+    #[inline(always)]
     pub fn object(&self) -> &Held {
         self.properties.object()
-    }
-
-    /// False for a subclass, and for a layout that we do not know.
-    pub fn is_recognised(&self) -> bool {
-        self.snapshot.borrow().is_readable
     }
 
     /// Whether only this value and its snapshot hold the object.
@@ -77,12 +122,8 @@ impl ClassLoader {
         visit(&self.snapshot.borrow().loader);
     }
 
-    pub fn vendor_directory(&self) -> Option<Vec<u8>> {
-        self.properties.peek(VENDOR_DIRECTORY, |value| value.dereference().bytes().map(<[u8]>::to_vec))
-    }
-
     /// Calls `changed` if the mappings differ from the last time.
-    #[inline]
+    #[inline(always)]
     pub fn mappings(&self, changed: impl FnOnce()) -> Rc<Snapshot> {
         if !self.properties.is_as_marked() && self.refresh() {
             changed();
@@ -90,37 +131,52 @@ impl ClassLoader {
         self.snapshot.borrow().clone()
     }
 
-    /// Lends the snapshot to `read`, which must not run PHP code, if it is current.
+    /// Whether the class map lacks the class, and is authoritative or the prefixes are as when they `rule_it_out`.
     #[inline(always)]
-    pub fn peek_current<R>(&self, read: impl FnOnce(&Snapshot) -> R) -> Option<R> {
-        if self.properties.is_as_marked() { Some(read(&self.snapshot.borrow())) } else { None }
-    }
-
-    /// Whether the class map is authoritative and lacks the class, which two properties are enough to tell.
-    #[inline(always)]
-    pub fn rules_out(&self, class: Key) -> bool {
-        self.properties.peek(AUTHORITATIVE, Value::is_true)
-            && self.properties.peek(CLASS_MAP, |map| map.table().is_some_and(|map| map.get(class).is_none()))
+    pub fn surely_misses(&self, class: &Str, rule_it_out: impl FnOnce() -> bool) -> bool {
+        (self.properties.peek(AUTHORITATIVE, Value::is_true) || (rule_it_out() && self.properties.is_as_marked()))
+            && self.properties.peek(CLASS_MAP, |map| map.table().is_some_and(|map| map.find(class).is_none()))
     }
 
     /// Whether a new snapshot was needed.
     #[cold]
     fn refresh(&self) -> bool {
         let is_same = |index| self.properties.peek(index, |now| now.is_same(&self.snapshot.borrow().values[index]));
-        let outdated =
-            (!(0..WATCHED).all(is_same)).then(|| self.snapshot.replace(Rc::new(Snapshot::of(&self.properties))));
+        let outdated = (!(0..WATCHED).all(is_same))
+            .then(|| self.snapshot.replace(Rc::new(Snapshot::of(&self.properties, self.methods))));
         self.properties.mark();
         outdated.is_some()
     }
 }
 
 impl Snapshot {
-    fn of(properties: &Properties<{ PROPERTIES.len() }, WATCHED>) -> Self {
-        let values: [Held; WATCHED] = std::array::from_fn(|index| properties.peek(index, Value::hold));
+    fn of(properties: &Fields, methods: Methods) -> Self {
+        let values: [Held; MISSING_CLASSES] = std::array::from_fn(|index| properties.peek(index, Value::hold));
         let is_readable = properties.is_exact
+            && !matches!(methods, Methods::Other)
             && values[..AUTHORITATIVE].iter().all(|value| value.table().is_some())
-            && values[AUTHORITATIVE..APCU_PREFIX].iter().all(|value| value.boolean().is_some());
-        Self { loader: properties.object().clone(), values, is_readable, has_met_oddity: false.into() }
+            && values[AUTHORITATIVE..APCU_PREFIX].iter().all(|value| value.boolean().is_some())
+            && (values[APCU_PREFIX].is_null() || values[APCU_PREFIX].bytes().is_some());
+        Self { loader: properties.object().clone(), methods, values, is_readable, has_met_oddity: false.into() }
+    }
+
+    /// As [`Mappings::mapped`], with the map's own string.
+    #[inline(always)]
+    pub fn entry(&self, class: &Str) -> Mapped<Text> {
+        self.look_up(|map| map.find(class)).map(Str::hold)
+    }
+
+    #[inline(always)]
+    fn look_up<'a>(&'a self, find: impl FnOnce(&'a Table) -> Option<&'a Value>) -> Mapped<&'a Str> {
+        let Some(map) = self.values[CLASS_MAP].table().filter(|_| self.is_readable) else { return Mapped::Opaque };
+        let Some(entry) = find(map) else { return Mapped::Absent };
+        match entry.string() {
+            Some(file) if is_truthy(file.bytes()) => Mapped::File(file),
+            Some(_) => Mapped::Nowhere,
+            None if entry.is_null() => Mapped::Absent,
+            None if entry.boolean() == Some(false) => Mapped::Nowhere,
+            None => Mapped::Opaque,
+        }
     }
 
     /// PHP references count as oddities too: what they point to can change without the array's being copied.
@@ -138,11 +194,14 @@ impl Snapshot {
         list.iter().filter_map(|(_, item)| self.expect(item.bytes())).for_each(&mut visit);
     }
 
+    /// Composer finds a prefix only through its first letter, and so misses one that a prefixer has left under another.
     #[inline(always)]
-    fn each_prefix(&self, prefixes: &Value, visit: &mut dyn FnMut(&[u8], &[u8])) {
+    fn each_prefix(&self, prefixes: &Value, is_initial: impl Fn(u8) -> bool, visit: &mut dyn FnMut(&[u8], &[u8])) {
         let Some(prefixes) = self.expect(prefixes.table()) else { return };
         for (prefix, list) in prefixes.iter() {
-            if let Name::Text(prefix) = prefix {
+            if let Name::Text(prefix @ &[initial, ..]) = prefix
+                && is_initial(initial)
+            {
                 self.each_directory(list, |directory| visit(prefix, directory));
             }
         }
@@ -153,20 +212,14 @@ impl Snapshot {
     }
 }
 
-impl Mappings for Snapshot {
-    fn key<'a>(&self, class: &'a [u8]) -> Key<'a> {
-        Key { bytes: class, hash: engine::hash(class) }
-    }
+#[inline(always)]
+fn is_truthy(text: &[u8]) -> bool {
+    !matches!(text, b"" | b"0")
+}
 
-    #[inline(always)]
-    fn mapped(&self, class: Key) -> Mapped<'_> {
-        let Some(map) = self.values[CLASS_MAP].table().filter(|_| self.is_readable) else { return Mapped::Opaque };
-        match map.get(class).filter(|entry| !entry.is_null()).map(|entry| (engine::key_of(entry), entry)) {
-            None => Mapped::Absent,
-            Some((Some(file), _)) if !file.bytes.is_empty() => Mapped::File(file),
-            Some((file, entry)) if file.is_some() || entry.boolean() == Some(false) => Mapped::Nowhere,
-            Some(_) => Mapped::Opaque,
-        }
+impl Mappings for Snapshot {
+    fn mapped(&self, class: &[u8]) -> Mapped<&[u8]> {
+        self.look_up(|map| map.get(class)).map(Str::bytes)
     }
 
     fn each_mapped(&self, visit: &mut dyn FnMut(&[u8], &[u8])) {
@@ -178,31 +231,47 @@ impl Mappings for Snapshot {
     }
 
     fn psr4(&self, prefix: &[u8], visit: &mut dyn FnMut(&[u8])) {
+        let get = |index: usize, key| self.values[index].table()?.get(key);
         let list = match prefix {
             [] => Some(&*self.values[PSR4_FALLBACKS]),
-            _ => self.values[PSR4].table().and_then(|prefixes| prefixes.get(self.key(prefix))),
+            _ => get(PSR4, prefix).filter(|_| get(PSR4_INITIALS, &prefix[..1]).is_some()),
         };
         list.into_iter().for_each(|list| self.each_directory(list, &mut *visit));
     }
 
     #[inline(always)]
     fn each_rule(&self, standard: Standard, visit: &mut dyn FnMut(&[u8], &[u8])) {
+        let by_initial = |index: usize| {
+            let groups = self.values[index].table().into_iter().flat_map(Table::iter);
+            groups
+                .filter_map(|(key, group)| if let Name::Text(&[initial]) = key { Some((initial, group)) } else { None })
+        };
         let fallbacks = match standard {
             Standard::Psr4 => {
-                self.each_prefix(&self.values[PSR4], visit);
+                let mut is_initial = [false; 256];
+                by_initial(PSR4_INITIALS).for_each(|(initial, _)| is_initial[usize::from(initial)] = true);
+                self.each_prefix(&self.values[PSR4], |initial| is_initial[usize::from(initial)], visit);
                 PSR4_FALLBACKS
             }
             Standard::Psr0 => {
-                // Composer groups these by their first letter.
-                let groups = self.values[PSR0].table().into_iter().flat_map(Table::iter);
-                groups.for_each(|(_, prefixes)| self.each_prefix(prefixes, visit));
+                by_initial(PSR0)
+                    .for_each(|(its, prefixes)| self.each_prefix(prefixes, |initial| initial == its, visit));
                 PSR0_FALLBACKS
             }
         };
         self.each_directory(&self.values[fallbacks], |directory| visit(b"", directory));
     }
 
-    #[inline]
+    #[inline(always)]
+    fn is_composers(&self) -> bool {
+        true
+    }
+
+    fn vendor_directory(&self) -> Option<&[u8]> {
+        self.values[VENDOR_DIRECTORY].bytes()
+    }
+
+    #[inline(always)]
     fn is_authoritative(&self) -> bool {
         self.values[AUTHORITATIVE].is_true()
     }
@@ -216,8 +285,14 @@ impl Mappings for Snapshot {
     }
 
     fn ask(&self, class: &[u8]) -> Option<Vec<u8>> {
-        let file = self.loader.call(c"findFile", &[class.into()]).to_string()?;
-        file.bytes().filter(|file| !file.is_empty()).map(<[u8]>::to_vec)
+        let file = if let Methods::Composers(frames) = &self.methods {
+            // Composer's own misses would outlast a new mapping.
+            fields(&self.loader)?.unset_key(MISSING_CLASSES, class);
+            frames.call_find_file(&self.loader, class)
+        } else {
+            self.loader.call(c"findFile", &[class.into()])
+        };
+        file.to_string()?.bytes().filter(|file| is_truthy(file)).map(<[u8]>::to_vec)
     }
 
     fn shared_cache(&self) -> Option<&[u8]> {
@@ -229,7 +304,7 @@ impl Mappings for Snapshot {
     }
 
     fn share_hit(&self, class: &[u8], file: &[u8]) {
-        if let Some(key) = self.apcu_key(class) {
+        if let Some(key) = self.apcu_key(class).filter(|_| !engine::is_unwinding()) {
             Held::call_function(c"apcu_store", &[key, file.into()]);
         }
     }

@@ -1,6 +1,6 @@
 //! How a method ends badly, and which exception that is.
 
-use super::engine::{Exception, Held};
+use super::engine::{Exception, Held, Throw};
 use crate::error::Error;
 use std::borrow::Cow;
 
@@ -21,9 +21,11 @@ impl From<Error> for Failure {
 
 impl Failure {
     pub const UNCONSTRUCTED: Self = Self::Thrown(Exception::Error, Cow::Borrowed("The object is not constructed"));
+}
 
+impl Throw for Failure {
     #[cold]
-    pub fn throw(self) {
+    fn throw(self) {
         match self {
             Self::Core(error) => match error {
                 Error::IllegalUri { .. } => Exception::IllegalUri,

@@ -1,11 +1,10 @@
 //! One autoloader: its mappings, its finder and its logger.
 
-use super::class_loader::{ClassLoader, Snapshot};
-use super::engine::{self, Held, PhpFileSystem, Script};
-use super::logging;
-use super::request::Request;
-use crate::autoload::{Candidate, Compiled, Finder, Glance, Prepared, Rules, name};
-use crate::cache::Key;
+use super::class_loader::ClassLoader;
+use super::engine::{Held, PhpFileSystem, Str, Text};
+use super::worker::Worker;
+use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
+use crate::load::{ClassFile, Finder, PathString};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -40,79 +39,69 @@ macro_rules! with_mappings {
     };
 }
 
-/// A class name as PHP hashed it, without a leading backslash.
-#[inline]
-pub fn class_key(given: Key) -> Key {
-    match name::without_leading_separator(given.bytes) {
-        bytes if bytes.len() == given.bytes.len() => given,
-        bytes => Key { bytes, hash: engine::hash(bytes) },
+/// The twin of `Snapshot::entry`, which takes precedence over it.
+trait Entry: Mappings {
+    fn entry(&self, class: &Str) -> Mapped<Text> {
+        self.mapped(class.bytes()).map(Text::new)
     }
 }
 
+impl Entry for Rules {}
+
+#[inline(always)]
+pub fn class_name(name: &Str) -> ClassName<'_> {
+    ClassName::new(name.key())
+}
+
 impl Loader {
-    pub fn new(request: &Request, source: Source) -> Rc<Self> {
-        request.begin_use();
+    pub fn new(worker: &Worker, source: Source) -> Rc<Self> {
+        worker.begin_use();
         Rc::new(Self { source, finder: Finder::default(), logger: RefCell::default() })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn composer(&self) -> Option<&ClassLoader> {
         if let Source::Composer(composer) = &self.source { Some(composer) } else { None }
     }
 
     /// Of Composer's loader; 0 for one of our own.
-    #[inline]
+    #[inline(always)]
     pub fn object_id(&self) -> usize {
         self.composer().and_then(|composer| composer.object().object_id()).unwrap_or(0)
     }
 
-    /// Counts a miss, if that takes even less than a [glance](Self::glance). For loaders in front of others.
+    /// Counts a miss, if one can be told with next to no work. For loaders in front of others.
     #[inline(always)]
-    pub fn passes_on(&self, class: Key) -> bool {
-        let is_miss = |composer: &ClassLoader| {
-            composer.rules_out(class) || composer.peek_current(|now| self.finder.rules_out(now, class)) == Some(true)
-        };
+    pub fn passes_on(&self, class: &Str) -> bool {
+        let is_miss = |composer: &ClassLoader| composer.surely_misses(class, || self.finder.rules_out(class.bytes()));
         let is_miss = self.composer().is_some_and(is_miss) && self.logger.borrow().is_none();
         self.finder.stats.missed.update(|missed| missed + u64::from(is_miss));
         is_miss
     }
 
-    /// The warm path of a stand-in, which runs no PHP code. After a hit the engine has the path ready to include.
     #[inline(always)]
-    pub fn glance(&self, request: &Request, class: Key) -> Glance {
-        let stage = |real: Key| !request.must_open_files.get() && real.bytes.starts_with(b"/") && engine::stage(real);
-        let glance = |now: &Snapshot| self.finder.glance(&request.context(), now, class, stage);
-        let composer = self.composer().filter(|_| self.logger.borrow().is_none());
-        composer.and_then(|composer| composer.peek_current(glance)).unwrap_or(Glance::Unknown)
+    pub fn find(&self, worker: &Worker, class: &Str) -> Option<ClassFile<Text>> {
+        with_mappings!(self, |mappings| self.finder.find(worker, mappings, class_name(class), mappings.entry(class)))
     }
 
-    /// Whether a file was included.
-    ///
-    /// The loader is let go of before the file runs: a fiber that never resumes would otherwise leak it.
-    pub fn load(self: Rc<Self>, request: &Request, class: Key) -> bool {
-        let prepared = self.prepare(request, class);
-        if self.logger.borrow().is_some() {
-            return logging::finish_load(self, request, class.bytes, prepared);
-        }
-        drop(self);
-        let Prepared::Found(Compiled::Script(script)) = prepared else { return false };
-        script.run();
-        true
+    pub fn find_again(&self, worker: &Worker, class: &Str, failed: &ClassFile<Text>) -> Option<ClassFile<Text>> {
+        with_mappings!(self, |mappings| self.finder.find_again(worker, mappings, class_name(class), failed))
     }
 
-    fn prepare(&self, request: &Request, class: Key) -> Prepared<Script> {
-        with_mappings!(self, |mappings| self.finder.prepare(&request.context(), mappings, request, class))
+    pub fn find_file(&self, worker: &Worker, class: &Str) -> Option<Text> {
+        with_mappings!(self, |mappings| self.finder.find_file(
+            worker,
+            mappings,
+            class_name(class),
+            mappings.entry(class)
+        ))
     }
 
-    pub fn find(&self, request: &Request, class: Key) -> Option<Vec<u8>> {
-        with_mappings!(self, |mappings| self.finder.find(&request.context(), mappings, request, class))
+    pub fn explain<'a>(&self, class: &'a [u8]) -> Vec<(Candidate<'a>, bool)> {
+        with_mappings!(self, |mappings| autoload::explain(&PhpFileSystem, mappings, class))
     }
 
-    pub fn explain<'a>(&self, request: &Request, class: &'a [u8]) -> Vec<(Candidate<'a>, bool)> {
-        with_mappings!(self, |mappings| Finder::explain(&PhpFileSystem, &request.links, mappings, class))
-    }
-
-    pub fn clear_cache(&self, request: &Request) {
-        with_mappings!(self, |mappings| self.finder.clear_cache(&request.context(), mappings));
+    pub fn clear_cache(&self, worker: &Worker) {
+        with_mappings!(self, |mappings| self.finder.clear_cache(worker, mappings));
     }
 }

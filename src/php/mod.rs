@@ -1,4 +1,6 @@
-//! The bindings: convert, call the core, convert back.
+//! The bindings: convert, call the core, convert back. Each file uses only those before it:
+//! `engine`; `failure`, `arguments`; `worker`; `class_loader`, `loader`, `loading`, `stand_ins`; `request`; `classes`;
+//! `module`.
 
 mod arguments;
 mod class_loader;
@@ -6,8 +8,8 @@ mod classes;
 mod engine;
 mod failure;
 mod loader;
-mod logging;
+mod loading;
+mod module;
 mod request;
-mod settings;
-mod stand_in;
-mod wrappers;
+mod stand_ins;
+mod worker;

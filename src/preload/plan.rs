@@ -1,7 +1,7 @@
 //! Choosing what to preload. A preloaded class is never autoloaded, so only files that lose nothing by it qualify.
 
 use super::Tally;
-use crate::autoload::{Finder, Links, Mappings};
+use crate::autoload::{Mappings, explain};
 use crate::cache::Disk;
 use crate::path;
 use crate::source::Outline;
@@ -37,9 +37,8 @@ impl Plan {
         }
         recorded.retain(|_, (count, _)| *count as f64 / tally.requests as f64 >= min_share);
 
-        let links = Links::default();
         let file_of = |class: &[u8]| {
-            let winner = Finder::explain(disk.fs, &links, mappings, class).into_iter().find(|tried| tried.1);
+            let winner = explain(disk.fs, mappings, class).into_iter().find(|tried| tried.1);
             winner.map(|(candidate, _)| path::canonical(&candidate.path))
         };
         let vet = |class: &[u8], loaded_from: &[Vec<u8>]| {

@@ -5,7 +5,8 @@ An included file has no $this, no class scope and none of the caller's variables
 
 require __DIR__ . '/../helpers.inc';
 
-$probe = 'echo json_encode([isset($this), get_defined_vars()]), "\n"; $secret = 2;'
+// Composer's own include leaves it $file, and so does a stand-in.
+$probe = 'echo json_encode([isset($this), array_diff(array_keys(get_defined_vars()), ["file"])]), "\n"; $secret = 2;'
     . ' try { echo self::class; } catch (\Error $e) { echo "no scope\n"; } return new \stdClass();';
 with_each_loader(['src/A.php' => Tree::declare('App\A', '', $probe)], function ($loader, $app, $tree) {
     $caller = new class {

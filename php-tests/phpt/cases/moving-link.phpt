@@ -1,5 +1,5 @@
 --TEST--
-A link that moves during a request does not change its release
+A link that another process moves during a request does not change its release
 --FILE--
 <?php
 
@@ -11,7 +11,9 @@ foreach (['1', '2'] as $release) {
 }
 with_each_loader($files, function ($loader, $app, $tree) {
     $first = constant("$app\\A::FROM");
-    $tree->write(['src' => '-> 2']);
+    exec("ln -sfn 2 $tree/src");
+    // The process's own changes to other files make no difference.
+    touch("$tree/2/src") && rename("$tree/2/src", "$tree/other") && unlink("$tree/other");
     clearstatcache(true);
     show($first, constant("$app\\B::FROM"));
 });

@@ -1,42 +1,48 @@
 //! `Locator\Autoloader`.
 
-use super::{LOADER, PATHS, PREFIX, PREPEND, explanation};
+use super::common::{LOADER, PATHS, PREFIX, PREPEND, explanation};
+use crate::autoload::recognition::NotNative;
 use crate::autoload::{Rules, Standard, name};
-use crate::cache::Key;
-use crate::error::Error;
-use crate::path;
+use crate::load::{self, End, Php};
+use crate::php::arguments;
 use crate::php::engine::Parameter::{self, Required};
-use crate::php::engine::{self, Call, Class, Exception, Held, Method, PhpFileSystem, State, Type, stack};
+use crate::php::engine::{
+    self, Call, Class, Exception, Held, Method, Object, PhpFileSystem, State, Str, Table, Type, UserClass, Value, stack,
+};
 use crate::php::failure::{Failure, Outcome};
-use crate::php::loader::{self, Loader, Source};
-use crate::php::{arguments, request, stand_in};
-use std::ffi::CStr;
+use crate::php::loader::{Loader, Source};
+use crate::php::loading::{self, Load};
+use crate::php::request::{self, Request};
+use crate::php::worker::Worker;
+use ext_php_rs::types::Zval;
+use ext_php_rs::zend::ExecuteData;
 use std::rc::Rc;
 
-const NAME: &CStr = c"Locator\\Autoloader";
-const CLASS_NAME: Parameter = Required(c"class", Type::STRING);
+const NAME: &str = "Locator\\Autoloader";
+const CLASS_NAME: Parameter = Required("class", Type::STRING);
 
 pub static CLASS: Class = Class::new(
     NAME,
     None,
     &[
-        method!(c"__construct", [], Type::NONE, construct),
-        method!(static c"fromComposer", [LOADER], Type::class(NAME), from_composer),
-        method!(c"addPsr4", [PREFIX, PATHS, PREPEND], Type::STATIC, |call| add_prefix(call, Standard::Psr4)),
-        method!(c"addPsr0", [PREFIX, PATHS, PREPEND], Type::STATIC, |call| add_prefix(call, Standard::Psr0)),
-        method!(c"addClassMap", [Required(c"classMap", Type::ARRAY)], Type::STATIC, add_class_map),
-        method!(c"register", [PREPEND], Type::STATIC, register),
-        method!(c"unregister", [], Type::STATIC, unregister),
-        method!(c"loadClass", [CLASS_NAME], Type::BOOL.or(Type::NULL), load_class, stack::load_class),
-        method!(c"findFile", [CLASS_NAME], Type::STRING.or(Type::FALSE), find_file),
-        method!(c"explain", [CLASS_NAME], Type::ARRAY, explain),
-        method!(c"setLogger", [Required(c"logger", Type::OBJECT.or(Type::NULL))], Type::VOID, set_logger),
-        method!(c"getStats", [], Type::ARRAY, get_stats),
-        method!(c"clearCache", [], Type::VOID, clear_cache),
+        method!("__construct", [], Type::NONE, construct),
+        method!(static "fromComposer", [LOADER], Type::class(NAME), from_composer),
+        method!(static "status", [], Type::ARRAY, status),
+        method!("addPsr4", [PREFIX, PATHS, PREPEND], Type::STATIC, |call| add_prefix(call, Standard::Psr4)),
+        method!("addPsr0", [PREFIX, PATHS, PREPEND], Type::STATIC, |call| add_prefix(call, Standard::Psr0)),
+        method!("addClassMap", [Required("classMap", Type::ARRAY)], Type::STATIC, add_class_map),
+        method!("register", [PREPEND], Type::STATIC, register),
+        method!("unregister", [], Type::STATIC, unregister),
+        method!("loadClass", [CLASS_NAME], Type::BOOL.or(Type::NULL), load_class, enter_load_class),
+        method!("findFile", [CLASS_NAME], Type::STRING.or(Type::FALSE), find_file),
+        method!("explain", [CLASS_NAME], Type::ARRAY, explain),
+        method!("setLogger", [Required("logger", Type::OBJECT.or(Type::NULL))], Type::VOID, set_logger),
+        method!("getStats", [], Type::ARRAY, get_stats),
+        method!("clearCache", [], Type::VOID, clear_cache),
     ],
 );
 
-pub struct Autoloader(pub Rc<Loader>);
+struct Autoloader(Rc<Loader>);
 
 impl State for Autoloader {
     /// The loader of a Composer view is held by the request too, so what it holds is no garbage.
@@ -51,19 +57,62 @@ fn loader<'a>(call: &'a Call) -> Result<&'a Rc<Loader>, Failure> {
     call.state().map(|Autoloader(loader)| loader)
 }
 
-#[inline]
-fn class<'a>(call: &'a Call) -> Key<'a> {
-    loader::class_key(engine::key_of(&call.arguments[0]).unwrap_or(Key { bytes: b"", hash: 0 }))
+/// Runs `work` on the `$class` argument.
+#[inline(always)]
+fn with_class<T: Default>(call: &Call, work: impl FnOnce(&Worker, &Str) -> T) -> T {
+    let work = |class: &Str| request::with(|request| work(&request.worker, class));
+    call.arguments[0].string().map(|given| loading::without_leading_separator(given, work)).unwrap_or_default()
+}
+
+/// Registers `[$object, 'loadClass']` with our method behind it, if that may be. False leaves the call to PHP.
+pub fn stand_in(request: &Request, object: &Value, is_ordinary: bool, prepend: bool) -> bool {
+    let is_on = request.stands_in.get() && !request.is_ending.get();
+    let objection = if is_on { (!is_ordinary).then_some(NotNative::Arguments) } else { Some(NotNative::SwitchedOff) };
+    request.stand_ins.register(&request.worker, object, &CLASS, objection, prepend)
+}
+
+/// The handler of `loadClass()` is also that of a stand-in's entry, where `$this` is Composer's loader.
+#[inline(always)]
+fn enter_load_class(frame: &mut ExecuteData, result: &mut Zval, method: fn(&Call) -> Outcome) {
+    let for_stand_in = |object: &Object, class: &Str, lower_case: Option<&Str>| {
+        request::with(|request| request.stand_ins.call_entry(&request.worker, object, class, lower_case));
+    };
+    if !stack::dispatch_entry(frame, for_stand_in) {
+        engine::enter(frame, result, method);
+    }
+}
+
+fn status(_: &Call) -> Outcome {
+    let describe = |(_, callback): (_, &Value)| {
+        let owner = callback.table().and_then(|parts| parts.iter().next()).map_or(callback, |(_, first)| first);
+        let class = UserClass::of(owner).map_or_else(|| owner.hold(), |class| class.name().into());
+        let objection = match stack::loader_of(callback) {
+            Some(object) if engine::state_of::<Autoloader>(object).is_some() => None,
+            Some(object) => request::with(|request| request.stand_ins.objection(&request.worker, object)),
+            None => Some(NotNative::Foreign),
+        };
+        let reason = objection.map(|objection| objection.to_string());
+        Held::map([("class", class), ("native", objection.is_none().into()), ("reason", reason.into())])
+    };
+    let callbacks = stack::callbacks();
+    let loaders = Held::list(callbacks.table().into_iter().flat_map(Table::iter).map(describe));
+    Ok(Held::map([
+        ("loaders", loaders),
+        ("binding", false.into()),
+        ("reason", "this version includes every class".into()),
+    ]))
 }
 
 fn construct(call: &Call) -> Outcome {
     call.construct(Autoloader(request::with(|request| {
-        Loader::new(request, Source::Own(Rc::<Rules>::default().into()))
+        Loader::new(&request.worker, Source::Own(Rc::<Rules>::default().into()))
     })))
 }
 
 fn from_composer(call: &Call) -> Outcome {
-    request::with(|request| stand_in::view(request, &call.arguments[0])).ok_or_else(super::not_composers)
+    let make = |loader| CLASS.instantiate(Autoloader(loader));
+    request::with(|request| request.stand_ins.view(&request.worker, &call.arguments[0], make))
+        .ok_or_else(super::common::not_composers)
 }
 
 fn add_prefix(call: &Call, standard: Standard) -> Outcome {
@@ -84,13 +133,9 @@ fn add_prefix(call: &Call, standard: Standard) -> Outcome {
 fn add_class_map(call: &Call) -> Outcome {
     let loader = loader(call)?;
     let mut entries = Vec::new();
-    for (key, file) in call.arguments[0].table().into_iter().flat_map(engine::Table::iter) {
-        let class = name::without_leading_separator(&key.to_vec()).to_vec();
-        if !name::is_valid(&class) {
-            return Err(Error::invalid("class map key", &key.to_vec(), "it is not a PHP class name").into());
-        }
+    for (key, file) in call.arguments[0].table().into_iter().flat_map(Table::iter) {
         let file = (!file.dereference().is_null()).then(|| arguments::text(file, "file of a class map")).transpose()?;
-        entries.push((class, file.map(|file| path::absolute(&PhpFileSystem, "class file", &file)).transpose()?));
+        entries.push(Rules::checked_entry(&PhpFileSystem, &key.to_vec(), file.as_deref())?);
     }
     match &loader.source {
         Source::Own(rules) => {
@@ -107,34 +152,37 @@ fn add_class_map(call: &Call) -> Outcome {
 fn register(call: &Call) -> Outcome {
     loader(call)?;
     stack::add(&call.this, &CLASS, call.flag(0));
+    request::with(|request| request.stand_ins.stack_changed(false));
     Ok(call.this.clone())
 }
 
 fn unregister(call: &Call) -> Outcome {
     stack::remove(&call.this, &CLASS);
+    request::with(|request| request.stand_ins.stack_changed(false));
     Ok(call.this.clone())
 }
 
 fn load_class(call: &Call) -> Outcome {
-    let (loader, class) = (loader(call)?, class(call));
-    let load = || {
-        request::with(|request| match engine::class_exists(class.bytes) {
-            true => loader.find(request, class).is_some(),
-            false => loader.clone().load(request, class),
-        })
+    let run = loader(call)?;
+    let load = |worker: &Worker, class: &Str| match worker.class_exists(class.bytes()) {
+        true => run.find_file(worker, class).is_some(),
+        false => {
+            let end = load::load(&Load { worker, run, class, lower_case: None, exists: false }, 0);
+            matches!(end, End::Declared(_) | End::Missed { has_included: true, .. })
+        }
     };
     // The loader raises nothing of its own, not even for a bug.
-    Ok(engine::contain(load).filter(|&is_loaded| is_loaded).into())
+    Ok(engine::contain(|| with_class(call, load)).filter(|&is_loaded| is_loaded).into())
 }
 
 fn find_file(call: &Call) -> Outcome {
     let loader = loader(call)?;
-    Ok(request::with(|request| loader.find(request, class(call))).map_or(false.into(), Held::from))
+    Ok(with_class(call, |worker, class| loader.find_file(worker, class))
+        .map_or(false.into(), |file| file.bytes().into()))
 }
 
 fn explain(call: &Call) -> Outcome {
-    let loader = loader(call)?;
-    let tried = request::with(|request| loader.explain(request, class(call).bytes));
+    let tried = loader(call)?.explain(name::without_leading_separator(call.bytes(0)));
     Ok(explanation(tried.into_iter().map(|(candidate, exists)| (candidate.path, exists))))
 }
 
@@ -149,18 +197,11 @@ fn set_logger(call: &Call) -> Outcome {
 }
 
 fn get_stats(call: &Call) -> Outcome {
-    let stats = &loader(call)?.finder.stats;
-    let counters = [
-        ("loaded", &stats.loaded),
-        ("missed", &stats.missed),
-        ("diskChecks", &stats.disk_checks),
-        ("cacheHits", &stats.cache_hits),
-    ];
-    Ok(Held::map(counters.map(|(name, counter)| (name, counter.get() as i64))))
+    Ok(Held::map(loader(call)?.finder.stats.named().map(|(name, counter)| (name, counter.get() as i64))))
 }
 
 fn clear_cache(call: &Call) -> Outcome {
     let loader = loader(call)?;
-    request::with(|request| loader.clear_cache(request));
+    request::with(|request| loader.clear_cache(&request.worker));
     Ok(Held::null())
 }

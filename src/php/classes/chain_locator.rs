@@ -1,6 +1,6 @@
 //! `Locator\ChainLocator`: several locators as one, in order of priority.
 
-use super::{INTERFACE, INTERFACE_NAME, URI};
+use super::common::{INTERFACE, INTERFACE_NAME, URI};
 use crate::locator::chain::{self, Reply};
 use crate::php::engine::Parameter::Variadic;
 use crate::php::engine::{self, Call, Class, Exception, Held, Method, State, Type, Value};
@@ -9,12 +9,12 @@ use indexmap::IndexSet;
 use std::ffi::CStr;
 
 pub static CLASS: Class = Class::new(
-    c"Locator\\ChainLocator",
+    "Locator\\ChainLocator",
     Some(&INTERFACE),
     &[
-        method!(c"__construct", [Variadic(c"locators", Type::class(INTERFACE_NAME))], Type::NONE, construct),
-        method!(c"findResource", [URI], Type::STRING, find_resource),
-        method!(c"findResourceVariants", [URI], Type::ARRAY, find_resource_variants),
+        method!("__construct", [Variadic("locators", Type::class(INTERFACE_NAME))], Type::NONE, construct),
+        method!("findResource", [URI], Type::STRING, find_resource),
+        method!("findResourceVariants", [URI], Type::ARRAY, find_resource_variants),
     ],
 );
 
@@ -43,7 +43,7 @@ fn ask<T>(member: &Value, method: &CStr, uri: &Held, read: fn(Held) -> Option<T>
         return Ok(Reply::NotUnderstood);
     } else if let Some(message) = Exception::NoSuchResource.catch() {
         return Ok(Reply::NoSuchResource(String::from_utf8_lossy(message.bytes().unwrap_or_default()).into_owned()));
-    } else if engine::is_interrupted() {
+    } else if engine::is_unwinding() {
         return Err(Failure::Pending);
     }
     let (class, method, given) = (member.type_name(), method.to_string_lossy(), result.type_name());

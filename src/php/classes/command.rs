@@ -4,13 +4,13 @@ use crate::cli::{self, Console, Surroundings};
 use crate::php::engine::Parameter::Required;
 use crate::php::engine::{self, Call, Class, Exception, Method, Type};
 use crate::php::failure::{Failure, Outcome};
-use crate::php::{request, settings};
+use crate::php::{request, worker};
 use std::os::unix::ffi::OsStringExt;
 
 pub static CLASS: Class = Class::new(
-    c"Locator\\Command",
+    "Locator\\Command",
     None,
-    &[method!(static c"run", [Required(c"arguments", Type::ARRAY)], Type::INT, run)],
+    &[method!(static "run", [Required("arguments", Type::ARRAY)], Type::INT, run)],
 );
 
 fn run(call: &Call) -> Outcome {
@@ -21,7 +21,8 @@ fn run(call: &Call) -> Outcome {
     let vendor_override =
         std::env::var_os("COMPOSER_VENDOR_DIR").map(OsStringExt::into_vec).filter(|path| !path.is_empty());
     let status = request::with(|request| {
-        let surroundings = Surroundings { disk: request.disk(), packages: settings::packages(), vendor_override };
+        let surroundings =
+            Surroundings { disk: request.worker.disk(), packages: worker::package_settings(), vendor_override };
         cli::run(&words, surroundings, &mut Console::default())
     });
     Ok(i64::from(status).into())

@@ -1,21 +1,20 @@
 //! `Locator\MirrorLocator`.
 
-use super::{INTERFACE, URI};
+use super::common::{INTERFACE, URI};
 use crate::mirror::Mirror;
 use crate::php::engine::Parameter::Required;
 use crate::php::engine::{Call, Class, Held, Method, PhpFileSystem, State, Type};
 use crate::php::failure::Outcome;
-use std::ffi::CStr;
 
-pub const NAME: &CStr = c"Locator\\MirrorLocator";
+pub const NAME: &str = "Locator\\MirrorLocator";
 
 pub static CLASS: Class = Class::new(
     NAME,
     Some(&INTERFACE),
     &[
-        method!(c"__construct", [Required(c"directory", Type::STRING)], Type::NONE, construct),
-        method!(c"findResource", [URI], Type::STRING, find_resource),
-        method!(c"findResourceVariants", [URI], Type::ARRAY, find_resource_variants),
+        method!("__construct", [Required("directory", Type::STRING)], Type::NONE, construct),
+        method!("findResource", [URI], Type::STRING, find_resource),
+        method!("findResourceVariants", [URI], Type::ARRAY, find_resource_variants),
     ],
 );
 

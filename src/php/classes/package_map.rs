@@ -5,24 +5,23 @@ use crate::php::engine::Parameter::{Optional, Required};
 use crate::php::engine::{Call, Class, Held, Method, PhpFileSystem, State, Table, Type, Value};
 use crate::php::failure::{Failure, Outcome};
 use crate::php::{arguments, request};
-use std::ffi::CStr;
 use std::rc::Rc;
 
-pub const NAME: &CStr = c"Locator\\PackageMap";
+pub const NAME: &str = "Locator\\PackageMap";
 const SELF: Type = Type::class(NAME);
 
 pub static CLASS: Class = Class::new(
     NAME,
     None,
     &[
-        method!(c"__construct", [Optional(c"locations", Type::ARRAY, c"[]")], Type::NONE, construct),
-        method!(static c"parse", [Required(c"text", Type::STRING), Required(c"baseUri", Type::STRING)], SELF, parse),
-        method!(static c"fromFile", [Required(c"pathOrUri", Type::STRING)], SELF, from_file),
-        method!(static c"fromRoot", [Required(c"directoryOrUri", Type::STRING)], SELF, from_root),
-        method!(static c"discover", [Required(c"entryPoint", Type::STRING)], SELF.or(Type::NULL), discover),
-        method!(c"resolve", [Required(c"packageUri", Type::STRING)], Type::STRING, resolve),
-        method!(c"toArray", [], Type::ARRAY, to_array),
-        method!(c"dump", [Optional(c"baseUri", Type::STRING.or(Type::NULL), c"null")], Type::STRING, dump),
+        method!("__construct", [Optional("locations", Type::ARRAY, "[]")], Type::NONE, construct),
+        method!(static "parse", [Required("text", Type::STRING), Required("baseUri", Type::STRING)], SELF, parse),
+        method!(static "fromFile", [Required("pathOrUri", Type::STRING)], SELF, from_file),
+        method!(static "fromRoot", [Required("directoryOrUri", Type::STRING)], SELF, from_root),
+        method!(static "discover", [Required("entryPoint", Type::STRING)], SELF.or(Type::NULL), discover),
+        method!("resolve", [Required("packageUri", Type::STRING)], Type::STRING, resolve),
+        method!("toArray", [], Type::ARRAY, to_array),
+        method!("dump", [Optional("baseUri", Type::STRING.or(Type::NULL), "null")], Type::STRING, dump),
     ],
 );
 
@@ -49,7 +48,7 @@ fn parse(call: &Call) -> Outcome {
 }
 
 fn from_file(call: &Call) -> Outcome {
-    Ok(object(request::with(|request| PackageMap::from_file(request.disk(), call.bytes(0)))?))
+    Ok(object(request::with(|request| PackageMap::from_file(request.worker.disk(), call.bytes(0)))?))
 }
 
 fn from_root(call: &Call) -> Outcome {
@@ -57,7 +56,7 @@ fn from_root(call: &Call) -> Outcome {
 }
 
 fn discover(call: &Call) -> Outcome {
-    Ok(request::with(|request| PackageMap::discover(request.disk(), call.bytes(0)))?.map(object).into())
+    Ok(request::with(|request| PackageMap::discover(request.worker.disk(), call.bytes(0)))?.map(object).into())
 }
 
 fn resolve(call: &Call) -> Outcome {

@@ -1,48 +1,50 @@
 //! `Locator\ResourceLocator`.
 
+use super::common::{INTERFACE, LOADER, PATHS, PREFIX, PREPEND, URI, explanation};
+use super::mirror_locator;
 use super::package_map::{self, Packages};
-use super::{INTERFACE, LOADER, PATHS, PREFIX, PREPEND, URI, explanation, mirror_locator};
-use crate::error::Result;
-use crate::locator::{Host, Locator, View};
-use crate::php::class_loader::ClassLoader;
+use crate::autoload::Mappings;
+use crate::error::{Error, Result};
+use crate::load::Php;
+use crate::locator::{Host, Locator, View, stream_schemes};
+use crate::php::class_loader::{ClassLoader, Methods};
 use crate::php::engine::Parameter::{self, Optional, Required, Variadic};
-use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value};
+use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value, streams};
 use crate::php::failure::{Failure, Outcome};
-use crate::php::{request, settings, wrappers};
+use crate::php::{request, worker};
 use crate::{mirror, path};
 use indexmap::IndexMap;
-use std::ffi::CStr;
 
-const NAME: &CStr = c"Locator\\ResourceLocator";
-const SCHEME: Parameter = Required(c"scheme", Type::STRING);
-const URIS: Parameter = Required(c"uris", Type::STRING.or(Type::ARRAY));
-const DEFAULT_SCHEME: Parameter = Optional(c"defaultScheme", Type::STRING.or(Type::NULL), c"null");
-const CACHE_TTL: Parameter = Optional(c"cacheTtl", Type::INT, c"0");
+const NAME: &str = "Locator\\ResourceLocator";
+const SCHEME: Parameter = Required("scheme", Type::STRING);
+const URIS: Parameter = Required("uris", Type::STRING.or(Type::ARRAY));
+const DEFAULT_SCHEME: Parameter = Optional("defaultScheme", Type::STRING.or(Type::NULL), "null");
+const CACHE_TTL: Parameter = Optional("cacheTtl", Type::INT, "0");
 
 pub static CLASS: Class = Class::new(
     NAME,
     Some(&INTERFACE),
     &[
-        method!(c"__construct", [DEFAULT_SCHEME, CACHE_TTL], Type::NONE, construct),
-        method!(static c"fromComposer", [LOADER, DEFAULT_SCHEME, CACHE_TTL], Type::class(NAME), from_composer),
-        method!(c"addPath", [SCHEME, PREFIX, PATHS, PREPEND], Type::STATIC, add_path),
-        method!(c"addAlias", [SCHEME, PREFIX, URIS, PREPEND], Type::STATIC, add_alias),
-        method!(c"setPackages", [Required(c"packages", Type::class(package_map::NAME))], Type::STATIC, set_packages),
-        method!(c"findResource", [URI], Type::STRING, find_resource),
-        method!(c"findResourceVariants", [URI], Type::ARRAY, find_resource_variants),
-        method!(c"hasResource", [URI], Type::BOOL, has_resource),
-        method!(c"listResources", [URI], Type::ARRAY, list_resources),
-        method!(c"glob", [Required(c"pattern", Type::STRING)], Type::ARRAY, glob),
-        method!(c"findUris", [Required(c"path", Type::STRING)], Type::ARRAY, find_uris),
-        method!(c"getMappings", [], Type::ARRAY, get_mappings),
-        method!(c"explain", [URI], Type::ARRAY, explain),
-        method!(c"registerStreamWrapper", [Variadic(c"schemes", Type::STRING)], Type::STATIC, register_stream_wrapper),
-        method!(c"mirror", [Required(c"directory", Type::STRING)], Type::class(mirror_locator::NAME), build_mirror),
-        method!(c"clearCache", [], Type::VOID, clear_cache),
+        method!("__construct", [DEFAULT_SCHEME, CACHE_TTL], Type::NONE, construct),
+        method!(static "fromComposer", [LOADER, DEFAULT_SCHEME, CACHE_TTL], Type::class(NAME), from_composer),
+        method!("addPath", [SCHEME, PREFIX, PATHS, PREPEND], Type::STATIC, add_path),
+        method!("addAlias", [SCHEME, PREFIX, URIS, PREPEND], Type::STATIC, add_alias),
+        method!("setPackages", [Required("packages", Type::class(package_map::NAME))], Type::STATIC, set_packages),
+        method!("findResource", [URI], Type::STRING, find_resource),
+        method!("findResourceVariants", [URI], Type::ARRAY, find_resource_variants),
+        method!("hasResource", [URI], Type::BOOL, has_resource),
+        method!("listResources", [URI], Type::ARRAY, list_resources),
+        method!("glob", [Required("pattern", Type::STRING)], Type::ARRAY, glob),
+        method!("findUris", [Required("path", Type::STRING)], Type::ARRAY, find_uris),
+        method!("getMappings", [], Type::ARRAY, get_mappings),
+        method!("explain", [URI], Type::ARRAY, explain),
+        method!("registerStreamWrapper", [Variadic("schemes", Type::STRING)], Type::STATIC, register_stream_wrapper),
+        method!("mirror", [Required("directory", Type::STRING)], Type::class(mirror_locator::NAME), build_mirror),
+        method!("clearCache", [], Type::VOID, clear_cache),
     ],
 );
 
-pub struct ResourceLocator {
+struct ResourceLocator {
     locator: Locator,
     composer: Option<ClassLoader>,
 }
@@ -55,17 +57,33 @@ impl State for ResourceLocator {
 
 impl ResourceLocator {
     #[inline]
-    pub fn with_view<R>(&self, ask: impl FnOnce(&View) -> Result<R>) -> Result<R> {
+    fn with_view<R>(&self, ask: impl FnOnce(&View) -> Result<R>) -> Result<R> {
         let snapshot = self.composer.as_ref().map(|composer| composer.mappings(|| self.locator.mappings_changed()));
         let classes = snapshot.as_deref().map(|snapshot| snapshot as _);
         let result = request::with(|request| {
-            ask(&self.locator.view(Host { disk: request.disk(), classes, package_settings: &settings::packages }))
+            // That notices a reset of OPcache.
+            self.locator.remembers().then(|| request.worker.memory());
+            ask(&self.locator.view(Host {
+                disk: request.worker.disk(),
+                classes,
+                package_settings: &worker::package_settings,
+            }))
         });
-        if engine::is_interrupted() {
+        if engine::is_unwinding() {
             // A stream wrapper threw, so what was seen is not to be relied on.
-            request::with(|request| self.locator.clear_cache(request.disk()));
+            request::with(|request| self.locator.clear_cache(request.worker.disk()));
         }
         result
+    }
+}
+
+/// Asks the locator that serves the URL's scheme in this request.
+pub fn with_view_of_url<R>(url: &[u8], ask: impl FnOnce(&View) -> Result<R>) -> Result<R> {
+    let scheme = path::wrapper(url).unwrap_or_default().to_ascii_lowercase();
+    let object = request::with(|request| request.wrappers.borrow().get(&scheme).cloned());
+    match object.as_deref().and_then(engine::state_of::<ResourceLocator>) {
+        Some(locator) => locator.with_view(ask),
+        None => Err(Error::missing(url, "the request has ended")),
     }
 }
 
@@ -91,8 +109,11 @@ fn construct(call: &Call) -> Outcome {
 }
 
 fn from_composer(call: &Call) -> Outcome {
-    let composer = ClassLoader::of(&call.arguments[0]).ok_or_else(super::not_composers)?;
-    let vendor = composer.vendor_directory().map(|given| path::absolute(&PhpFileSystem, "vendor directory", &given));
+    let composer = ClassLoader::of(&call.arguments[0], Methods::Unchecked).ok_or_else(super::common::not_composers)?;
+    let vendor = composer
+        .mappings(|| ())
+        .vendor_directory()
+        .map(|given| path::absolute(&PhpFileSystem, "vendor directory", given));
     let locator = Locator::new(call.optional_bytes(1), call.integer(2), vendor.transpose()?)?;
     Ok(CLASS.instantiate(ResourceLocator { locator, composer: Some(composer) }))
 }
@@ -155,7 +176,15 @@ fn explain(call: &Call) -> Outcome {
 
 fn register_stream_wrapper(call: &Call) -> Outcome {
     locator(call)?;
-    wrappers::register(&call.this, &call.arguments.iter().filter_map(Value::bytes).collect::<Vec<_>>())?;
+    for name in stream_schemes(&call.arguments.iter().filter_map(Value::bytes).collect::<Vec<_>>(), streams::is_taken)?
+    {
+        streams::register(&name);
+        let replaced = request::with(|request| {
+            request.worker.begin_use();
+            request.wrappers.borrow_mut().insert(name, call.this.clone())
+        });
+        drop(replaced);
+    }
     Ok(call.this.clone())
 }
 
@@ -168,6 +197,6 @@ fn build_mirror(call: &Call) -> Outcome {
 
 fn clear_cache(call: &Call) -> Outcome {
     let locator = locator(call)?;
-    request::with(|request| locator.clear_cache(request.disk()));
+    request::with(|request| locator.clear_cache(request.worker.disk()));
     Ok(Held::null())
 }

@@ -1,15 +1,17 @@
 //! A call from PHP to one of our methods.
 
+use super::exceptions::Exception;
+use super::ffi;
 use super::object::{self, State};
+use super::unwinding::entry_point;
 use super::value::{Held, Value};
-use super::{Exception, contain, ffi};
-use crate::php::failure::{Failure, Outcome};
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
 
-/// The frame of a running internal call. Only PHP can make one.
-#[repr(transparent)]
-pub struct Frame(pub(super) *mut ExecuteData);
+/// How a method ends badly.
+pub trait Throw {
+    fn throw(self);
+}
 
 pub struct Call<'a> {
     /// Held, since SPL does not: a file that a loader includes may unregister it, and so free it.
@@ -18,44 +20,41 @@ pub struct Call<'a> {
     pub arguments: &'a [Value],
 }
 
-/// The body of every handler.
+/// The arguments of a running internal call, unchecked.
+#[inline(always)]
+pub(super) fn arguments(frame: &ExecuteData) -> &[Value] {
+    let mut count = 0;
+    // SAFETY: the frame is followed by `count` zvals for as long as the call runs.
+    unsafe { std::slice::from_raw_parts(ffi::locator_arguments(frame, &mut count).cast(), count) }
+}
+
+/// The body of every method's handler, which must own nothing itself.
 #[inline]
-pub fn enter(frame: Frame, result: &mut Zval, method: impl FnOnce(&Call) -> Outcome + Copy) {
+pub fn enter<E: Throw>(
+    frame: &mut ExecuteData,
+    result: &mut Zval,
+    method: impl FnOnce(&Call) -> Result<Held, E> + Copy,
+) {
     // SAFETY: PHP passed the frame, and nothing is owned yet that a bailout could skip.
-    if !unsafe { ffi::locator_check_arguments(frame.0) } {
+    if !unsafe { ffi::locator_check_arguments(frame) } {
         return;
     }
     let run = || {
-        let mut count = 0;
-        // SAFETY: the frame holds `count` zvals, and its `This` is one too, for as long as the call runs.
-        let call = unsafe {
-            let first = ffi::locator_arguments(frame.0, &mut count);
-            let this = Value::of(&(*frame.0).This).object().map_or_else(Held::null, |object| Held::of_object(object));
-            Call { this, arguments: std::slice::from_raw_parts(first.cast(), count) }
-        };
-        match method(&call) {
+        // SAFETY: the frame's `This` is alive while the call runs.
+        let this = Value::of(&frame.This).object().map_or_else(Held::null, |object| unsafe { Held::of_object(object) });
+        match method(&Call { this, arguments: arguments(frame) }) {
             Ok(value) => value.store(result),
             Err(failure) => failure.throw(),
         }
     };
-    if contain(run).is_none() {
-        Exception::Error.throw("The locator extension hit a bug; its details went to standard error");
-    }
-    // SAFETY: all that the call owned has been dropped.
-    unsafe { ffi::locator_resume_bailout() }
+    let complain = || Exception::Error.throw("The locator extension hit a bug; its details went to standard error");
+    // SAFETY: all that the call owned has been dropped by the time it returns.
+    unsafe { entry_point(run).or_else(|| entry_point(complain)) };
 }
 
 impl Call<'_> {
-    #[inline]
-    pub fn state<T: State>(&self) -> Result<&T, Failure> {
-        object::state_of(&self.this).ok_or(Failure::UNCONSTRUCTED)
-    }
-
-    /// Ends a constructor.
-    pub fn construct(&self, state: impl State) -> Outcome {
-        match object::initialise(&self.this, state) {
-            true => Ok(Held::null()),
-            false => Err(Failure::Thrown(Exception::Error, "The object is constructed already".into())),
-        }
+    /// Gives the object its state. False if it has one already.
+    pub fn initialise(&self, state: impl State) -> bool {
+        object::initialise(&self.this, state)
     }
 }

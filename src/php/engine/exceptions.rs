@@ -69,24 +69,13 @@ pub(super) fn register() -> ext_php_rs::error::Result<()> {
     subclass::<0>("Psr\\ResourceLocation\\IllegalUriException", || Exception::InvalidArgument.entry())?;
     subclass::<1>("Psr\\ResourceLocation\\NoSuchResourceException", || Exception::Runtime.entry())?;
     subclass::<2>("Locator\\PackageConfigException", || Exception::UnexpectedValue.entry())?;
-    let alias = c"Psr\\ResourceLocation\\NotFoundException";
+    let (alias, class) = ("Psr\\ResourceLocation\\NotFoundException", OURS[1].load(Ordering::Relaxed));
     // SAFETY: the class has just been registered.
-    unsafe { ffi::locator_add_alias(alias.as_ptr(), Exception::NoSuchResource.entry()) };
+    unsafe { ffi::zend_register_class_alias_ex(alias.as_ptr().cast(), alias.len(), class, true) };
     Ok(())
-}
-
-/// Whether PHP is unwinding: an exception is pending, or a bailout waits to be resumed.
-#[inline]
-pub fn is_interrupted() -> bool {
-    ffi::locator_is_interrupted()
 }
 
 pub fn warn(message: &str) {
     // SAFETY: the shim only reads the message.
     unsafe { ffi::locator_warn(c_string(message).as_ptr()) }
-}
-
-/// Tells live fibers apart; 0 outside any.
-pub fn active_fiber() -> usize {
-    ffi::locator_active_fiber() as usize
 }

@@ -3,7 +3,7 @@
 use super::ffi::{self, Collected};
 use super::value::Held;
 use crate::cache::Key;
-use crate::fs::{FileSystem, FsError, Kind, Node, OsFileSystem, Stat};
+use crate::fs::{FileSystem, FsError, Kind, OsFileSystem, Stat};
 use crate::http;
 use crate::path;
 use std::ffi::{CStr, CString};
@@ -25,12 +25,6 @@ fn inject_fault(path: &[u8]) {
 fn view_under(basedir: &[u8]) -> Option<u64> {
     // A relative entry means something else after each chdir().
     basedir.split(|&byte| byte == b':').all(|entry| entry.starts_with(b"/")).then(|| Key::new(basedir).hash)
-}
-
-impl PhpFileSystem {
-    fn unless_hidden<T>(&self, path: &[u8], seen: Result<T, FsError>) -> Result<T, FsError> {
-        if matches!(seen, Err(FsError::Absent)) || self.permits(path) { seen } else { Err(FsError::Absent) }
-    }
 }
 
 impl FileSystem for PhpFileSystem {
@@ -67,7 +61,7 @@ impl FileSystem for PhpFileSystem {
         let is_listed = unsafe {
             ffi::locator_stream_list(
                 c_path(directory).ok_or(FsError::Absent)?.as_ptr(),
-                Collected::sink,
+                Collected::SINK,
                 names.context(),
             )
         };
@@ -90,16 +84,12 @@ impl FileSystem for PhpFileSystem {
         let [mut content, mut headers, mut failure] = [(); 3].map(|()| Collected::default());
         let (into, with, or) = (content.context(), headers.context(), failure.context());
         // SAFETY: the shim reads the path, and the contexts outlive the call.
-        unsafe { ffi::locator_stream_read(path.as_ptr(), limit, Collected::sink, into, with, or) };
+        unsafe { ffi::locator_stream_read(path.as_ptr(), limit, Collected::SINK, into, with, or) };
         match failure.0.first() {
-            _ if super::is_interrupted() => Err(io::ErrorKind::Interrupted.into()),
+            _ if super::unwinding::is_unwinding() => Err(io::ErrorKind::Interrupted.into()),
             Some(cause) => Err(io::Error::other(crate::error::shown(cause).to_string())),
             None => http::whole_body(&headers.0, content.0.concat(), limit),
         }
-    }
-
-    fn node(&self, path: &[u8]) -> Option<Node> {
-        OsFileSystem.node(path)
     }
 
     fn read_link(&self, path: &[u8]) -> Result<Option<Vec<u8>>, FsError> {
@@ -109,7 +99,7 @@ impl FileSystem for PhpFileSystem {
     fn working_directory(&self) -> Option<Vec<u8>> {
         let mut buffer = vec![0; path::LONGEST + 1];
         // SAFETY: the shim writes a C string of at most the given size.
-        let is_known = unsafe { ffi::locator_working_directory(buffer.as_mut_ptr(), path::LONGEST) };
+        let is_known = unsafe { ffi::locator_working_directory(buffer.as_mut_ptr().cast(), path::LONGEST) };
         is_known.then(|| buffer.into_iter().take_while(|&byte| byte != 0).collect())
     }
 
@@ -121,19 +111,23 @@ impl FileSystem for PhpFileSystem {
     #[inline]
     fn is_native(&self, path: &[u8]) -> bool {
         inject_fault(path);
-        path.starts_with(b"/") && ffi::locator_has_plain_files()
+        // SAFETY: this only reads the table of wrappers.
+        path.starts_with(b"/") && unsafe { ffi::locator_has_plain_files() }
     }
 
     #[inline]
     fn permits(&self, path: &[u8]) -> bool {
         // SAFETY: the shim only reads the path.
-        ffi::locator_restriction().is_null()
-            || c_path(path).is_some_and(|path| unsafe { ffi::locator_within_basedir(path.as_ptr()) })
+        unsafe {
+            ffi::locator_restriction().is_null()
+                || c_path(path).is_some_and(|path| ffi::locator_within_basedir(path.as_ptr()))
+        }
     }
 
     #[inline]
     fn view(&self) -> Option<u64> {
-        let restriction = ffi::locator_restriction();
+        // SAFETY: this only reads the state of the request.
+        let restriction = unsafe { ffi::locator_restriction() };
         // SAFETY: it is a C string that stays until PHP code runs again.
         if restriction.is_null() { Some(0) } else { view_under(unsafe { CStr::from_ptr(restriction) }.to_bytes()) }
     }
@@ -146,24 +140,29 @@ impl FileSystem for PhpFileSystem {
     }
 }
 
-/// `None` for code from the command line or standard input.
-pub fn entry_script() -> Option<Vec<u8>> {
-    // SAFETY: the shim returns null or a C string that lasts for the request.
-    let script = unsafe { ffi::copy_of(ffi::locator_entry_script()) };
-    script.filter(|script| !script.is_empty() && script != b"Standard input code")
-}
+impl PhpFileSystem {
+    pub fn has_basedir(&self) -> bool {
+        // SAFETY: this only reads a setting.
+        !unsafe { ffi::locator_open_basedir() }.is_null()
+    }
 
-/// `None` if the setting is unknown or empty.
-pub fn ini(name: &CStr) -> Option<Vec<u8>> {
-    // SAFETY: the shim reads the name, and returns null or a C string that stays until PHP code runs again.
-    unsafe { ffi::copy_of(ffi::locator_ini(name.as_ptr())) }.filter(|value| !value.is_empty())
-}
+    /// As `permits`, for a path that has no links. `php_check_open_basedir()` would resolve it all over again.
+    pub fn permits_real(&self, real: &[u8]) -> bool {
+        // SAFETY: it is null, or a C string that stays until PHP code runs again.
+        let Some(basedir) = (unsafe { ffi::copy_of(ffi::locator_open_basedir()) }) else { return true };
+        let holds = |entry: &[u8]| entry.starts_with(b"/") && path::below(entry, real).is_some();
+        basedir.split(|&byte| byte == b':').any(holds) || self.permits(real)
+    }
 
-pub fn is_command_line() -> bool {
-    // SAFETY: the shim returns a static C string.
-    unsafe { ffi::copy_of(ffi::locator_sapi_name()) }.is_some_and(|name| name == b"cli")
-}
+    pub fn is_user_wrapped(&self, path: &[u8]) -> bool {
+        // SAFETY: the shim only reads the path, if there are any wrappers of users to look for.
+        unsafe {
+            ffi::locator_has_own_wrappers()
+                && c_path(path).is_some_and(|path| ffi::locator_is_user_wrapped(path.as_ptr()))
+        }
+    }
 
-pub fn is_preloading() -> bool {
-    ffi::locator_is_preloading()
+    fn unless_hidden<T>(&self, path: &[u8], seen: Result<T, FsError>) -> Result<T, FsError> {
+        if matches!(seen, Err(FsError::Absent)) || self.permits(path) { seen } else { Err(FsError::Absent) }
+    }
 }

@@ -1,38 +1,49 @@
 //! The only unsafe code: safe wrappers around PHP's engine, and the entry points by which PHP calls us.
 //!
-//! Two rules hold throughout. No bailout passes through a Rust frame that owns anything: the C shim catches it, and
-//! the entry point resumes it last of all. No panic passes into C: every entry point goes through [`contain`].
+//! It knows nothing of the bindings above it, which reach it through the [`Extension`] trait.
+//!
+//! Two rules hold throughout. No bailout passes through a Rust frame that owns anything: it is caught where PHP is
+//! called, and the entry point resumes it last of all. No panic passes into C. `unwinding` has both.
 //!
 //! Everything here must run on a thread that is serving a request, which the bindings always do.
 
 #![allow(unsafe_code, reason = "this module is the boundary to PHP")]
 
 mod call;
+mod changes;
+mod code;
 mod exceptions;
 mod ffi;
 mod files;
+mod hook;
+mod include;
 mod module;
 mod object;
+pub mod opcache;
 mod properties;
-mod script;
+mod request;
 mod signature;
 pub mod stack;
 pub mod streams;
+mod string;
+mod symbols;
 mod table;
+mod unwinding;
 mod value;
 
-pub use call::{Call, Frame, enter};
-pub use exceptions::{Exception, active_fiber, is_interrupted, warn};
-pub use files::{PhpFileSystem, entry_script, ini, is_command_line, is_preloading};
+pub use call::{Call, Throw, enter};
+pub use changes::ChangeListener;
+pub use code::{UserClass, UserFunction};
+pub use exceptions::{Exception, warn};
+pub use files::PhpFileSystem;
+pub use include::{Frames, Loading, call_load_class, include};
+pub use module::{Extension, module, setting};
 pub use object::{State, state_of};
 pub use properties::Properties;
-pub use script::{Script, class_exists, compile, declared_in, each_class, stage};
+pub use request::{active_fiber, entry_script, ini, is_command_line, is_preloading};
 pub use signature::{Class, Method, Parameter, Type};
-pub use table::{Name, Table, hash, key_of};
-pub use value::{Held, Value};
-
-/// Runs `work`, and gives `None` if it panics.
-#[inline]
-pub fn contain<R>(work: impl FnOnce() -> R) -> Option<R> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).ok()
-}
+pub use string::{Str, Text};
+pub use symbols::{DeclaredClass, classes_with_files, declared_in, was_included};
+pub use table::{Name, Table};
+pub use unwinding::{contain, is_unwinding, without_php};
+pub use value::{Held, Object, Value};

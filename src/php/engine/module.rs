@@ -1,40 +1,63 @@
 //! The module's life: start-up and shutdown, INI entries, the end of each request, and `phpinfo()`.
 
-use super::{contain, exceptions, ffi};
-use crate::php::{classes, request, settings};
+use super::changes::{self, ChangeListener};
+use super::signature::Class;
+use super::stack::{self, StackListener};
+use super::streams::{self, StreamListener};
+use super::string::Str;
+use super::unwinding::{contain, entry_point, without_php};
+use super::{exceptions, ffi, object};
 use ext_php_rs::builders::ModuleBuilder;
 use ext_php_rs::ffi::{_zend_ini_entry as zend_ini_entry, MODULE_TEMPORARY};
 use ext_php_rs::flags::IniEntryPermission;
-use ext_php_rs::php_module;
 use ext_php_rs::types::ZendStr;
-use ext_php_rs::zend::{IniEntryDef, IniEntryDefs, ModuleEntry};
+use ext_php_rs::zend::{IniEntryDef, ModuleEntry};
 use std::ffi::{CStr, c_int, c_void};
 
 const SUCCESS: c_int = 0;
 const FAILURE: c_int = -1;
 
-unsafe extern "C" {
-    fn display_ini_entries(module: *mut ModuleEntry);
-    fn zend_unregister_ini_entries(module_number: c_int);
+/// All that the engine asks of the layer above it.
+pub trait Extension: ChangeListener + StackListener + StreamListener {
+    /// Each interface before the classes that implement it.
+    fn classes() -> &'static [&'static Class];
+
+    /// Made by [`setting`], with the list's end after them.
+    fn settings() -> &'static [IniEntryDef];
+
+    /// False refuses the value.
+    fn change_setting(name: &[u8], value: &[u8]) -> bool;
+
+    /// PHP code may still run afterwards, from other modules and from streams that are closed.
+    fn end_request();
+
+    /// The request's memory is gone, so the values that this drops are not touched.
+    fn after_request();
+
+    /// Visits the name and value of each row of `phpinfo()`.
+    fn describe(row: &mut dyn FnMut(&str, &str));
 }
 
-const fn entry(name: &'static CStr, default: &'static CStr, permission: IniEntryPermission) -> IniEntryDef {
+pub fn module<E: Extension>(module: ModuleBuilder) -> ModuleBuilder {
+    module
+        .startup_function(startup::<E>)
+        .shutdown_function(shutdown)
+        .request_shutdown_function(end_request::<E>)
+        .post_deactivate_function(after_request::<E>)
+        .info_function(info::<E>)
+}
+
+pub const fn setting<E: Extension>(
+    name: &'static CStr,
+    default: &'static CStr,
+    permission: IniEntryPermission,
+) -> IniEntryDef {
     let mut entry = IniEntryDef::new(name, default, permission);
-    entry.on_modify = Some(on_modify);
+    entry.on_modify = Some(on_modify::<E>);
     entry
 }
 
-static INI: IniEntryDefs<7> = IniEntryDefs::new([
-    entry(settings::COMPOSER, c"0", IniEntryPermission::All),
-    entry(settings::CACHE_TTL, c"2", IniEntryPermission::All),
-    entry(settings::CACHE_SIZE, c"8M", IniEntryPermission::System),
-    entry(settings::PACKAGES, c"", IniEntryPermission::All),
-    entry(settings::PACKAGE_ROOT, c"", IniEntryPermission::All),
-    entry(settings::RECORD_DIR, c"", IniEntryPermission::System),
-    IniEntryDef::end(),
-]);
-
-extern "C" fn on_modify(
+extern "C" fn on_modify<E: Extension>(
     entry: *mut zend_ini_entry,
     value: *mut ZendStr,
     _: *mut c_void,
@@ -42,25 +65,30 @@ extern "C" fn on_modify(
     _: *mut c_void,
     _: c_int,
 ) -> c_int {
-    // SAFETY: PHP passes a live entry, and a live value or null.
-    let (name, value) = unsafe { ((*(*entry).name).as_bytes(), value.as_ref().map_or(&[][..], ZendStr::as_bytes)) };
-    let is_accepted = contain(|| settings::change(name, value)).unwrap_or(false);
-    // SAFETY: nothing is owned here.
-    unsafe { ffi::locator_resume_bailout() };
-    if is_accepted { SUCCESS } else { FAILURE }
+    // SAFETY: PHP passes a live entry, and a live value or null. Nothing is owned here.
+    let is_accepted = unsafe {
+        let (name, value) =
+            (Str::at((*entry).name).bytes(), if value.is_null() { b"" } else { Str::at(value).bytes() });
+        entry_point(|| E::change_setting(name, value))
+    };
+    if is_accepted == Some(true) { SUCCESS } else { FAILURE }
 }
 
-extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
+extern "C" fn startup<E: Extension>(kind: c_int, module_number: c_int) -> c_int {
+    // `dl()` and a pool's `php_admin_value[extension]` both load a module after OPcache has started.
+    let (is_temporary, is_late) = (kind == MODULE_TEMPORARY as c_int, !super::request::is_starting());
     let start = || {
-        request::set_loaded_late(kind == MODULE_TEMPORARY as c_int);
-        IniEntryDef::register(INI.as_slice(), module_number);
+        IniEntryDef::register(E::settings(), module_number);
         exceptions::register().ok()?;
-        // SAFETY: the module is starting, and `classes::ALL` has the interface first.
+        object::start();
+        streams::start::<E>();
+        // SAFETY: the module is starting, and the classes are in order.
         unsafe {
-            ffi::locator_classes_startup();
-            classes::ALL.iter().for_each(|class| class.register());
-            ffi::locator_include_startup();
-            ffi::locator_stack_startup(classes::autoloader::CLASS.entry());
+            E::classes().iter().try_for_each(|class| class.register()).ok()?;
+            ffi::locator_muting_startup(is_temporary);
+            ffi::locator_include_startup(is_late);
+            stack::start::<E>();
+            changes::start::<E>(is_late);
         }
         Some(SUCCESS)
     };
@@ -70,54 +98,40 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
 extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
     // SAFETY: the module is stopping, and takes back what `startup` put in place.
     unsafe {
-        ffi::locator_stack_shutdown();
+        changes::stop();
+        stack::stop();
         ffi::locator_include_shutdown();
-        zend_unregister_ini_entries(module_number);
+        ffi::zend_unregister_ini_entries(module_number);
     }
     SUCCESS
 }
 
-extern "C" fn end_request(_: c_int, _: c_int) -> c_int {
-    contain(request::end);
-    ffi::locator_include_end_request();
+extern "C" fn end_request<E: Extension>(_: c_int, _: c_int) -> c_int {
     // SAFETY: nothing is owned here.
-    unsafe { ffi::locator_resume_bailout() };
+    unsafe { entry_point(E::end_request) };
     SUCCESS
 }
 
-extern "C" fn after_request() -> c_int {
-    extern "C" fn reset() {
-        contain(request::reset);
-    }
-    ffi::locator_after_request(reset);
-    ffi::locator_include_after_request();
-    ffi::locator_stack_after_request();
+extern "C" fn after_request<E: Extension>() -> c_int {
+    without_php(E::after_request);
+    stack::after_request();
+    // SAFETY: no muting is in use any more.
+    unsafe { ffi::locator_muting_after_request() };
     SUCCESS
 }
 
-extern "C" fn info(module: *mut ModuleEntry) {
-    // Nothing here is on the heap, since printing may bail out.
-    const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "\0");
-    let (looks, bytes) = contain(request::memory_usage).unwrap_or_default();
-    let mut usage = [0_u8; 64];
-    std::io::Write::write_fmt(&mut &mut usage[..63], format_args!("{looks} looks, {bytes} bytes")).ok();
-    // SAFETY: each row gets two C strings, and PHP passed the module.
+extern "C" fn info<E: Extension>(module: *mut ModuleEntry) {
+    use ext_php_rs::ffi::{php_info_print_table_end, php_info_print_table_row, php_info_print_table_start};
+    let mut row = |name: &str, value: &str| {
+        let [name, value] = [name, value].map(|text| std::ffi::CString::new(text).unwrap_or_default());
+        // SAFETY: the row gets two C strings.
+        super::unwinding::guarded(|| unsafe { php_info_print_table_row(2, name.as_ptr(), value.as_ptr()) });
+    };
+    // SAFETY: PHP passed the module, and nothing is owned here when printing bails out.
     unsafe {
-        ext_php_rs::ffi::php_info_print_table_start();
-        ext_php_rs::ffi::php_info_print_table_row(2, c"locator support".as_ptr(), c"enabled".as_ptr());
-        ext_php_rs::ffi::php_info_print_table_row(2, c"Version".as_ptr(), VERSION.as_ptr());
-        ext_php_rs::ffi::php_info_print_table_row(2, c"Remembered".as_ptr(), usage.as_ptr());
-        ext_php_rs::ffi::php_info_print_table_end();
-        display_ini_entries(module);
+        php_info_print_table_start();
+        entry_point(|| E::describe(&mut row));
+        php_info_print_table_end();
+        ffi::display_ini_entries(module);
     }
-}
-
-#[php_module]
-pub fn module(module: ModuleBuilder) -> ModuleBuilder {
-    module
-        .startup_function(startup)
-        .shutdown_function(shutdown)
-        .request_shutdown_function(end_request)
-        .post_deactivate_function(after_request)
-        .info_function(info)
 }

@@ -1,8 +1,9 @@
 //! The Rust state inside the objects of our classes.
 
+use super::ffi;
 use super::signature::Class;
+use super::unwinding::contain;
 use super::value::{Held, Value};
-use super::{contain, ffi};
 use std::any::Any;
 use std::ffi::c_void;
 
@@ -34,7 +35,7 @@ pub fn state_of<T: State>(value: &Value) -> Option<&T> {
 pub(super) fn initialise(value: &Value, state: impl State) -> bool {
     // SAFETY: the slot is inside a live object of ours.
     let empty = slot(value).filter(|&slot| unsafe { *slot }.is_null());
-    // SAFETY: as above. `locator_free_state` takes the box back.
+    // SAFETY: as above. `free_state` takes the box back.
     empty.map(|slot| unsafe { *slot = Box::into_raw(Box::new(Box::new(state))) }).is_some()
 }
 
@@ -47,16 +48,22 @@ impl Class {
     }
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn locator_free_state(state: *mut Boxed) {
-    if !state.is_null() {
-        // SAFETY: the pointer came from `initialise`, and the shim has taken it out of its object.
-        contain(|| drop(unsafe { Box::from_raw(state) }));
+pub(super) fn start() {
+    extern "C" fn free_state(state: *mut c_void) {
+        if !state.is_null() {
+            // SAFETY: the pointer came from `initialise`, and the shim has taken it out of its object.
+            contain(|| drop(unsafe { Box::from_raw(state.cast::<Boxed>()) }));
+        }
     }
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn locator_trace_state(state: Option<&Boxed>, buffer: *mut c_void) {
-    // SAFETY: the buffer is the one that the shim passed, and the values are alive.
-    contain(|| state.inspect(|state| state.trace(&mut |held| unsafe { ffi::locator_trace(buffer, &(**held).0) })));
+    extern "C" fn trace_state(state: *mut c_void, buffer: *mut c_void) {
+        // SAFETY: the state is null or from `initialise`, the buffer is the shim's, and the values are alive.
+        contain(|| unsafe {
+            state
+                .cast::<Boxed>()
+                .as_ref()
+                .inspect(|state| state.trace(&mut |held| ffi::locator_trace(buffer, &(**held).0)))
+        });
+    }
+    // SAFETY: the shim only keeps the two functions.
+    unsafe { ffi::locator_objects_startup(Some(free_state), Some(trace_state)) }
 }

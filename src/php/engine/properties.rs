@@ -1,17 +1,18 @@
 //! The declared properties of a userland object, read straight from their slots.
 
+use super::code::UserClass;
 use super::ffi;
+use super::table::Table;
 use super::value::{Held, Value};
 use ext_php_rs::types::Zval;
 use std::cell::Cell;
-use std::ffi::CStr;
 
 /// `N` properties, of which changes to the first `WATCHED` can be noticed.
 pub struct Properties<const N: usize, const WATCHED: usize> {
     object: Held,
     /// Where each property is, or [`ABSENT`].
     slots: [*const Zval; N],
-    /// Whether the object is of the very class, and that has no properties but these.
+    /// Whether its class has no parent, and no properties but these.
     pub is_exact: bool,
     /// For each watched property, the word of its zval that tells of a change, and what that word was.
     marks: [Cell<(*const u64, u64)>; WATCHED],
@@ -27,29 +28,29 @@ fn unmarked() -> (*const u64, u64) {
 }
 
 impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
-    /// `None` unless `object` is an instance of `class`.
-    pub fn of(object: &Value, class: &CStr, names: [&CStr; N]) -> Option<Self> {
-        let (pointer, mut offsets) = (object.object()?, [0_u32; N]);
-        let names = names.map(CStr::as_ptr);
-        // SAFETY: the object is alive, and both lists have `N` items. The offsets that come back lie inside it.
-        unsafe {
-            let others =
-                ffi::locator_property_slots((*pointer).ce, class.as_ptr(), names.as_ptr(), offsets.as_mut_ptr(), N);
-            let slot = |offset: u32| {
-                if offset == 0 {
-                    ABSENT.0.as_ptr().cast()
-                } else {
-                    pointer.byte_add(offset as usize).cast_const().cast()
-                }
-            };
-            let is_exact = others == 0 && (*(*(*pointer).ce).name).as_bytes() == class.to_bytes();
-            (others >= 0).then(|| Self {
-                object: object.hold(),
-                slots: offsets.map(slot),
-                is_exact,
-                marks: [(); WATCHED].map(|()| unmarked().into()),
-            })
-        }
+    /// Those of the object's first ancestor.
+    pub fn of(object: &Value, names: [&str; N]) -> Option<Self> {
+        let (pointer, class) = (object.object()?, UserClass::of(object)?);
+        let root = class.root();
+        // SAFETY: that table holds descriptions of properties. The offset of one that is not static or virtual is that
+        // of a zval inside the object.
+        let slots = names.map(|name| unsafe {
+            let info = Table::at(&root.entry().properties_info).get(name.as_bytes());
+            let info = info.map(|info| &*info.0.value.ptr.cast::<ext_php_rs::ffi::zend_property_info>());
+            match info.filter(|info| info.flags & ffi::ZEND_ACC_STATIC == 0 && info.offset as i32 > 0) {
+                Some(info) => pointer.byte_add(info.offset as usize).cast_const().cast(),
+                None => ABSENT.0.as_ptr().cast(),
+            }
+        });
+        let mut properties =
+            Self { object: object.hold(), slots, is_exact: false, marks: [(); WATCHED].map(|()| unmarked().into()) };
+        properties.is_exact = class == root
+            && (0..N).filter(|&index| properties.has(index)).count() == root.entry().default_properties_count as usize;
+        Some(properties)
+    }
+
+    pub fn has(&self, index: usize) -> bool {
+        self.slots[index] != ABSENT.0.as_ptr().cast()
     }
 
     pub fn object(&self) -> &Held {
@@ -75,6 +76,12 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
     pub fn is_as_marked(&self) -> bool {
         // SAFETY: as in `mark`.
         self.marks.iter().map(Cell::get).all(|(word, then)| unsafe { *word } == then)
+    }
+
+    /// Removes a key from the array in a property that is not watched.
+    pub fn unset_key(&self, index: usize, key: &[u8]) {
+        // SAFETY: the slot lies in the object that we hold, or is `ABSENT`, which is no array and so is left alone.
+        unsafe { ffi::locator_unset_key(self.slots[index].cast_mut(), key.as_ptr().cast(), key.len()) }
     }
 
     /// Lends a property to `read`, which must not run PHP code: that could change it. One that is absent is null.

@@ -1,50 +1,74 @@
-//! Classes and methods as data. ext-php-rs's macros cannot express union types, `static` or untyped parameters.
+//! Classes and methods as data, registered through ext-php-rs's builders.
+//!
+//! Those cannot express union types, `static` or untyped parameters, so each type's bits are set afterwards.
 
-use super::ffi::{self, Handler, TypeSpec};
-use ext_php_rs::zend::ClassEntry;
-use std::ffi::CStr;
+use super::ffi;
+use super::table::Table;
+use ext_php_rs::args::Arg;
+use ext_php_rs::builders::{ClassBuilder, FunctionBuilder};
+use ext_php_rs::error::Result;
+use ext_php_rs::ffi::{zend_class_entry, zend_do_implement_interface, zend_function};
+use ext_php_rs::flags::{ClassFlags, DataType, MethodFlags};
+use ext_php_rs::types::Zval;
+use ext_php_rs::zend::ExecuteData;
 use std::ptr;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-/// The bits are in the order of the list in the shim.
+pub type Handler = extern "C" fn(frame: &mut ExecuteData, result: &mut Zval);
+
 #[derive(Clone, Copy)]
-pub struct Type(u32, Option<&'static CStr>);
+pub struct Type {
+    bits: u32,
+    class: Option<&'static str>,
+}
 
 impl Type {
-    pub const NONE: Self = Self(0, None);
-    pub const NULL: Self = Self(1, None);
-    pub const FALSE: Self = Self(1 << 1, None);
-    pub const BOOL: Self = Self(1 << 2, None);
-    pub const INT: Self = Self(1 << 3, None);
-    pub const STRING: Self = Self(1 << 4, None);
-    pub const ARRAY: Self = Self(1 << 5, None);
-    pub const OBJECT: Self = Self(1 << 6, None);
-    pub const VOID: Self = Self(1 << 7, None);
-    pub const STATIC: Self = Self(1 << 8, None);
+    pub const NONE: Self = Self::of(0);
+    pub const NULL: Self = Self::of(ffi::MAY_BE_NULL);
+    pub const FALSE: Self = Self::of(ffi::MAY_BE_FALSE);
+    pub const BOOL: Self = Self::of(ffi::MAY_BE_BOOL);
+    pub const INT: Self = Self::of(ffi::MAY_BE_LONG);
+    pub const STRING: Self = Self::of(ffi::MAY_BE_STRING);
+    pub const ARRAY: Self = Self::of(ffi::MAY_BE_ARRAY);
+    pub const OBJECT: Self = Self::of(ffi::MAY_BE_OBJECT);
+    pub const VOID: Self = Self::of(ffi::MAY_BE_VOID);
+    pub const STATIC: Self = Self::of(ffi::MAY_BE_STATIC);
 
-    pub const fn class(name: &'static CStr) -> Self {
-        Self(0, Some(name))
+    const fn of(bits: u32) -> Self {
+        Self { bits, class: None }
+    }
+
+    pub const fn class(name: &'static str) -> Self {
+        Self { bits: 0, class: Some(name) }
     }
 
     pub const fn or(self, other: Self) -> Self {
-        Self(self.0 | other.0, self.1)
+        Self { bits: self.bits | other.bits, class: self.class }
     }
 
-    fn spec(self) -> TypeSpec {
-        TypeSpec { mask: self.0, class: self.1.map_or(ptr::null(), CStr::as_ptr) }
+    /// What the builder is told: the class, or a stand-by for the bits.
+    fn nearest(self) -> DataType {
+        self.class.map_or(DataType::Mixed, DataType::object)
     }
 }
 
 #[derive(Clone, Copy)]
 pub enum Parameter {
-    Required(&'static CStr, Type),
+    Required(&'static str, Type),
     /// With its default as PHP code.
-    Optional(&'static CStr, Type, &'static CStr),
-    Variadic(&'static CStr, Type),
+    Optional(&'static str, Type, &'static str),
+    Variadic(&'static str, Type),
+}
+
+impl Parameter {
+    fn type_(&self) -> Type {
+        let (Self::Required(_, of) | Self::Optional(_, of, _) | Self::Variadic(_, of)) = *self;
+        of
+    }
 }
 
 pub struct Method {
-    pub name: &'static CStr,
+    pub name: &'static str,
     pub is_static: bool,
     pub parameters: &'static [Parameter],
     pub returns: Type,
@@ -52,46 +76,83 @@ pub struct Method {
     pub handler: Option<Handler>,
 }
 
+impl Method {
+    fn builder(&self) -> FunctionBuilder<'static> {
+        let mut builder = match self.handler {
+            Some(handler) => FunctionBuilder::new(self.name, handler),
+            None => FunctionBuilder::new_abstract(self.name),
+        };
+        for &parameter in self.parameters {
+            builder = builder.arg(match parameter {
+                Parameter::Required(name, of) => Arg::new(name, of.nearest()),
+                Parameter::Optional(name, of, default) => Arg::new(name, of.nearest()).default(default),
+                Parameter::Variadic(name, of) => Arg::new(name, of.nearest()).is_variadic(),
+            });
+        }
+        // The builder counts a variadic one as required, and takes it off again.
+        builder = builder
+            .required_args(self.parameters.iter().filter(|each| !matches!(each, Parameter::Optional(..))).count());
+        let has_return_type = self.returns.bits != 0 || self.returns.class.is_some();
+        if has_return_type { builder.returns(self.returns.nearest(), false, false) } else { builder }
+    }
+
+    /// # Safety
+    /// `function` has just been registered from [`Self::builder`].
+    unsafe fn set_types(&self, function: *mut zend_function) {
+        let types = std::iter::once(self.returns).chain(self.parameters.iter().map(Parameter::type_));
+        for (of, index) in types.zip(-1..) {
+            // SAFETY: a function has an entry for each parameter, after that of its return type.
+            let mask = unsafe { &mut (*(*function).common.arg_info.offset(index)).type_.type_mask };
+            *mask = *mask & !ffi::_ZEND_TYPE_MAY_BE_MASK | of.bits;
+        }
+    }
+}
+
 /// A final class, or an interface if its methods have no handlers.
 pub struct Class {
-    name: &'static CStr,
+    name: &'static str,
     implements: Option<&'static Self>,
     methods: &'static [Method],
-    entry: AtomicPtr<ClassEntry>,
+    entry: AtomicPtr<zend_class_entry>,
 }
 
 impl Class {
-    pub const fn new(name: &'static CStr, implements: Option<&'static Self>, methods: &'static [Method]) -> Self {
+    pub const fn new(name: &'static str, implements: Option<&'static Self>, methods: &'static [Method]) -> Self {
         Self { name, implements, methods, entry: AtomicPtr::new(ptr::null_mut()) }
     }
 
     #[inline]
-    pub(super) fn entry(&self) -> *const ClassEntry {
+    pub(super) fn entry(&self) -> *mut zend_class_entry {
         self.entry.load(Ordering::Relaxed)
     }
 
     /// # Safety
     /// Only while the module starts, and after the interface that it implements.
-    pub(super) unsafe fn register(&self) {
-        for method in self.methods {
-            let required = method.parameters.iter().filter(|each| matches!(each, Parameter::Required(..))).count();
-            let Method { name, handler, is_static, returns, .. } = *method;
-            // SAFETY: the caller's promise; all strings are static.
-            unsafe { ffi::locator_add_method(name.as_ptr(), handler, is_static, required, returns.spec()) };
-            for &parameter in method.parameters {
-                let (name, of, default) = match parameter {
-                    Parameter::Required(name, of) | Parameter::Variadic(name, of) => (name, of, ptr::null()),
-                    Parameter::Optional(name, of, default) => (name, of, default.as_ptr()),
-                };
-                let is_variadic = matches!(parameter, Parameter::Variadic(..));
-                // SAFETY: as above.
-                unsafe { ffi::locator_add_parameter(name.as_ptr(), of.spec(), default, is_variadic) };
-            }
-        }
+    pub(super) unsafe fn register(&self) -> Result<()> {
+        static LATEST: AtomicPtr<zend_class_entry> = AtomicPtr::new(ptr::null_mut());
         let is_interface = self.methods.iter().all(|method| method.handler.is_none());
-        let implements = self.implements.map_or(ptr::null(), Self::entry);
-        // SAFETY: as above.
-        let entry = unsafe { ffi::locator_add_class(self.name.as_ptr(), is_interface, implements) };
+        let mut builder =
+            ClassBuilder::new(self.name).flags(if is_interface { ClassFlags::Interface } else { ClassFlags::empty() });
+        for method in self.methods {
+            let kind = if method.is_static { MethodFlags::Static } else { MethodFlags::empty() };
+            builder = builder.method(method.builder(), MethodFlags::Public | kind);
+        }
+        // PHP points into the tables of arguments for as long as it runs.
+        builder
+            .registration(|entry, tables| (LATEST.store(entry, Ordering::Relaxed), std::mem::forget(tables)).0)
+            .register()?;
+        let entry = LATEST.load(Ordering::Relaxed);
         self.entry.store(entry, Ordering::Relaxed);
+        // SAFETY: the class has just been registered, with these methods in this order, and so has its interface.
+        unsafe {
+            let functions = Table::at(&raw const (*entry).function_table).iter();
+            self.methods
+                .iter()
+                .zip(functions)
+                .for_each(|(method, (_, function))| method.set_types(function.0.value.func));
+            (!is_interface).then(|| ffi::locator_make_class_native(entry));
+            self.implements.inspect(|interface| zend_do_implement_interface(entry, interface.entry()));
+        }
+        Ok(())
     }
 }

@@ -1,100 +1,210 @@
-//! The SPL autoloader stack, and the entry points by which the shim reports on it.
+//! The SPL autoloader stack: registering on it, reading it, and hearing of its changes and of each class asked for.
 
-use super::call::{Call, Frame, enter};
+use super::call::arguments;
+use super::ffi;
+use super::hook::Hook;
 use super::signature::Class;
-use super::table::key_of_string;
-use super::value::{Held, Value};
-use super::{contain, ffi};
-use crate::php::failure::Outcome;
-use crate::php::stand_in::{self, Step, Turn};
-use ext_php_rs::types::{ZendObject, ZendStr, Zval};
-use std::ffi::c_void;
+use super::string::Str;
+use super::symbols::DeclaredClass;
+use super::unwinding::entry_point;
+use super::value::{Held, Object, Value};
+use ext_php_rs::ffi::zend_class_entry;
+use ext_php_rs::types::{ZendStr, Zval};
+use ext_php_rs::zend::ExecuteData;
+use std::cell::Cell;
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicPtr, Ordering};
+
+/// What comes of asking the loaders at the head of the stack.
+#[derive(Clone, Copy)]
+pub enum Autoloaded {
+    Class(DeclaredClass),
+    Nothing,
+    AskSpl,
+}
+
+/// A `loader` is the object of a `[$object, 'loadClass']` callback. A `true` says that the call has been dealt with.
+pub trait StackListener {
+    /// Without `is_ordinary`, the other arguments may draw a notice or an error from PHP.
+    fn register(loader: &Value, is_ordinary: bool, prepend: bool) -> bool;
+
+    fn unregister(loader: &Value) -> bool;
+
+    /// `may_be_emptied`: by `spl_autoload_unregister('spl_autoload_call')`.
+    fn changed(may_be_emptied: bool);
+
+    /// The engine needs a class, and has not yet asked SPL. Called once [`watch_autoloads`] has been.
+    fn autoload(name: &Str, lower_case: &Str) -> Autoloaded;
+}
+
+static REGISTER: Hook = Hook::new("spl_autoload_register");
+static UNREGISTER: Hook = Hook::new("spl_autoload_unregister");
+static FUNCTIONS: Hook = Hook::new("spl_autoload_functions");
+
+type Autoload = unsafe extern "C" fn(*mut ZendStr, *mut ZendStr) -> *mut zend_class_entry;
+/// `zend_autoload` as we found it, and ours.
+static AUTOLOAD: [AtomicPtr<()>; 2] = [const { AtomicPtr::new(null_mut()) }; 2];
+
+thread_local! {
+    /// The class that the engine has just asked SPL for, and its name in lower case.
+    static WANTED: Cell<[*mut ZendStr; 2]> = const { Cell::new([null_mut(); 2]) };
+}
 
 /// Puts `[$object, 'loadClass']` on the stack, with the method of `class`, whatever the object's own class.
 pub fn add(object: &Value, class: &Class, prepend: bool) -> bool {
-    change(object, class, true, prepend)
+    posing_as(class, object, |callback| REGISTER.call(&[callback.clone(), true.into(), prepend.into()]))
 }
 
 /// Undoes [`add`]. False if there was no such entry.
 pub fn remove(object: &Value, class: &Class) -> bool {
-    change(object, class, false, false)
+    posing_as(class, object, |callback| UNREGISTER.call(std::slice::from_ref(callback)))
 }
 
-fn change(object: &Value, class: &Class, is_adding: bool, prepend: bool) -> bool {
-    let held = object.hold();
-    // SAFETY: we hold the object, so it is not freed while it poses as the class. The handler that SPL will call with
-    // it assumes nothing about its `$this`.
-    let is_done = held
-        .object()
-        .is_some_and(|object| unsafe { ffi::locator_change_stack(object, class.entry(), is_adding, prepend) });
-    stand_in::stack_changed();
-    is_done
+/// `autoload_func_info_from_fci()` stores the object and the method, which it resolves in the object's class. So for the
+/// length of one call of SPL, in which no PHP code runs and no cycles are collected, the object poses as `class`. For
+/// Composer's loader the entry then calls our handler, while `spl_autoload_functions()` shows the real object.
+fn posing_as(class: &Class, object: &Value, call: impl FnOnce(&Held) -> Held) -> bool {
+    let callback = Held::list([object.hold(), "loadClass".into()]);
+    // SAFETY: the callback holds the object, and has its own class back before that is released. The handler that SPL
+    // will call with it assumes nothing about its `$this`.
+    object.object().is_some_and(|object| unsafe {
+        let own = std::mem::replace(&mut (*object).ce, class.entry());
+        let is_done = call(&callback).is_true();
+        (*object).ce = own;
+        is_done
+    })
 }
 
-/// For each entry in order, its [object id](Value::object_id) if it is `[$object, 'loadClass']`, else 0.
-pub fn entries() -> Vec<usize> {
-    extern "C" fn visit(context: *mut c_void, loader: *const ZendObject) {
-        // SAFETY: the shim passes back the pointer to the vector below.
-        unsafe { &mut *context.cast::<Vec<usize>>() }.push(loader as usize);
+/// What `spl_autoload_functions()` gives.
+pub fn callbacks() -> Held {
+    FUNCTIONS.call(&[])
+}
+
+/// The object of `[$object, 'loadClass']`.
+pub fn loader_of(callback: &Value) -> Option<&Value> {
+    let (mut object, mut method) = (None, None);
+    for (key, item) in callback.table()?.iter() {
+        match key {
+            super::table::Name::Index(0) => object = Some(item.dereference()),
+            super::table::Name::Index(1) => method = item.dereference().bytes(),
+            _ => return None,
+        }
     }
-    let mut ids = Vec::<usize>::new();
-    // SAFETY: the context outlives the call.
-    unsafe { ffi::locator_each_entry(visit, (&raw mut ids).cast()) };
-    ids
+    object.filter(|object| {
+        object.object().is_some() && method.is_some_and(|name| name.eq_ignore_ascii_case(b"loadClass"))
+    })
 }
 
-/// From now on, [`stand_in::glance`] hears of each class before SPL does.
+/// Put off until a stand-in needs it, so that other programs pay nothing per class. Threads cannot wait for that.
 pub fn watch_autoloads() {
-    ffi::locator_watch_autoloads();
-}
-
-/// From now on, this thread hears of calls that change the stack. Until then they cost it next to nothing.
-pub fn listen() {
-    ffi::locator_listen();
-}
-
-/// Whether a loader may be on the stack as itself, and so must not go on it again as a stand-in.
-pub fn has_left_one_alone() -> bool {
-    ffi::locator_has_left_one_alone()
-}
-
-/// The handler of `Autoloader::loadClass()`, which is also that of a stand-in's entry, where `$this` is Composer's.
-#[inline]
-pub fn load_class(frame: Frame, result: &mut Zval, method: impl FnOnce(&Call) -> Outcome + Copy) {
-    // SAFETY: PHP passed the frame, and nothing is owned that a bailout could skip.
-    if !unsafe { ffi::locator_load_for_entry(frame.0) } {
-        enter(frame, result, method);
+    // SAFETY: without threads no one else reads the hook, and with them `start` has been here first.
+    unsafe {
+        if let Some(original) = ffi::zend_autoload.filter(|_| AUTOLOAD[0].load(Ordering::Relaxed).is_null()) {
+            AUTOLOAD[0].store(original as *mut (), Ordering::Relaxed);
+            ffi::zend_autoload = std::mem::transmute::<*mut (), Option<Autoload>>(AUTOLOAD[1].load(Ordering::Relaxed));
+        }
     }
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn locator_on_register(loader: *const ZendObject, is_ordinary: bool, prepend: bool) -> bool {
-    // SAFETY: the arguments of the running call keep the object alive.
-    let hold = || unsafe { Held::of_object(loader) };
-    contain(|| stand_in::register(hold, is_ordinary, prepend)).unwrap_or(false)
+/// Deals with SPL's call of `Autoloader::loadClass()` for a stand-in. False if `$this` is an `Autoloader` after all.
+///
+/// `load` gets the object and the class. With the class in lower case too, the engine has asked for it, and so it does
+/// not exist; `spl_autoload_call()` asks for any. The handler that calls this must own nothing.
+#[inline(always)]
+pub fn dispatch_entry(frame: &ExecuteData, load: impl FnOnce(&Object, &Str, Option<&Str>) + Copy) -> bool {
+    // SAFETY: the frame's `This` is alive while the call runs.
+    let object = Value::of(&frame.This).object().filter(|&object| !unsafe { ffi::locator_is_native(object) });
+    let (Some(_), Some(name)) = (object, arguments(frame).first().and_then(Value::string)) else { return false };
+    let [wanted, lower_case] = WANTED.get();
+    // SAFETY: the two names live until `on_autoload` takes them out. SPL does not hold the object, and the file may
+    // unregister it, so we do.
+    unsafe {
+        let lower_case = (wanted == name.as_ptr()).then(|| Str::at(lower_case));
+        entry_point(|| Object::of(Value::of(&frame.This)).iter().for_each(|object| load(object, name, lower_case)));
+    }
+    true
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn locator_on_unregister(loader: *const ZendObject) -> bool {
-    contain(|| stand_in::unregister(loader as usize)).unwrap_or(false)
+extern "C" fn on_register<L: StackListener>(frame: &mut ExecuteData, result: &mut Zval) {
+    let register = || {
+        let (callback, rest) = arguments(frame).split_first()?;
+        let is_ordinary = rest.len() <= 2
+            && rest.first().is_none_or(Value::is_true)
+            && rest.iter().all(|flag| flag.boolean().is_some());
+        L::register(loader_of(callback)?, is_ordinary, rest.get(1).is_some_and(Value::is_true)).then_some(())
+    };
+    // SAFETY: PHP has called us, and nothing is owned here.
+    unsafe {
+        match entry_point(register).flatten() {
+            Some(()) => result.set_bool(true),
+            None => REGISTER.pass_on(frame, result),
+        }
+        entry_point(|| L::changed(false));
+    }
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn locator_on_stack_change() {
-    contain(stand_in::stack_changed);
+extern "C" fn on_unregister<L: StackListener>(frame: &mut ExecuteData, result: &mut Zval) {
+    let is_name = arguments(frame).first().is_some_and(|callback| callback.bytes().is_some());
+    let unregister = || {
+        // Also beforehand: removing a loader can run its destructor, which may autoload.
+        L::changed(false);
+        matches!(arguments(frame), [callback] if loader_of(callback).is_some_and(L::unregister))
+    };
+    // SAFETY: PHP has called us, and nothing is owned here.
+    unsafe {
+        match entry_point(unregister) {
+            Some(true) => result.set_bool(true),
+            _ => UNREGISTER.pass_on(frame, result),
+        }
+        entry_point(|| L::changed(is_name));
+    }
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn locator_on_glance(entry: *const ZendObject, name: *const ZendStr, turn: &mut Turn) -> Step {
-    // SAFETY: PHP keeps the name alive during the call.
-    let class = key_of_string(unsafe { &*name });
-    contain(|| stand_in::glance(entry as usize, class, turn)).unwrap_or(Step::Open)
+extern "C" fn on_autoload<L: StackListener>(name: *mut ZendStr, lower_case: *mut ZendStr) -> *mut zend_class_entry {
+    // SAFETY: `zend_lookup_class_ex()` keeps both names alive, and nothing is owned here. The hook was not null.
+    unsafe {
+        let autoload = || L::autoload(Str::at(name), Str::at(lower_case));
+        match if ffi::locator_is_running() { entry_point(autoload) } else { None } {
+            Some(Autoloaded::Class(class)) => class.as_ptr(),
+            Some(Autoloaded::Nothing) => null_mut(),
+            Some(Autoloaded::AskSpl) | None => {
+                WANTED.set([name, lower_case]);
+                let class =
+                    std::mem::transmute::<*mut (), Autoload>(AUTOLOAD[0].load(Ordering::Relaxed))(name, lower_case);
+                WANTED.set([null_mut(); 2]);
+                class
+            }
+        }
+    }
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn locator_on_look(entry: *const ZendObject, name: *const ZendStr, turn: &mut Turn, after: Step) -> Step {
-    // SAFETY: as above; and the shim holds the object of the entry.
-    let (class, object) =
-        unsafe { (key_of_string(&*name), (turn.is_lost() && !entry.is_null()).then(|| Held::of_object(entry))) };
-    contain(|| stand_in::look(object, class, turn, after)).unwrap_or(Step::Open)
+/// # Safety
+/// Only while the module starts.
+pub(super) unsafe fn start<L: StackListener>() {
+    AUTOLOAD[1].store(on_autoload::<L> as *mut (), Ordering::Relaxed);
+    // SAFETY: the caller's promise.
+    unsafe {
+        REGISTER.install(Some(on_register::<L>));
+        UNREGISTER.install(Some(on_unregister::<L>));
+        FUNCTIONS.install(None);
+    }
+    ext_php_rs::PHP_ZTS.then(watch_autoloads);
+}
+
+/// A bailout may have left the names of a class that was wanted.
+pub(super) fn after_request() {
+    WANTED.set([null_mut(); 2]);
+}
+
+/// # Safety
+/// Only while the module stops.
+pub(super) unsafe fn stop() {
+    let original = AUTOLOAD[0].swap(null_mut(), Ordering::Relaxed);
+    // SAFETY: the caller's promise.
+    unsafe {
+        [&REGISTER, &UNREGISTER].into_iter().for_each(|hook| hook.uninstall());
+        if ffi::zend_autoload.is_some_and(|current| current as *mut () == AUTOLOAD[1].load(Ordering::Relaxed)) {
+            ffi::zend_autoload = std::mem::transmute::<*mut (), Option<Autoload>>(original);
+        }
+    }
 }

@@ -1,23 +1,15 @@
 //! PHP arrays, read in place. Under OPcache they are shared and immutable, so nothing here writes or copies.
 
 use super::ffi;
+use super::string::Str;
 use super::value::Value;
-use crate::cache::Key;
-use ext_php_rs::ffi::{Bucket, IS_UNDEF};
-use ext_php_rs::types::{ZendStr, Zval};
+use ext_php_rs::ffi::{Bucket, IS_ARRAY, IS_UNDEF, zend_hash_find, zend_hash_str_find};
+use ext_php_rs::types::{ZendHashTable, Zval};
+use std::ptr;
 
-const PACKED: u32 = 4;
-const END_OF_CHAIN: u32 = u32::MAX;
-
-/// The start of a `zend_array`, which is the same in every supported PHP; the shim asserts that.
-#[repr(C)]
-pub struct Table {
-    header: std::cell::UnsafeCell<[u32; 2]>,
-    flags: u32,
-    mask: u32,
-    data: *const u8,
-    used: u32,
-}
+/// PHP changes its count while we hold it.
+#[repr(transparent)]
+pub struct Table(std::cell::UnsafeCell<ZendHashTable>);
 
 /// An array key.
 #[derive(Clone, Copy)]
@@ -35,62 +27,68 @@ impl Name<'_> {
     }
 }
 
-/// PHP's own hash of a string.
-pub fn hash(bytes: &[u8]) -> u64 {
-    // SAFETY: the shim only reads the bytes.
-    unsafe { ffi::locator_hash(bytes.as_ptr(), bytes.len()) }
-}
+impl Value {
+    #[inline(always)]
+    pub fn table(&self) -> Option<&Table> {
+        // SAFETY: the type says that the value is an array.
+        (self.type_code() == IS_ARRAY).then(|| unsafe { Table::at(self.0.value.arr) })
+    }
 
-#[inline]
-pub(super) fn key_of_string(string: &ZendStr) -> Key<'_> {
-    let bytes = string.as_bytes();
-    Key { bytes, hash: if string.h == 0 { hash(bytes) } else { string.h } }
-}
-
-/// A string with PHP's hash of it, which the string usually has ready.
-#[inline]
-pub fn key_of(value: &Value) -> Option<Key<'_>> {
-    value.string().map(key_of_string)
+    /// The item under a key that does not look like an integer, if this is an array.
+    pub fn item(&self, key: &str) -> Option<&Self> {
+        self.table()?.get(key.as_bytes())
+    }
 }
 
 impl Table {
-    /// `key` carries [PHP's hash](hash), and does not look like an integer.
-    #[inline]
-    pub fn get(&self, key: Key) -> Option<&Value> {
-        // SAFETY: this is `zend_hash_find`. The hash slots lie before the buckets, at the negative index that the
-        // mask gives; packed and empty arrays have two, both unused. Every chain ends, and holds live buckets only.
-        unsafe {
-            let mut index = *self.data.cast::<u32>().offset((key.hash as u32 | self.mask) as i32 as isize);
-            while index != END_OF_CHAIN {
-                let bucket = &*self.data.cast::<Bucket>().add(index as usize);
-                let is_key = |name: &ZendStr| std::ptr::eq(name.as_bytes(), key.bytes) || name.as_bytes() == key.bytes;
-                if bucket.h == key.hash && bucket.key.as_ref().is_some_and(is_key) {
-                    return Some(Value::of(&bucket.val));
-                }
-                index = bucket.val.u2.next;
-            }
-            None
-        }
+    /// # Safety
+    /// `table` stays alive and unchanged for `'a`.
+    #[inline(always)]
+    pub(super) unsafe fn at<'a>(table: *const ZendHashTable) -> &'a Self {
+        // SAFETY: the caller's promise, and the wrapper is transparent.
+        unsafe { &*table.cast() }
     }
 
+    /// `key` does not look like an integer.
     #[inline]
-    pub fn iter(&self) -> impl Iterator<Item = (Name<'_>, &Value)> {
-        let is_packed = self.flags & PACKED != 0;
-        let stride = if is_packed { ffi::locator_packed_stride } else { size_of::<Bucket>() };
-        (0..self.used as usize).filter_map(move |index| {
+    pub fn get(&self, key: &[u8]) -> Option<&Value> {
+        // SAFETY: PHP only reads the table and the key, and returns null or one of the table's values.
+        unsafe { zend_hash_str_find(self.0.get(), key.as_ptr().cast(), key.len()).as_ref() }.map(Value::of)
+    }
+
+    /// As [`Self::get`], with no hashing.
+    #[inline(always)]
+    pub fn find(&self, key: &Str) -> Option<&Value> {
+        // SAFETY: as in `get`.
+        unsafe { zend_hash_find(self.0.get(), key.as_ptr()).as_ref() }.map(Value::of)
+    }
+
+    /// `ZEND_HASH_FOREACH`. The one engine internal that is copied here: with the iterator of ext-php-rs, a request
+    /// whose loader has 150 prefixes takes 55,000 more instructions.
+    #[inline(always)]
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Name<'_>, &Value)> {
+        // SAFETY: the table is alive, and these fields are always set.
+        let (is_packed, data, used) = unsafe {
+            let table = &*self.0.get();
+            (
+                table.u.flags & ffi::HASH_FLAG_PACKED != 0,
+                *ptr::from_ref(table).byte_add(ffi::LOCATOR_BUCKETS_OFFSET as usize).cast::<*const Bucket>(),
+                table.nNumUsed,
+            )
+        };
+        let stride = if is_packed && ffi::PHP_VERSION_ID >= 80200 { size_of::<Zval>() } else { size_of::<Bucket>() };
+        (0..used as usize).filter_map(move |index| {
             // SAFETY: the first `used` elements are initialised and start with a zval. Unless the array is packed
             // they are buckets, and one that is not a hole has a null or live key.
             unsafe {
-                let element = self.data.add(index * stride);
+                let element = data.byte_add(index * stride);
                 let value = Some(Value::of(&*element.cast::<Zval>())).filter(|value| value.type_code() != IS_UNDEF)?;
-                if is_packed {
-                    return Some((Name::Index(index as i64), value));
-                }
-                let bucket = &*element.cast::<Bucket>();
-                Some((
-                    bucket.key.as_ref().map_or(Name::Index(bucket.h as i64), |key| Name::Text(key.as_bytes())),
-                    value,
-                ))
+                let name = match is_packed {
+                    true => Name::Index(index as i64),
+                    false if (*element).key.is_null() => Name::Index((*element).h as i64),
+                    false => Name::Text(Str::at((*element).key).bytes()),
+                };
+                Some((name, value))
             }
         })
     }

@@ -1,9 +1,10 @@
 //! PHP values: borrowed ([`Value`]) and owned ([`Held`]).
 
 use super::ffi;
-use super::table::Table;
-use ext_php_rs::ffi::{IS_ARRAY, IS_OBJECT, IS_OBJECT_EX, IS_STRING, IS_TRUE, IS_TYPE_REFCOUNTED, Z_TYPE_FLAGS_SHIFT};
-use ext_php_rs::types::{ZendObject, ZendStr, Zval};
+use super::string::Str;
+use super::unwinding::guarded;
+use ext_php_rs::ffi::{IS_OBJECT, IS_OBJECT_EX, IS_STRING, IS_TRUE, IS_TYPE_REFCOUNTED, Z_TYPE_FLAGS_SHIFT};
+use ext_php_rs::types::{ZendHashTable, ZendObject, ZendStr, Zval};
 use std::ffi::CStr;
 use std::mem::ManuallyDrop;
 use std::ptr;
@@ -37,7 +38,7 @@ impl Value {
     }
 
     #[inline]
-    fn address(&self) -> usize {
+    pub(super) fn address(&self) -> usize {
         // SAFETY: the word is only read as a number, and only for types that set it.
         unsafe { self.0.value.counted as usize }
     }
@@ -66,20 +67,14 @@ impl Value {
     }
 
     #[inline]
-    pub(super) fn string(&self) -> Option<&ZendStr> {
+    pub fn string(&self) -> Option<&Str> {
         // SAFETY: the type says that the value is a string.
-        (self.type_code() == IS_STRING).then(|| unsafe { &*self.0.value.str_ })
+        (self.type_code() == IS_STRING).then(|| unsafe { Str::at(self.0.value.str_) })
     }
 
     #[inline]
     pub fn bytes(&self) -> Option<&[u8]> {
-        self.string().map(ZendStr::as_bytes)
-    }
-
-    #[inline]
-    pub fn table(&self) -> Option<&Table> {
-        // SAFETY: the type says that the value is an array, and `Table` is the start of one.
-        (self.type_code() == IS_ARRAY).then(|| unsafe { &*self.0.value.arr.cast() })
+        self.string().map(Str::bytes)
     }
 
     /// A pointer and no reference: PHP changes an object's header while we hold it.
@@ -104,6 +99,17 @@ impl Value {
     pub fn holders(&self) -> u32 {
         // SAFETY: the object is alive while this value is.
         self.object().map_or(0, |object| unsafe { (*object).gc.refcount })
+    }
+
+    /// Marks an object so that PHP code cannot tell, without holding it. One made later at its address has no mark.
+    pub fn mark(&self) {
+        // SAFETY: the object is alive.
+        self.object().inspect(|&object| unsafe { ffi::locator_mark(object) });
+    }
+
+    pub fn is_marked(&self) -> bool {
+        // SAFETY: the object is alive.
+        self.object().is_some_and(|object| unsafe { ffi::locator_is_marked(object) })
     }
 
     /// The type, or an object's class.
@@ -171,8 +177,7 @@ impl Held {
     }
 
     pub fn array() -> Self {
-        // SAFETY: `out` is a zval to write to.
-        Self::filled(|out| unsafe { ffi::locator_make_array(out) })
+        Self::filled(|out| _ = guarded(|| out.set_hashtable(ZendHashTable::new())))
     }
 
     /// Keys that look like integers become integers, as in PHP.
@@ -189,17 +194,25 @@ impl Held {
     }
 
     fn put(&mut self, key: Option<&[u8]>, value: Self) {
-        let (bytes, length) = key.map_or((ptr::null(), 0), |key| (key.as_ptr(), key.len()));
-        // SAFETY: `self` is a fresh array, or null after a bailout, when the shim does nothing. It takes the value over.
-        unsafe { ffi::locator_array_put(&mut self.0.0, bytes, length, &mut ManuallyDrop::new(value).0.0) }
+        let key = key.map(Self::from);
+        let key = key.as_ref().map(|key| key.0.0.zend_str());
+        let mut value = ManuallyDrop::new(value);
+        // After a bailout nothing runs, and the value is left to the request's allocator.
+        guarded(|| {
+            let (array, value) = (self.0.0.array_mut()?, std::mem::take(&mut value.0.0));
+            match key {
+                Some(key) => array.insert(key?, value).ok(),
+                None => array.push(value).ok(),
+            }
+        });
     }
 
     /// Null if there is no such function, or it was interrupted.
     pub fn call_function(name: &CStr, arguments: &[Self]) -> Self {
-        Self::call(ptr::null(), name, arguments)
+        Self::call(ptr::null_mut(), name, arguments)
     }
 
-    fn call(object: *const ZendObject, name: &CStr, arguments: &[Self]) -> Self {
+    fn call(object: *mut ZendObject, name: &CStr, arguments: &[Self]) -> Self {
         let (first, count) = (arguments.as_ptr().cast(), arguments.len() as u32);
         // SAFETY: the object is null or held by the caller, a `Held` is a zval, and PHP copies the arguments.
         Self::filled(|out| _ = unsafe { ffi::locator_call(object, name.as_ptr(), first, count, out) })
@@ -211,6 +224,48 @@ impl Held {
         let value = ManuallyDrop::new(self);
         out.value = value.0.0.value;
         out.u1 = value.0.0.u1;
+    }
+}
+
+/// A counted reference to an object that lasts for one call from PHP at most, and so is cheaper than a [`Held`].
+pub struct Object(ptr::NonNull<ZendObject>);
+
+impl Object {
+    #[inline(always)]
+    pub fn of(value: &Value) -> Option<Self> {
+        // SAFETY: the object is alive.
+        value
+            .object()
+            .and_then(ptr::NonNull::new)
+            .inspect(|object| unsafe { (*object.as_ptr()).gc.refcount += 1 })
+            .map(Self)
+    }
+
+    /// As [`Value::object_id`].
+    #[inline(always)]
+    pub fn id(&self) -> usize {
+        self.0.as_ptr() as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn as_ptr(&self) -> *mut ZendObject {
+        self.0.as_ptr()
+    }
+
+    pub fn hold(&self) -> Held {
+        // SAFETY: we hold the object.
+        unsafe { Held::of_object(self.as_ptr()) }
+    }
+}
+
+impl Drop for Object {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: this gives back the count that we own. If it is the last, a `Held` takes over and frees the object.
+        unsafe {
+            let _last = ((*self.as_ptr()).gc.refcount == 1).then(|| self.hold());
+            (*self.as_ptr()).gc.refcount -= 1;
+        }
     }
 }
 
@@ -233,7 +288,8 @@ impl Drop for Held {
     #[inline]
     fn drop(&mut self) {
         if self.type_info() & (IS_TYPE_REFCOUNTED << Z_TYPE_FLAGS_SHIFT) != 0 {
-            // SAFETY: this gives back the count that we own. Once the request's memory is gone, the shim does nothing.
+            // SAFETY: the flag says that the value points to a counted header, unless the request's memory is gone.
+            // Then, as after any bailout, nothing is touched.
             unsafe { ffi::locator_release(&mut self.0.0) }
         }
     }
@@ -242,8 +298,7 @@ impl Drop for Held {
 impl From<&[u8]> for Held {
     #[inline]
     fn from(bytes: &[u8]) -> Self {
-        // SAFETY: the shim copies the bytes into a new string.
-        Self::filled(|out| unsafe { ffi::locator_make_string(out, bytes.as_ptr(), bytes.len()) })
+        Self::filled(|out| _ = guarded(|| out.set_zend_string(ZendStr::new(bytes, false))))
     }
 }
 
@@ -268,7 +323,7 @@ impl From<String> for Held {
 impl From<bool> for Held {
     #[inline]
     fn from(value: bool) -> Self {
-        Self::filled(|out| out.u1.type_info = if value { IS_TRUE } else { ext_php_rs::ffi::IS_FALSE })
+        Self::filled(|out| out.set_bool(value))
     }
 }
 

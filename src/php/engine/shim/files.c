@@ -1,93 +1,59 @@
 /* The file system as PHP's streams show it: wrappers, open_basedir, the include path and http. */
 
 #include "shim.h"
-#include "SAPI.h"
 #include "ext/standard/file.h"
-#include "main/php_main.h"
 
-void locator_mute(locator_muting *saved)
-{
-    *saved = (locator_muting) {
-        .is_on = true,
-        .reporting = EG(error_reporting),
-        .handler_mask = EG(user_error_handler_error_reporting),
-        .handling = EG(error_handling),
-        .last_type = PG(last_error_type),
-        .last_line = PG(last_error_lineno),
-        .last_message = PG(last_error_message),
-        .last_file = PG(last_error_file),
-    };
-    EG(error_reporting) &= E_FATAL_ERRORS;
-    EG(user_error_handler_error_reporting) = 0;
-    EG(error_handling) = EH_NORMAL;
-    PG(last_error_message) = PG(last_error_file) = NULL;
-}
-
-static void swap(zend_string **slot, zend_string *kept)
-{
-    zend_string *dropped = kept;
-    /* After a fatal error, that is the last error that shutdown functions must see. */
-    if (!locator_bailed) {
-        dropped = *slot;
-        *slot = kept;
-    }
-    if (dropped) {
-        zend_string_release(dropped);
-    }
-}
-
-/* Settings that a stream wrapper has changed meanwhile stay as it left them. */
-void locator_unmute(locator_muting *saved)
-{
-    if (!saved->is_on) {
-        return;
-    }
-    saved->is_on = false;
-    if (E_HAS_ONLY_FATAL_ERRORS(EG(error_reporting))) {
-        EG(error_reporting) = saved->reporting;
-    }
-    if (EG(user_error_handler_error_reporting) == 0) {
-        EG(user_error_handler_error_reporting) = saved->handler_mask;
-    }
-    EG(error_handling) = saved->handling;
-    swap(&PG(last_error_message), saved->last_message);
-    swap(&PG(last_error_file), saved->last_file);
-    if (!locator_bailed) {
-        PG(last_error_type) = saved->last_type;
-        PG(last_error_lineno) = saved->last_line;
-    }
-}
-
-#define QUIETLY(...)                               \
-    do {                                           \
-        if (!locator_bailed && !EG(exception)) {   \
-            locator_muting muting;                 \
-            locator_mute(&muting);                 \
-            GUARDED(__VA_ARGS__);                  \
-            locator_unmute(&muting);               \
-        }                                          \
+#define QUIETLY(path, ...)                       \
+    do {                                         \
+        if (!locator_bailed && !EG(exception)) { \
+            locator_muting muting;               \
+            locator_mute(&muting, path);         \
+            GUARDED(__VA_ARGS__);                \
+            locator_unmute(&muting);             \
+        }                                        \
     } while (0)
 
-/* False while PHP code has replaced or removed file://. */
 bool locator_has_plain_files(void)
 {
     return EXPECTED(!FG(stream_wrappers))
         || zend_hash_find_ptr(FG(stream_wrappers), ZSTR_KNOWN(ZEND_STR_FILE)) == &php_plain_files_wrapper;
 }
 
-/* NULL: nothing is restricted. "": what is seen now is not the plain disk. Else open_basedir. */
+bool locator_has_own_wrappers(void)
+{
+    return FG(stream_wrappers) != NULL;
+}
+
+/* As php_stream_locate_url_wrapper(), which may warn. */
+bool locator_is_user_wrapped(const char *path)
+{
+    HashTable *wrappers = FG(stream_wrappers);
+    if (EXPECTED(!wrappers)) {
+        return false;
+    }
+    size_t length = strspn(path, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-.");
+    php_stream_wrapper *wrapper = zend_hash_find_ptr(wrappers, ZSTR_KNOWN(ZEND_STR_FILE));
+    if (length > 1 && length < 256 && strncmp(path + length, "://", 3) == 0) {
+        wrapper = zend_hash_str_find_ptr(wrappers, path, length);
+        wrapper = wrapper ? wrapper : zend_hash_str_find_ptr_lc(wrappers, path, length);
+    }
+    return wrapper && wrapper->wops->label && strcmp(wrapper->wops->label, "user-space") == 0;
+}
+
+const char *locator_open_basedir(void)
+{
+    return PG(open_basedir) && *PG(open_basedir) ? PG(open_basedir) : NULL;
+}
+
 const char *locator_restriction(void)
 {
-    if (UNEXPECTED(locator_bailed || EG(exception) || !locator_has_plain_files())) {
-        return "";
-    }
-    return PG(open_basedir) && *PG(open_basedir) ? PG(open_basedir) : NULL;
+    return UNEXPECTED(locator_bailed || EG(exception) || !locator_has_plain_files()) ? "" : locator_open_basedir();
 }
 
 bool locator_within_basedir(const char *path)
 {
     volatile bool is_within = false;
-    QUIETLY(is_within = php_check_open_basedir_ex(path, 0) == 0);
+    QUIETLY(NULL, is_within = php_check_open_basedir_ex(path, 0) == 0);
     return is_within;
 }
 
@@ -97,6 +63,7 @@ bool locator_stream_stat(const char *path, uint32_t *mode, uint64_t *size)
     php_stream_statbuf buffer = {0};
     volatile bool exists = false;
     QUIETLY(
+        path,
         const char *local;
         php_stream_wrapper *wrapper = php_stream_locate_url_wrapper(path, &local, STREAM_OPEN_FOR_INCLUDE);
         exists = wrapper && wrapper->wops->url_stat
@@ -124,7 +91,7 @@ static bool list(const char *path, locator_sink sink, void *context)
 bool locator_stream_list(const char *path, locator_sink sink, void *context)
 {
     volatile bool is_listed = false;
-    QUIETLY(is_listed = list(path, sink, context));
+    QUIETLY(path, is_listed = list(path, sink, context));
     return is_listed;
 }
 
@@ -196,12 +163,18 @@ static void read_stream(const char *path, size_t limit, const reading *into)
 
 void locator_stream_read(const char *path, size_t limit, locator_sink sink, void *content, void *headers, void *failure)
 {
-    QUIETLY(read_stream(path, limit, &(reading) {sink, content, headers, failure}));
+    QUIETLY(path, read_stream(path, limit, &(reading) {sink, content, headers, failure}));
 }
 
 void locator_search_include_path(const char *relative, size_t length, zval *out)
 {
-    QUIETLY(zend_string *found = php_resolve_path(relative, length, PG(include_path)); if (found) { ZVAL_STR(out, found); });
+    QUIETLY(
+        PG(include_path),
+        zend_string *found = php_resolve_path(relative, length, PG(include_path));
+        if (found) {
+            ZVAL_STR(out, found);
+        }
+    );
 }
 
 /* Under ZTS each thread has its own. */
@@ -210,26 +183,4 @@ bool locator_working_directory(char *buffer, size_t size)
     volatile bool is_known = false;
     GUARDED(is_known = VCWD_GETCWD(buffer, size) != NULL);
     return is_known;
-}
-
-const char *locator_entry_script(void)
-{
-    return SG(request_info).path_translated;
-}
-
-const char *locator_sapi_name(void)
-{
-    return sapi_module.name;
-}
-
-/* OPcache runs the preload script as a request of its own, while PHP is still starting. */
-bool locator_is_preloading(void)
-{
-    return php_during_module_startup();
-}
-
-const char *locator_ini(const char *name)
-{
-    zend_ini_entry *entry = zend_hash_str_find_ptr(EG(ini_directives), name, strlen(name));
-    return entry && entry->value ? ZSTR_VAL(entry->value) : NULL;
 }

@@ -1,60 +1,329 @@
-/* Including a class file: PHP's own compile and execute steps, silent where the file cannot be opened. */
+/*
+ * Including a class file. This is the ZEND_INCLUDE_OR_EVAL handler and compile_filename(), with two differences: a file
+ * that cannot be opened draws no warning, and the core may turn one down once PHP has named it.
+ *
+ * The functions that Composer would run on the way are not run, but each gets a real frame on the VM's stack. So
+ * backtraces, error messages, observers and the file's own variables are as they would be, even after a fatal error.
+ */
 
 #include "shim.h"
 #include "main/php_main.h"
+#include "zend_interfaces.h"
 #include "zend_observer.h"
 #include <dlfcn.h>
 
-/* script.rs has the same list. */
-typedef enum { COMPILED, UNREADABLE, ALREADY_DECLARED, INTERRUPTED } compile_status;
+typedef struct {
+    const locator_inclusion *inclusion;
+    zend_file_handle handle;
+    zend_string *real;
+    locator_muting muting;
+    bool has_run;
+} attempt;
 
-#define STAGE_SIZE 480
+/* How files were opened before we came, and whether that is PHP's own way. */
+static zend_result (*php_open)(zend_file_handle *handle);
+static bool opens_as_php;
+/* If we were loaded late, OPcache opens files through its copy of that function, which we are not in. */
+static bool must_open_first;
 
-/* How files were opened before we came, and how our own are. */
-static zend_result (*php_open)(zend_file_handle *handle), (*open_ours)(zend_file_handle *handle);
+/* The file that is being compiled, until it is opened. */
+static PER_THREAD attempt *opening;
+
+/* What includes for a plain Autoloader. Under an internal caller zend_fetch_debug_backtrace() drops a file's frame. */
+static zend_op plain_code[2];
+static zend_function plain_includer;
+
+/* ---- Frames ---- */
+
+static zend_always_inline zend_execute_data *enter(
+    uint32_t kind, zend_function *function, zend_object *object, zend_string *argument, zend_execute_data *previous)
+{
+    zend_execute_data *frame = zend_vm_stack_push_call_frame(kind, function, argument != NULL, object);
+    zend_op_array *code = &function->op_array;
+    /* zend_unfinished_execution_gc_ex() reads the variables of a suspended fiber, and any live temporaries. */
+    uint32_t slots = code->last_var + (code->last_live_range ? code->T : 0);
+    for (uint32_t slot = argument != NULL; slot < slots; slot++) {
+        ZVAL_UNDEF(ZEND_CALL_VAR_NUM(frame, slot));
+    }
+    if (argument) {
+        ZVAL_STR_COPY(ZEND_CALL_ARG(frame, 1), argument);
+    }
+    frame->call = NULL;
+    frame->return_value = NULL;
+    frame->run_time_cache = NULL;
+    frame->prev_execute_data = previous;
+    frame->opline = code->opcodes;
+    EG(current_execute_data) = frame;
+    if (UNEXPECTED(ZEND_OBSERVER_ENABLED) && argument) {
+        zend_init_func_run_time_cache(code);
+        frame->run_time_cache = RUN_TIME_CACHE(code);
+        zend_observer_fcall_begin(frame);
+    }
+    return frame;
+}
+
+/* As zend_leave_helper. Only the argument can have a value. */
+static zend_always_inline void leave(zend_execute_data *frame)
+{
+    if (UNEXPECTED(frame->run_time_cache)) {
+        zend_observer_fcall_end(frame, EG(exception) ? NULL : &EG(uninitialized_zval));
+    }
+    EG(current_execute_data) = frame->prev_execute_data;
+    if (ZEND_CALL_NUM_ARGS(frame)) {
+        i_zval_ptr_dtor(ZEND_CALL_ARG(frame, 1));
+    }
+    if (UNEXPECTED(ZEND_CALL_INFO(frame) & ZEND_CALL_HAS_SYMBOL_TABLE)) {
+        zend_clean_and_cache_symbol_table(frame->symbol_table);
+    }
+    zend_vm_stack_free_call_frame(frame);
+}
 
 /*
- * The handle that is being compiled, until it is opened; and where to leave a failed opening muted. A bailout can
- * leave these set. The name then stays allocated for the rest of the request, so no other handle can pass as this one.
+ * Who would have called Composer's loadClass(). Our own handler, called by SPL in its place, is passed over: no other
+ * internal method runs on an object of a user's class that has no parent.
  */
-static PER_THREAD const zend_file_handle *opening;
-static PER_THREAD const zend_string *opening_name;
-static PER_THREAD locator_muting *failure_muting;
-
-/* A string that the warm path uses again and again for its paths, so that it allocates none. */
-static PER_THREAD zend_string *stage;
-
-/* A fatal error in a stream wrapper must not leave shutdown functions muted. */
-static zend_result open_muted(zend_result (*open)(zend_file_handle *), zend_file_handle *handle, locator_muting *muting)
+static zend_always_inline zend_execute_data *caller(void)
 {
-    volatile zend_result result = FAILURE;
-    locator_mute(muting);
-    GUARDED(result = open(handle));
-    if (result == SUCCESS || locator_bailed) {
-        locator_unmute(muting);
+    zend_execute_data *current = EG(current_execute_data);
+    bool is_ours = Z_TYPE(current->This) == IS_OBJECT && current->func && current->func->type == ZEND_INTERNAL_FUNCTION
+        && Z_OBJCE(current->This)->type == ZEND_USER_CLASS && !Z_OBJCE(current->This)->parent;
+    return is_ours ? current->prev_execute_data : current;
+}
+
+static zend_always_inline zend_execute_data *enter_load_class(
+    const locator_frames *frames, zend_object *loader, zend_string *class_name)
+{
+    uint32_t kind = ZEND_CALL_TOP_FUNCTION | ZEND_CALL_DYNAMIC | ZEND_CALL_HAS_THIS;
+    return enter(kind, frames->load_class, loader, class_name, caller());
+}
+
+/* As the end of zend_call_function(). */
+static zend_always_inline void return_to(zend_execute_data *frame)
+{
+    EG(current_execute_data) = frame;
+    if (UNEXPECTED(EG(exception)) && frame->func && ZEND_USER_CODE(frame->func->common.type)) {
+        zend_rethrow_exception(frame);
     }
+}
+
+locator_frames *locator_keep_frames(const locator_frames *frames)
+{
+    locator_frames *volatile copy = NULL;
+    GUARDED(copy = memcpy(zend_arena_alloc(&CG(arena), sizeof *frames), frames, sizeof *frames));
+    return copy;
+}
+
+void locator_call_find_file(const locator_frames *frames, zend_object *loader, const zval *class_name, zval *out)
+{
+    zend_execute_data *current = EG(current_execute_data);
+    GUARDED(
+        zend_execute_data *frame = enter_load_class(frames, loader, Z_STR_P(class_name));
+        frame->opline = frames->call_of_find_file;
+        zend_call_known_instance_method(frames->find_file, loader, out, 1, (zval *) class_name);
+        leave(frame);
+        return_to(current)
+    );
+}
+
+void locator_call_load_class(zend_object *loader, zend_string *class_name)
+{
+    zend_execute_data *current = EG(current_execute_data);
+    zval argument;
+    ZVAL_STR(&argument, class_name);
+    GUARDED(
+        EG(current_execute_data) = caller();
+        zend_call_method_with_1_params(loader, loader->ce, NULL, "loadclass", NULL, &argument);
+        return_to(current)
+    );
+}
+
+/* ---- Opening ---- */
+
+static bool vet(const attempt *own, const zend_string *real, const char *source, size_t length)
+{
+    bool is_admitted = own->inclusion->vet(own->inclusion->context, real, source, length);
     locator_resume_bailout();
+    return is_admitted && !EG(exception);
+}
+
+/* php_stream_open_for_zend(), without its warning, and without resolving again what the disk has just resolved. */
+static zend_result open_as_php(attempt *own)
+{
+    zend_string *spelled = own->handle.filename;
+    /* An interned name is the one that OPcache had for this spelling, and may be why the file is opened after all. */
+    bool is_resolved = own->real && !ZSTR_IS_INTERNED(own->real);
+    own->handle.filename = is_resolved ? own->real : spelled;
+    int options = STREAM_OPEN_FOR_INCLUDE | (is_resolved ? STREAM_ASSUME_REALPATH : USE_PATH);
+    zend_result result = php_stream_open_for_zend_ex(&own->handle, options);
+    own->handle.filename = spelled;
     return result;
 }
 
-/*
- * On a hit OPcache opens nothing, so the file is handed to the compiler unopened. If it is opened after all, and
- * that fails, the muting lasts until the compiler has given up, and so covers its warning too.
- */
-static zend_result open_quietly(zend_file_handle *handle)
+/* After a failure the muting lasts until the compiler has given up, and so covers its warning too. */
+static zend_result open_and_vet(attempt *own, bool reads_it)
 {
-    if (handle != opening || handle->filename != opening_name) {
+    const char *path = ZSTR_VAL(own->handle.filename);
+    /* What a wrapper's own code raises is the program's, as under Composer. */
+    if (!opens_as_php || !locator_is_user_wrapped(path)) {
+        locator_mute(&own->muting, path);
+    }
+    bool is_open = (opens_as_php ? open_as_php(own) : php_open(&own->handle)) == SUCCESS;
+    locator_unmute(&own->muting);
+    char *source = NULL;
+    size_t length = 0;
+    is_open = is_open && (!reads_it || zend_stream_fixup(&own->handle, &source, &length) == SUCCESS);
+    zend_string *name = own->handle.opened_path ? own->handle.opened_path : own->handle.filename;
+    if (is_open && ((own->real && zend_string_equals(name, own->real)) || vet(own, name, source, length))) {
+        return SUCCESS;
+    }
+    locator_mute(&own->muting, NULL);
+    return FAILURE;
+}
+
+/* On a hit persistent_compile_file() opens nothing, so the file is handed over unopened, and we wait for it here. */
+static zend_result on_open(zend_file_handle *handle)
+{
+    attempt *own = opening;
+    if (!own || handle != &own->handle) {
         return php_open(handle);
     }
     opening = NULL;
-    return open_muted(open_ours, handle, failure_muting);
+    return open_and_vet(own, false);
 }
 
-/* What PHP does for an include, but for resolving the path, which is a real one already. */
-static zend_result open_real_path(zend_file_handle *handle)
+/*
+ * The real name of a native path. Outside any frame persistent_zend_resolve_path() answers from OPcache's own list of
+ * spellings, with no system call. Only for one that is not listed does it ask the disk, as the include would have to.
+ */
+static zend_always_inline zend_string *resolve(zend_string *path)
 {
-    return php_stream_open_for_zend_ex(handle, STREAM_OPEN_FOR_INCLUDE | STREAM_ASSUME_REALPATH);
+    zend_execute_data *frame = EG(current_execute_data);
+    if (UNEXPECTED(ZSTR_VAL(path)[0] != '/' || !locator_has_plain_files())) {
+        return NULL;
+    }
+    EG(current_execute_data) = NULL;
+    zend_string *real = zend_resolve_path(path);
+    EG(current_execute_data) = frame;
+    return real;
 }
+
+/*
+ * A user's wrapper that is_cacheable_stream_path() does not know. Its file is read before it is compiled, so that the
+ * core can look into it without asking the wrapper a second time.
+ */
+static bool is_always_opened(const zend_string *path)
+{
+    const char *text = ZSTR_VAL(path);
+    return strstr(text, "://") && strncmp(text, "file://", 7) && strncmp(text, "phar://", 7) && locator_is_user_wrapped(text);
+}
+
+/* ---- Compiling and running ---- */
+
+static zend_always_inline void free_script(zend_op_array *script)
+{
+    if (UNEXPECTED(script->static_variables)) {
+        zend_destroy_static_vars(script);
+    }
+    destroy_op_array(script);
+    efree_size(script, sizeof *script);
+}
+
+static zend_always_inline zend_op_array *compile(attempt *own)
+{
+    zend_string *path = own->inclusion->to_open, *real = own->real = resolve(path);
+    zend_op_array *script = NULL;
+    bool is_plain_case = real && !own->inclusion->must_vet && !PG(open_basedir)
+        && !zend_hash_find_ex(&EG(included_files), real, ZSTR_H(real) != 0);
+    if (EXPECTED(is_plain_case) || vet(own, real, NULL, 0)) {
+        zend_stream_init_filename_ex(&own->handle, path);
+        bool opens_first = real ? must_open_first && !ZSTR_IS_INTERNED(real) : must_open_first || is_always_opened(path);
+        if (EXPECTED(!opens_first) || open_and_vet(own, !real && is_always_opened(path)) == SUCCESS) {
+            opening = own;
+            script = zend_compile_file(&own->handle, ZEND_INCLUDE);
+            opening = NULL;
+        }
+        if (UNEXPECTED(own->muting.is_on)) {
+            locator_unmute(&own->muting);
+        }
+        if (script && UNEXPECTED(own->handle.handle.stream.handle)) {
+            zend_hash_add_empty_element(&EG(included_files), own->handle.opened_path ? own->handle.opened_path : path);
+        }
+        zend_destroy_file_handle(&own->handle);
+    }
+    if (EXPECTED(real)) {
+        zend_string_release(real);
+    }
+    if (script && UNEXPECTED(EG(exception))) {
+        free_script(script);
+        return NULL;
+    }
+    return script;
+}
+
+static zend_always_inline void run(zend_op_array *script)
+{
+    const zend_op *last = &script->opcodes[script->last - 1];
+    bool is_unwatched = zend_execute_ex == execute_ex && last->opcode == ZEND_RETURN && last->op1_type == IS_CONST;
+    /* Compiling has declared the class, and nothing is left to do: PHP's own include takes this short cut too. */
+    if (is_unwatched && script->last == 1) {
+        return;
+    }
+    /* A lone declaration cannot tell that it has no variables. */
+    bool is_declaration = is_unwatched && script->last == 2 && !ZEND_OBSERVER_ENABLED
+        && (last[-1].opcode == ZEND_DECLARE_CLASS || last[-1].opcode == ZEND_DECLARE_CLASS_DELAYED);
+    uint32_t kind = ZEND_CALL_TOP_CODE | (is_declaration ? 0 : ZEND_CALL_HAS_SYMBOL_TABLE), trace = EG(jit_trace_num);
+    zend_execute_data *frame = zend_vm_stack_push_call_frame(kind, (zend_function *) script, 0, NULL);
+    frame->symbol_table = is_declaration ? NULL : zend_rebuild_symbol_table();
+    zend_init_code_execute_data(frame, script, NULL);
+    ZEND_OBSERVER_FCALL_BEGIN(frame);
+    zend_execute_ex(frame);
+    zend_vm_stack_free_call_frame(frame);
+    EG(jit_trace_num) = trace;
+}
+
+static zend_never_inline void include(attempt *own)
+{
+    const locator_inclusion *inclusion = own->inclusion;
+    const locator_frames *frames = inclusion->frames;
+    zend_execute_data *current = EG(current_execute_data), *outer = NULL, *inner;
+    __typeof__(EG(fake_scope)) scope = EG(fake_scope);
+    EG(fake_scope) = NULL;
+    if (frames) {
+        outer = enter_load_class(frames, inclusion->loader, inclusion->class_name);
+        outer->opline = frames->call_of_includer;
+        inner = enter(ZEND_CALL_NESTED_FUNCTION, frames->includer, NULL, inclusion->spelled, outer);
+        inner->opline = frames->include;
+    } else {
+        inner = enter(ZEND_CALL_NESTED_FUNCTION, &plain_includer, NULL, NULL, current);
+    }
+    zend_op_array *script = EXPECTED(!EG(exception)) ? compile(own) : NULL;
+    if (EXPECTED(script)) {
+        own->has_run = true;
+        run(script);
+        free_script(script);
+    }
+    leave(inner);
+    if (outer) {
+        leave(outer);
+    }
+    EG(fake_scope) = scope;
+    return_to(current);
+}
+
+bool locator_include(const locator_inclusion *inclusion)
+{
+    attempt own;
+    own.inclusion = inclusion;
+    own.muting.is_on = own.has_run = false;
+    GUARDED(include(&own));
+    if (UNEXPECTED(locator_bailed)) {
+        opening = NULL;
+        locator_unmute(&own.muting);
+    }
+    return own.has_run;
+}
+
+/* ---- The module's life ---- */
 
 static bool is_part_of_php(const void *function)
 {
@@ -62,246 +331,32 @@ static bool is_part_of_php(const void *function)
     return dladdr(function, &its) && dladdr((void *) php_stream_open_for_zend_ex, &ours) && its.dli_fbase == ours.dli_fbase;
 }
 
-void locator_include_startup(void)
+void locator_include_startup(bool is_late)
 {
     php_open = zend_stream_open_function;
     /* Another extension that watches includes must see ours too. */
-    open_ours = is_part_of_php((void *) php_open) ? open_real_path : php_open;
-    zend_stream_open_function = open_quietly;
+    opens_as_php = is_part_of_php((void *) php_open);
+    must_open_first = is_late && !opens_as_php;
+    zend_stream_open_function = on_open;
+
+    plain_code[0] = (zend_op) {.opcode = ZEND_INCLUDE_OR_EVAL, .extended_value = ZEND_INCLUDE, .lineno = 1};
+    plain_code[1] = (zend_op) {.opcode = ZEND_RETURN, .lineno = 1};
+    plain_includer.op_array = (zend_op_array) {
+        .type = ZEND_USER_FUNCTION,
+        /* Observers and profilers know that such a function has no run-time cache. */
+        .fn_flags = ZEND_ACC_CALL_VIA_TRAMPOLINE,
+        .function_name = zend_string_init_interned(ZEND_STRL("Locator\\includeFile"), true),
+        .filename = zend_string_init_interned(ZEND_STRL("[locator]"), true),
+        .opcodes = plain_code,
+        .last = 2,
+        .line_start = 1,
+        .line_end = 1,
+    };
 }
 
 void locator_include_shutdown(void)
 {
-    if (zend_stream_open_function == open_quietly) {
+    if (zend_stream_open_function == on_open) {
         zend_stream_open_function = php_open;
     }
-}
-
-/* Declared under a name of its own: no alias, no anonymous class, and not one that merely has been compiled. */
-static bool is_declared_class(const zend_string *key, const zval *entry)
-{
-    const zend_class_entry *class = Z_PTR_P(entry);
-    return Z_TYPE_P(entry) == IS_PTR && class->type == ZEND_USER_CLASS && key && ZSTR_VAL(key)[0] != '\0'
-        && !(class->ce_flags & ZEND_ACC_ANON_CLASS);
-}
-
-/* Counts the classes and functions that a file has declared, and tells `sink`, if given, their names. */
-size_t locator_declared_in(const char *file, size_t length, locator_sink sink, void *context)
-{
-    size_t count = 0;
-    zend_string *key;
-    zval *entry;
-#define VISIT(filename, name)                                                         \
-    if (ZSTR_LEN(filename) == length && memcmp(ZSTR_VAL(filename), file, length) == 0) { \
-        count++;                                                                      \
-        if (sink) {                                                                   \
-            sink(context, ZSTR_VAL(name), ZSTR_LEN(name));                            \
-        }                                                                             \
-    }
-    ZEND_HASH_FOREACH_STR_KEY_VAL(EG(class_table), key, entry) {
-        if (is_declared_class(key, entry)) {
-            VISIT(Z_CE_P(entry)->info.user.filename, Z_CE_P(entry)->name)
-        }
-    } ZEND_HASH_FOREACH_END();
-    ZEND_HASH_REVERSE_FOREACH_VAL(EG(function_table), entry) {
-        if (Z_FUNC_P(entry)->type == ZEND_USER_FUNCTION) {
-            VISIT(Z_FUNC_P(entry)->op_array.filename, Z_FUNC_P(entry)->op_array.function_name)
-        } else if (!EG(full_tables_cleanup)) {
-            break;
-        }
-    } ZEND_HASH_FOREACH_END();
-#undef VISIT
-    return count;
-}
-
-/* Tells `sink` the name and then the file of each class that PHP code has declared. */
-void locator_each_class(locator_sink sink, void *context)
-{
-    zend_string *key;
-    zval *entry;
-    ZEND_HASH_FOREACH_STR_KEY_VAL(EG(class_table), key, entry) {
-        if (is_declared_class(key, entry)) {
-            const zend_class_entry *class = Z_PTR_P(entry);
-            sink(context, ZSTR_VAL(class->name), ZSTR_LEN(class->name));
-            sink(context, ZSTR_VAL(class->info.user.filename), ZSTR_LEN(class->info.user.filename));
-        }
-    } ZEND_HASH_FOREACH_END();
-}
-
-bool locator_class_exists(const char *name, size_t length)
-{
-    volatile bool exists = false;
-    if (length < 1024) {
-        return zend_hash_str_find_ptr_lc(EG(class_table), name, length) != NULL;
-    }
-    /* The lower-case copy of a longer name may go on the heap. */
-    GUARDED(exists = zend_hash_str_find_ptr_lc(EG(class_table), name, length) != NULL);
-    return exists;
-}
-
-static zend_always_inline bool has_declared(zend_string *file)
-{
-    return zend_hash_find_ex(&EG(included_files), file, ZSTR_H(file) != 0)
-        && locator_declared_in(ZSTR_VAL(file), ZSTR_LEN(file), NULL, NULL) > 0;
-}
-
-static void free_script(zend_op_array *script)
-{
-    zend_destroy_static_vars(script);
-    destroy_op_array(script);
-    efree_size(script, sizeof *script);
-}
-
-/* A stream wrapper may know the file by another name, which only opening it tells. */
-static compile_status open_first(zend_file_handle *handle)
-{
-    locator_muting muting;
-    zend_result opened = open_muted(zend_stream_open, handle, &muting);
-    locator_unmute(&muting);
-    if (opened == FAILURE) {
-        return UNREADABLE;
-    }
-    return handle->opened_path && has_declared(handle->opened_path) ? ALREADY_DECLARED : COMPILED;
-}
-
-static zend_always_inline compile_status compile(zend_string *file, bool must_open, zend_op_array **script)
-{
-    if (UNEXPECTED(has_declared(file))) {
-        return ALREADY_DECLARED;
-    }
-    zend_file_handle handle;
-    zend_stream_init_filename_ex(&handle, file);
-    compile_status status = must_open ? open_first(&handle) : COMPILED;
-    if (EXPECTED(status == COMPILED)) {
-        locator_muting muting;
-        muting.is_on = false;
-        opening = &handle;
-        opening_name = file;
-        failure_muting = &muting;
-        *script = zend_compile_file(&handle, ZEND_INCLUDE);
-        opening = NULL;
-        if (UNEXPECTED(muting.is_on)) {
-            locator_unmute(&muting);
-        }
-        if (UNEXPECTED(!*script)) {
-            status = UNREADABLE;
-        } else if (UNEXPECTED(handle.handle.stream.handle)) {
-            zend_hash_add_empty_element(&EG(included_files), handle.opened_path ? handle.opened_path : file);
-        }
-    }
-    zend_destroy_file_handle(&handle);
-    if (UNEXPECTED(EG(exception))) {
-        if (status == COMPILED) {
-            free_script(*script);
-        }
-        return INTERRUPTED;
-    }
-    return status;
-}
-
-compile_status locator_compile(const char *path, size_t length, bool must_open, zend_op_array **script)
-{
-    volatile compile_status status = INTERRUPTED;
-    GUARDED(
-        zend_string *file = zend_string_init(path, length, false);
-        status = compile(file, must_open, script);
-        zend_string_release_ex(file, false)
-    );
-    return status;
-}
-
-zend_string *locator_script_file(const zend_op_array *script)
-{
-    return script->filename;
-}
-
-/* As zend_execute(), but with variables of its own, no $this and no class scope. The caller is loadClass(). */
-static void execute(zend_op_array *script)
-{
-    zend_array *variables = zend_new_array(script->last_var);
-    zend_execute_data *frame =
-        zend_vm_stack_push_call_frame(ZEND_CALL_TOP_CODE | ZEND_CALL_HAS_SYMBOL_TABLE, (zend_function *) script, 0, NULL);
-    __typeof__(EG(fake_scope)) scope = EG(fake_scope);
-    uint32_t trace = EG(jit_trace_num);
-
-    frame->symbol_table = variables;
-    EG(fake_scope) = NULL;
-    zend_init_code_execute_data(frame, script, NULL);
-    ZEND_OBSERVER_FCALL_BEGIN(frame);
-    zend_execute_ex(frame);
-    zend_vm_stack_free_call_frame(frame);
-    EG(jit_trace_num) = trace;
-    EG(fake_scope) = scope;
-    zend_array_release(variables);
-    free_script(script);
-}
-
-/* Runs and frees a compiled file. */
-static zend_always_inline void run(zend_op_array *script)
-{
-    /* Compiling has declared the class, and nothing is left to do: PHP's own include takes this short cut too. */
-    if (script->last == 1 && script->opcodes[0].opcode == ZEND_RETURN && script->opcodes[0].op1_type == IS_CONST
-        && zend_execute_ex == execute_ex) {
-        free_script(script);
-    } else {
-        execute(script);
-    }
-}
-
-void locator_run(zend_op_array *script)
-{
-    GUARDED(run(script));
-}
-
-bool locator_stage(const char *path, size_t length, uint64_t hash)
-{
-    if (UNEXPECTED(length > STAGE_SIZE || !stage)) {
-        return false;
-    }
-    memcpy(ZSTR_VAL(stage), path, length);
-    ZSTR_VAL(stage)[length] = '\0';
-    ZSTR_LEN(stage) = length;
-    ZSTR_H(stage) = hash;
-    return true;
-}
-
-/* Only while there are stand-ins, so never after locator_include_end_request(). */
-void locator_make_stage(void)
-{
-    if (!stage) {
-        stage = zend_string_alloc(STAGE_SIZE, false);
-    }
-}
-
-/* Includes the file that locator_stage() was given, with no Rust frame below. False if it was not run. */
-bool locator_include_staged(void)
-{
-    zend_op_array *script;
-    zend_string *file = stage;
-    stage = NULL;
-    compile_status status = compile(file, false, &script);
-    /* Used again only if no one has kept it, or noted anything in its flags. */
-    if (EXPECTED(!stage && GC_REFCOUNT(file) == 1 && GC_TYPE_INFO(file) == GC_STRING)) {
-        stage = file;
-    } else {
-        zend_string_release(file);
-        locator_make_stage();
-    }
-    if (EXPECTED(status == COMPILED)) {
-        run(script);
-    }
-    return status == COMPILED;
-}
-
-void locator_include_end_request(void)
-{
-    if (stage) {
-        zend_string_release(stage);
-    }
-    stage = NULL;
-}
-
-void locator_include_after_request(void)
-{
-    opening = NULL;
 }

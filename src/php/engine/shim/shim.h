@@ -1,16 +1,31 @@
-/* What Rust cannot reach by itself: PHP's macros, and zend_try. ffi.rs declares every function that Rust calls. */
+/*
+ * What Rust cannot reach by itself: PHP's macros, its per-thread globals, and zend_try. build.rs has bindgen read this
+ * header, so nothing here is declared a second time. No function bails out unless it says so.
+ */
 
 #ifndef LOCATOR_SHIM_H
 #define LOCATOR_SHIM_H
 
 #include "php.h"
+#include "ext/spl/spl_exceptions.h"
+#include "zend_closures.h"
 #include "zend_exceptions.h"
+
+_Static_assert(sizeof(void *) == 8, "only 64-bit PHP is supported");
 
 #ifdef ZTS
 #define PER_THREAD __thread
 #else
 #define PER_THREAD
 #endif
+
+/* PHP 8.2 put this field into a union, which ext-php-rs names differently. */
+enum { LOCATOR_BUCKETS_OFFSET = offsetof(HashTable, arData) };
+
+/* Hands Rust some bytes for the length of the call. */
+typedef void (*locator_sink)(void *context, const char *bytes, size_t length);
+
+/* ---- state.c ---- */
 
 /* Set from a bailout (a fatal error, a timeout) until locator_resume_bailout(). */
 extern PER_THREAD bool locator_bailed;
@@ -31,25 +46,137 @@ extern PER_THREAD bool locator_bailed;
         }                              \
     } while (0)
 
+bool locator_has_bailed(void);
+void locator_set_bailed(bool has_bailed);
+/* Bails out if a bailout was caught. */
 void locator_resume_bailout(void);
+bool locator_is_unwinding(void);
+/* Whether PHP code is running, and no exception is on its way. */
+bool locator_is_running(void);
+bool locator_is_starting(void);
+const void *locator_active_fiber(void);
+HashTable *locator_class_table(void);
+HashTable *locator_function_table(void);
+HashTable *locator_included_files(void);
+const char *locator_entry_script(void);
+const char *locator_sapi_name(void);
+const char *locator_ini(const char *name);
+/* zval_ptr_dtor(). */
+void locator_release(zval *value);
+uint64_t locator_hash(const char *bytes, size_t length);
+/* NULL after a bailout. */
+zend_string *locator_hashed_string(const char *bytes, size_t length, uint64_t hash);
+
+/* ---- calls.c ---- */
+
 const char *locator_type_name(const zval *value);
+/* Leaves `out` alone unless the object is Stringable. */
+void locator_stringify(const zval *object, zval *out);
+/* Calls a method of `object`, or a function if that is NULL. False if there is none. Without `out` it only looks. */
+bool locator_call(zend_object *object, const char *name, const zval *arguments, uint32_t count, zval *out);
+/* Calls the handler of one of PHP's own functions, with arguments that it cannot refuse. No cycles are collected. */
+void locator_call_handler(zif_handler handler, const zval *arguments, uint32_t count, zval *out);
+/* Calls a function of OPcache, which disable_functions and opcache.restrict_api keep from scripts but not from us. */
+void locator_call_opcache(const char *name, const zval *argument, zval *out);
+void locator_throw(const zend_class_entry *class, const char *message);
+/* Clears the pending exception if it is a `class`. */
+bool locator_catch(const zend_class_entry *class, zval *message);
+void locator_warn(const char *message);
+
+/* ---- objects.c ---- */
+
+/* object.rs reads the state from just before the zend_object. */
+void locator_objects_startup(void (*free_state)(void *state), void (*trace_state)(void *state, void *buffer));
+void locator_make_class_native(zend_class_entry *class);
 bool locator_is_native(const zend_object *object);
-bool locator_class_exists(const char *name, size_t length);
-void locator_make_stage(void);
-bool locator_include_staged(void);
+void locator_make_object(zval *out, const zend_class_entry *class);
+void locator_trace(void *buffer, const zval *value);
+/* Marks an object of a user's class so that PHP code cannot tell. One made later at its address has no mark. */
+void locator_mark(zend_object *object);
+bool locator_is_marked(const zend_object *object);
+/* Holds a call's arguments against its signature, or throws. May bail out. */
+bool locator_check_arguments(zend_execute_data *call);
+const zval *locator_arguments(const zend_execute_data *call, size_t *count);
+/* Removes a key from the array in a property, if it has it. */
+void locator_unset_key(zval *property, const char *key, size_t length);
 
-/* Hands Rust some bytes for the length of the call. */
-typedef void (*locator_sink)(void *context, const char *bytes, size_t length);
+/* ---- muting.c ---- */
 
-/* Between mute and unmute no warning is shown, reaches an error handler, or shows in error_get_last(). */
-typedef struct {
+/* Between mute and unmute no warning of this fiber is shown, reaches an error handler, or shows in error_get_last(). */
+typedef struct locator_muting {
     bool is_on;
-    int reporting, handler_mask, last_type, last_line;
-    zend_error_handling_t handling;
+    const void *fiber;
+    struct locator_muting *next;
+    int reporting, handler_mask, handling, last_type, last_line;
     zend_string *last_message, *last_file;
 } locator_muting;
 
-void locator_mute(locator_muting *saved);
-void locator_unmute(locator_muting *saved);
+void locator_muting_startup(bool is_temporary);
+void locator_muting_after_request(void);
+/* `path` is what is about to be touched, or NULL if no PHP code can run. */
+void locator_mute(locator_muting *muting, const char *path);
+void locator_unmute(locator_muting *muting);
+
+/* ---- files.c ---- */
+
+/* False while PHP code has replaced or removed file://. */
+bool locator_has_plain_files(void);
+/* Whether this request has registered or removed any stream wrapper. */
+bool locator_has_own_wrappers(void);
+bool locator_is_user_wrapped(const char *path);
+/* NULL if it is not set. */
+const char *locator_open_basedir(void);
+/* NULL: nothing is restricted. "": what is seen now is not the plain disk. Else open_basedir. */
+const char *locator_restriction(void);
+bool locator_within_basedir(const char *path);
+bool locator_stream_stat(const char *path, uint32_t *mode, uint64_t *size);
+bool locator_stream_list(const char *path, locator_sink sink, void *context);
+void locator_stream_read(const char *path, size_t limit, locator_sink sink, void *content, void *headers, void *failure);
+void locator_search_include_path(const char *relative, size_t length, zval *out);
+bool locator_working_directory(char *buffer, size_t size);
+
+/* ---- include.c ---- */
+
+/* The functions of a Composer loader that a backtrace would show, and the instruction that each would be at. */
+typedef struct {
+    zend_function *load_class, *find_file, *includer;
+    const zend_op *call_of_find_file, *call_of_includer, *include;
+    /* The static property with the includer, and its value. Before Composer 2.5 that was a function, and these NULL. */
+    const zval *closure_property;
+    zend_object *closure;
+} locator_frames;
+
+typedef struct {
+    /* NULL for a plain Autoloader, which then needs no loader and no class name. */
+    const locator_frames *frames;
+    zend_object *loader;
+    zend_string *class_name, *spelled, *to_open;
+    /* As vet() of the core. Without `must_vet` it is called only where that says it must be. */
+    bool (*vet)(void *context, const zend_string *real, const char *source, size_t length);
+    void *context;
+    bool must_vet;
+} locator_inclusion;
+
+void locator_include_startup(bool is_late);
+void locator_include_shutdown(void);
+/* A copy that lasts for the request; NULL after a bailout. */
+locator_frames *locator_keep_frames(const locator_frames *frames);
+/* Whether the file was run. */
+bool locator_include(const locator_inclusion *inclusion);
+/* Calls the loader's findFile() as its loadClass() would. */
+void locator_call_find_file(const locator_frames *frames, zend_object *loader, const zval *class_name, zval *out);
+/* Calls the loader's own loadClass() as SPL would. */
+void locator_call_load_class(zend_object *loader, zend_string *class_name);
+
+/* ---- streams.c ---- */
+
+typedef enum { LOCATOR_OPEN, LOCATOR_STAT, LOCATOR_LIST } locator_question;
+/* With the cause of a failure, a path, nothing, or a list of names. */
+typedef enum { LOCATOR_FAILED, LOCATOR_PATH, LOCATOR_LINK, LOCATOR_VIRTUAL_DIRECTORY, LOCATOR_NAMES } locator_answer;
+
+void locator_streams_startup(locator_answer (*answer)(locator_question question, const char *url, zval *out));
+bool locator_scheme_is_taken(const char *scheme, size_t length);
+/* For this request only. */
+void locator_register_scheme(const char *scheme, size_t length);
 
 #endif

@@ -2,17 +2,17 @@
 
 #include "shim.h"
 
-/* streams.rs has the same lists. */
-typedef enum { OPEN, STAT, LIST } question;
-typedef enum { FAILED, PATH, LINK, JUNCTION, NAMES } answer;
+static locator_answer (*answer_of)(locator_question question, const char *url, zval *out);
 
-/* `out` gets the cause of a failure, a path, or a list of names. */
-extern answer locator_on_stream(question question, const char *url, zval *out);
+void locator_streams_startup(locator_answer (*answer)(locator_question question, const char *url, zval *out))
+{
+    answer_of = answer;
+}
 
-static answer ask(question question, const char *url, zval *out)
+static locator_answer ask(locator_question question, const char *url, zval *out)
 {
     ZVAL_NULL(out);
-    answer answer = locator_on_stream(question, url, out);
+    locator_answer answer = answer_of(question, url, out);
     locator_resume_bailout();
     return answer;
 }
@@ -32,8 +32,8 @@ static php_stream *open_file(php_stream_wrapper *wrapper, const char *url, const
     }
     zval result;
     php_stream *stream = NULL;
-    answer answer = ask(OPEN, url, &result);
-    if (answer == PATH) {
+    locator_answer answer = ask(LOCATOR_OPEN, url, &result);
+    if (answer == LOCATOR_PATH) {
         int passed = options & (STREAM_OPEN_FOR_INCLUDE | STREAM_USE_BLOCKING_PIPE);
         errno = 0;
         stream = php_stream_open_wrapper_ex(Z_STRVAL(result), mode, passed, opened_path, context);
@@ -52,12 +52,12 @@ static int stat_url(php_stream_wrapper *wrapper, const char *url, int flags, php
 {
     zval result;
     int status = -1;
-    answer answer = ask(STAT, url, &result);
-    if (answer == JUNCTION) {
+    locator_answer answer = ask(LOCATOR_STAT, url, &result);
+    if (answer == LOCATOR_VIRTUAL_DIRECTORY) {
         *buffer = (php_stream_statbuf) {.sb = {.st_mode = S_IFDIR | 0555, .st_nlink = 1}};
         status = 0;
-    } else if (answer != FAILED) {
-        int passed = PHP_STREAM_URL_STAT_QUIET | (answer == LINK ? flags & PHP_STREAM_URL_STAT_LINK : 0);
+    } else if (answer != LOCATOR_FAILED) {
+        int passed = PHP_STREAM_URL_STAT_QUIET | (answer == LOCATOR_LINK ? flags & PHP_STREAM_URL_STAT_LINK : 0);
         status = php_stream_stat_path_ex(Z_STRVAL(result), passed, buffer, context);
         buffer->sb.st_mode &= ~0222;
     }
@@ -100,7 +100,7 @@ static php_stream *open_directory(php_stream_wrapper *wrapper, const char *url, 
                                   zend_string **opened_path, php_stream_context *context STREAMS_DC)
 {
     zval result;
-    if (ask(LIST, url, &result) == NAMES) {
+    if (ask(LOCATOR_LIST, url, &result) == LOCATOR_NAMES) {
         return php_stream_alloc(&directory_operations, Z_ARR(result), NULL, mode);
     }
     refuse(wrapper, options, Z_TYPE(result) == IS_STRING ? Z_STRVAL(result) : "it cannot be listed");
@@ -161,7 +161,6 @@ bool locator_scheme_is_taken(const char *scheme, size_t length)
     return false;
 }
 
-/* For this request only. */
 void locator_register_scheme(const char *scheme, size_t length)
 {
     GUARDED(

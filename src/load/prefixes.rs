@@ -1,10 +1,10 @@
 //! One pass over a loader's prefixes, which tells whether an earlier request's answers hold for this one.
 
-use super::{Mappings, Standard};
+use crate::autoload::{Mappings, Standard};
 use crate::{cache, path};
 use std::hash::Hasher;
 
-pub(super) struct Survey {
+pub(super) struct PrefixSummary {
     /// Of the content, never of addresses: after an OPcache reset another project's arrays can lie at the same ones.
     /// `None` if a directory is relative or belongs to a stream wrapper, and so differs between requests.
     pub digest: Option<u64>,
@@ -18,10 +18,11 @@ fn bit(first: u8, second: u8) -> (usize, u64) {
     (usize::from(index >> 6), 1 << (index & 63))
 }
 
-impl Survey {
+impl PrefixSummary {
     #[inline(never)]
     pub fn of(mappings: &impl Mappings) -> Self {
         let mut hasher = cache::hasher();
+        hasher.write_u8(mappings.is_composers().into());
         let mut is_stable = true;
         let is_open = mappings.uses_include_path() || mappings.shared_cache().is_some();
         let mut beginnings = [if is_open { u64::MAX } else { 0 }; 4];

@@ -7,14 +7,14 @@ use crate::path;
 
 /// One PSR-3 record.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Note {
+pub struct LogRecord {
     pub level: &'static str,
     pub message: String,
     pub class: Vec<u8>,
     pub file: Option<Vec<u8>>,
 }
 
-impl Note {
+impl LogRecord {
     fn new(level: &'static str, class: &[u8], file: Option<&[u8]>, what: String) -> Self {
         let message = format!("Class {} {what}", shown(class));
         Self { level, message, class: class.to_vec(), file: file.map(<[u8]>::to_vec) }
@@ -42,7 +42,7 @@ impl Note {
         let paths = listed(tried.iter().map(|candidate| &candidate.path));
         match tried.first() {
             None => Self::new("debug", class, None, "was not found: no mapping covers it".into()),
-            Some(Candidate { origin: Origin::ClassMap, path }) => {
+            Some(Candidate { origin: Origin::ClassMap, path, .. }) => {
                 Self::new("warning", class, Some(path), format!("was not found: the class map is stale; tried {paths}"))
             }
             Some(_) => Self::new("debug", class, None, format!("was not found; tried {paths}")),

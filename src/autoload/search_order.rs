@@ -1,0 +1,158 @@
+//! Composer's order of search. It stands here alone: loading, `explain` and `classpath:` all follow [`each_location`].
+
+use super::mappings::{Mapped, Mappings, Standard};
+use super::name;
+use crate::error::shown;
+use crate::fs::{FileSystem, FsError, Kind};
+use crate::{path, prefix};
+use std::fmt;
+
+/// The mapping that names a location.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin<'a> {
+    ClassMap,
+    Prefix(Standard, &'a [u8]),
+    IncludePath,
+}
+
+impl fmt::Display for Origin<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ClassMap => out.write_str("class map"),
+            Self::Prefix(standard, []) => write!(out, "{} fallback", standard.name()),
+            Self::Prefix(standard, prefix) => write!(out, "{} {}", standard.name(), shown(prefix)),
+            Self::IncludePath => out.write_str("include path"),
+        }
+    }
+}
+
+/// Visits what may hold `class`: its class-map entry; the PSR-4 directories, longest prefix first and fallbacks last;
+/// the PSR-0 directories and their fallbacks; and the include path, which has no directory of its own.
+pub fn each_location<'a>(mappings: &dyn Mappings, class: &'a [u8], visit: &mut dyn FnMut(Origin<'a>, &[u8])) {
+    if let Mapped::File(file) = mappings.mapped(class) {
+        visit(Origin::ClassMap, file);
+    }
+    for end in prefix::cuts(class, b'\\').map(|cut| cut + 1).chain([0]) {
+        mappings.psr4(&class[..end], &mut |directory| visit(Origin::Prefix(Standard::Psr4, &class[..end]), directory));
+    }
+    mappings.each_rule(Standard::Psr0, &mut |prefix, directory| {
+        if class.starts_with(prefix) {
+            visit(Origin::Prefix(Standard::Psr0, &class[..prefix.len()]), directory);
+        }
+    });
+    // A leading underscore would make the PSR-0 path absolute, and so let a class name pick any file.
+    if mappings.uses_include_path() && !name::psr0_path(class).starts_with(b"/") {
+        visit(Origin::IncludePath, b"");
+    }
+}
+
+/// A path that may hold a class.
+#[derive(Debug)]
+pub struct Candidate<'a> {
+    /// Spelled as Composer spells it. One of the include path is still relative.
+    pub path: Vec<u8>,
+    pub origin: Origin<'a>,
+    /// How much of the path is the mapped directory.
+    pub directory_length: usize,
+}
+
+impl Candidate<'_> {
+    pub fn is_by_prefix(&self) -> bool {
+        matches!(self.origin, Origin::Prefix(..))
+    }
+}
+
+/// The path at each [location](each_location), authoritative class map or not. A prefix gives no path twice.
+pub fn candidates<'a>(mappings: &dyn Mappings, class: &'a [u8]) -> Vec<Candidate<'a>> {
+    let (mut found, is_valid) = (Vec::new(), name::is_valid(class));
+    let psr4_path = name::psr4_path(class);
+    each_location(mappings, class, &mut |origin, directory| {
+        let path = match origin {
+            Origin::ClassMap => directory.to_vec(),
+            _ if !is_valid => return,
+            Origin::Prefix(Standard::Psr4, prefix) => [directory, b"/", &psr4_path[prefix.len()..]].concat(),
+            Origin::Prefix(Standard::Psr0, _) => [directory, b"/", &name::psr0_path(class)].concat(),
+            Origin::IncludePath => name::psr0_path(class),
+        };
+        if !found.iter().any(|earlier: &Candidate| earlier.is_by_prefix() && earlier.path == path) {
+            found.push(Candidate { path, origin, directory_length: directory.len() });
+        }
+    });
+    found
+}
+
+/// Whether a class file is at a path. Composer takes a directory of that name for one too, and then fails.
+pub fn is_class_file(fs: &dyn FileSystem, path: &[u8]) -> Result<bool, FsError> {
+    match fs.stat(path) {
+        // A stream wrapper need not say what kind of thing it has.
+        Ok(stat) => Ok(stat.kind == Kind::File || (stat.kind == Kind::Other && !fs.is_native(path))),
+        Err(FsError::Absent) => Ok(false),
+        Err(unreadable) => Err(unreadable),
+    }
+}
+
+/// Whether `include` can be expected to open a class-map entry. It opens more than `stat` sees.
+pub fn can_include(fs: &dyn FileSystem, entry: &[u8]) -> bool {
+    let is_there = |path: &[u8]| is_class_file(fs, path).unwrap_or(false);
+    match path::wrapper(entry) {
+        _ if path::is_remote(entry) => false,
+        Some(b"php" | b"compress.zlib" | b"compress.bzip2") => true,
+        Some(_) => is_there(entry),
+        None if entry.starts_with(b"/") => is_there(entry) || is_there(&path::tidy(fs, entry)),
+        None => fs.search_include_path(entry).is_some_and(|found| is_there(&found)),
+    }
+}
+
+/// Each path that a load would try, in order, and whether the disk has it now.
+pub fn explain<'a>(fs: &dyn FileSystem, mappings: &dyn Mappings, class: &'a [u8]) -> Vec<(Candidate<'a>, bool)> {
+    let (mut all, entry) = (candidates(mappings, class), mappings.mapped(class));
+    if matches!(entry, Mapped::Nowhere) {
+        all.clear();
+    } else if matches!(entry, Mapped::Opaque) || mappings.is_opaque() {
+        let answer = name::is_valid(class).then(|| mappings.ask(class)).flatten();
+        all = Vec::from_iter(answer.map(|path| Candidate { path, origin: Origin::ClassMap, directory_length: 0 }));
+    }
+    all.retain(|candidate| candidate.origin == Origin::ClassMap || !mappings.is_authoritative());
+    let check = |candidate: Candidate<'a>| match candidate.origin {
+        Origin::ClassMap => Some((can_include(fs, &candidate.path), candidate)),
+        Origin::Prefix(..) => Some((is_class_file(fs, &candidate.path).unwrap_or(false), candidate)),
+        Origin::IncludePath => {
+            let path = fs.search_include_path(&candidate.path)?;
+            Some((can_include(fs, &path), Candidate { path, ..candidate }))
+        }
+    };
+    all.into_iter().filter_map(check).map(|(exists, candidate)| (candidate, exists)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::autoload::Rules;
+    use crate::fs::FakeFileSystem;
+    use bstr::ByteSlice;
+
+    #[test]
+    fn searches_in_composers_order() {
+        let mut rules = Rules::default();
+        for (prefix, directory) in [("", "/f4"), ("A\\", "/short/"), ("A\\B\\", "/long"), ("AB\\", "/no")] {
+            rules.add(Standard::Psr4, prefix.into(), vec![directory.into()], false);
+        }
+        rules.add(Standard::Psr0, b"".into(), vec![b"/f0".into()], false);
+        rules.add(Standard::Psr0, b"A".into(), vec![b"/zero".into()], false);
+        rules.map_class(b"A\\B\\C_D".into(), Some(b"/map.php".into()));
+        rules.include_path = true;
+        let paths: Vec<_> = candidates(&rules, b"A\\B\\C_D").into_iter().map(|candidate| candidate.path).collect();
+        assert_eq!(
+            paths.join(&b' ').as_bstr(),
+            "/map.php /long/C_D.php /short//B/C_D.php /f4/A/B/C_D.php /zero/A/B/C/D.php /f0/A/B/C/D.php A/B/C/D.php"
+        );
+    }
+
+    #[test]
+    fn include_opens_more_than_stat_sees() {
+        let fs = FakeFileSystem::with(&["/A.php", "/D.php/"]);
+        let entries =
+            ["/nowhere/../A.php", "php://filter/resource=/A.php", "/D.php", "php://filter/resource=http://a/A.php"];
+        assert_eq!(entries.map(|entry| can_include(&fs, entry.as_bytes())), [true, true, false, false]);
+    }
+}

@@ -1,0 +1,324 @@
+//! One loader's file for a class.
+//!
+//! A class-map entry is taken as it is. For a prefix the disk is asked as Composer asks it, once for each candidate,
+//! and the answer is remembered:
+//!
+//! - A *hit* holds for `locator.cache_ttl` and until OPcache is reset, in each request that has the same prefixes, the
+//!   same `open_basedir` and the same pinned links on the way.
+//! - A *miss* holds for as long, but in its own request only, and until a mapping changes.
+
+use super::class_file::{ClassFile, Hit, PathString};
+use super::php::Php;
+use super::prefixes::PrefixSummary;
+use crate::autoload::{Candidate, ClassName, Mapped, Mappings, Origin, can_include, candidates, is_class_file, name};
+use crate::cache::{self, Bounded, Disk, Key, Ttl};
+use crate::fs::FileSystem;
+use crate::path;
+use std::cell::{Cell, Ref, RefCell};
+use std::hash::Hasher;
+
+/// The bits of a hit's scope that its pinned links change. The others still tell whose hit it is.
+const LINK_BITS: u64 = u64::MAX >> 16;
+
+/// What `Autoloader::getStats()` shows.
+#[derive(Debug, Clone, Default)]
+pub struct Stats {
+    pub loaded: Cell<u64>,
+    pub missed: Cell<u64>,
+    pub disk_checks: Cell<u64>,
+    pub cache_hits: Cell<u64>,
+}
+
+impl Stats {
+    pub fn named(&self) -> [(&'static str, &Cell<u64>); 4] {
+        [
+            ("loaded", &self.loaded),
+            ("missed", &self.missed),
+            ("diskChecks", &self.disk_checks),
+            ("cacheHits", &self.cache_hits),
+        ]
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.named().iter().all(|(_, counter)| counter.get() == 0)
+    }
+
+    pub fn add(&self, other: &Self) {
+        self.named().iter().zip(other.named()).for_each(|((_, own), (_, more))| own.update(|own| own + more.get()));
+    }
+}
+
+#[inline(always)]
+pub(super) fn count(counter: &Cell<u64>) {
+    counter.set(counter.get() + 1);
+}
+
+struct Miss {
+    seen: u64,
+    /// The file system's view, and the memory's count of resets.
+    circumstances: (Option<u64>, u64),
+}
+
+/// One loader's state for one request. No borrow is held across a call that can run PHP code.
+#[derive(Default)]
+pub struct Finder {
+    prefixes: RefCell<Option<PrefixSummary>>,
+    misses: RefCell<Bounded<Miss, { 1 << 20 }>>,
+    pub stats: Stats,
+}
+
+impl Finder {
+    pub fn mappings_changed(&self) {
+        self.prefixes.take();
+        self.misses.borrow_mut().clear();
+    }
+
+    pub fn clear_cache(&self, php: &impl Php, mappings: &impl Mappings) {
+        if let Some((digest, view)) = self.prefixes(mappings).digest.zip(php.fs().view()) {
+            php.memory().forget_scopes(|scope| (scope ^ digest ^ view) & !LINK_BITS == 0);
+        }
+        php.links().forget(disk(php));
+        self.mappings_changed();
+    }
+
+    /// `entry` is what the class map of `mappings` says of the class.
+    #[inline(always)]
+    pub fn find<P: Php>(
+        &self,
+        php: &P,
+        mappings: &impl Mappings,
+        class: ClassName,
+        entry: Mapped<P::Path>,
+    ) -> Option<ClassFile<P::Path>> {
+        match entry {
+            Mapped::File(spelled) if mappings.is_composers() => Some(ClassFile::as_spelled(spelled)),
+            Mapped::File(spelled) => {
+                let pinned = redirect(php, mappings, spelled.bytes(), path::parent(spelled.bytes()).len());
+                Some(ClassFile { pinned: pinned.as_deref().map(P::Path::new), ..ClassFile::as_spelled(spelled) })
+            }
+            Mapped::Absent if !mappings.is_authoritative() => {
+                let digest = Some(self.prefixes(mappings)).filter(|prefixes| prefixes.may_match(class.bytes()))?.digest;
+                let scope =
+                    digest.filter(|_| php.ttl() != Ttl::NEVER).and_then(|digest| Some(digest ^ php.fs().view()?));
+                scope
+                    .and_then(|scope| self.recall_hit(php, mappings, scope, class))
+                    .or_else(|| self.search(php, mappings, class, scope))
+            }
+            Mapped::Opaque => ask::<P>(mappings, class),
+            _ => None,
+        }
+    }
+
+    /// After `failed` could not be opened. If it is there all the same, the search ends: going on would load the file
+    /// that it overrides.
+    #[cold]
+    pub fn find_again<P: Php>(
+        &self,
+        php: &P,
+        mappings: &impl Mappings,
+        class: ClassName,
+        failed: &ClassFile<P::Path>,
+    ) -> Option<ClassFile<P::Path>> {
+        if let Some(scope) = failed.remembered_in {
+            php.memory().forget(scope, class.key());
+        }
+        let is_opaque = matches!(mappings.mapped(class.bytes()), Mapped::Opaque) || mappings.is_opaque();
+        let path = failed.to_open().bytes();
+        if is_opaque
+            || mappings.is_authoritative()
+            || (!path::is_remote(path) && is_class_file(php.fs(), path).unwrap_or(true))
+        {
+            return None;
+        }
+        let tried = to_try(php, mappings, class);
+        self.first_existing(php, mappings, tried).map(|found| found.file)
+    }
+
+    /// The file that a load would include, for `Autoloader::findFile()`.
+    pub fn find_file<P: Php>(
+        &self,
+        php: &P,
+        mappings: &impl Mappings,
+        class: ClassName,
+        entry: Mapped<P::Path>,
+    ) -> Option<P::Path> {
+        let is_unchecked = !matches!(entry, Mapped::Absent) || mappings.shared_cache().is_some();
+        let file = self.find(php, mappings, class, entry)?;
+        self.stats.disk_checks.update(|checks| checks + u64::from(is_unchecked));
+        let is_gone = is_unchecked && !can_include(php.fs(), file.to_open().bytes());
+        if is_gone { self.find_again(php, mappings, class, &file) } else { Some(file) }.map(|file| file.spelled)
+    }
+
+    /// Whether no prefix can match, as far as that is known without any work.
+    #[inline(always)]
+    pub fn rules_out(&self, class: &[u8]) -> bool {
+        self.prefixes.borrow().as_ref().is_some_and(|prefixes| !prefixes.may_match(class))
+    }
+
+    #[inline(always)]
+    fn prefixes(&self, mappings: &impl Mappings) -> Ref<'_, PrefixSummary> {
+        if self.prefixes.borrow().is_none() {
+            self.prefixes.replace(Some(PrefixSummary::of(mappings)));
+        }
+        Ref::map(self.prefixes.borrow(), |prefixes| prefixes.as_ref().expect("BUG: the summary was just made"))
+    }
+
+    #[inline(always)]
+    fn recall_hit<P: Php>(
+        &self,
+        php: &P,
+        mappings: &impl Mappings,
+        scope: u64,
+        class: ClassName,
+    ) -> Option<ClassFile<P::Path>> {
+        let read = |value: &[u8]| {
+            Hit::decode(value).map(|hit| (P::Path::hashed(hit.spelled), hit.directory_length, hit.may_cross_link))
+        };
+        let (spelled, directory_length, may_cross_link) =
+            php.memory().recall(scope, class.key(), php.ttl(), php.fs().now(), read)??;
+        count(&self.stats.cache_hits);
+        let mut file = ClassFile { spelled, pinned: None, remembered_in: Some(scope), may_cross_link };
+        if may_cross_link {
+            file.pinned = redirect(php, mappings, file.spelled.bytes(), directory_length).as_deref().map(P::Path::new);
+            file.may_cross_link = file.pinned.is_none();
+        }
+        Some(file)
+    }
+
+    #[inline(never)]
+    fn search<P: Php>(
+        &self,
+        php: &P,
+        mappings: &impl Mappings,
+        class: ClassName,
+        scope: Option<u64>,
+    ) -> Option<ClassFile<P::Path>> {
+        let (now, circumstances) = (php.fs().now(), (php.fs().view(), php.memory().resets()));
+        let holds = |miss: &Miss| miss.circumstances == circumstances && php.ttl().trusts(miss.seen, now);
+        if self.misses.borrow().get(class.bytes()).is_some_and(holds) {
+            count(&self.stats.cache_hits);
+            return None;
+        } else if mappings.is_opaque() {
+            return ask::<P>(mappings, class);
+        }
+        let tried = to_try(php, mappings, class);
+        let is_worth_remembering = !tried.is_empty() && (scope.is_some() || mappings.is_composers());
+        // A wrapper can tell who calls it and how, so only Composer's own method is exact. That warns of open_basedir.
+        let is_for_composer = mappings.is_composers()
+            && tried.iter().any(|tried| php.is_served_by_user_code(&tried.candidate.path))
+            && !php.is_restricted();
+        let file = if is_for_composer {
+            ask::<P>(mappings, class)
+        } else {
+            self.search_disk(php, mappings, class, scope, tried)
+        };
+        if file.is_none() && is_worth_remembering && !php.is_unwinding() {
+            self.misses.borrow_mut().insert(class.bytes(), Miss { seen: now, circumstances }, 0);
+        }
+        file
+    }
+
+    fn search_disk<P: Php>(
+        &self,
+        php: &P,
+        mappings: &impl Mappings,
+        class: ClassName,
+        mut scope: Option<u64>,
+        tried: Vec<ToTry>,
+    ) -> Option<ClassFile<P::Path>> {
+        // Where the links lead elsewhere, other files may win.
+        if let Some(scope) = scope.as_mut().filter(|_| tried.iter().any(|tried| tried.pinned.is_some())) {
+            let mut hasher = cache::hasher();
+            tried.iter().flat_map(|tried| &tried.pinned).for_each(|pinned| hasher.write(pinned));
+            *scope ^= hasher.finish() & LINK_BITS;
+            if let Some(file) = self.recall_hit(php, mappings, *scope, class) {
+                return Some(file);
+            }
+        }
+        let shared = name::is_valid(class.bytes()).then(|| mappings.shared_hit(class.bytes())).flatten();
+        let Found { mut file, directory_length } = match shared {
+            Some(path) => Found { file: ClassFile::as_spelled(P::Path::new(&path)), directory_length: Some(0) },
+            None => self
+                .first_existing(php, mappings, tried)
+                .inspect(|found| mappings.share_hit(class.bytes(), found.file.spelled.bytes()))?,
+        };
+        let bytes = file.spelled.bytes();
+        if let Some((scope, directory_length)) = scope.zip(directory_length).filter(|_| path::is_local(bytes)) {
+            let may_cross_link = file.may_cross_link || file.pinned.is_some();
+            let hit = Hit { spelled: Key { bytes, hash: P::Path::hash(bytes) }, directory_length, may_cross_link };
+            php.memory().remember(scope, class.key(), php.fs().now(), &hit.encode());
+            file.remembered_in = Some(scope);
+        }
+        Some(file)
+    }
+
+    fn first_existing<P: Php>(&self, php: &P, mappings: &impl Mappings, tried: Vec<ToTry>) -> Option<Found<P::Path>> {
+        tried.into_iter().find_map(|ToTry { candidate, pinned }| {
+            count(&self.stats.disk_checks);
+            if candidate.origin == Origin::IncludePath {
+                let spelled = P::Path::new(&php.fs().search_include_path(&candidate.path)?);
+                return Some(Found { file: ClassFile::as_spelled(spelled), directory_length: None });
+            }
+            let path = pinned.as_ref().unwrap_or(&candidate.path);
+            // As with file_exists(), what cannot be seen is not there.
+            let exists = php.exists_in_opcache(path) || is_class_file(php.fs(), path).unwrap_or(false);
+            let file = || ClassFile {
+                spelled: P::Path::new(&candidate.path),
+                pinned: pinned.as_deref().map(P::Path::new),
+                remembered_in: None,
+                may_cross_link: pinned.is_none() && can_be_pinned(php, mappings, path),
+            };
+            exists.then(|| Found { file: file(), directory_length: Some(candidate.directory_length) })
+        })
+    }
+}
+
+struct ToTry<'a> {
+    candidate: Candidate<'a>,
+    pinned: Option<Vec<u8>>,
+}
+
+struct Found<P> {
+    file: ClassFile<P>,
+    /// `None` for the include path, which the next request may not share.
+    directory_length: Option<usize>,
+}
+
+fn to_try<'a>(php: &impl Php, mappings: &impl Mappings, class: ClassName<'a>) -> Vec<ToTry<'a>> {
+    let all = candidates(mappings, class.bytes()).into_iter().filter(|candidate| candidate.origin != Origin::ClassMap);
+    all.map(|candidate| ToTry {
+        pinned: redirect(php, mappings, &candidate.path, candidate.directory_length),
+        candidate,
+    })
+    .collect()
+}
+
+#[cold]
+fn ask<P: Php>(mappings: &impl Mappings, class: ClassName) -> Option<ClassFile<P::Path>> {
+    let path = name::is_valid(class.bytes()).then(|| mappings.ask(class.bytes()))??;
+    Some(ClassFile::as_spelled(P::Path::new(&path)))
+}
+
+pub(super) fn disk(php: &impl Php) -> Disk<'_> {
+    Disk { fs: php.fs(), memory: php.memory() }
+}
+
+/// Links in the vendor directory are Composer's, for packages from path repositories. No deployment moves them.
+fn can_be_pinned(php: &impl Php, mappings: &impl Mappings, file: &[u8]) -> bool {
+    let is_in = |vendor| path::below(vendor, &path::without_dots(file)).is_some();
+    php.fs().is_native(file) && !mappings.vendor_directory().is_some_and(is_in)
+}
+
+/// A stand-in reads no link until PHP has shown it one. A plain loader has no Composer to agree with or to undercut, so
+/// it reads them first, and each request finds the newest release.
+fn redirect(php: &impl Php, mappings: &impl Mappings, file: &[u8], directory_length: usize) -> Option<Vec<u8>> {
+    if (mappings.is_composers() && php.links().is_empty()) || !can_be_pinned(php, mappings, file) {
+        return None;
+    }
+    let ttl = if mappings.is_composers() { php.ttl().without_expiry() } else { php.ttl() };
+    php.links().redirect(disk(php), ttl, file, directory_length)
+}
+
+#[cfg(test)]
+#[path = "finder_tests.rs"]
+mod tests;

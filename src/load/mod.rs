@@ -1,0 +1,29 @@
+//! Loading a class. Read in this order:
+//!
+//! 1. `machine`: the states of a load, from the first loader's turn to the class.
+//! 2. `finder`: one loader's file for a class, and when a remembered answer holds.
+//! 3. `vetting`: the last checks, once PHP has named the real file.
+//! 4. `links`: how one request stays with one release.
+//!
+//! `php` says what all of them need from the engine; `stack` keeps the stand-ins' places on the SPL stack.
+
+mod backlog;
+mod class_file;
+#[cfg(test)]
+mod fake;
+mod finder;
+mod links;
+mod machine;
+mod php;
+mod prefixes;
+mod stack;
+mod vetting;
+
+pub use backlog::Backlog;
+pub use class_file::{ClassFile, PathString, RealPath};
+pub use finder::{Finder, Stats};
+pub use links::PinnedLinks;
+pub use machine::{End, Included, Loaders, load};
+pub use php::{Declared, Php};
+pub use stack::{Stack, Start};
+pub use vetting::{Refusal, vet};

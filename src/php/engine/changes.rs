@@ -1,0 +1,78 @@
+//! Hearing of what the process itself does to links and to OPcache.
+
+use super::call::arguments;
+use super::ffi;
+use super::hook::Hook;
+use super::unwinding::entry_point;
+use super::value::Value;
+use ext_php_rs::ffi::zend_result;
+use ext_php_rs::types::Zval;
+use ext_php_rs::zend::ExecuteData;
+use std::sync::Mutex;
+
+pub trait ChangeListener {
+    /// It may have been removed, renamed, replaced, or made a link.
+    fn path_changed(path: &[u8]);
+
+    fn opcache_was_reset();
+}
+
+/// Each with the positions of the arguments that it changes.
+static PATHS: [(Hook, &[usize]); 3] =
+    [(Hook::new("unlink"), &[0]), (Hook::new("rename"), &[0, 1]), (Hook::new("symlink"), &[1])];
+static RESET: Hook = Hook::new("opcache_reset");
+static NEXT_AFTER_STARTUP: Mutex<Option<unsafe extern "C" fn() -> zend_result>> = Mutex::new(None);
+
+extern "C" fn on_change<L: ChangeListener, const INDEX: usize>(frame: &mut ExecuteData, result: &mut Zval) {
+    let (hook, positions) = &PATHS[INDEX];
+    // SAFETY: PHP has called us, and nothing is owned here.
+    unsafe {
+        // A Stringable is a string afterwards: `zend_parse_arg_str_weak()` converts it in place.
+        hook.pass_on(frame, result);
+        let paths = positions.iter().filter_map(|&position| arguments(frame).get(position).and_then(Value::bytes));
+        entry_point(|| paths.for_each(L::path_changed));
+    }
+}
+
+extern "C" fn on_reset<L: ChangeListener>(frame: &mut ExecuteData, result: &mut Zval) {
+    // SAFETY: PHP has called us, and nothing is owned here.
+    unsafe {
+        RESET.pass_on(frame, result);
+        entry_point(L::opcache_was_reset);
+    }
+}
+
+/// OPcache is a Zend extension, so its functions are registered after every module has started.
+extern "C" fn after_startup<L: ChangeListener>() -> zend_result {
+    let next = NEXT_AFTER_STARTUP.lock().ok().and_then(|mut next| next.take());
+    // SAFETY: `zend_post_startup()` calls this once, before any other thread runs.
+    unsafe {
+        RESET.install(Some(on_reset::<L>));
+        next.map_or(0, |next| next())
+    }
+}
+
+/// # Safety
+/// Only while the module starts.
+pub(super) unsafe fn start<L: ChangeListener>(is_late: bool) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        for ((hook, _), ours) in PATHS.iter().zip([on_change::<L, 0>, on_change::<L, 1>, on_change::<L, 2>]) {
+            hook.install(Some(ours));
+        }
+        if !RESET.install(Some(on_reset::<L>))
+            && !is_late
+            && let Ok(mut next) = NEXT_AFTER_STARTUP.lock()
+        {
+            *next = ffi::zend_post_startup_cb;
+            ffi::zend_post_startup_cb = Some(after_startup::<L>);
+        }
+    }
+}
+
+/// # Safety
+/// Only while the module stops.
+pub(super) unsafe fn stop() {
+    // SAFETY: the caller's promise.
+    PATHS.iter().map(|(hook, _)| hook).chain([&RESET]).for_each(|hook| unsafe { hook.uninstall() });
+}

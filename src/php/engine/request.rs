@@ -1,0 +1,38 @@
+//! Facts about the running request.
+
+use super::ffi;
+use std::ffi::CStr;
+
+/// `None` for code from the command line or standard input.
+pub fn entry_script() -> Option<Vec<u8>> {
+    // SAFETY: the shim returns null or a C string that lasts for the request.
+    let script = unsafe { ffi::copy_of(ffi::locator_entry_script()) };
+    script.filter(|script| !script.is_empty() && script != b"Standard input code")
+}
+
+/// `None` if the setting is unknown or empty.
+pub fn ini(name: &CStr) -> Option<Vec<u8>> {
+    // SAFETY: the shim reads the name, and returns null or a C string that stays until PHP code runs again.
+    unsafe { ffi::copy_of(ffi::locator_ini(name.as_ptr())) }.filter(|value| !value.is_empty())
+}
+
+pub fn is_command_line() -> bool {
+    // SAFETY: the shim returns a static C string.
+    unsafe { ffi::copy_of(ffi::locator_sapi_name()) }.is_some_and(|name| name == b"cli")
+}
+
+/// `accel_finish_startup()` runs the preload script as a request of its own, while PHP is still starting.
+pub fn is_preloading() -> bool {
+    is_starting()
+}
+
+pub(super) fn is_starting() -> bool {
+    // SAFETY: this only reads a flag.
+    unsafe { ffi::locator_is_starting() }
+}
+
+/// Tells live fibers apart; 0 outside any.
+pub fn active_fiber() -> usize {
+    // SAFETY: this only reads a pointer.
+    unsafe { ffi::locator_active_fiber() as usize }
+}

@@ -1,0 +1,93 @@
+/* Bailouts, and the engine's per-thread state. */
+
+#include "shim.h"
+#include "SAPI.h"
+#include "main/php_main.h"
+
+PER_THREAD bool locator_bailed;
+
+bool locator_has_bailed(void)
+{
+    return locator_bailed;
+}
+
+void locator_set_bailed(bool has_bailed)
+{
+    locator_bailed = has_bailed;
+}
+
+void locator_resume_bailout(void)
+{
+    if (UNEXPECTED(locator_bailed)) {
+        locator_bailed = false;
+        zend_bailout();
+    }
+}
+
+bool locator_is_unwinding(void)
+{
+    return locator_bailed || EG(exception);
+}
+
+bool locator_is_running(void)
+{
+    return EG(current_execute_data) && EG(active) && !EG(exception);
+}
+
+bool locator_is_starting(void)
+{
+    return php_during_module_startup();
+}
+
+const void *locator_active_fiber(void)
+{
+    return EG(active_fiber);
+}
+
+HashTable *locator_class_table(void)
+{
+    return CG(class_table);
+}
+
+HashTable *locator_function_table(void)
+{
+    return CG(function_table);
+}
+
+HashTable *locator_included_files(void)
+{
+    return &EG(included_files);
+}
+
+const char *locator_entry_script(void)
+{
+    return SG(request_info).path_translated;
+}
+
+const char *locator_sapi_name(void)
+{
+    return sapi_module.name;
+}
+
+const char *locator_ini(const char *name)
+{
+    zend_ini_entry *entry = zend_hash_str_find_ptr(EG(ini_directives), name, strlen(name));
+    return entry && entry->value ? ZSTR_VAL(entry->value) : NULL;
+}
+
+void locator_release(zval *value)
+{
+    GUARDED(zval_ptr_dtor(value));
+}
+
+uint64_t locator_hash(const char *bytes, size_t length)
+{
+    return zend_inline_hash_func(bytes, length);
+}
+
+zend_string *locator_hashed_string(const char *bytes, size_t length, uint64_t hash)
+{
+    zend_string *volatile string = NULL;
+    GUARDED(string = zend_string_init(bytes, length, false); ZSTR_H(string) = hash);
+    return string;
+}

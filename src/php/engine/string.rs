@@ -1,0 +1,112 @@
+//! PHP's strings: borrowed ([`Str`]) and owned ([`Text`]).
+
+use super::ffi;
+use crate::cache::Key;
+use crate::load::PathString;
+use ext_php_rs::ffi::{GC_IMMUTABLE, ext_php_rs_zend_string_release};
+use ext_php_rs::types::ZendStr;
+use std::ptr::{self, NonNull};
+
+/// A string that someone else keeps alive. PHP changes its count and hash while we hold it.
+#[repr(transparent)]
+pub struct Str(std::cell::UnsafeCell<ZendStr>);
+
+/// A counted reference to a string. It lasts for one call from PHP at most, so it never outlives the request's memory.
+pub struct Text(NonNull<Str>);
+
+/// PHP's own hash of a string.
+pub fn hash(bytes: &[u8]) -> u64 {
+    // SAFETY: the shim only reads the bytes.
+    unsafe { ffi::locator_hash(bytes.as_ptr().cast(), bytes.len()) }
+}
+
+impl Str {
+    /// # Safety
+    /// `string` stays alive for `'a`.
+    #[inline(always)]
+    pub(super) unsafe fn at<'a>(string: *const ZendStr) -> &'a Self {
+        // SAFETY: the caller's promise, and the wrapper is transparent.
+        unsafe { &*string.cast() }
+    }
+
+    #[inline(always)]
+    pub(super) fn as_ptr(&self) -> *mut ZendStr {
+        self.0.get()
+    }
+
+    #[inline(always)]
+    pub fn bytes(&self) -> &[u8] {
+        // SAFETY: a string has `len` bytes at `val`, which do not change while it is shared.
+        unsafe { std::slice::from_raw_parts((&raw const (*self.as_ptr()).val).cast(), (*self.as_ptr()).len) }
+    }
+
+    /// With PHP's hash of it, which the string usually has ready.
+    #[inline(always)]
+    pub fn key(&self) -> Key<'_> {
+        // SAFETY: the string is alive.
+        let known = unsafe { (*self.as_ptr()).h };
+        Key { bytes: self.bytes(), hash: if known == 0 { hash(self.bytes()) } else { known } }
+    }
+
+    /// Tells live strings apart.
+    #[inline(always)]
+    pub fn address(&self) -> usize {
+        ptr::from_ref(self) as usize
+    }
+
+    #[inline(always)]
+    pub fn hold(&self) -> Text {
+        if self.is_counted() {
+            // SAFETY: the string is alive, and has a count.
+            unsafe { (*self.as_ptr()).gc.refcount += 1 };
+        }
+        Text(self.into())
+    }
+
+    #[inline(always)]
+    fn is_counted(&self) -> bool {
+        // SAFETY: the string is alive.
+        unsafe { (*self.as_ptr()).gc.u.type_info & GC_IMMUTABLE == 0 }
+    }
+}
+
+impl std::ops::Deref for Text {
+    type Target = Str;
+
+    #[inline(always)]
+    fn deref(&self) -> &Str {
+        // SAFETY: we hold a count.
+        unsafe { self.0.as_ref() }
+    }
+}
+
+impl Drop for Text {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.is_counted() {
+            // SAFETY: this gives back the count that we own. Freeing a string runs no code and cannot bail out.
+            unsafe { ext_php_rs_zend_string_release(self.as_ptr()) }
+        }
+    }
+}
+
+impl PathString for Text {
+    fn hash(bytes: &[u8]) -> u64 {
+        hash(bytes)
+    }
+
+    /// Empty after a bailout.
+    #[inline(always)]
+    fn hashed(path: Key) -> Self {
+        // SAFETY: the shim copies the bytes into a string of which we get the count. The empty one has none, and lasts.
+        unsafe {
+            let string = ffi::locator_hashed_string(path.bytes.as_ptr().cast(), path.bytes.len(), path.hash);
+            Self(Str::at(if string.is_null() { ffi::zend_empty_string } else { string }).into())
+        }
+    }
+
+    #[inline(always)]
+    fn bytes(&self) -> &[u8] {
+        Str::bytes(self)
+    }
+}

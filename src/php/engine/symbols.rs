@@ -1,0 +1,95 @@
+//! What this request has included and declared.
+
+use super::ffi;
+use super::string::Str;
+use super::table::{Name, Table};
+use super::unwinding::guarded;
+use crate::load::Declared;
+use ext_php_rs::ffi::{IS_PTR, ZEND_USER_FUNCTION, zend_class_entry, zend_hash_str_find_ptr_lc};
+use std::ptr::NonNull;
+
+/// An entry of the class table.
+#[derive(Clone, Copy)]
+pub struct DeclaredClass(NonNull<zend_class_entry>);
+
+impl DeclaredClass {
+    #[inline(always)]
+    pub fn by_lower_case(name: &Str) -> Option<Self> {
+        // SAFETY: the class table holds classes.
+        NonNull::new(unsafe { Table::at(ffi::locator_class_table()).find(name)?.0.value.ce }).map(Self)
+    }
+
+    /// Without autoloading.
+    pub fn by_name(name: &[u8]) -> Option<Self> {
+        // SAFETY: PHP only reads the name and the table. The lower-case copy of a long name may go on its heap.
+        let find =
+            || unsafe { zend_hash_str_find_ptr_lc(ffi::locator_class_table(), name.as_ptr().cast(), name.len()) };
+        NonNull::new(if name.len() < 1024 { find() } else { guarded(find)? }.cast()).map(Self)
+    }
+
+    #[inline(always)]
+    pub(super) fn as_ptr(self) -> *mut zend_class_entry {
+        self.0.as_ptr()
+    }
+}
+
+pub fn was_included(file: &[u8]) -> bool {
+    // SAFETY: the table lasts for the request, and no PHP code runs meanwhile.
+    unsafe { Table::at(ffi::locator_included_files()) }.get(file).is_some()
+}
+
+/// Visits the name, the file and the entry of each class that PHP code has declared under a name of its own: no alias,
+/// no anonymous class, and none that has merely been compiled. `visit` must not run PHP code.
+fn each_class(mut visit: impl FnMut(&[u8], &[u8], &zend_class_entry)) {
+    // SAFETY: the class table holds classes, and those of users have a file.
+    unsafe {
+        for (key, entry) in
+            Table::at(ffi::locator_class_table()).iter().filter(|(_, entry)| entry.type_code() == IS_PTR)
+        {
+            let class = &*entry.0.value.ce;
+            let is_named = matches!(key, Name::Text([1..=255, ..])) && class.ce_flags & ffi::ZEND_ACC_ANON_CLASS == 0;
+            if is_named && class.type_ as u32 == ffi::ZEND_USER_CLASS {
+                visit(Str::at(class.name).bytes(), Str::at(class.info.user.filename).bytes(), class);
+            }
+        }
+    }
+}
+
+/// The name and the file of each class that PHP code has declared.
+pub fn classes_with_files() -> Vec<[Vec<u8>; 2]> {
+    let mut all = Vec::new();
+    each_class(|name, file, _| all.push([name.to_vec(), file.to_vec()]));
+    all
+}
+
+/// What is preloaded is left out: `preload_move_user_classes()` and its twin have taken it from its script.
+pub fn declared_in(file: &[u8]) -> Vec<Declared> {
+    let mut all = Vec::new();
+    let mut add = |name: &[u8], flags: u32, is_function, is_hoisted| {
+        let is_top_level = flags & ffi::ZEND_ACC_TOP_LEVEL != 0;
+        let declared = || Declared { name: name.to_vec(), is_function, is_top_level, is_hoisted };
+        all.extend((flags & ffi::ZEND_ACC_PRELOADED == 0).then(declared));
+    };
+    each_class(|name, its_file, class| {
+        if its_file == file {
+            // `zend_compile_class_decl()` links such a class at once, and OPcache then declares it on each inclusion.
+            // SAFETY: the parent and its name share a pointer, which is null if there is none.
+            let stands_alone =
+                unsafe { class.__bindgen_anon_1.parent }.is_null() && class.num_interfaces + class.num_traits == 0;
+            add(name, class.ce_flags, false, stands_alone && class.ce_flags & ffi::ZEND_ACC_IMMUTABLE != 0);
+        }
+    });
+    // SAFETY: the function table holds functions, and those of users have a name and a file.
+    unsafe {
+        let functions = Table::at(ffi::locator_function_table()).iter().map(|(_, function)| function.0.value.func);
+        for code in functions
+            .filter(|&function| u32::from((*function).type_) == ZEND_USER_FUNCTION)
+            .map(|user| &(*user).op_array)
+        {
+            if Str::at(code.filename).bytes() == file {
+                add(Str::at(code.function_name).bytes(), code.fn_flags, true, true);
+            }
+        }
+    }
+    all
+}

@@ -1,0 +1,214 @@
+//! The steps of the core's [load](crate::load::load), carried out in PHP.
+
+use super::class_loader::Methods;
+use super::engine::{self, DeclaredClass, Exception, Frames, Held, Loading, Object, PhpFileSystem, Str, Text};
+use super::loader::{Loader, class_name};
+use super::worker::Worker;
+use crate::autoload::{LogRecord, name};
+use crate::load::{self, ClassFile, Included, Loaders, PathString, Php, RealPath, Refusal, Stats};
+use crate::path;
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// The loaders that one load may ask.
+pub trait Run {
+    /// Whether they are called in place of Composer's method, and so need its frames.
+    const STANDS_IN: bool;
+
+    fn at(&self, position: usize) -> Option<Rc<Loader>>;
+
+    fn skip_sure_misses(&self, position: usize, _class: &Str) -> usize {
+        position
+    }
+
+    fn is_at(&self, object_id: usize, position: usize) -> bool;
+}
+
+/// That of an `Autoloader`, whose object keeps it alive.
+impl Run for Rc<Loader> {
+    const STANDS_IN: bool = false;
+
+    fn at(&self, position: usize) -> Option<Self> {
+        (position == 0).then(|| self.clone())
+    }
+
+    fn is_at(&self, _: usize, _: usize) -> bool {
+        true
+    }
+}
+
+pub struct Load<'a, R> {
+    pub worker: &'a Worker,
+    pub run: &'a R,
+    /// Without a leading backslash.
+    pub class: &'a Str,
+    pub lower_case: Option<&'a Str>,
+    pub exists: bool,
+}
+
+pub struct Caller {
+    composer: Option<(Object, Frames)>,
+    logger: Option<Object>,
+}
+
+/// Runs `work` on the name without its leading backslash.
+#[inline(always)]
+pub fn without_leading_separator<T>(given: &Str, work: impl FnOnce(&Str) -> T) -> T {
+    let bare = name::without_leading_separator(given.bytes());
+    let copy = (bare.len() < given.bytes().len()).then(|| Text::new(bare));
+    work(copy.as_deref().unwrap_or(given))
+}
+
+impl<R: Run> Loaders for Load<'_, R> {
+    type Path = Text;
+    type Loader = Rc<Loader>;
+    type Caller = Caller;
+    type Class = DeclaredClass;
+
+    #[inline(always)]
+    fn at(&self, position: usize) -> Option<Rc<Loader>> {
+        self.run.at(position)
+    }
+
+    #[inline(always)]
+    fn skip_sure_misses(&self, position: usize) -> usize {
+        self.run.skip_sure_misses(position, self.class)
+    }
+
+    #[inline(always)]
+    fn caller(&self, loader: &Rc<Loader>) -> Caller {
+        let composer = loader.composer().filter(|_| R::STANDS_IN).and_then(|composer| match &composer.methods {
+            Methods::Composers(frames) => Some((Object::of(composer.object())?, *frames)),
+            _ => None,
+        });
+        Caller { composer, logger: loader.logger.borrow().as_deref().and_then(Object::of) }
+    }
+
+    #[inline(always)]
+    fn is_at(&self, caller: &Caller, position: usize) -> bool {
+        self.run.is_at(caller.composer.as_ref().map_or(0, |(object, _)| object.id()), position)
+    }
+
+    #[inline(always)]
+    fn stats<'a>(&self, loader: &'a Rc<Loader>) -> &'a Stats {
+        &loader.finder.stats
+    }
+
+    #[inline(always)]
+    fn is_left_alone(&self, caller: &Caller) -> bool {
+        caller.composer.as_ref().is_some_and(|(_, frames)| !frames.is_current())
+    }
+
+    fn call_own_method(&self, caller: &Caller) {
+        caller.composer.iter().for_each(|(object, _)| engine::call_load_class(object, self.class));
+    }
+
+    #[inline(always)]
+    fn find(&self, loader: &Rc<Loader>) -> Option<ClassFile<Text>> {
+        loader.find(self.worker, self.class)
+    }
+
+    fn find_again(&self, loader: &Rc<Loader>, failed: &ClassFile<Text>) -> Option<ClassFile<Text>> {
+        loader.find_again(self.worker, self.class, failed)
+    }
+
+    #[inline(always)]
+    fn include(&self, caller: &Caller, file: &ClassFile<Text>) -> Included {
+        match &caller.logger {
+            None => self.vet_and_include(caller, file, None),
+            Some(logger) => self.include_and_log(caller, file, logger),
+        }
+    }
+
+    #[inline(always)]
+    fn log_miss(&self, loader: Rc<Loader>, refusal: Option<Refusal>) {
+        let logger = loader.logger.borrow().clone();
+        if let Some(logger) = logger {
+            self.log(logger, move || self.record_of_miss(&loader, refusal));
+        }
+    }
+
+    #[inline(always)]
+    fn declared(&self) -> Option<DeclaredClass> {
+        self.lower_case.map_or_else(|| DeclaredClass::by_name(self.class.bytes()), DeclaredClass::by_lower_case)
+    }
+
+    #[inline(always)]
+    fn was_declared(&self) -> bool {
+        self.exists
+    }
+
+    #[inline(always)]
+    fn is_unwinding(&self) -> bool {
+        engine::is_unwinding()
+    }
+}
+
+impl<R: Run> Load<'_, R> {
+    /// `named` gets the name that PHP gives the file.
+    #[inline(always)]
+    fn vet_and_include(&self, caller: &Caller, file: &ClassFile<Text>, named: Option<&Cell<Option<Text>>>) -> Included {
+        let refusal = Cell::new(Refusal::Unopenable);
+        let vet = |real: Option<&Str>, source: Option<&[u8]>| {
+            named.inspect(|named| named.set(real.map(Str::hold)));
+            let real = real.map(|real| RealPath(real.bytes()));
+            load::vet(self.worker, class_name(self.class), self.exists, file, real, source)
+                .map_err(|why| refusal.set(why))
+                .is_ok()
+        };
+        let must_vet = file.may_cross_link | self.exists | self.worker.validates_permission() | named.is_some();
+        let loading =
+            caller.composer.as_ref().map(|&(ref loader, frames)| Loading { frames, loader, class: self.class });
+        match engine::include(loading, &file.spelled, file.to_open(), must_vet, vet) {
+            true => Included::Ran,
+            false => Included::Refused(refusal.get()),
+        }
+    }
+
+    #[cold]
+    fn include_and_log(&self, caller: &Caller, file: &ClassFile<Text>, logger: &Object) -> Included {
+        let named = Cell::default();
+        let include = || self.vet_and_include(caller, file, Some(&named));
+        let included = self.worker.backlog.while_including(engine::active_fiber(), include);
+        if included == Included::Ran {
+            let record = || self.record_of_file(named.take().as_ref().unwrap_or(file.to_open()).bytes());
+            self.log(logger.hold(), record);
+        }
+        included
+    }
+
+    /// While an exception is on its way the records stay, for the next load to deliver.
+    #[cold]
+    fn log(&self, logger: Held, record: impl FnOnce() -> LogRecord) {
+        if engine::is_unwinding() {
+            return;
+        }
+        let (backlog, fiber) = (&self.worker.backlog, engine::active_fiber());
+        backlog.add(fiber, logger, record);
+        backlog.deliver(fiber, |logger, LogRecord { level, message, class, file }| {
+            let context =
+                Held::map([("class", Some(class)), ("file", file)].into_iter().filter(|item| item.1.is_some()));
+            let arguments = [level.into(), message.into(), context];
+            logger.call(c"log", &arguments);
+            Exception::Throwable.catch();
+            !engine::is_unwinding()
+        });
+    }
+
+    fn record_of_file(&self, file: &[u8]) -> LogRecord {
+        if self.worker.class_exists(self.class.bytes()) {
+            return LogRecord::loaded(self.class.bytes(), file);
+        }
+        let declared: Vec<_> = engine::declared_in(file).into_iter().map(|declared| declared.name).collect();
+        LogRecord::not_declared(self.class.bytes(), file, &declared)
+    }
+
+    fn record_of_miss(&self, loader: &Loader, refusal: Option<Refusal>) -> LogRecord {
+        let (class, tried) = (self.class.bytes(), loader.explain(self.class.bytes()));
+        match (refusal, tried.iter().find(|tried| tried.1).map(|(winner, _)| path::canonical(&winner.path))) {
+            (Some(Refusal::WouldRedeclare), Some(file)) => self.record_of_file(&file),
+            (Some(Refusal::Unopenable), Some(file)) => LogRecord::unreadable(class, &file),
+            _ => LogRecord::missed(&PhpFileSystem, class, &tried.into_iter().map(|tried| tried.0).collect::<Vec<_>>()),
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The extension as the engine sees it: its settings, its classes, and who hears of what.
+
+use super::classes::{self, autoloader, resource_locator};
+use super::engine::stack::{Autoloaded, StackListener};
+use super::engine::streams::StreamListener;
+use super::engine::{self, ChangeListener, Class, Extension, PhpFileSystem, Str, Value, setting};
+use super::request::{self, Request};
+use crate::error::Result;
+use crate::locator::View;
+use crate::settings::{self, Change};
+use ext_php_rs::builders::ModuleBuilder;
+use ext_php_rs::flags::IniEntryPermission as Changeable;
+use ext_php_rs::php_module;
+use ext_php_rs::zend::{IniEntryDef, IniEntryDefs};
+
+struct Locator;
+
+#[php_module]
+pub fn module(module: ModuleBuilder) -> ModuleBuilder {
+    engine::module::<Locator>(module)
+}
+
+static SETTINGS: IniEntryDefs<7> = IniEntryDefs::new([
+    setting::<Locator>(settings::COMPOSER, c"0", Changeable::All),
+    setting::<Locator>(settings::CACHE_TTL, c"2", Changeable::All),
+    setting::<Locator>(settings::CACHE_SIZE, c"8M", Changeable::System),
+    setting::<Locator>(settings::PACKAGES, c"", Changeable::All),
+    setting::<Locator>(settings::PACKAGE_ROOT, c"", Changeable::All),
+    setting::<Locator>(settings::RECORD_DIR, c"", Changeable::System),
+    IniEntryDef::end(),
+]);
+
+impl Extension for Locator {
+    fn classes() -> &'static [&'static Class] {
+        &classes::ALL
+    }
+
+    fn settings() -> &'static [IniEntryDef] {
+        SETTINGS.as_slice()
+    }
+
+    fn change_setting(name: &[u8], value: &[u8]) -> bool {
+        let apply = |change: &Option<Change>| {
+            request::with(|request| match *change {
+                Some(Change::Composer(is_on)) => request.stands_in.set(is_on),
+                Some(Change::CacheTtl(ttl)) => request.worker.ttl.set(ttl),
+                Some(Change::CacheSize(bytes)) => request.worker.memory.set_limit(bytes),
+                Some(Change::Recording(is_on)) => request.records.set(is_on),
+                None => {}
+            })
+        };
+        Change::parse(name, value).inspect(apply).inspect_err(|refusal| engine::warn(refusal)).is_ok()
+    }
+
+    fn end_request() {
+        request::with(Request::end);
+    }
+
+    fn after_request() {
+        request::with(Request::reset);
+    }
+
+    fn describe(row: &mut dyn FnMut(&str, &str)) {
+        let (looks, bytes) = request::with(|request| request.worker.memory.usage());
+        row("locator support", "enabled");
+        row("Version", crate::VERSION);
+        row("Remembered", &format!("{looks} looks, {bytes} bytes"));
+    }
+}
+
+impl ChangeListener for Locator {
+    fn path_changed(path: &[u8]) {
+        request::with(|request| request.worker.links.unpin(&PhpFileSystem, path));
+    }
+
+    fn opcache_was_reset() {
+        request::with(|request| request.worker.memory.reset());
+    }
+}
+
+impl StackListener for Locator {
+    fn register(loader: &Value, is_ordinary: bool, prepend: bool) -> bool {
+        request::with(|request| autoloader::stand_in(request, loader, is_ordinary, prepend))
+    }
+
+    fn unregister(loader: &Value) -> bool {
+        request::with(|request| request.stand_ins.unregister(loader, &autoloader::CLASS))
+    }
+
+    fn changed(may_be_emptied: bool) {
+        request::with(|request| request.stand_ins.stack_changed(may_be_emptied));
+    }
+
+    #[inline(always)]
+    fn autoload(name: &Str, lower_case: &Str) -> Autoloaded {
+        request::with(
+            #[inline(always)]
+            |request| request.stand_ins.autoload(&request.worker, name, lower_case),
+        )
+    }
+}
+
+impl StreamListener for Locator {
+    fn with_view<R>(url: &[u8], ask: impl FnOnce(&View) -> Result<R>) -> Result<R> {
+        resource_locator::with_view_of_url(url, ask)
+    }
+}

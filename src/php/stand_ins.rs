@@ -1,0 +1,252 @@
+//! Standing in for Composer's loaders: which of them we know, and which are on the SPL stack.
+
+use super::class_loader::{self, ClassLoader, Methods};
+use super::engine::stack::{self, Autoloaded};
+use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Table, UserClass, Value};
+use super::loader::{Loader, Source};
+use super::loading::{self, Load, Run};
+use super::worker::Worker;
+use crate::autoload::recognition::NotNative;
+use crate::load::{self, End, Stack, Start, Stats};
+use foldhash::HashMap;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+/// A Composer loader that we stand in for, or that has been given to `Autoloader::fromComposer()`, or both.
+struct Known {
+    loader: Rc<Loader>,
+    is_standing_in: bool,
+    view: Option<Held>,
+}
+
+#[derive(Default)]
+pub struct StandIns {
+    known: RefCell<Vec<Known>>,
+    stack: Stack<Rc<Loader>>,
+    is_stale: Cell<bool>,
+    /// The classes that have been recognised in this request.
+    classes: RefCell<Vec<(UserClass, Frames, Held)>>,
+    /// By object id, each loader that went on the stack as itself, unless its class is the reason.
+    left_alone: RefCell<HashMap<usize, NotNative>>,
+    /// By object id, the counts of each loader that we have let go of. They are its own if it is marked.
+    retired: RefCell<HashMap<usize, Stats>>,
+}
+
+impl StandIns {
+    /// For `spl_autoload_register([$object, 'loadClass'])`. False leaves the call to PHP.
+    ///
+    /// The entry gets the `loadClass()` of `handler`, unless there is an `objection`.
+    pub fn register(
+        &self,
+        worker: &Worker,
+        object: &Value,
+        handler: &Class,
+        objection: Option<NotNative>,
+        prepend: bool,
+    ) -> bool {
+        worker.begin_use();
+        let id = object.object_id().unwrap_or_default();
+        let was_standing_in = self.update(id, |known| known.is_standing_in) == Some(true);
+        // SPL takes an entry once, but would not see that ours and Composer's are the same.
+        if (was_standing_in || self.left_alone.borrow().contains_key(&id)) && loader_ids().contains(&id) {
+            return was_standing_in;
+        }
+        let is_recognised = |known: &mut Known| {
+            matches!(known.loader.composer(), Some(ClassLoader { methods: Methods::Composers(_), .. }))
+        };
+        let stands_in = objection.is_none()
+            && self.know(worker, object).and_then(|id| self.update(id, is_recognised)) == Some(true)
+            && stack::add(object, handler, prepend);
+        self.update(id, |known| known.is_standing_in = stands_in);
+        if stands_in {
+            stack::watch_autoloads();
+        } else {
+            self.left_alone.borrow_mut().insert(id, objection.unwrap_or(NotNative::Foreign));
+            self.sweep();
+        }
+        stands_in
+    }
+
+    /// For `spl_autoload_unregister([$object, 'loadClass'])`. False leaves the call to PHP.
+    pub fn unregister(&self, object: &Value, handler: &Class) -> bool {
+        let id = object.object_id().unwrap_or_default();
+        let is_removed = self.update(id, |known| std::mem::take(&mut known.is_standing_in)) == Some(true)
+            && stack::remove(object, handler);
+        if is_removed {
+            self.stack.replace(Vec::new());
+            self.sweep();
+        }
+        is_removed
+    }
+
+    pub fn stack_changed(&self, may_be_emptied: bool) {
+        self.is_stale.set(true);
+        if may_be_emptied && !self.known.borrow().is_empty() {
+            let ids = loader_ids();
+            self.known
+                .borrow_mut()
+                .iter_mut()
+                .for_each(|known| known.is_standing_in &= ids.contains(&known.loader.object_id()));
+            self.stack.replace(Vec::new());
+            self.sweep();
+        }
+    }
+
+    /// The one `Autoloader` of a Composer loader, which `make` makes if there is none yet.
+    pub fn view(&self, worker: &Worker, object: &Value, make: impl FnOnce(Rc<Loader>) -> Held) -> Option<Held> {
+        self.sweep();
+        let id = self.know(worker, object)?;
+        let (loader, view) = self.update(id, |known| (known.loader.clone(), known.view.clone()))?;
+        view.or_else(|| {
+            let view = make(loader);
+            self.update(id, |known| known.view.insert(view).clone())
+        })
+    }
+
+    /// Why the entry `[$object, 'loadClass']` is not native, if it is not.
+    pub fn objection(&self, worker: &Worker, object: &Value) -> Option<NotNative> {
+        let id = object.object_id()?;
+        let is_current = |known: &mut Known| match &known.loader.composer()?.methods {
+            Methods::Composers(frames) if known.is_standing_in => Some(frames.is_current()),
+            _ => None,
+        };
+        match self.update(id, is_current).flatten() {
+            Some(is_current) => (!is_current).then_some(NotNative::Includer),
+            None => class_loader::recognise(worker, object)
+                .err()
+                .or_else(|| self.left_alone.borrow().get(&id).copied())
+                .or(Some(NotNative::Foreign)),
+        }
+    }
+
+    /// Gives the stand-ins at the head of the stack their turn, before SPL is entered.
+    #[inline(always)]
+    pub fn autoload(&self, worker: &Worker, class: &Str, lower_case: &Str) -> Autoloaded {
+        self.refresh();
+        let end = load::load(&Load { worker, run: self, class, lower_case: Some(lower_case), exists: false }, 0);
+        match end {
+            End::Declared(class) => Autoloaded::Class(class),
+            _ if self.stack.finish(class.address(), 0, &end) => Autoloaded::AskSpl,
+            _ => Autoloaded::Nothing,
+        }
+    }
+
+    /// SPL has called the entry of `object`.
+    #[inline(always)]
+    pub fn call_entry(&self, worker: &Worker, object: &Object, given: &Str, lower_case: Option<&Str>) {
+        self.refresh();
+        let position = match self.stack.start(given.address(), |loader| loader.object_id() == object.id()) {
+            Start::At(position) => position,
+            Start::AlreadyAsked => return,
+            // We have let go of it, as we do when the request ends.
+            Start::NotOnStack => return engine::call_load_class(object, given),
+        };
+        let ask = |class: &Str, exists| load::load(&Load { worker, run: self, class, lower_case, exists }, position);
+        let end = match lower_case {
+            Some(_) => ask(given, false),
+            None => loading::without_leading_separator(given, |class| match DeclaredClass::by_name(class.bytes()) {
+                // SPL looks for the name with its backslash, and so goes on to the next loader after a hit.
+                Some(declared) if class.address() != given.address() => End::Declared(declared),
+                declared => ask(class, declared.is_some()),
+            }),
+        };
+        self.stack.finish(given.address(), position + 1, &end);
+    }
+
+    /// Adds the object to those that we know, if it has a `ClassLoader`'s mappings, and gives its id.
+    fn know(&self, worker: &Worker, object: &Value) -> Option<usize> {
+        let id = object.object_id()?;
+        if self.update(id, |_| ()).is_none() {
+            let methods = self.frames(worker, object).map_or(Methods::Other, Methods::Composers);
+            let loader = Loader::new(worker, Source::Composer(ClassLoader::of(object, methods)?));
+            if let Some(stats) = self.retired.borrow_mut().remove(&id).filter(|_| object.is_marked()) {
+                loader.finder.stats.add(&stats);
+            }
+            self.known.borrow_mut().push(Known { loader, is_standing_in: false, view: None });
+        }
+        Some(id)
+    }
+
+    fn frames(&self, worker: &Worker, object: &Value) -> Option<Frames> {
+        let class = UserClass::of(object)?;
+        let known = self.classes.borrow().iter().find(|known| known.0 == class).map(|known| known.1);
+        known.or_else(|| {
+            let (frames, closure) = class_loader::recognise(worker, object).ok()?;
+            self.classes.borrow_mut().push((class, frames, closure));
+            Some(frames)
+        })
+    }
+
+    fn update<R>(&self, id: usize, change: impl FnOnce(&mut Known) -> R) -> Option<R> {
+        self.known.borrow_mut().iter_mut().find(|known| known.loader.object_id() == id).map(change)
+    }
+
+    /// Lets go of loaders that are off the stack, unless PHP code could still ask for their view and tell.
+    fn sweep(&self) {
+        let is_unreachable = |known: &mut Known| {
+            let is_abandoned =
+                |view: &Held| view.holders() == 1 && known.loader.composer().is_some_and(ClassLoader::is_abandoned);
+            !known.is_standing_in && known.view.as_ref().is_none_or(is_abandoned)
+        };
+        let gone: Vec<_> = self.known.borrow_mut().extract_if(.., is_unreachable).collect();
+        for Known { loader, .. } in gone.iter().filter(|known| !known.loader.finder.stats.is_zero()) {
+            loader.composer().inspect(|composer| composer.object().mark());
+            self.retired.borrow_mut().insert(loader.object_id(), loader.finder.stats.clone());
+        }
+    }
+
+    #[inline(always)]
+    fn refresh(&self) {
+        while self.is_stale.get() {
+            self.read_stack();
+        }
+    }
+
+    #[cold]
+    fn read_stack(&self) {
+        self.is_stale.set(false);
+        let has_any = self.known.borrow().iter().any(|known| known.is_standing_in);
+        let loader = |id| self.update(id, |known| known.is_standing_in.then(|| known.loader.clone())).flatten();
+        self.stack.replace(if has_any { loader_ids().into_iter().map(loader).collect() } else { Vec::new() });
+    }
+
+    pub fn clear(&self) {
+        self.stack.replace(Vec::new());
+        drop((self.known.take(), self.classes.take(), self.left_alone.take(), self.retired.take()));
+    }
+}
+
+/// For each entry of the SPL stack, its object's id if it is `[$object, 'loadClass']`, else 0.
+fn loader_ids() -> Vec<usize> {
+    let callbacks = stack::callbacks();
+    let id = |(_, callback)| stack::loader_of(callback).and_then(Value::object_id).unwrap_or(0);
+    callbacks.table().into_iter().flat_map(Table::iter).map(id).collect()
+}
+
+impl Run for StandIns {
+    const STANDS_IN: bool = true;
+
+    #[inline(always)]
+    fn at(&self, position: usize) -> Option<Rc<Loader>> {
+        self.stack.entries().get(position)?.clone()
+    }
+
+    #[inline(always)]
+    fn skip_sure_misses(&self, position: usize, class: &Str) -> usize {
+        /// A function of its own, so that what the loop needs stays in registers.
+        #[inline(never)]
+        fn count_passing(entries: &[Option<Rc<Loader>>], class: &Str) -> usize {
+            entries.iter().take_while(|entry| entry.as_ref().is_some_and(|loader| loader.passes_on(class))).count()
+        }
+        // The last of a run is the likeliest to have the class, so it is not asked twice.
+        let entries = self.stack.entries();
+        let has_neighbour = entries.get(position + 1).is_some_and(Option::is_some);
+        if has_neighbour { position + count_passing(&entries[position..entries.len() - 1], class) } else { position }
+    }
+
+    #[inline(always)]
+    fn is_at(&self, object_id: usize, position: usize) -> bool {
+        self.refresh();
+        matches!(self.stack.entries().get(position), Some(Some(loader)) if loader.object_id() == object_id)
+    }
+}
