@@ -6,6 +6,7 @@ use Composer\Autoload\ClassLoader;
 use Locator\Autoloader;
 use Locator\Tests\Support\Tree;
 
+require_once __DIR__ . '/../support/MemoryWrapper.php';
 require_once __DIR__ . '/../support/Tree.php';
 require_once 'Composer/Autoload/ClassLoader.php';
 class_alias(Tree::class, 'Tree');

@@ -1,0 +1,8 @@
+<?php
+
+declare(strict_types=1);
+
+// phpcs:ignore PSR1.Classes.ClassDeclaration.MissingNamespace
+final class Preloaded
+{
+}
