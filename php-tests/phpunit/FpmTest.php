@@ -55,6 +55,32 @@ final class FpmTest extends TestCase
         }
     }
 
+    public function testAnOpcacheResetEndsWhatEachWorkerRemembers(): void
+    {
+        $deploy = new Tree(['reset.php' => '<?php echo (int) opcache_reset();']);
+        foreach ([[], ['opcache.restrict_api' => $deploy->path], ['disable_functions' => 'opcache_get_status']] as $ini) {
+            $app = self::release('1')->write(['more/C.php' => Tree::declare('App\C', 'old'), 'more/r' => '', 'page.php' => '<?php require "index.php";'
+                . ' echo basename(dirname((new Locator\ResourceLocator(null, -1))->addPath("v", "/", ["src", "more"])->findResource("v:/r")));']);
+            $fpm = new Fpm($ini + self::INI + ['opcache.validate_timestamps' => 0], 2);
+            $pages = fn () => array_unique(array_map(fn () => $fpm->get("$app/page.php", ['c' => 'C']), range(1, 8)));
+            self::assertSame(['oldmore'], $pages());
+            $app->write(['src/C.php' => Tree::declare('App\C', 'new'), 'src/r' => '']);
+            self::assertContains('oldmore', $pages());
+            self::assertSame(['1', ['newsrc'], ''], [$fpm->get("$deploy/reset.php"), $pages(), $fpm->log()]);
+        }
+    }
+
+    /** Composer itself would mix them: OPcache keeps each spelling with the release that it first led to. */
+    public function testAStandInSeesOneReleaseThroughALinkInItsMappings(): void
+    {
+        [$releases, $fpm] = [[1 => self::release('1'), 2 => self::release('2')], new Fpm(self::INI + ['opcache.validate_timestamps' => 0])];
+        $site = Project::install(['autoload' => ['psr-4' => ['App\\' => 'current/src']]], ['current' => "-> $releases[1]"]);
+        $site->write(['index.php' => self::PAGE . ' clearstatcache(true);']);
+        self::assertSame('1', $fpm->get("$site/index.php", ['c' => 'A']));
+        $site->write(['current' => "-> $releases[2]"]);
+        self::assertSame(['2', '11', '22'], array_map(fn (string $classes) => $fpm->get("$site/index.php", ['c' => $classes]), ['B', 'AB', 'BA']));
+    }
+
     public function testProjectsWithDifferentOpenBasedirNeverSeeEachOthersFiles(): void
     {
         $tree = new Tree(['a/A.php' => Tree::declare('A', 'a'), 'b/A.php' => Tree::declare('A', 'b'), 'a/M.php' => Tree::declare('M')]);
@@ -80,10 +106,11 @@ final class FpmTest extends TestCase
     public function testTheSameWorkerServesOnAfterEachWayOfDying(): void
     {
         $site = new Mishaps();
-        $fpm = new Fpm(self::INI + Mishaps::INI);
+        $fpm = new Fpm(Mishaps::INI);
+        $fpm->get($site->page);
         $workers = $fpm->workers();
-        foreach (Mishaps::all() as $name => $query) {
-            self::assertMatchesRegularExpression(Mishaps::OUTCOMES[$query['how']], $fpm->get($site->page, $query), $name);
+        foreach (Mishaps::all() as $name => [$query, $outcome]) {
+            self::assertMatchesRegularExpression($outcome, $fpm->get($site->page, $query), $name);
             self::assertSame(Mishaps::HEALTHY, $fpm->get($site->page), $name);
         }
         self::assertSame($workers, $fpm->workers());

@@ -19,12 +19,13 @@ final class WorkerTest extends TestCase
     public function testAWorkerDoesNotGrowHoweverItsRequestsDie(): void
     {
         $site = new Mishaps();
-        foreach (Mishaps::all() as $name => $query) {
-            $fpm = new Fpm(['locator.composer' => 1] + Mishaps::INI);
+        foreach (Mishaps::all() as $name => [$query, $outcome]) {
+            $fpm = new Fpm(Mishaps::INI);
+            $fpm->get($site->page);
             [$worker] = $fpm->workers();
-            $run = function (int $rounds) use ($site, $fpm, $worker, $query, $name): int {
+            $run = function (int $rounds) use ($site, $fpm, $worker, $query, $outcome, $name): int {
                 for ($round = 0; $round < $rounds; $round++) {
-                    self::assertMatchesRegularExpression(Mishaps::OUTCOMES[$query['how']], $fpm->get($site->page, $query), $name);
+                    self::assertMatchesRegularExpression($outcome, $fpm->get($site->page, $query), $name);
                     self::assertSame(Mishaps::HEALTHY, $fpm->get($site->page), $name);
                 }
                 // PHP itself never unmaps the stack of a fiber that a fatal error abandons, so there only the heap counts.

@@ -12,9 +12,19 @@ final class Fpm
     public readonly Server $server;
     private readonly Tree $home;
 
-    /** @param array<string, string|int> $ini */
-    public function __construct(array $ini = [], int $workers = 1, bool $hasExtension = true, bool $overTcp = false)
-    {
+    /**
+     * @param array<string, string|int> $ini
+     * @param list<string> $tool A command that runs FPM in its own process, such as `strace -D`.
+     * @param string $pool More lines for the pool's configuration.
+     */
+    public function __construct(
+        array $ini = [],
+        int $workers = 1,
+        bool $hasExtension = true,
+        bool $overTcp = false,
+        array $tool = [],
+        string $pool = '',
+    ) {
         $this->home = $home = new Tree();
         $listen = $overTcp ? Server::loopback() : "$home/socket";
         $home->write(['fpm.conf' => <<<CONF
@@ -26,11 +36,12 @@ final class Fpm
             pm.max_children = $workers
             clear_env = no
             catch_workers_output = yes
+            $pool
             CONF]);
         $ini += ['display_errors' => 1, 'opcache.enable' => 1, 'opcache.preload_user' => exec('id -un')];
         $file = Process::setting($hasExtension ? 'PHPRC' : 'LOCATOR_BARE_INI');
         $command = [Process::setting('PHP_FPM'), '-FR', '-y', "$home/fpm.conf", '-c', $file, ...Process::flags($ini)];
-        $this->server = new Server($command, ($overTcp ? 'tcp://' : 'unix://') . $listen);
+        $this->server = new Server([...$tool, ...$command], ($overTcp ? 'tcp://' : 'unix://') . $listen);
         // FPM listens before it has forked its workers.
         for ($tries = 0; count($this->workers()) < $workers && $tries < 3000; $tries++) {
             usleep(10_000);
@@ -97,6 +108,18 @@ final class Fpm
         $children = Process::run(['pgrep', '-P', (string) $this->server->pid])->out;
 
         return array_map('intval', array_filter(explode("\n", $children)));
+    }
+
+    /** Has the only worker replaced by a new one, which finds OPcache as the old one has left it. */
+    public function replaceWorker(): int
+    {
+        [$old] = $this->workers();
+        Process::run(['kill', '-QUIT', (string) $old])->ok();
+        for ($tries = 0; !($new = array_diff($this->workers(), [$old])) && $tries < 3000; $tries++) {
+            usleep(10_000);
+        }
+
+        return current($new) ?: throw new RuntimeException('FPM has started no new worker');
     }
 
     /** The memory that a process has of its own, in bytes: OPcache's shared memory and mapped files are left out. */

@@ -7,16 +7,23 @@ namespace Locator\Tests\Support;
 /** A page that dies in a chosen way, inside a chosen piece of code that the extension has called. */
 final class Mishaps
 {
-    public const INI = ['memory_limit' => '16M', 'log_errors' => 0];
-    public const HEALTHY = 'A B C done';
-    /** What the page prints for each way. A logger's exception is swallowed. */
-    public const OUTCOMES = [
+    public const INI = [
+        'locator.composer' => 1,
+        'locator.cache_ttl' => -1,
+        'opcache.validate_timestamps' => 0,
+        'memory_limit' => '16M',
+        'log_errors' => 0,
+    ];
+    /** No check of the disk shows that a request took the warm path. */
+    public const HEALTHY = 'A B C done: 3 loaded, 0 checks';
+    /** What the page prints for each way. */
+    private const OUTCOMES = [
         'exit' => '~^A bye$~',
         'fatal' => '~^A \s*Fatal error: Cannot .*stdClass~',
         'memory' => '~^A \s*Fatal error: Allowed memory~',
         'timeout' => '~^A \s*Fatal error: Maximum execution time~',
-        'throw' => '~^A (\s*Fatal error: Uncaught Exception: mine|B C done$)~',
-        'fiber' => '~^A suspended B C done$~',
+        'throw' => '~^A \s*Fatal error: Uncaught Exception: mine~',
+        'fiber' => '~^A suspended B C done: 3 loaded, 0 checks$~',
         'abandoned fiber' => '~^A suspended \s*Fatal error: Cannot .*stdClass~',
     ];
 
@@ -45,7 +52,7 @@ final class Mishaps
                     }
                 }
                 $loader = Locator\Autoloader::fromComposer(require __DIR__ . '/vendor/autoload.php');
-                $loader->setLogger(new class {
+                isset($_GET['logger']) && $loader->setLogger(new class {
                     function log($level, $message, $context) { $context['class'] === 'B' && mishap('logger'); }
                 });
                 echo A::FROM;
@@ -54,7 +61,9 @@ final class Mishaps
                     echo 'suspended ';
                     $_GET['how'] === 'fiber' ? class_exists('C') && $fiber->resume() : eval('class stdClass {}');
                 }
-                echo B::FROM, C::FROM, 'done';
+                echo B::FROM, C::FROM;
+                ['loaded' => $loaded, 'diskChecks' => $checks] = $loader->getStats();
+                echo "done: $loaded loaded, $checks checks";
                 PHP,
         ]) . '/index.php';
     }
@@ -62,17 +71,24 @@ final class Mishaps
     /**
      * The timeout is brought on by PHP's own timer signal, SIGPROF, so that a thousand need not take as many seconds.
      *
-     * @return array<string, array{how: string, where: string}>
+     * @return array<string, array{array<string, string>, string}> The query, and the one outcome that is right.
      */
     public static function all(): array
     {
-        $queries = [];
-        foreach (array_keys(self::OUTCOMES) as $how) {
-            foreach (['file', 'logger'] as $where) {
-                $queries["$how in the $where"] = ['how' => $how, 'where' => $where];
+        $places = [
+            'in the file' => ['where' => 'file'],
+            'in the file, with a logger' => ['where' => 'file', 'logger' => '1'],
+            'in the logger' => ['where' => 'logger', 'logger' => '1'],
+        ];
+        $mishaps = [];
+        foreach (self::OUTCOMES as $how => $outcome) {
+            foreach ($places as $name => $query) {
+                $isSwallowed = $how === 'throw' && $query['where'] === 'logger';
+                $right = $isSwallowed ? '~^' . self::HEALTHY . '$~' : $outcome;
+                $mishaps["$how $name"] = [$query + ['how' => $how], $right];
             }
         }
 
-        return $queries;
+        return $mishaps;
     }
 }
