@@ -7,6 +7,7 @@ namespace Locator\Bench;
 use Locator\Tests\Support\Fpm;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\RealApp;
+use Locator\Tests\Support\SystemCalls;
 use Locator\Tests\Support\Tree;
 use RuntimeException;
 
@@ -39,6 +40,24 @@ final class Pages
     public function symfony(): void
     {
         $this->throughFpm('Symfony');
+    }
+
+    public function traffic(): void
+    {
+        $setups = [];
+        foreach (['inst' => 'as installed', 'opti' => '`-o`', 'auth' => '`-a`'] as $mode => $name) {
+            [$page, $ini] = [RealApp::in($mode) . '/public/laravel.php', ['opcache.validate_timestamps' => 0]];
+            $setups["Composer $name"] = [$page, $ini, false];
+            $setups["locator, $name"] = [$page, $ini + ['locator.composer' => 1], true];
+        }
+        $counts = SystemCalls::of($setups);
+        $row = static fn (string $name): array => [$name, ...array_map('strval', array_column($counts, $name))];
+        $rows = array_map($row, array_keys($setups));
+        $this->report->table('The Laravel page: system calls a request', ['', ...array_keys($counts)], $rows);
+        foreach ($counts as $traffic => $calls) {
+            $most = max(array_map(static fn (array $pair): int => $pair[1] - $pair[0], array_chunk($calls, 2)));
+            $this->report->atMost("system calls over Composer's, $traffic", $most, 5);
+        }
     }
 
     public function cli(): void
