@@ -3,10 +3,12 @@
 mod generated;
 mod package;
 mod resources;
+mod static_map;
 
 pub use generated::autoload_rules;
 pub use package::{Package, installed_packages, strings};
 pub use resources::Resources;
+pub use static_map::StaticMap;
 
 use crate::cache::Disk;
 use crate::error::{Error, Result};
