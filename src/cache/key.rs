@@ -28,7 +28,7 @@ impl<'a> Key<'a> {
 }
 
 /// How long a look at the disk is trusted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Ttl(u64);
 
 impl Ttl {

@@ -74,6 +74,8 @@ pub struct Restarts {
 pub struct Memory {
     contents: RefCell<Contents>,
     limit: Cell<usize>,
+    /// What others hold within the same bound.
+    set_aside: Cell<usize>,
     /// What OPcache last said of its restarts; `None` before that.
     restarts: Cell<Option<Restarts>>,
     resets: Cell<u64>,
@@ -84,6 +86,7 @@ impl Default for Memory {
         Self {
             contents: RefCell::default(),
             limit: (8 << 20).into(),
+            set_aside: Cell::default(),
             restarts: Cell::default(),
             resets: Cell::default(),
         }
@@ -96,10 +99,20 @@ impl Memory {
         self.make_room(0);
     }
 
-    /// The number of looks remembered, and the bytes that they and the parsed files hold.
+    /// The number of looks remembered, and the bytes that they, the parsed files and others hold.
     pub fn usage(&self) -> (usize, usize) {
         let contents = self.contents.borrow();
-        (contents.records.len(), contents.weight)
+        (contents.records.len(), contents.weight + self.set_aside.get())
+    }
+
+    /// Whether `bytes` could be [set aside](Self::set_aside).
+    pub fn can_spare(&self, bytes: usize) -> bool {
+        bytes <= self.limit.get() / 2
+    }
+
+    /// Leaves `bytes` of the bound to others, in place of what they had. False if that is more than half of it.
+    pub fn set_aside(&self, bytes: usize) -> bool {
+        self.can_spare(bytes) && (self.set_aside.set(bytes), self.make_room(0)).1
     }
 
     /// Lends the value under `key` to `read`, which must not change this memory.
@@ -187,7 +200,7 @@ impl Memory {
 
     /// False if `weight` alone is over the bound.
     fn make_room(&self, weight: usize) -> bool {
-        let Some(room) = self.limit.get().checked_sub(weight) else { return false };
+        let Some(room) = self.limit.get().checked_sub(weight + self.set_aside.get()) else { return false };
         if self.contents.borrow().weight > room {
             self.contents.take();
         }

@@ -8,6 +8,7 @@
 //! `php` says what all of them need from the engine; `stack` keeps the stand-ins' places on the SPL stack.
 
 mod backlog;
+mod binding;
 mod class_file;
 #[cfg(test)]
 mod fake;
@@ -20,6 +21,7 @@ mod stack;
 mod vetting;
 
 pub use backlog::Backlog;
+pub use binding::{Epoch, NotBinding, Notes, PathKey, Slot, is_known_php};
 pub use class_file::{ClassFile, PathString, RealPath};
 pub use finder::{Finder, Stats};
 pub use links::PinnedLinks;
