@@ -6,6 +6,7 @@ use bstr::ByteSlice;
 use std::ffi::CStr;
 
 pub const COMPOSER: &CStr = c"locator.composer";
+pub const BIND: &CStr = c"locator.bind";
 pub const CACHE_TTL: &CStr = c"locator.cache_ttl";
 pub const CACHE_SIZE: &CStr = c"locator.cache_size";
 pub const PACKAGES: &CStr = c"locator.packages";
@@ -16,6 +17,7 @@ pub const RECORD_DIR: &CStr = c"locator.record_dir";
 #[derive(Debug, PartialEq, Eq)]
 pub enum Change {
     Composer(bool),
+    Bind(bool),
     CacheTtl(Ttl),
     CacheSize(usize),
     Recording(bool),
@@ -27,6 +29,8 @@ impl Change {
         let is = |setting: &CStr| name == setting.to_bytes();
         let (change, expected) = if is(COMPOSER) {
             (switch(value).map(Self::Composer), "0 or 1")
+        } else if is(BIND) {
+            (switch(value).map(Self::Bind), "0 or 1")
         } else if is(CACHE_TTL) {
             (number(value).and_then(Ttl::from_seconds).map(Self::CacheTtl), "whole seconds, or -1 for ever")
         } else if is(CACHE_SIZE) {

@@ -222,7 +222,7 @@ namespace Locator {
         {
         }
 
-        /** @return array{loaded: int, missed: int, diskChecks: int, cacheHits: int} For this request. */
+        /** @return array{loaded: int, missed: int, diskChecks: int, cacheHits: int, bound: int} For this request. */
         public function getStats(): array
         {
         }

@@ -30,15 +30,19 @@ pub fn without_leading_separator(name: &[u8]) -> &[u8] {
 
 /// Whether PHP could declare a class or namespace of this name, and a file could be named after it.
 pub fn is_valid(name: &[u8]) -> bool {
-    let is_label = |label: &[u8]| {
-        label.first().is_some_and(|first| !first.is_ascii_digit())
-            && label.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80)
+    let is_letter = |byte: u8| (byte | 0x20).is_ascii_lowercase() | (byte == b'_') | (byte >= 0x80);
+    let mut starts_label = true;
+    let fits = |&byte: &u8| {
+        let was_start = std::mem::replace(&mut starts_label, byte == b'\\');
+        is_letter(byte) || (!was_start && (byte.is_ascii_digit() || byte == b'\\'))
     };
-    name.len() <= crate::path::LONGEST && name.split(|&byte| byte == b'\\').all(is_label)
+    name.len() <= crate::path::LONGEST && name.iter().all(fits) && !starts_label
 }
 
 pub fn psr4_path(class: &[u8]) -> Vec<u8> {
-    class.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).chain(*b".php").collect()
+    let mut path = [class, b".php"].concat();
+    path.iter_mut().for_each(|byte| *byte = if *byte == b'\\' { b'/' } else { *byte });
+    path
 }
 
 /// As PSR-4, but an underscore after the last namespace separator separates directories too.

@@ -32,6 +32,12 @@ pub fn each_location<'a>(mappings: &dyn Mappings, class: &'a [u8], visit: &mut d
     if let Mapped::File(file) = mappings.mapped(class) {
         visit(Origin::ClassMap, file);
     }
+    each_directory(mappings, class, visit);
+}
+
+/// What follows the class map.
+#[inline]
+fn each_directory<'a>(mappings: &(impl Mappings + ?Sized), class: &'a [u8], visit: &mut dyn FnMut(Origin<'a>, &[u8])) {
     for end in prefix::cuts(class, b'\\').map(|cut| cut + 1).chain([0]) {
         mappings.psr4(&class[..end], &mut |directory| visit(Origin::Prefix(Standard::Psr4, &class[..end]), directory));
     }
@@ -62,19 +68,25 @@ impl Candidate<'_> {
     }
 }
 
-/// The path at each [location](each_location), authoritative class map or not. A prefix gives no path twice.
-pub fn candidates<'a>(mappings: &dyn Mappings, class: &'a [u8]) -> Vec<Candidate<'a>> {
-    let (mut found, is_valid) = (Vec::new(), name::is_valid(class));
+/// The path at each [location](each_location) after the class map, authoritative or not. None is given twice.
+pub fn candidates<'a>(mappings: &(impl Mappings + ?Sized), class: &'a [u8]) -> Vec<Candidate<'a>> {
+    let mut found = Vec::new();
+    if !name::is_valid(class) {
+        return found;
+    }
     let psr4_path = name::psr4_path(class);
-    each_location(mappings, class, &mut |origin, directory| {
-        let path = match origin {
-            Origin::ClassMap => directory.to_vec(),
-            _ if !is_valid => return,
-            Origin::Prefix(Standard::Psr4, prefix) => [directory, b"/", &psr4_path[prefix.len()..]].concat(),
-            Origin::Prefix(Standard::Psr0, _) => [directory, b"/", &name::psr0_path(class)].concat(),
-            Origin::IncludePath => name::psr0_path(class),
+    each_directory(mappings, class, &mut |origin, directory| {
+        let joined = |relative: &[u8]| {
+            let mut path = Vec::with_capacity(directory.len() + 1 + relative.len());
+            [directory, b"/", relative].iter().for_each(|part| path.extend_from_slice(part));
+            path
         };
-        if !found.iter().any(|earlier: &Candidate| earlier.is_by_prefix() && earlier.path == path) {
+        let path = match origin {
+            Origin::Prefix(Standard::Psr4, prefix) => joined(&psr4_path[prefix.len()..]),
+            Origin::Prefix(Standard::Psr0, _) => joined(&name::psr0_path(class)),
+            _ => name::psr0_path(class),
+        };
+        if !found.iter().any(|earlier: &Candidate| earlier.path == path) {
             found.push(Candidate { path, origin, directory_length: directory.len() });
         }
     });
@@ -82,7 +94,8 @@ pub fn candidates<'a>(mappings: &dyn Mappings, class: &'a [u8]) -> Vec<Candidate
 }
 
 /// Whether a class file is at a path. Composer takes a directory of that name for one too, and then fails.
-pub fn is_class_file(fs: &dyn FileSystem, path: &[u8]) -> Result<bool, FsError> {
+#[inline]
+pub fn is_class_file(fs: &(impl FileSystem + ?Sized), path: &[u8]) -> Result<bool, FsError> {
     match fs.stat(path) {
         // A stream wrapper need not say what kind of thing it has.
         Ok(stat) => Ok(stat.kind == Kind::File || (stat.kind == Kind::Other && !fs.is_native(path))),
@@ -106,11 +119,15 @@ pub fn can_include(fs: &dyn FileSystem, entry: &[u8]) -> bool {
 /// Each path that a load would try, in order, and whether the disk has it now.
 pub fn explain<'a>(fs: &dyn FileSystem, mappings: &dyn Mappings, class: &'a [u8]) -> Vec<(Candidate<'a>, bool)> {
     let (mut all, entry) = (candidates(mappings, class), mappings.mapped(class));
-    if matches!(entry, Mapped::Nowhere) {
+    let mapped = |path| Candidate { path, origin: Origin::ClassMap, directory_length: 0 };
+    if let Mapped::File(file) = entry {
+        // The search for a file that has gone would be the loader's own too.
+        all.splice(if mappings.is_opaque() { 0..all.len() } else { 0..0 }, [mapped(file.to_vec())]);
+    } else if matches!(entry, Mapped::Nowhere) {
         all.clear();
     } else if matches!(entry, Mapped::Opaque) || mappings.is_opaque() {
         let answer = name::is_valid(class).then(|| mappings.ask(class)).flatten();
-        all = Vec::from_iter(answer.map(|path| Candidate { path, origin: Origin::ClassMap, directory_length: 0 }));
+        all = Vec::from_iter(answer.map(mapped));
     }
     all.retain(|candidate| candidate.origin == Origin::ClassMap || !mappings.is_authoritative());
     let check = |candidate: Candidate<'a>| match candidate.origin {
@@ -141,7 +158,9 @@ mod tests {
         rules.add(Standard::Psr0, b"A".into(), vec![b"/zero".into()], false);
         rules.map_class(b"A\\B\\C_D".into(), Some(b"/map.php".into()));
         rules.include_path = true;
-        let paths: Vec<_> = candidates(&rules, b"A\\B\\C_D").into_iter().map(|candidate| candidate.path).collect();
+        let tried = explain(&FakeFileSystem::default(), &rules, b"A\\B\\C_D").into_iter().map(|tried| tried.0);
+        let paths: Vec<_> =
+            tried.chain(candidates(&rules, b"A\\B\\C_D").pop()).map(|candidate| candidate.path).collect();
         assert_eq!(
             paths.join(&b' ').as_bstr(),
             "/map.php /long/C_D.php /short//B/C_D.php /f4/A/B/C_D.php /zero/A/B/C/D.php /f0/A/B/C/D.php A/B/C/D.php"

@@ -42,7 +42,8 @@ fn settled_change_time(stat: &rustix::fs::Stat) -> Option<i128> {
 impl FileSystem for OsFileSystem {
     #[allow(clippy::unnecessary_cast, reason = "the widths differ between systems")]
     fn stat(&self, path: &[u8]) -> Result<Stat, FsError> {
-        let stat = rustix::fs::stat(path).map_err(|cause| FsError::of(path, cause))?;
+        let stat = rustix::fs::stat(path)
+            .map_err(|cause| if cause == Errno::NOENT { FsError::Absent } else { FsError::of(path, cause) })?;
         Ok(Stat {
             kind: kind(&stat),
             id: Some((stat.st_dev as u64, stat.st_ino as u64)),

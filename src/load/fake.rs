@@ -112,6 +112,14 @@ impl Php for FakeRequest<'_> {
         &self.fs.memory
     }
 
+    fn is_memory_worthwhile(&self) -> bool {
+        true
+    }
+
+    fn resets(&self) -> u64 {
+        self.fs.memory.resets()
+    }
+
     fn links(&self) -> &PinnedLinks {
         &self.links
     }
@@ -168,13 +176,19 @@ impl Loaders for FakeLoad<'_> {
     type Loader = Rc<FakeLoader>;
     type Caller = (*const FakeLoader, bool);
     type Class = ();
+    type Unlinked = ();
+    type Lesson = ();
 
     fn at(&self, position: usize) -> Option<Self::Loader> {
         self.php.stack.borrow().get(position).cloned()
     }
 
-    fn skip_sure_misses(&self, position: usize) -> usize {
-        position
+    fn has_loader_at(&self, position: usize) -> bool {
+        position < self.php.stack.borrow().len()
+    }
+
+    fn shortcut(&self, position: usize) -> Shortcut<()> {
+        Shortcut::MissedUntil(position)
     }
 
     fn caller(&self, loader: &Self::Loader) -> Self::Caller {
@@ -205,8 +219,23 @@ impl Loaders for FakeLoad<'_> {
         loader.finder.find_again(self.php, &*loader.rules.borrow(), self.class, failed)
     }
 
+    /// The words `bound` and `linked` in a file say that it needs no include.
+    fn bind(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>) -> Binding<(), ()> {
+        let source = self.php.fs.read(file.to_open(), usize::MAX).unwrap_or_default();
+        match source.rsplit(|&byte| byte == b' ').next() {
+            Some(b"bound") => (self.php.run(file.to_open().clone()), Binding::Bound).1,
+            Some(b"linked") => Binding::ToLink(()),
+            _ => Binding::Include(()),
+        }
+    }
+
+    fn link(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>, (): ()) {
+        assert!(self.php.stack.borrow().iter().all(|loader| Rc::strong_count(loader) == 1), "a loader is held");
+        self.php.run(file.to_open().clone());
+    }
+
     /// PHP's own looks at the disk are not counted.
-    fn include(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>) -> Included {
+    fn include(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>, (): ()) -> Included {
         assert!(self.php.stack.borrow().iter().all(|loader| Rc::strong_count(loader) == 1), "a loader is held");
         let (fs, looks) = (self.php.fs, self.php.fs.looks.get());
         let real = path::real(file.to_open(), |at| fs.read_link(at)).ok().filter(|real| !fs.is(Kind::Directory, real));

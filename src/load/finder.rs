@@ -10,53 +10,26 @@
 use super::class_file::{ClassFile, Hit, PathString};
 use super::php::Php;
 use super::prefixes::PrefixSummary;
+use super::stats::{Stats, count};
 use crate::autoload::{Candidate, ClassName, Mapped, Mappings, Origin, can_include, candidates, is_class_file, name};
 use crate::cache::{self, Bounded, Disk, Key, Ttl};
 use crate::fs::FileSystem;
 use crate::path;
-use std::cell::{Cell, Ref, RefCell};
+use std::cell::{Ref, RefCell};
 use std::hash::Hasher;
 
 /// The bits of a hit's scope that its pinned links change. The others still tell whose hit it is.
 const LINK_BITS: u64 = u64::MAX >> 16;
 
-/// What `Autoloader::getStats()` shows.
-#[derive(Debug, Clone, Default)]
-pub struct Stats {
-    pub loaded: Cell<u64>,
-    pub missed: Cell<u64>,
-    pub disk_checks: Cell<u64>,
-    pub cache_hits: Cell<u64>,
-}
-
-impl Stats {
-    pub fn named(&self) -> [(&'static str, &Cell<u64>); 4] {
-        [
-            ("loaded", &self.loaded),
-            ("missed", &self.missed),
-            ("diskChecks", &self.disk_checks),
-            ("cacheHits", &self.cache_hits),
-        ]
-    }
-
-    pub fn is_zero(&self) -> bool {
-        self.named().iter().all(|(_, counter)| counter.get() == 0)
-    }
-
-    pub fn add(&self, other: &Self) {
-        self.named().iter().zip(other.named()).for_each(|((_, own), (_, more))| own.update(|own| own + more.get()));
-    }
-}
-
-#[inline(always)]
-pub(super) fn count(counter: &Cell<u64>) {
-    counter.set(counter.get() + 1);
-}
-
 struct Miss {
     seen: u64,
     /// The file system's view, and the memory's count of resets.
     circumstances: (Option<u64>, u64),
+}
+
+#[inline(always)]
+fn circumstances(php: &impl Php) -> (Option<u64>, u64) {
+    (php.fs().view(), php.resets())
 }
 
 /// One loader's state for one request. No borrow is held across a call that can run PHP code.
@@ -98,8 +71,7 @@ impl Finder {
             }
             Mapped::Absent if !mappings.is_authoritative() => {
                 let digest = Some(self.prefixes(mappings)).filter(|prefixes| prefixes.may_match(class.bytes()))?.digest;
-                let scope =
-                    digest.filter(|_| php.ttl() != Ttl::NEVER).and_then(|digest| Some(digest ^ php.fs().view()?));
+                let scope = digest.and_then(|digest| scope(php, digest));
                 scope
                     .and_then(|scope| self.recall_hit(php, mappings, scope, class))
                     .or_else(|| self.search(php, mappings, class, scope))
@@ -149,6 +121,28 @@ impl Finder {
         if is_gone { self.find_again(php, mappings, class, &file) } else { Some(file) }.map(|file| file.spelled)
     }
 
+    /// Lends the file of a remembered hit that crosses no link to `take`, which must not run PHP code.
+    ///
+    /// Only for mappings that have not changed since [`Self::find`], and whose class map lacks the class.
+    #[inline(always)]
+    pub fn peek_hit<R>(&self, php: &impl Php, class: ClassName, take: impl FnOnce(&[u8]) -> Option<R>) -> Option<R> {
+        let scope = scope(php, self.prefixes.borrow().as_ref()?.digest?)?;
+        let read = |value: &[u8]| take(Hit::decode(value).filter(|hit| !hit.may_cross_link)?.spelled.bytes);
+        php.memory()
+            .recall(scope, class.key(), php.ttl(), php.fs().now(), read)?
+            .inspect(|_| count(&self.stats.cache_hits))
+    }
+
+    /// Whether the class has been missed lately, under the mappings as [`Self::find`] last saw them.
+    #[inline(always)]
+    pub fn recall_miss(&self, php: &impl Php, class: &[u8]) -> bool {
+        let holds =
+            |miss: &Miss| miss.circumstances == circumstances(php) && php.ttl().trusts(miss.seen, php.fs().now());
+        let is_missed = self.misses.borrow().get(class).is_some_and(holds);
+        self.stats.cache_hits.update(|hits| hits + u64::from(is_missed));
+        is_missed
+    }
+
     /// Whether no prefix can match, as far as that is known without any work.
     #[inline(always)]
     pub fn rules_out(&self, class: &[u8]) -> bool {
@@ -193,19 +187,17 @@ impl Finder {
         class: ClassName,
         scope: Option<u64>,
     ) -> Option<ClassFile<P::Path>> {
-        let (now, circumstances) = (php.fs().now(), (php.fs().view(), php.memory().resets()));
-        let holds = |miss: &Miss| miss.circumstances == circumstances && php.ttl().trusts(miss.seen, now);
-        if self.misses.borrow().get(class.bytes()).is_some_and(holds) {
-            count(&self.stats.cache_hits);
+        let miss = Miss { seen: php.fs().now(), circumstances: circumstances(php) };
+        if self.recall_miss(php, class.bytes()) {
             return None;
         } else if mappings.is_opaque() {
             return ask::<P>(mappings, class);
         }
         let tried = to_try(php, mappings, class);
-        let is_worth_remembering = !tried.is_empty() && (scope.is_some() || mappings.is_composers());
+        let is_worth_remembering = !tried.candidates.is_empty() && (scope.is_some() || mappings.is_composers());
         // A wrapper can tell who calls it and how, so only Composer's own method is exact. That warns of open_basedir.
         let is_for_composer = mappings.is_composers()
-            && tried.iter().any(|tried| php.is_served_by_user_code(&tried.candidate.path))
+            && tried.candidates.iter().any(|candidate| php.is_served_by_user_code(&candidate.path))
             && !php.is_restricted();
         let file = if is_for_composer {
             ask::<P>(mappings, class)
@@ -213,7 +205,7 @@ impl Finder {
             self.search_disk(php, mappings, class, scope, tried)
         };
         if file.is_none() && is_worth_remembering && !php.is_unwinding() {
-            self.misses.borrow_mut().insert(class.bytes(), Miss { seen: now, circumstances }, 0);
+            self.misses.borrow_mut().insert(class.bytes(), miss, 0);
         }
         file
     }
@@ -224,18 +216,21 @@ impl Finder {
         mappings: &impl Mappings,
         class: ClassName,
         mut scope: Option<u64>,
-        tried: Vec<ToTry>,
+        tried: ToTry,
     ) -> Option<ClassFile<P::Path>> {
         // Where the links lead elsewhere, other files may win.
-        if let Some(scope) = scope.as_mut().filter(|_| tried.iter().any(|tried| tried.pinned.is_some())) {
+        if let Some(scope) = scope.as_mut().filter(|_| tried.pinned.iter().any(Option::is_some)) {
             let mut hasher = cache::hasher();
-            tried.iter().flat_map(|tried| &tried.pinned).for_each(|pinned| hasher.write(pinned));
+            tried.pinned.iter().flatten().for_each(|pinned| hasher.write(pinned));
             *scope ^= hasher.finish() & LINK_BITS;
             if let Some(file) = self.recall_hit(php, mappings, *scope, class) {
                 return Some(file);
             }
         }
-        let shared = name::is_valid(class.bytes()).then(|| mappings.shared_hit(class.bytes())).flatten();
+        let shared = mappings
+            .shared_cache()
+            .filter(|_| name::is_valid(class.bytes()))
+            .and_then(|_| mappings.shared_hit(class.bytes()));
         let Found { mut file, directory_length } = match shared {
             Some(path) => Found { file: ClassFile::as_spelled(P::Path::new(&path)), directory_length: Some(0) },
             None => self
@@ -252,19 +247,20 @@ impl Finder {
         Some(file)
     }
 
-    fn first_existing<P: Php>(&self, php: &P, mappings: &impl Mappings, tried: Vec<ToTry>) -> Option<Found<P::Path>> {
-        tried.into_iter().find_map(|ToTry { candidate, pinned }| {
+    fn first_existing<P: Php>(&self, php: &P, mappings: &impl Mappings, tried: ToTry) -> Option<Found<P::Path>> {
+        tried.candidates.iter().enumerate().find_map(|(index, candidate)| {
+            let pinned = tried.pinned.get(index).and_then(Option::as_deref);
             count(&self.stats.disk_checks);
             if candidate.origin == Origin::IncludePath {
                 let spelled = P::Path::new(&php.fs().search_include_path(&candidate.path)?);
                 return Some(Found { file: ClassFile::as_spelled(spelled), directory_length: None });
             }
-            let path = pinned.as_ref().unwrap_or(&candidate.path);
+            let path = pinned.unwrap_or(&candidate.path);
             // As with file_exists(), what cannot be seen is not there.
             let exists = php.exists_in_opcache(path) || is_class_file(php.fs(), path).unwrap_or(false);
             let file = || ClassFile {
                 spelled: P::Path::new(&candidate.path),
-                pinned: pinned.as_deref().map(P::Path::new),
+                pinned: pinned.map(P::Path::new),
                 remembered_in: None,
                 may_cross_link: pinned.is_none() && can_be_pinned(php, mappings, path),
             };
@@ -273,9 +269,16 @@ impl Finder {
     }
 }
 
+/// Where the memory has the hits of prefixes with this digest; `None` if it is not to be used.
+#[inline(always)]
+fn scope(php: &impl Php, digest: u64) -> Option<u64> {
+    (php.ttl() != Ttl::NEVER && php.is_memory_worthwhile()).then(|| Some(digest ^ php.fs().view()?))?
+}
+
 struct ToTry<'a> {
-    candidate: Candidate<'a>,
-    pinned: Option<Vec<u8>>,
+    candidates: Vec<Candidate<'a>>,
+    /// What to open in place of each. It is empty, and so costs nothing, where no link can be pinned.
+    pinned: Vec<Option<Vec<u8>>>,
 }
 
 struct Found<P> {
@@ -284,13 +287,11 @@ struct Found<P> {
     directory_length: Option<usize>,
 }
 
-fn to_try<'a>(php: &impl Php, mappings: &impl Mappings, class: ClassName<'a>) -> Vec<ToTry<'a>> {
-    let all = candidates(mappings, class.bytes()).into_iter().filter(|candidate| candidate.origin != Origin::ClassMap);
-    all.map(|candidate| ToTry {
-        pinned: redirect(php, mappings, &candidate.path, candidate.directory_length),
-        candidate,
-    })
-    .collect()
+fn to_try<'a>(php: &impl Php, mappings: &impl Mappings, class: ClassName<'a>) -> ToTry<'a> {
+    let candidates = candidates(mappings, class.bytes());
+    let pinned = |candidate: &Candidate| redirect(php, mappings, &candidate.path, candidate.directory_length);
+    let pinned = if reads_links(php, mappings) { candidates.iter().map(pinned).collect() } else { Vec::new() };
+    ToTry { candidates, pinned }
 }
 
 #[cold]
@@ -311,8 +312,12 @@ fn can_be_pinned(php: &impl Php, mappings: &impl Mappings, file: &[u8]) -> bool 
 
 /// A stand-in reads no link until PHP has shown it one. A plain loader has no Composer to agree with or to undercut, so
 /// it reads them first, and each request finds the newest release.
+fn reads_links(php: &impl Php, mappings: &impl Mappings) -> bool {
+    !mappings.is_composers() || !php.links().is_empty()
+}
+
 fn redirect(php: &impl Php, mappings: &impl Mappings, file: &[u8], directory_length: usize) -> Option<Vec<u8>> {
-    if (mappings.is_composers() && php.links().is_empty()) || !can_be_pinned(php, mappings, file) {
+    if !reads_links(php, mappings) || !can_be_pinned(php, mappings, file) {
         return None;
     }
     let ttl = if mappings.is_composers() { php.ttl().without_expiry() } else { php.ttl() };

@@ -10,11 +10,13 @@
 //!        └────none───────┴──────────────Missed─────────────────▶┘
 //! ```
 //!
+//! To *include* is first to try [binding](super::binding), which has the same effect.
+//!
 //! One load asks a whole run of neighbouring loaders, which saves SPL's call of each. Nothing on Rust's heap is held
 //! while a file runs, since its fiber may never resume: a loader is fetched anew for each step that needs it.
 
 use super::class_file::ClassFile;
-use super::finder::{Stats, count};
+use super::stats::{Stats, count};
 use super::vetting::Refusal;
 
 /// What came of handing a file to PHP.
@@ -25,6 +27,20 @@ pub enum Included {
     Refused(Refusal),
 }
 
+/// What came of trying to do without the include.
+pub enum Binding<Unlinked, Lesson> {
+    Bound,
+    /// The class's parent, traits or interfaces must be loaded first.
+    ToLink(Unlinked),
+    Include(Lesson),
+}
+
+/// The commonest turns are a miss that the mappings alone show, and a class whose file is known and ready to bind.
+pub enum Shortcut<Class> {
+    Bound(Class),
+    MissedUntil(usize),
+}
+
 /// The loaders that may be asked for one class, by their position on the SPL stack.
 pub trait Loaders {
     type Path;
@@ -32,12 +48,17 @@ pub trait Loaders {
     /// As much of a loader as including its file takes. It owns nothing on Rust's heap.
     type Caller;
     type Class;
+    type Unlinked;
+    /// What it takes to note an include, for next time.
+    type Lesson;
 
     /// `None` where the run ends.
     fn at(&self, position: usize) -> Option<Self::Loader>;
 
-    /// The first position from this one on whose loader cannot be told at once to miss. It counts those misses.
-    fn skip_sure_misses(&self, position: usize) -> usize;
+    fn has_loader_at(&self, position: usize) -> bool;
+
+    /// Takes the turns, from `position` on, that run no PHP code and need no search. It counts them, too.
+    fn shortcut(&self, position: usize) -> Shortcut<Self::Class>;
 
     fn caller(&self, loader: &Self::Loader) -> Self::Caller;
 
@@ -55,7 +76,12 @@ pub trait Loaders {
 
     fn find_again(&self, loader: &Self::Loader, failed: &ClassFile<Self::Path>) -> Option<ClassFile<Self::Path>>;
 
-    fn include(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>) -> Included;
+    /// Runs no PHP code.
+    fn bind(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>) -> Binding<Self::Unlinked, Self::Lesson>;
+
+    fn link(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>, class: Self::Unlinked);
+
+    fn include(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>, lesson: Self::Lesson) -> Included;
 
     /// Tells the logger that no file has run.
     fn log_miss(&self, loader: Self::Loader, refusal: Option<Refusal>);
@@ -96,27 +122,38 @@ enum Turn {
 pub fn load<L: Loaders>(loaders: &L, mut position: usize) -> End<L::Class> {
     let mut has_included = false;
     loop {
-        if !loaders.was_declared() {
-            position = loaders.skip_sure_misses(position);
+        match loaders.shortcut(position) {
+            Shortcut::Bound(class) => return End::Declared(class),
+            Shortcut::MissedUntil(next) => position = next,
         }
-        let Some(loader) = loaders.at(position) else { return End::Missed { next: position, has_included } };
-        let caller = loaders.caller(&loader);
-        match take_turn(loaders, loader, &caller, position) {
-            _ if loaders.is_unwinding() => return End::Unwinding,
-            Turn::Ran => match loaders.declared() {
-                Some(class) => return End::Declared(class),
-                None => has_included = true,
-            },
-            Turn::Missed => {}
-            Turn::Lost => return End::StackChanged,
+        if !loaders.has_loader_at(position) {
+            return End::Missed { next: position, has_included };
         }
-        if loaders.was_declared() {
-            return End::Missed { next: position + 1, has_included };
-        } else if !loaders.is_at(&caller, position) {
-            return End::StackChanged;
+        if let Some(end) = step(loaders, position, &mut has_included) {
+            return end;
         }
         position += 1;
     }
+}
+
+/// One loader's whole turn. `None` if the next one is to be asked.
+#[inline(never)]
+fn step<L: Loaders>(loaders: &L, position: usize, has_included: &mut bool) -> Option<End<L::Class>> {
+    let loader = loaders.at(position)?;
+    let caller = loaders.caller(&loader);
+    match take_turn(loaders, loader, &caller, position) {
+        _ if loaders.is_unwinding() => return Some(End::Unwinding),
+        Turn::Ran => match loaders.declared() {
+            Some(class) => return Some(End::Declared(class)),
+            None => *has_included = true,
+        },
+        Turn::Missed => {}
+        Turn::Lost => return Some(End::StackChanged),
+    }
+    if loaders.was_declared() {
+        return Some(End::Missed { next: position + 1, has_included: *has_included });
+    }
+    (!loaders.is_at(&caller, position)).then_some(End::StackChanged)
 }
 
 #[inline(always)]
@@ -136,9 +173,21 @@ fn take_turn<L: Loaders>(loaders: &L, loader: L::Loader, caller: &L::Caller, pos
 /// A file is counted before it runs, when its loader is still at hand.
 #[inline(always)]
 fn include<L: Loaders>(loaders: &L, loader: L::Loader, caller: &L::Caller, file: &ClassFile<L::Path>) -> Included {
-    count(&loaders.stats(&loader).loaded);
-    drop(loader);
-    loaders.include(caller, file)
+    let stats = loaders.stats(&loader);
+    count(&stats.loaded);
+    match loaders.bind(caller, file) {
+        Binding::Bound => count(&stats.bound),
+        Binding::ToLink(class) => {
+            count(&stats.bound);
+            drop(loader);
+            loaders.link(caller, file, class);
+        }
+        Binding::Include(lesson) => {
+            drop(loader);
+            return loaders.include(caller, file, lesson);
+        }
+    }
+    Included::Ran
 }
 
 /// `failed` is the file, if it was the first that this loader found.

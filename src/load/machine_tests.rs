@@ -80,3 +80,12 @@ fn for_a_class_that_exists_only_the_first_loader_is_asked() {
     request.load("A");
     assert_eq!(request.load("A"), ends(Missed { next: 1, has_included: false }, "miss"));
 }
+
+#[test]
+fn a_bound_class_counts_as_loaded_too() {
+    let fs =
+        tree(&[("/a/A.php", "class A {} // bound"), ("/a/B.php", "class B {} // linked"), ("/a/C.php", "class C {}")]);
+    let request = FakeRequest::new(&fs, THREE);
+    assert!(["A", "B", "C"].iter().all(|class| request.load(class).0 == Declared(())));
+    assert_eq!((counts(&request, 0), request.loader(0).finder.stats.bound.get()), ([3, 0], 2));
+}

@@ -4,6 +4,7 @@
 //! 2. `finder`: one loader's file for a class, and when a remembered answer holds.
 //! 3. `vetting`: the last checks, once PHP has named the real file.
 //! 4. `links`: how one request stays with one release.
+//! 5. `binding`: when the include can be spared.
 //!
 //! `php` says what all of them need from the engine; `stack` keeps the stand-ins' places on the SPL stack.
 
@@ -18,14 +19,16 @@ mod machine;
 mod php;
 mod prefixes;
 mod stack;
+mod stats;
 mod vetting;
 
 pub use backlog::Backlog;
 pub use binding::{Epoch, NotBinding, Notes, PathKey, Slot, is_known_php};
 pub use class_file::{ClassFile, PathString, RealPath};
-pub use finder::{Finder, Stats};
+pub use finder::Finder;
 pub use links::PinnedLinks;
-pub use machine::{End, Included, Loaders, load};
+pub use machine::{Binding, End, Included, Loaders, Shortcut, load};
 pub use php::{Declared, Php};
 pub use stack::{Stack, Start};
+pub use stats::Stats;
 pub use vetting::{Refusal, vet};

@@ -25,6 +25,12 @@ pub trait Php {
     /// Without what an OPcache reset has ended.
     fn memory(&self) -> &Memory;
 
+    /// False while finding out about a reset would cost this request more than the memory has saved it.
+    fn is_memory_worthwhile(&self) -> bool;
+
+    /// [`Memory::resets`], which needs no finding out.
+    fn resets(&self) -> u64;
+
     fn links(&self) -> &PinnedLinks;
 
     /// `locator.cache_ttl`.

@@ -23,7 +23,7 @@ impl PrefixSummary {
     pub fn of(mappings: &impl Mappings) -> Self {
         let mut hasher = cache::hasher();
         hasher.write_u8(mappings.is_composers().into());
-        let mut is_stable = true;
+        let mut is_stable = !mappings.is_authoritative();
         let is_open = mappings.uses_include_path() || mappings.shared_cache().is_some();
         let mut beginnings = [if is_open { u64::MAX } else { 0 }; 4];
         for standard in [Standard::Psr4, Standard::Psr0] {

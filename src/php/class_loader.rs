@@ -131,11 +131,31 @@ impl ClassLoader {
         self.snapshot.borrow().clone()
     }
 
-    /// Whether the class map lacks the class, and is authoritative or the prefixes are as when they `rule_it_out`.
     #[inline(always)]
-    pub fn surely_misses(&self, class: &Str, rule_it_out: impl FnOnce() -> bool) -> bool {
-        (self.properties.peek(AUTHORITATIVE, Value::is_true) || (rule_it_out() && self.properties.is_as_marked()))
-            && self.properties.peek(CLASS_MAP, |map| map.table().is_some_and(|map| map.find(class).is_none()))
+    pub fn is_authoritative(&self) -> bool {
+        self.properties.peek(AUTHORITATIVE, Value::is_true)
+    }
+
+    /// False once PHP code has replaced the closure that it includes with, or if its methods are not Composer's.
+    #[inline(always)]
+    pub fn includes_as_composer(&self) -> bool {
+        matches!(self.methods, Methods::Composers(frames) if frames.is_current())
+    }
+
+    /// Lends the class map's entry for a class to `read`, which must not run PHP code.
+    #[inline(always)]
+    pub fn peek_entry<R>(&self, class: &Str, read: impl FnOnce(Option<&Value>) -> Option<R>) -> Option<R> {
+        self.properties.peek(
+            CLASS_MAP,
+            #[inline(always)]
+            |map| read(map.table()?.find(class)),
+        )
+    }
+
+    /// Whether the mappings are as [`Self::mappings`] last gave them.
+    #[inline(always)]
+    pub fn is_unchanged(&self) -> bool {
+        self.properties.is_as_marked()
     }
 
     /// Whether a new snapshot was needed.

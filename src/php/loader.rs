@@ -1,7 +1,7 @@
 //! One autoloader: its mappings, its finder and its logger.
 
 use super::class_loader::ClassLoader;
-use super::engine::{Held, PhpFileSystem, Str, Text};
+use super::engine::{DeclaredClass, Held, PhpFileSystem, Str, Text};
 use super::worker::Worker;
 use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
 use crate::load::{ClassFile, Finder, PathString};
@@ -13,6 +13,11 @@ pub enum Source {
     /// Shared, so that a search can go on while a stream wrapper that it calls adds a mapping.
     Own(RefCell<Rc<Rules>>),
     Composer(ClassLoader),
+}
+
+pub enum AtOnce {
+    Bound(DeclaredClass),
+    Missed,
 }
 
 pub struct Loader {
@@ -70,13 +75,34 @@ impl Loader {
         self.composer().and_then(|composer| composer.object().object_id()).unwrap_or(0)
     }
 
-    /// Counts a miss, if one can be told with next to no work. For loaders in front of others.
+    /// A stand-in's turn, if it takes no search and no include. This runs no PHP code, so it need hold nothing.
     #[inline(always)]
-    pub fn passes_on(&self, class: &Str) -> bool {
-        let is_miss = |composer: &ClassLoader| composer.surely_misses(class, || self.finder.rules_out(class.bytes()));
-        let is_miss = self.composer().is_some_and(is_miss) && self.logger.borrow().is_none();
-        self.finder.stats.missed.update(|missed| missed + u64::from(is_miss));
-        is_miss
+    pub fn answer_at_once(&self, worker: &Worker, class: &Str, lower_case: &Str) -> Option<AtOnce> {
+        let (composer, finder) = (self.composer().filter(|_| self.logger.borrow().is_none())?, &self.finder);
+        let may_bind = || worker.binds.get() && worker.binder.is_checked() && composer.includes_as_composer();
+        let answer = composer.peek_entry(
+            class,
+            #[inline(always)]
+            |entry| match entry {
+                Some(file) => {
+                    may_bind().then(|| worker.binder.bind_at_once(file.string()?, lower_case))?.map(AtOnce::Bound)
+                }
+                None if composer.is_authoritative() => Some(AtOnce::Missed),
+                None if !composer.is_unchanged() => None,
+                None if finder.rules_out(class.bytes()) || finder.recall_miss(worker, class.bytes()) => {
+                    Some(AtOnce::Missed)
+                }
+                None => {
+                    let bind = |file: &[u8]| worker.binder.bind_text_at_once(file, lower_case);
+                    may_bind().then(|| finder.peek_hit(worker, class_name(class), bind))?.map(AtOnce::Bound)
+                }
+            },
+        )?;
+        match answer {
+            AtOnce::Bound(_) => finder.stats.count_bound(),
+            AtOnce::Missed => finder.stats.count_missed(),
+        }
+        Some(answer)
     }
 
     #[inline(always)]

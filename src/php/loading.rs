@@ -1,11 +1,14 @@
 //! The steps of the core's [load](crate::load::load), carried out in PHP.
 
 use super::class_loader::Methods;
+use super::engine::binding::{Bound, Note, Unlinked};
 use super::engine::{self, DeclaredClass, Exception, Frames, Held, Loading, Object, PhpFileSystem, Str, Text};
 use super::loader::{Loader, class_name};
 use super::worker::Worker;
 use crate::autoload::{LogRecord, name};
-use crate::load::{self, ClassFile, Included, Loaders, PathString, Php, RealPath, Refusal, Stats};
+use crate::load::{
+    self, Binding, ClassFile, Included, Loaders, PathString, Php, RealPath, Refusal, Shortcut, Slot, Stats,
+};
 use crate::path;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -17,8 +20,10 @@ pub trait Run {
 
     fn at(&self, position: usize) -> Option<Rc<Loader>>;
 
-    fn skip_sure_misses(&self, position: usize, _class: &Str) -> usize {
-        position
+    fn has_loader_at(&self, position: usize) -> bool;
+
+    fn shortcut(&self, _worker: &Worker, position: usize, _class: &Str, _lower_case: &Str) -> Shortcut<DeclaredClass> {
+        Shortcut::MissedUntil(position)
     }
 
     fn is_at(&self, object_id: usize, position: usize) -> bool;
@@ -30,6 +35,10 @@ impl Run for Rc<Loader> {
 
     fn at(&self, position: usize) -> Option<Self> {
         (position == 0).then(|| self.clone())
+    }
+
+    fn has_loader_at(&self, position: usize) -> bool {
+        position == 0
     }
 
     fn is_at(&self, _: usize, _: usize) -> bool {
@@ -51,6 +60,16 @@ pub struct Caller {
     logger: Option<Object>,
 }
 
+impl Caller {
+    #[inline(always)]
+    fn loading<'a>(&'a self, class: &'a Str) -> Option<Loading<'a>> {
+        self.composer.as_ref().map(|&(ref loader, frames)| Loading { frames, loader, class })
+    }
+}
+
+/// Where the note of an include goes, and the one that is there. `None` while nothing is bound.
+type Lesson = Option<(Slot, Option<Note>)>;
+
 /// Runs `work` on the name without its leading backslash.
 #[inline(always)]
 pub fn without_leading_separator<T>(given: &Str, work: impl FnOnce(&Str) -> T) -> T {
@@ -64,6 +83,8 @@ impl<R: Run> Loaders for Load<'_, R> {
     type Loader = Rc<Loader>;
     type Caller = Caller;
     type Class = DeclaredClass;
+    type Unlinked = Unlinked;
+    type Lesson = Lesson;
 
     #[inline(always)]
     fn at(&self, position: usize) -> Option<Rc<Loader>> {
@@ -71,8 +92,16 @@ impl<R: Run> Loaders for Load<'_, R> {
     }
 
     #[inline(always)]
-    fn skip_sure_misses(&self, position: usize) -> usize {
-        self.run.skip_sure_misses(position, self.class)
+    fn has_loader_at(&self, position: usize) -> bool {
+        self.run.has_loader_at(position)
+    }
+
+    #[inline(always)]
+    fn shortcut(&self, position: usize) -> Shortcut<DeclaredClass> {
+        match self.lower_case {
+            Some(lower_case) => self.run.shortcut(self.worker, position, self.class, lower_case),
+            None => Shortcut::MissedUntil(position),
+        }
     }
 
     #[inline(always)]
@@ -113,10 +142,39 @@ impl<R: Run> Loaders for Load<'_, R> {
     }
 
     #[inline(always)]
-    fn include(&self, caller: &Caller, file: &ClassFile<Text>) -> Included {
-        match &caller.logger {
-            None => self.vet_and_include(caller, file, None),
-            Some(logger) => self.include_and_log(caller, file, logger),
+    fn bind(&self, caller: &Caller, file: &ClassFile<Text>) -> Binding<Unlinked, Lesson> {
+        let (worker, path) = (self.worker, file.to_open());
+        let is_wanted = caller.logger.is_none() && !self.exists && worker.may_bind();
+        let lesson = if is_wanted { worker.binder.find(path) } else { None };
+        let Some((_, Some(note))) = &lesson else { return Binding::Include(lesson) };
+        let is_refused = || {
+            load::vet(worker, class_name(self.class), false, file, Some(RealPath(note.file().bytes())), None).is_err()
+        };
+        if (file.may_cross_link || PhpFileSystem.has_basedir()) && is_refused() {
+            return Binding::Include(lesson);
+        }
+        match worker.binder.bind(note, path) {
+            Bound::Linked => Binding::Bound,
+            Bound::ToLink(class) => Binding::ToLink(class),
+            Bound::Declined => Binding::Include(lesson),
+        }
+    }
+
+    #[inline(always)]
+    fn link(&self, caller: &Caller, file: &ClassFile<Text>, class: Unlinked) {
+        engine::link(caller.loading(self.class), &file.spelled, class);
+    }
+
+    #[inline(never)]
+    fn include(&self, caller: &Caller, file: &ClassFile<Text>, lesson: Lesson) -> Included {
+        match (&caller.logger, lesson) {
+            (Some(logger), _) => self.include_and_log(caller, file, logger),
+            (None, None) => self.vet_and_include(caller, file, None, None),
+            (None, Some((slot, mut note))) => {
+                let included = self.vet_and_include(caller, file, None, Some(&mut note));
+                note.into_iter().for_each(|note| self.worker.binder.keep(slot, note, &self.worker.memory));
+                included
+            }
         }
     }
 
@@ -147,7 +205,13 @@ impl<R: Run> Loaders for Load<'_, R> {
 impl<R: Run> Load<'_, R> {
     /// `named` gets the name that PHP gives the file.
     #[inline(always)]
-    fn vet_and_include(&self, caller: &Caller, file: &ClassFile<Text>, named: Option<&Cell<Option<Text>>>) -> Included {
+    fn vet_and_include(
+        &self,
+        caller: &Caller,
+        file: &ClassFile<Text>,
+        named: Option<&Cell<Option<Text>>>,
+        note: Option<&mut Option<Note>>,
+    ) -> Included {
         let refusal = Cell::new(Refusal::Unopenable);
         let vet = |real: Option<&Str>, source: Option<&[u8]>| {
             named.inspect(|named| named.set(real.map(Str::hold)));
@@ -157,9 +221,7 @@ impl<R: Run> Load<'_, R> {
                 .is_ok()
         };
         let must_vet = file.may_cross_link | self.exists | self.worker.validates_permission() | named.is_some();
-        let loading =
-            caller.composer.as_ref().map(|&(ref loader, frames)| Loading { frames, loader, class: self.class });
-        match engine::include(loading, &file.spelled, file.to_open(), must_vet, vet) {
+        match engine::include(caller.loading(self.class), [&file.spelled, file.to_open()], (must_vet, vet), note) {
             true => Included::Ran,
             false => Included::Refused(refusal.get()),
         }
@@ -168,7 +230,7 @@ impl<R: Run> Load<'_, R> {
     #[cold]
     fn include_and_log(&self, caller: &Caller, file: &ClassFile<Text>, logger: &Object) -> Included {
         let named = Cell::default();
-        let include = || self.vet_and_include(caller, file, Some(&named));
+        let include = || self.vet_and_include(caller, file, Some(&named), None);
         let included = self.worker.backlog.while_including(engine::active_fiber(), include);
         if included == Included::Ran {
             let record = || self.record_of_file(named.take().as_ref().unwrap_or(file.to_open()).bytes());

@@ -3,7 +3,7 @@
 use super::classes::{self, autoloader, resource_locator};
 use super::engine::stack::{Autoloaded, StackListener};
 use super::engine::streams::StreamListener;
-use super::engine::{self, ChangeListener, Class, Extension, PhpFileSystem, Str, Value, setting};
+use super::engine::{self, ChangeListener, Class, Extension, MapListener, PhpFileSystem, Str, Value, setting};
 use super::request::{self, Request};
 use crate::error::Result;
 use crate::locator::View;
@@ -20,8 +20,9 @@ pub fn module(module: ModuleBuilder) -> ModuleBuilder {
     engine::module::<Locator>(module)
 }
 
-static SETTINGS: IniEntryDefs<7> = IniEntryDefs::new([
+static SETTINGS: IniEntryDefs<8> = IniEntryDefs::new([
     setting::<Locator>(settings::COMPOSER, c"0", Changeable::All),
+    setting::<Locator>(settings::BIND, c"1", Changeable::All),
     setting::<Locator>(settings::CACHE_TTL, c"2", Changeable::All),
     setting::<Locator>(settings::CACHE_SIZE, c"8M", Changeable::System),
     setting::<Locator>(settings::PACKAGES, c"", Changeable::All),
@@ -43,8 +44,12 @@ impl Extension for Locator {
         let apply = |change: &Option<Change>| {
             request::with(|request| match *change {
                 Some(Change::Composer(is_on)) => request.stands_in.set(is_on),
+                Some(Change::Bind(is_on)) => request.worker.binds.set(is_on),
                 Some(Change::CacheTtl(ttl)) => request.worker.ttl.set(ttl),
-                Some(Change::CacheSize(bytes)) => request.worker.memory.set_limit(bytes),
+                Some(Change::CacheSize(bytes)) => {
+                    request.worker.binder.forget(&request.worker.memory);
+                    request.worker.memory.set_limit(bytes);
+                }
                 Some(Change::Recording(is_on)) => request.records.set(is_on),
                 None => {}
             })
@@ -61,10 +66,12 @@ impl Extension for Locator {
     }
 
     fn describe(row: &mut dyn FnMut(&str, &str)) {
-        let (looks, bytes) = request::with(|request| request.worker.memory.usage());
+        let ((looks, bytes), notes) =
+            request::with(|request| (request.worker.memory.usage(), request.worker.binder.count()));
         row("locator support", "enabled");
         row("Version", crate::VERSION);
         row("Remembered", &format!("{looks} looks, {bytes} bytes"));
+        row("Classes ready to bind", &notes.to_string());
     }
 }
 
@@ -75,6 +82,12 @@ impl ChangeListener for Locator {
 
     fn opcache_was_reset() {
         request::with(|request| request.worker.memory.reset());
+    }
+}
+
+impl MapListener for Locator {
+    fn reads_class_maps() -> bool {
+        request::with(|request| request.stands_in.get())
     }
 }
 

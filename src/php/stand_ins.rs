@@ -3,11 +3,11 @@
 use super::class_loader::{self, ClassLoader, Methods};
 use super::engine::stack::{self, Autoloaded};
 use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Table, UserClass, Value};
-use super::loader::{Loader, Source};
+use super::loader::{AtOnce, Loader, Source};
 use super::loading::{self, Load, Run};
 use super::worker::Worker;
 use crate::autoload::recognition::NotNative;
-use crate::load::{self, End, Stack, Start, Stats};
+use crate::load::{self, End, Shortcut, Stack, Start, Stats};
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -123,6 +123,9 @@ impl StandIns {
     #[inline(always)]
     pub fn autoload(&self, worker: &Worker, class: &Str, lower_case: &Str) -> Autoloaded {
         self.refresh();
+        if !self.has_loader_at(0) {
+            return Autoloaded::AskSpl;
+        }
         let end = load::load(&Load { worker, run: self, class, lower_case: Some(lower_case), exists: false }, 0);
         match end {
             End::Declared(class) => Autoloaded::Class(class),
@@ -141,16 +144,23 @@ impl StandIns {
             // We have let go of it, as we do when the request ends.
             Start::NotOnStack => return engine::call_load_class(object, given),
         };
-        let ask = |class: &Str, exists| load::load(&Load { worker, run: self, class, lower_case, exists }, position);
         let end = match lower_case {
-            Some(_) => ask(given, false),
-            None => loading::without_leading_separator(given, |class| match DeclaredClass::by_name(class.bytes()) {
-                // SPL looks for the name with its backslash, and so goes on to the next loader after a hit.
-                Some(declared) if class.address() != given.address() => End::Declared(declared),
-                declared => ask(class, declared.is_some()),
-            }),
+            Some(_) => load::load(&Load { worker, run: self, class: given, lower_case, exists: false }, position),
+            None => self.load_on_demand(worker, position, given),
         };
         self.stack.finish(given.address(), position + 1, &end);
+    }
+
+    /// For `spl_autoload_call()`.
+    #[cold]
+    fn load_on_demand(&self, worker: &Worker, position: usize, given: &Str) -> End<DeclaredClass> {
+        loading::without_leading_separator(given, |class| match DeclaredClass::by_name(class.bytes()) {
+            // SPL looks for the name with its backslash, and so goes on to the next loader after a hit.
+            Some(declared) if class.address() != given.address() => End::Declared(declared),
+            declared => {
+                load::load(&Load { worker, run: self, class, lower_case: None, exists: declared.is_some() }, position)
+            }
+        })
     }
 
     /// Adds the object to those that we know, if it has a `ClassLoader`'s mappings, and gives its id.
@@ -232,16 +242,21 @@ impl Run for StandIns {
     }
 
     #[inline(always)]
-    fn skip_sure_misses(&self, position: usize, class: &Str) -> usize {
-        /// A function of its own, so that what the loop needs stays in registers.
-        #[inline(never)]
-        fn count_passing(entries: &[Option<Rc<Loader>>], class: &Str) -> usize {
-            entries.iter().take_while(|entry| entry.as_ref().is_some_and(|loader| loader.passes_on(class))).count()
-        }
-        // The last of a run is the likeliest to have the class, so it is not asked twice.
+    fn has_loader_at(&self, position: usize) -> bool {
+        matches!(self.stack.entries().get(position), Some(Some(_)))
+    }
+
+    #[inline(always)]
+    fn shortcut(&self, worker: &Worker, mut position: usize, class: &Str, lower_case: &Str) -> Shortcut<DeclaredClass> {
         let entries = self.stack.entries();
-        let has_neighbour = entries.get(position + 1).is_some_and(Option::is_some);
-        if has_neighbour { position + count_passing(&entries[position..entries.len() - 1], class) } else { position }
+        while let Some(Some(loader)) = entries.get(position) {
+            match loader.answer_at_once(worker, class, lower_case) {
+                Some(AtOnce::Bound(class)) => return Shortcut::Bound(class),
+                Some(AtOnce::Missed) => position += 1,
+                None => break,
+            }
+        }
+        Shortcut::MissedUntil(position)
     }
 
     #[inline(always)]

@@ -1,40 +1,40 @@
 //! The running PHP as the core sees it, with what this thread remembers and its settings.
 
+use super::engine::binding::{self, Binder, Note};
+use super::engine::opcache::Status;
 use super::engine::{self, DeclaredClass, Held, PhpFileSystem, Text, opcache};
 use crate::cache::{Disk, Memory, Ttl};
 use crate::fs::{FileSystem, OsFileSystem};
-use crate::load::{Backlog, Declared, Php, PinnedLinks, RealPath};
+use crate::load::{Backlog, Declared, NotBinding, Notes, PathString, Php, PinnedLinks, RealPath};
 use crate::{packages, settings};
 use std::cell::Cell;
 use std::ffi::CStr;
 
+/// How often one request reads OPcache's status. Where scripts are discarded faster than that, it stops binding.
+const MOST_QUESTIONS: u8 = 4;
+/// Listing this many preloaded names, as each status does, costs about what one use of the memory saves.
+const NAMES_A_USE: usize = 32;
+
+#[derive(Default)]
 pub struct Worker {
     /// Past [`Php::memory`], for what no reset of OPcache concerns.
     pub memory: Memory,
     pub ttl: Cell<Ttl>,
+    /// `locator.bind`.
+    pub binds: Cell<bool>,
+    pub binder: Binder,
+    preloaded_names: Cell<usize>,
 
     /// Whether this request has put anything into the fields below, or into its [`Request`](super::request::Request).
     is_used: Cell<bool>,
-    has_asked_opcache: Cell<bool>,
+    questions: Cell<u8>,
+    forgone_uses: Cell<usize>,
+    /// Whether binding has been found impossible for the rest of the request.
+    has_given_up: Cell<bool>,
     validates_permission: Cell<bool>,
     overrides_file_exists: Cell<bool>,
     pub links: PinnedLinks,
     pub backlog: Backlog<Held>,
-}
-
-impl Default for Worker {
-    fn default() -> Self {
-        Self {
-            memory: Memory::default(),
-            ttl: Ttl::NEVER.into(),
-            is_used: Cell::default(),
-            has_asked_opcache: Cell::default(),
-            validates_permission: Cell::default(),
-            overrides_file_exists: Cell::default(),
-            links: PinnedLinks::default(),
-            backlog: Backlog::default(),
-        }
-    }
 }
 
 fn is_on(setting: &CStr) -> bool {
@@ -64,7 +64,10 @@ impl Worker {
 
     pub fn end_use(&self) {
         self.is_used.set(false);
-        self.has_asked_opcache.set(false);
+        self.questions.set(0);
+        self.forgone_uses.set(0);
+        self.has_given_up.set(false);
+        self.binder.end_request();
         self.links.clear();
     }
 
@@ -79,11 +82,65 @@ impl Worker {
         self.validates_permission.get()
     }
 
+    /// Whether the binder can be asked for notes now.
+    #[inline(always)]
+    pub fn may_bind(&self) -> bool {
+        self.binds.get() && (self.binder.is_current() || (!self.has_given_up.get() && self.prepare_binding()))
+    }
+
+    /// Why no class would be bound now.
+    pub fn binding_objection(&self) -> Option<NotBinding> {
+        self.standing_objection().or_else(|| {
+            let status = opcache::status();
+            let is_restarting = status.epoch.restarts.is_pending;
+            is_restarting.then_some(NotBinding::Restarting).or((!status.is_enabled).then_some(NotBinding::NoOpcache))
+        })
+    }
+
+    fn standing_objection(&self) -> Option<NotBinding> {
+        let is_set = |setting: &&'static CStr| match setting.to_bytes() {
+            b"opcache.file_cache" => engine::ini(setting).is_some(),
+            _ => is_on(setting),
+        };
+        let settings = [c"opcache.validate_permission", c"opcache.record_warnings", c"opcache.file_cache"];
+        if !self.binds.get() {
+            Some(NotBinding::SwitchedOff)
+        } else if engine::is_preloading() {
+            Some(NotBinding::Preloading)
+        } else if !self.memory.can_spare(Notes::<Note>::WEIGHT) {
+            Some(NotBinding::NoRoom)
+        } else {
+            binding::obstacle().or_else(|| settings.into_iter().find(is_set)?.to_str().ok().map(NotBinding::Setting))
+        }
+    }
+
     #[cold]
-    fn ask_opcache(&self) {
+    fn prepare_binding(&self) -> bool {
+        if !self.is_memory_worthwhile() {
+            return false;
+        } else if self.questions.get() < MOST_QUESTIONS && binding::is_shared_memory_held() {
+            self.ask_opcache();
+            self.has_given_up.set(!self.binder.is_checked());
+        } else {
+            // Else the first real include may yet take hold of the shared memory.
+            self.has_given_up.set(self.questions.get() >= MOST_QUESTIONS || !self.ask_opcache_once());
+        }
+        self.binder.is_current()
+    }
+
+    /// Whether OPcache is on.
+    fn ask_opcache_once(&self) -> bool {
+        self.questions.get() > 0 || self.ask_opcache().is_enabled
+    }
+
+    #[cold]
+    fn ask_opcache(&self) -> Status {
         self.begin_use();
-        self.has_asked_opcache.set(true);
-        self.memory.follow_opcache(opcache::restarts());
+        self.questions.update(|questions| questions + 1);
+        let status = self.binder.ask_opcache(&self.memory, self.standing_objection().is_none());
+        self.memory.follow_opcache(status.epoch.restarts);
+        self.preloaded_names.set(status.preloaded);
+        status
     }
 }
 
@@ -98,10 +155,20 @@ impl Php for Worker {
 
     #[inline(always)]
     fn memory(&self) -> &Memory {
-        if !self.has_asked_opcache.get() {
+        if self.questions.get() == 0 {
             self.ask_opcache();
         }
         &self.memory
+    }
+
+    #[inline(always)]
+    fn is_memory_worthwhile(&self) -> bool {
+        self.questions.get() > 0
+            || self.forgone_uses.replace(self.forgone_uses.get() + 1) >= self.preloaded_names.get() / NAMES_A_USE
+    }
+
+    fn resets(&self) -> u64 {
+        self.memory.resets()
     }
 
     #[inline(always)]
@@ -150,6 +217,6 @@ impl Php for Worker {
     }
 
     fn exists_in_opcache(&self, path: &[u8]) -> bool {
-        self.overrides_file_exists.get() && opcache::has_script(path) && self.fs().permits(path)
+        self.overrides_file_exists.get() && opcache::has_script(&Text::new(path)) && self.fs().permits(path)
     }
 }

@@ -96,11 +96,9 @@ fn status(_: &Call) -> Outcome {
     };
     let callbacks = stack::callbacks();
     let loaders = Held::list(callbacks.table().into_iter().flat_map(Table::iter).map(describe));
-    Ok(Held::map([
-        ("loaders", loaders),
-        ("binding", false.into()),
-        ("reason", "this version includes every class".into()),
-    ]))
+    let objection = request::with(|request| request.worker.binding_objection());
+    let reason = objection.map(|objection| objection.to_string());
+    Ok(Held::map([("loaders", loaders), ("binding", objection.is_none().into()), ("reason", reason.into())]))
 }
 
 fn construct(call: &Call) -> Outcome {

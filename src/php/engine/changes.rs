@@ -21,6 +21,7 @@ pub trait ChangeListener {
 static PATHS: [(Hook, &[usize]); 3] =
     [(Hook::new("unlink"), &[0]), (Hook::new("rename"), &[0, 1]), (Hook::new("symlink"), &[1])];
 static RESET: Hook = Hook::new("opcache_reset");
+static INVALIDATE: Hook = Hook::new("opcache_invalidate");
 static NEXT_AFTER_STARTUP: Mutex<Option<unsafe extern "C" fn() -> zend_result>> = Mutex::new(None);
 
 extern "C" fn on_change<L: ChangeListener, const INDEX: usize>(frame: &mut ExecuteData, result: &mut Zval) {
@@ -42,12 +43,29 @@ extern "C" fn on_reset<L: ChangeListener>(frame: &mut ExecuteData, result: &mut 
     }
 }
 
+extern "C" fn on_invalidate(frame: &mut ExecuteData, result: &mut Zval) {
+    // SAFETY: PHP has called us, and nothing is owned here.
+    unsafe {
+        INVALIDATE.pass_on(frame, result);
+        ffi::locator_count_discard();
+    }
+}
+
+/// False if OPcache's functions are not there yet.
+///
+/// # Safety
+/// Only while PHP starts.
+unsafe fn hook_opcache<L: ChangeListener>() -> bool {
+    // SAFETY: the caller's promise.
+    unsafe { INVALIDATE.install(Some(on_invalidate)) | RESET.install(Some(on_reset::<L>)) }
+}
+
 /// OPcache is a Zend extension, so its functions are registered after every module has started.
 extern "C" fn after_startup<L: ChangeListener>() -> zend_result {
     let next = NEXT_AFTER_STARTUP.lock().ok().and_then(|mut next| next.take());
     // SAFETY: `zend_post_startup()` calls this once, before any other thread runs.
     unsafe {
-        RESET.install(Some(on_reset::<L>));
+        hook_opcache::<L>();
         next.map_or(0, |next| next())
     }
 }
@@ -60,7 +78,7 @@ pub(super) unsafe fn start<L: ChangeListener>(is_late: bool) {
         for ((hook, _), ours) in PATHS.iter().zip([on_change::<L, 0>, on_change::<L, 1>, on_change::<L, 2>]) {
             hook.install(Some(ours));
         }
-        if !RESET.install(Some(on_reset::<L>))
+        if !hook_opcache::<L>()
             && !is_late
             && let Ok(mut next) = NEXT_AFTER_STARTUP.lock()
         {
@@ -74,5 +92,5 @@ pub(super) unsafe fn start<L: ChangeListener>(is_late: bool) {
 /// Only while the module stops.
 pub(super) unsafe fn stop() {
     // SAFETY: the caller's promise.
-    PATHS.iter().map(|(hook, _)| hook).chain([&RESET]).for_each(|hook| unsafe { hook.uninstall() });
+    PATHS.iter().map(|(hook, _)| hook).chain([&RESET, &INVALIDATE]).for_each(|hook| unsafe { hook.uninstall() });
 }

@@ -112,6 +112,8 @@ impl UserFunction {
 
     /// Feeds `hasher` with what tells this code from any other. The JIT changes the handlers, so they are left out.
     pub fn digest(&self, hasher: &mut impl Hasher) {
+        let mut sum = 0_u64;
+        let mut add = |word: u64| sum = (sum ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29);
         for op in self.instructions() {
             // Only the numbers of variables are the same in each compilation.
             let [first, second] = [(op.op1_type, op.op1), (op.op2_type, op.op2)].map(|(kind, operand)| {
@@ -119,8 +121,9 @@ impl UserFunction {
                 if u32::from(kind) == ffi::IS_CV { unsafe { operand.var } } else { 0 }
             });
             let variables = first << 16 ^ second;
-            hasher.write_u64(u64::from(op.lineno << 8 | u32::from(op.opcode)) << 32 | u64::from(variables));
+            add(u64::from(op.lineno << 8 | u32::from(op.opcode)) << 32 | u64::from(variables));
         }
-        self.strings().for_each(|string| hasher.write_u64(string.key().hash));
+        self.strings().for_each(|string| add(string.key().hash));
+        hasher.write_u64(sum);
     }
 }

@@ -28,6 +28,7 @@ fn view_under(basedir: &[u8]) -> Option<u64> {
 }
 
 impl FileSystem for PhpFileSystem {
+    #[inline]
     fn stat(&self, path: &[u8]) -> Result<Stat, FsError> {
         if self.is_native(path) {
             return self.unless_hidden(path, OsFileSystem.stat(path));

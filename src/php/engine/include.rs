@@ -1,5 +1,6 @@
 //! Including a class file, under the frames that Composer's own loader would have.
 
+use super::binding::{Note, Unlinked};
 use super::code::{UserClass, UserFunction};
 use super::ffi;
 use super::string::Str;
@@ -105,16 +106,33 @@ pub fn call_load_class(loader: &Object, class: &Str) {
     unsafe { ffi::locator_call_load_class(loader.as_ptr(), class.as_ptr()) }
 }
 
+/// The shim's description of an include, with nothing to vet and no note to take.
+#[inline(always)]
+fn inclusion(loading: Option<Loading>, spelled: &Str, to_open: &Str) -> ffi::locator_inclusion {
+    ffi::locator_inclusion {
+        frames: loading.as_ref().map_or(ptr::null(), |loading| loading.frames.0.as_ptr()),
+        loader: loading.as_ref().map_or(ptr::null_mut(), |loading| loading.loader.as_ptr()),
+        class_name: loading.as_ref().map_or(ptr::null_mut(), |loading| loading.class.as_ptr()),
+        spelled: spelled.as_ptr(),
+        to_open: to_open.as_ptr(),
+        vet: None,
+        context: ptr::null_mut(),
+        must_vet: false,
+        note: ptr::null_mut(),
+        is_noted: false,
+    }
+}
+
 /// Includes `to_open`, of which the frames say that it is `spelled`, and tells whether it was run.
 ///
-/// `vet` is [the core's](crate::load::vet), and is asked where that says, or always with `must_vet`.
+/// `vet` is [the core's](crate::load::vet), and is asked where that says, or always with `must_vet`. A `note` holds
+/// the file's earlier note, if any, and gets the one that comes of this include, if any.
 #[inline(always)]
 pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
     loading: Option<Loading>,
-    spelled: &Str,
-    to_open: &Str,
-    must_vet: bool,
-    vet: V,
+    [spelled, to_open]: [&Str; 2],
+    (must_vet, vet): (bool, V),
+    note: Option<&mut Option<Note>>,
 ) -> bool {
     extern "C" fn call_vet<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
         context: *mut c_void,
@@ -124,23 +142,29 @@ pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
     ) -> bool {
         // SAFETY: the shim passes back the pointer to `vet`, and for each of the others null or a live string.
         contain(|| unsafe {
-            (*context.cast::<V>())(
-                (!real.is_null()).then(|| Str::at(real)),
-                (!source.is_null()).then(|| std::slice::from_raw_parts(source.cast(), length)),
-            )
+            let source = (!source.is_null()).then(|| std::slice::from_raw_parts(source.cast(), length));
+            (*context.cast::<V>())((!real.is_null()).then(|| Str::at(real)), source)
         })
         .unwrap_or(false)
     }
-    let inclusion = ffi::locator_inclusion {
-        frames: loading.as_ref().map_or(ptr::null(), |loading| loading.frames.0.as_ptr()),
-        loader: loading.as_ref().map_or(ptr::null_mut(), |loading| loading.loader.as_ptr()),
-        class_name: loading.as_ref().map_or(ptr::null_mut(), |loading| loading.class.as_ptr()),
-        spelled: spelled.as_ptr(),
-        to_open: to_open.as_ptr(),
+    // SAFETY: a note is pointers and numbers. One of zeros is only ever compared.
+    let mut taken = note.as_deref().and_then(|note| *note).map_or(unsafe { std::mem::zeroed() }, |earlier| earlier.0);
+    let mut inclusion = ffi::locator_inclusion {
         vet: Some(call_vet::<V>),
         context: ptr::from_ref(&vet).cast_mut().cast(),
         must_vet,
+        note: if note.is_some() { &raw mut taken } else { ptr::null_mut() },
+        ..inclusion(loading, spelled, to_open)
     };
     // SAFETY: all of it is borrowed for the length of the call, and we are inside a frame of PHP's.
-    unsafe { ffi::locator_include(&inclusion) }
+    let has_run = unsafe { ffi::locator_include(&mut inclusion) };
+    note.into_iter().for_each(|note| *note = inclusion.is_noted.then_some(Note(taken)));
+    has_run
+}
+
+/// Loads what a bound class needs, and links it, as if `spelled` were being included.
+#[inline(always)]
+pub fn link(loading: Option<Loading>, spelled: &Str, Unlinked(note): Unlinked) {
+    // SAFETY: as in `include`; and the class has just been put into the class table.
+    unsafe { ffi::locator_link(&note.0, &inclusion(loading, spelled, spelled)) }
 }

@@ -9,8 +9,10 @@
 
 #![allow(unsafe_code, reason = "this module is the boundary to PHP")]
 
+pub mod binding;
 mod call;
 mod changes;
+mod class_map;
 mod code;
 mod exceptions;
 mod ffi;
@@ -33,10 +35,11 @@ mod value;
 
 pub use call::{Call, Throw, enter};
 pub use changes::ChangeListener;
+pub use class_map::MapListener;
 pub use code::{UserClass, UserFunction};
 pub use exceptions::{Exception, warn};
 pub use files::PhpFileSystem;
-pub use include::{Frames, Loading, call_load_class, include};
+pub use include::{Frames, Loading, call_load_class, include, link};
 pub use module::{Extension, module, setting};
 pub use object::{State, state_of};
 pub use properties::Properties;

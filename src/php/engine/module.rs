@@ -1,6 +1,7 @@
 //! The module's life: start-up and shutdown, INI entries, the end of each request, and `phpinfo()`.
 
 use super::changes::{self, ChangeListener};
+use super::class_map::{self, MapListener};
 use super::signature::Class;
 use super::stack::{self, StackListener};
 use super::streams::{self, StreamListener};
@@ -18,7 +19,7 @@ const SUCCESS: c_int = 0;
 const FAILURE: c_int = -1;
 
 /// All that the engine asks of the layer above it.
-pub trait Extension: ChangeListener + StackListener + StreamListener {
+pub trait Extension: ChangeListener + MapListener + StackListener + StreamListener {
     /// Each interface before the classes that implement it.
     fn classes() -> &'static [&'static Class];
 
@@ -87,6 +88,8 @@ extern "C" fn startup<E: Extension>(kind: c_int, module_number: c_int) -> c_int 
             E::classes().iter().try_for_each(|class| class.register()).ok()?;
             ffi::locator_muting_startup(is_temporary);
             ffi::locator_include_startup(is_late);
+            ffi::locator_opcache_startup(is_late);
+            class_map::start::<E>();
             stack::start::<E>();
             changes::start::<E>(is_late);
         }
@@ -100,6 +103,9 @@ extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
     unsafe {
         changes::stop();
         stack::stop();
+        ffi::locator_binding_shutdown();
+        ffi::locator_compile_shutdown();
+        ffi::locator_opcache_shutdown();
         ffi::locator_include_shutdown();
         ffi::zend_unregister_ini_entries(module_number);
     }
@@ -115,8 +121,11 @@ extern "C" fn end_request<E: Extension>(_: c_int, _: c_int) -> c_int {
 extern "C" fn after_request<E: Extension>() -> c_int {
     without_php(E::after_request);
     stack::after_request();
-    // SAFETY: no muting is in use any more.
-    unsafe { ffi::locator_muting_after_request() };
+    // SAFETY: the request is over, so nothing is being muted or bound.
+    unsafe {
+        ffi::locator_muting_after_request();
+        ffi::locator_binding_after_request();
+    }
     SUCCESS
 }
 

@@ -1,25 +1,41 @@
 //! What OPcache says through its public functions. Without OPcache each answer is that of an idle one.
 
 use super::ffi;
+use super::string::Str;
+use super::table::Table;
 use super::value::{Held, Value};
 use crate::cache::Restarts;
-use std::ffi::CStr;
+use crate::load::Epoch;
 
-fn call(function: &CStr, argument: Held) -> Held {
-    // SAFETY: each of our calls has the one argument that its function takes, and `out` is a zval to write to.
-    Held::filled(|out| unsafe { ffi::locator_call_opcache(function.as_ptr(), &(*argument).0, out) })
+pub struct Status {
+    /// For this request.
+    pub is_enabled: bool,
+    pub epoch: Epoch,
+    /// How many functions, classes and scripts are preloaded. Each call lists them all.
+    pub preloaded: usize,
 }
 
 /// `accel_activate()` raises one of three counters when it carries out a restart.
-pub fn restarts() -> Restarts {
-    let status = call(c"opcache_get_status", false.into());
-    let counter = |name| status.item("opcache_statistics")?.item(name)?.integer();
-    Restarts {
-        count: ["oom_restarts", "hash_restarts", "manual_restarts"].into_iter().filter_map(counter).sum(),
-        is_pending: status.item("restart_pending").is_some_and(Value::is_true),
+pub fn status() -> Status {
+    // SAFETY: `out` is a zval to write to.
+    let status = Held::filled(|out| unsafe { ffi::locator_opcache_status(out) });
+    let flag = |name| status.item(name).is_some_and(Value::is_true);
+    let (statistics, preloaded) = (status.item("opcache_statistics"), status.item("preload_statistics"));
+    let counters = ["oom_restarts", "hash_restarts", "manual_restarts"].map(|name| statistics?.item(name)?.integer());
+    let wasted_memory = status.item("memory_usage").and_then(|memory| memory.item("wasted_memory")?.integer());
+    let restarts = Restarts {
+        count: counters.iter().flatten().sum(),
+        is_pending: flag("restart_pending") || flag("restart_in_progress"),
+    };
+    let lists = preloaded.and_then(Value::table).into_iter().flat_map(Table::iter).filter_map(|(_, list)| list.table());
+    Status {
+        is_enabled: flag("opcache_enabled") && wasted_memory.is_some() && counters.iter().all(Option::is_some),
+        epoch: Epoch { restarts, wasted_memory: wasted_memory.unwrap_or(-1) },
+        preloaded: lists.map(Table::count).sum(),
     }
 }
 
-pub fn has_script(path: &[u8]) -> bool {
-    call(c"opcache_is_script_cached", path.into()).is_true()
+pub fn has_script(path: &Str) -> bool {
+    // SAFETY: the shim only reads the path.
+    unsafe { ffi::locator_opcache_has_script(path.as_ptr()) }
 }

@@ -85,7 +85,7 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
     }
 
     /// Lends a property to `read`, which must not run PHP code: that could change it. One that is absent is null.
-    #[inline]
+    #[inline(always)]
     pub fn peek<R>(&self, index: usize, read: impl FnOnce(&Value) -> R) -> R {
         // SAFETY: the slot lies in the object that we hold, or is `ABSENT`.
         read(Value::of(unsafe { &*self.slots[index] }))

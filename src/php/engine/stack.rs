@@ -108,8 +108,8 @@ pub fn watch_autoloads() {
 
 /// Deals with SPL's call of `Autoloader::loadClass()` for a stand-in. False if `$this` is an `Autoloader` after all.
 ///
-/// `load` gets the object and the class. With the class in lower case too, the engine has asked for it, and so it does
-/// not exist; `spl_autoload_call()` asks for any. The handler that calls this must own nothing.
+/// `load` gets the object and the class. With the class in lower case too, the engine has asked for it, and so it
+/// does not exist; `spl_autoload_call()` asks for any. The handler that calls this must own nothing.
 #[inline(always)]
 pub fn dispatch_entry(frame: &ExecuteData, load: impl FnOnce(&Object, &Str, Option<&Str>) + Copy) -> bool {
     // SAFETY: the frame's `This` is alive while the call runs.

@@ -63,6 +63,14 @@ impl Str {
         Text(self.into())
     }
 
+    /// Whether it lasts as long as the process, or else in OPcache until that restarts.
+    #[inline(always)]
+    pub(super) fn is_permanent(&self) -> bool {
+        let flags = GC_IMMUTABLE | ffi::IS_STR_PERMANENT;
+        // SAFETY: the string is alive.
+        unsafe { (*self.as_ptr()).gc.u.type_info & flags == flags }
+    }
+
     #[inline(always)]
     fn is_counted(&self) -> bool {
         // SAFETY: the string is alive.

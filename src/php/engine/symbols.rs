@@ -10,7 +10,7 @@ use std::ptr::NonNull;
 
 /// An entry of the class table.
 #[derive(Clone, Copy)]
-pub struct DeclaredClass(NonNull<zend_class_entry>);
+pub struct DeclaredClass(pub(super) NonNull<zend_class_entry>);
 
 impl DeclaredClass {
     #[inline(always)]

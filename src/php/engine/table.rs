@@ -49,6 +49,11 @@ impl Table {
         unsafe { &*table.cast() }
     }
 
+    pub fn count(&self) -> usize {
+        // SAFETY: the table is alive.
+        unsafe { (*self.0.get()).nNumOfElements as usize }
+    }
+
     /// `key` does not look like an integer.
     #[inline]
     pub fn get(&self, key: &[u8]) -> Option<&Value> {

@@ -1,7 +1,6 @@
 /* Calls into PHP, and exceptions. */
 
 #include "shim.h"
-#include "SAPI.h"
 
 const char *locator_type_name(const zval *value)
 {
@@ -60,22 +59,6 @@ void locator_call_handler(zif_handler handler, const zval *arguments, uint32_t c
 {
     /* _zend_bailout() protects the collector for good. */
     GUARDED(bool was_protected = gc_protect(true); call_handler(handler, arguments, count, out); gc_protect(was_protected));
-}
-
-void locator_call_opcache(const char *name, const zval *argument, zval *out)
-{
-    zend_module_entry *module = zend_hash_str_find_ptr(&module_registry, ZEND_STRL("zend opcache"));
-    const zend_function_entry *function = module ? module->functions : NULL;
-    while (function && function->fname && strcmp(function->fname, name) != 0) {
-        function++;
-    }
-    if (function && function->fname) {
-        /* validate_api_restriction() compares these two. No script gets to see the answer. */
-        char *script = SG(request_info).path_translated, *allowed = (char *) locator_ini("opcache.restrict_api");
-        SG(request_info).path_translated = allowed && *allowed ? allowed : script;
-        locator_call_handler(function->handler, argument, 1, out);
-        SG(request_info).path_translated = script;
-    }
 }
 
 void locator_throw(const zend_class_entry *class, const char *message)

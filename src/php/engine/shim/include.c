@@ -1,22 +1,19 @@
 /*
  * Including a class file. This is the ZEND_INCLUDE_OR_EVAL handler and compile_filename(), with two differences: a file
  * that cannot be opened draws no warning, and the core may turn one down once PHP has named it.
- *
- * The functions that Composer would run on the way are not run, but each gets a real frame on the VM's stack. So
- * backtraces, error messages, observers and the file's own variables are as they would be, even after a fatal error.
  */
 
-#include "shim.h"
+#include "private.h"
 #include "main/php_main.h"
 #include "zend_interfaces.h"
-#include "zend_observer.h"
 #include <dlfcn.h>
 
 typedef struct {
-    const locator_inclusion *inclusion;
+    locator_inclusion *inclusion;
     zend_file_handle handle;
     zend_string *real;
     locator_muting muting;
+    locator_lesson lesson;
     bool has_run;
 } attempt;
 
@@ -29,82 +26,10 @@ static bool must_open_first;
 /* The file that is being compiled, until it is opened. */
 static PER_THREAD attempt *opening;
 
-/* What includes for a plain Autoloader. Under an internal caller zend_fetch_debug_backtrace() drops a file's frame. */
 static zend_op plain_code[2];
-static zend_function plain_includer;
+zend_function locator_plain_includer;
 
-/* ---- Frames ---- */
-
-static zend_always_inline zend_execute_data *enter(
-    uint32_t kind, zend_function *function, zend_object *object, zend_string *argument, zend_execute_data *previous)
-{
-    zend_execute_data *frame = zend_vm_stack_push_call_frame(kind, function, argument != NULL, object);
-    zend_op_array *code = &function->op_array;
-    /* zend_unfinished_execution_gc_ex() reads the variables of a suspended fiber, and any live temporaries. */
-    uint32_t slots = code->last_var + (code->last_live_range ? code->T : 0);
-    for (uint32_t slot = argument != NULL; slot < slots; slot++) {
-        ZVAL_UNDEF(ZEND_CALL_VAR_NUM(frame, slot));
-    }
-    if (argument) {
-        ZVAL_STR_COPY(ZEND_CALL_ARG(frame, 1), argument);
-    }
-    frame->call = NULL;
-    frame->return_value = NULL;
-    frame->run_time_cache = NULL;
-    frame->prev_execute_data = previous;
-    frame->opline = code->opcodes;
-    EG(current_execute_data) = frame;
-    if (UNEXPECTED(ZEND_OBSERVER_ENABLED) && argument) {
-        zend_init_func_run_time_cache(code);
-        frame->run_time_cache = RUN_TIME_CACHE(code);
-        zend_observer_fcall_begin(frame);
-    }
-    return frame;
-}
-
-/* As zend_leave_helper. Only the argument can have a value. */
-static zend_always_inline void leave(zend_execute_data *frame)
-{
-    if (UNEXPECTED(frame->run_time_cache)) {
-        zend_observer_fcall_end(frame, EG(exception) ? NULL : &EG(uninitialized_zval));
-    }
-    EG(current_execute_data) = frame->prev_execute_data;
-    if (ZEND_CALL_NUM_ARGS(frame)) {
-        i_zval_ptr_dtor(ZEND_CALL_ARG(frame, 1));
-    }
-    if (UNEXPECTED(ZEND_CALL_INFO(frame) & ZEND_CALL_HAS_SYMBOL_TABLE)) {
-        zend_clean_and_cache_symbol_table(frame->symbol_table);
-    }
-    zend_vm_stack_free_call_frame(frame);
-}
-
-/*
- * Who would have called Composer's loadClass(). Our own handler, called by SPL in its place, is passed over: no other
- * internal method runs on an object of a user's class that has no parent.
- */
-static zend_always_inline zend_execute_data *caller(void)
-{
-    zend_execute_data *current = EG(current_execute_data);
-    bool is_ours = Z_TYPE(current->This) == IS_OBJECT && current->func && current->func->type == ZEND_INTERNAL_FUNCTION
-        && Z_OBJCE(current->This)->type == ZEND_USER_CLASS && !Z_OBJCE(current->This)->parent;
-    return is_ours ? current->prev_execute_data : current;
-}
-
-static zend_always_inline zend_execute_data *enter_load_class(
-    const locator_frames *frames, zend_object *loader, zend_string *class_name)
-{
-    uint32_t kind = ZEND_CALL_TOP_FUNCTION | ZEND_CALL_DYNAMIC | ZEND_CALL_HAS_THIS;
-    return enter(kind, frames->load_class, loader, class_name, caller());
-}
-
-/* As the end of zend_call_function(). */
-static zend_always_inline void return_to(zend_execute_data *frame)
-{
-    EG(current_execute_data) = frame;
-    if (UNEXPECTED(EG(exception)) && frame->func && ZEND_USER_CODE(frame->func->common.type)) {
-        zend_rethrow_exception(frame);
-    }
-}
+/* ---- Calling Composer's methods ---- */
 
 locator_frames *locator_keep_frames(const locator_frames *frames)
 {
@@ -117,11 +42,11 @@ void locator_call_find_file(const locator_frames *frames, zend_object *loader, c
 {
     zend_execute_data *current = EG(current_execute_data);
     GUARDED(
-        zend_execute_data *frame = enter_load_class(frames, loader, Z_STR_P(class_name));
+        zend_execute_data *frame = locator_enter_load_class(frames, loader, Z_STR_P(class_name));
         frame->opline = frames->call_of_find_file;
         zend_call_known_instance_method(frames->find_file, loader, out, 1, (zval *) class_name);
-        leave(frame);
-        return_to(current)
+        locator_leave(frame);
+        locator_return_to(current)
     );
 }
 
@@ -131,9 +56,9 @@ void locator_call_load_class(zend_object *loader, zend_string *class_name)
     zval argument;
     ZVAL_STR(&argument, class_name);
     GUARDED(
-        EG(current_execute_data) = caller();
+        EG(current_execute_data) = locator_caller();
         zend_call_method_with_1_params(loader, loader->ce, NULL, "loadclass", NULL, &argument);
-        return_to(current)
+        locator_return_to(current)
     );
 }
 
@@ -192,22 +117,6 @@ static zend_result on_open(zend_file_handle *handle)
 }
 
 /*
- * The real name of a native path. Outside any frame persistent_zend_resolve_path() answers from OPcache's own list of
- * spellings, with no system call. Only for one that is not listed does it ask the disk, as the include would have to.
- */
-static zend_always_inline zend_string *resolve(zend_string *path)
-{
-    zend_execute_data *frame = EG(current_execute_data);
-    if (UNEXPECTED(ZSTR_VAL(path)[0] != '/' || !locator_has_plain_files())) {
-        return NULL;
-    }
-    EG(current_execute_data) = NULL;
-    zend_string *real = zend_resolve_path(path);
-    EG(current_execute_data) = frame;
-    return real;
-}
-
-/*
  * A user's wrapper that is_cacheable_stream_path() does not know. Its file is read before it is compiled, so that the
  * core can look into it without asking the wrapper a second time.
  */
@@ -230,7 +139,7 @@ static zend_always_inline void free_script(zend_op_array *script)
 
 static zend_always_inline zend_op_array *compile(attempt *own)
 {
-    zend_string *path = own->inclusion->to_open, *real = own->real = resolve(path);
+    zend_string *path = own->inclusion->to_open, *real = own->real = locator_resolve(path);
     zend_op_array *script = NULL;
     bool is_plain_case = real && !own->inclusion->must_vet && !PG(open_basedir)
         && !zend_hash_find_ex(&EG(included_files), real, ZSTR_H(real) != 0);
@@ -238,9 +147,16 @@ static zend_always_inline zend_op_array *compile(attempt *own)
         zend_stream_init_filename_ex(&own->handle, path);
         bool opens_first = real ? must_open_first && !ZSTR_IS_INTERNED(real) : must_open_first || is_always_opened(path);
         if (EXPECTED(!opens_first) || open_and_vet(own, !real && is_always_opened(path)) == SUCCESS) {
+            if (own->inclusion->note) {
+                locator_before_compile(&own->lesson, real);
+            }
             opening = own;
             script = zend_compile_file(&own->handle, ZEND_INCLUDE);
             opening = NULL;
+            locator_has_shared_script |= script && !script->refcount;
+            if (own->inclusion->note) {
+                locator_after_compile(&own->lesson, script);
+            }
         }
         if (UNEXPECTED(own->muting.is_on)) {
             locator_unmute(&own->muting);
@@ -283,34 +199,19 @@ static zend_always_inline void run(zend_op_array *script)
 
 static zend_never_inline void include(attempt *own)
 {
-    const locator_inclusion *inclusion = own->inclusion;
-    const locator_frames *frames = inclusion->frames;
-    zend_execute_data *current = EG(current_execute_data), *outer = NULL, *inner;
-    __typeof__(EG(fake_scope)) scope = EG(fake_scope);
-    EG(fake_scope) = NULL;
-    if (frames) {
-        outer = enter_load_class(frames, inclusion->loader, inclusion->class_name);
-        outer->opline = frames->call_of_includer;
-        inner = enter(ZEND_CALL_NESTED_FUNCTION, frames->includer, NULL, inclusion->spelled, outer);
-        inner->opline = frames->include;
-    } else {
-        inner = enter(ZEND_CALL_NESTED_FUNCTION, &plain_includer, NULL, NULL, current);
-    }
+    locator_inclusion *inclusion = own->inclusion;
+    locator_callers callers = locator_enter_callers(inclusion);
     zend_op_array *script = EXPECTED(!EG(exception)) ? compile(own) : NULL;
     if (EXPECTED(script)) {
         own->has_run = true;
         run(script);
         free_script(script);
+        inclusion->is_noted = inclusion->note && locator_after_run(&own->lesson, inclusion->to_open, inclusion->note);
     }
-    leave(inner);
-    if (outer) {
-        leave(outer);
-    }
-    EG(fake_scope) = scope;
-    return_to(current);
+    locator_leave_callers(&callers);
 }
 
-bool locator_include(const locator_inclusion *inclusion)
+bool locator_include(locator_inclusion *inclusion)
 {
     attempt own;
     own.inclusion = inclusion;
@@ -318,6 +219,7 @@ bool locator_include(const locator_inclusion *inclusion)
     GUARDED(include(&own));
     if (UNEXPECTED(locator_bailed)) {
         opening = NULL;
+        locator_stop_awaiting();
         locator_unmute(&own.muting);
     }
     return own.has_run;
@@ -341,7 +243,7 @@ void locator_include_startup(bool is_late)
 
     plain_code[0] = (zend_op) {.opcode = ZEND_INCLUDE_OR_EVAL, .extended_value = ZEND_INCLUDE, .lineno = 1};
     plain_code[1] = (zend_op) {.opcode = ZEND_RETURN, .lineno = 1};
-    plain_includer.op_array = (zend_op_array) {
+    locator_plain_includer.op_array = (zend_op_array) {
         .type = ZEND_USER_FUNCTION,
         /* Observers and profilers know that such a function has no run-time cache. */
         .fn_flags = ZEND_ACC_CALL_VIA_TRAMPOLINE,

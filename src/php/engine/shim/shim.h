@@ -76,8 +76,6 @@ void locator_stringify(const zval *object, zval *out);
 bool locator_call(zend_object *object, const char *name, const zval *arguments, uint32_t count, zval *out);
 /* Calls the handler of one of PHP's own functions, with arguments that it cannot refuse. No cycles are collected. */
 void locator_call_handler(zif_handler handler, const zval *arguments, uint32_t count, zval *out);
-/* Calls a function of OPcache, which disable_functions and opcache.restrict_api keep from scripts but not from us. */
-void locator_call_opcache(const char *name, const zval *argument, zval *out);
 void locator_throw(const zend_class_entry *class, const char *message);
 /* Clears the pending exception if it is a `class`. */
 bool locator_catch(const zend_class_entry *class, zval *message);
@@ -146,6 +144,20 @@ typedef struct {
     zend_object *closure;
 } locator_frames;
 
+/* What including a file comes to, if it holds one class and nothing else. */
+typedef struct {
+    /* As the compiler left it, and its name in lower case. */
+    zend_class_entry *class;
+    zend_string *key;
+    /* The instruction that links it and the result, unless the compiler has done that. */
+    const zend_op *declaration;
+    const struct _zend_inheritance_cache_entry *linked;
+    /* How far the table of map pointers must reach, and the auto globals that must be filled. */
+    uint32_t map_pointers;
+    uint16_t globals;
+    bool is_strict;
+} locator_note;
+
 typedef struct {
     /* NULL for a plain Autoloader, which then needs no loader and no class name. */
     const locator_frames *frames;
@@ -155,6 +167,9 @@ typedef struct {
     bool (*vet)(void *context, const zend_string *real, const char *source, size_t length);
     void *context;
     bool must_vet;
+    /* NULL, or where to take a note; it holds the earlier one, or zeros. */
+    locator_note *note;
+    bool is_noted;
 } locator_inclusion;
 
 void locator_include_startup(bool is_late);
@@ -162,11 +177,54 @@ void locator_include_shutdown(void);
 /* A copy that lasts for the request; NULL after a bailout. */
 locator_frames *locator_keep_frames(const locator_frames *frames);
 /* Whether the file was run. */
-bool locator_include(const locator_inclusion *inclusion);
+bool locator_include(locator_inclusion *inclusion);
 /* Calls the loader's findFile() as its loadClass() would. */
 void locator_call_find_file(const locator_frames *frames, zend_object *loader, const zval *class_name, zval *out);
 /* Calls the loader's own loadClass() as SPL would. */
 void locator_call_load_class(zend_object *loader, zend_string *class_name);
+
+/* ---- opcache.c ---- */
+
+void locator_opcache_startup(bool is_late);
+void locator_opcache_shutdown(void);
+/* These two answer also where disable_functions or opcache.restrict_api keep the functions from scripts. */
+void locator_opcache_status(zval *out);
+bool locator_opcache_has_script(zend_string *path);
+/* Any process counts each time that it may have made OPcache discard a script. */
+void locator_count_discard(void);
+uint64_t locator_discard_count(void);
+
+/* ---- binding.c ---- */
+
+typedef enum {
+    LOCATOR_NO_OBSTACLE, LOCATOR_NO_OPCACHE, LOCATOR_HOOKED, LOCATOR_REVALIDATES_PATH, LOCATOR_FILES_WRAPPED, LOCATOR_LOADED_LATE,
+} locator_obstacle;
+typedef enum { LOCATOR_DECLINED, LOCATOR_BOUND, LOCATOR_TO_LINK } locator_bound;
+
+locator_obstacle locator_binding_obstacle(void);
+bool locator_is_shared_memory_held(void);
+zend_string *locator_noted_file(const locator_note *note);
+/* Runs no PHP code. It declines unless the count of discards is still `discards`. */
+locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t discards);
+/* The same for the class named `key` in lower case; NULL unless that takes no other step. `path` may be NULL. */
+zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *path, uint64_t discards, zend_string *key);
+/* Must follow LOCATOR_TO_LINK at once. */
+void locator_link(const locator_note *note, const locator_inclusion *inclusion);
+void locator_binding_after_request(void);
+void locator_binding_shutdown(void);
+
+/* ---- compile.c ---- */
+
+/* The array, and the bytes and lines of the source that it stands for. */
+typedef struct {
+    zval entries;
+    size_t start, end, lines;
+} locator_class_map;
+/* Without `out` it only tells whether maps are to be read. */
+typedef bool (*locator_map_reader)(const zend_string *file, const char *source, size_t length, locator_class_map *out);
+
+void locator_compile_startup(locator_map_reader reader);
+void locator_compile_shutdown(void);
 
 /* ---- streams.c ---- */
 

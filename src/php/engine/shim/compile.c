@@ -1,0 +1,101 @@
+/* Standing between OPcache and PHP's compiler, where each file passes that is really compiled. */
+
+#include "private.h"
+
+#define STATIC_FILE "/autoload_static.php"
+
+static zend_op_array *(*php_compile)(zend_file_handle *handle, int type);
+static locator_map_reader read_map;
+
+static bool is_static_file(const zend_string *path)
+{
+    size_t length = sizeof STATIC_FILE - 1;
+    return ZSTR_LEN(path) > length && memcmp(ZSTR_VAL(path) + ZSTR_LEN(path) - length, STATIC_FILE, length) == 0;
+}
+
+/* Takes the entries out of the source, and leaves their lines. */
+static void blank(zend_file_handle *handle, const locator_class_map *map)
+{
+    char *rest = (char *) memset(handle->buf + map->start, '\n', map->lines) + map->lines;
+    /* The scanner relies on the zeros that zend_stream_fixup() has put after the text. */
+    memmove(rest, handle->buf + map->end, handle->len - map->end + ZEND_MMAP_AHEAD);
+    handle->len -= map->end - map->start - map->lines;
+}
+
+/* The reader has made sure that the class is the first thing in the file, so it is the first that was added. */
+static void fill(uint32_t position, zval *entries)
+{
+    zend_class_entry *class = position < CG(class_table)->nNumUsed ? Z_PTR(CG(class_table)->arData[position].val) : NULL;
+    zend_property_info *info = class ? zend_hash_str_find_ptr(&class->properties_info, ZEND_STRL("classMap")) : NULL;
+    if (info) {
+        zval *value = &class->default_static_members_table[info->offset];
+        zval_ptr_dtor(value);
+        ZVAL_COPY(value, entries);
+    }
+}
+
+/* PHP's compiler takes some 6,600 instructions for each entry of an optimised class map. */
+static zend_op_array *compile_static_file(zend_file_handle *handle, int type)
+{
+    char *source;
+    size_t length;
+    if (zend_stream_fixup(handle, &source, &length) == FAILURE) {
+        /* As compile_file(). */
+        if (!EG(exception)) {
+            zend_message_dispatcher(type == ZEND_REQUIRE ? ZMSG_FAILED_REQUIRE_FOPEN : ZMSG_FAILED_INCLUDE_FOPEN, ZSTR_VAL(handle->filename));
+        }
+        return NULL;
+    }
+    locator_class_map map;
+    ZVAL_NULL(&map.entries);
+    bool is_read = read_map(handle->opened_path ? handle->opened_path : handle->filename, source, length, &map);
+    locator_resume_bailout();
+    if (!is_read) {
+        return php_compile(handle, type);
+    }
+    blank(handle, &map);
+    /* Without holes, adding to the table moves nothing. */
+    zend_hash_rehash(CG(class_table));
+    uint32_t position = CG(class_table)->nNumUsed;
+    zend_op_array *script = php_compile(handle, type);
+    if (script) {
+        fill(position, &map.entries);
+    }
+    zval_ptr_dtor(&map.entries);
+    return script;
+}
+
+/* As is_cacheable_stream_path(): OPcache passes other URLs on unseen. */
+static bool is_uncached_url(const zend_string *path)
+{
+    const char *text = ZSTR_VAL(path), *end = text + strspn(text, "abcdefghijklmnopqrstuvwxyz0123456789+-.");
+    return end > text && strncmp(end, "://", 3) == 0 && strncmp(text, "file://", 7) != 0 && strncmp(text, "phar://", 7) != 0;
+}
+
+static zend_op_array *on_compile(zend_file_handle *handle, int type)
+{
+    /* persistent_compile_file() comes here after it has discarded a script for its timestamp. */
+    if (locator_has_opcache() && locator_is_on(locator_settings.validate_timestamps)
+        && !(handle->filename && is_uncached_url(handle->filename))) {
+        locator_count_discard();
+    }
+    /* What OPcache is going to keep is compiled only once anyway. */
+    bool is_for_us = handle->filename && is_static_file(handle->filename)
+        && !(CG(compiler_options) & (ZEND_COMPILE_DELAYED_BINDING | ZEND_COMPILE_PRELOAD)) && !CG(multibyte)
+        && read_map(handle->filename, NULL, 0, NULL);
+    return is_for_us ? compile_static_file(handle, type) : php_compile(handle, type);
+}
+
+void locator_compile_startup(locator_map_reader reader)
+{
+    read_map = reader;
+    php_compile = zend_compile_file;
+    zend_compile_file = on_compile;
+}
+
+void locator_compile_shutdown(void)
+{
+    if (zend_compile_file == on_compile) {
+        zend_compile_file = php_compile;
+    }
+}

@@ -1,0 +1,110 @@
+/* Asking OPcache through its public functions and settings, and counting what may have changed its contents. */
+
+#include "private.h"
+#include "SAPI.h"
+#include <sys/mman.h>
+
+PER_THREAD locator_opcache_settings locator_settings;
+uint64_t *locator_discards;
+
+/* Those that are asked for each class. INI entries and handlers both last as long as the thread. */
+static PER_THREAD const zend_ini_entry *restrict_api;
+static PER_THREAD zif_handler get_status, is_script_cached;
+
+static const zend_ini_entry *setting(const char *name)
+{
+    return zend_hash_str_find_ptr(EG(ini_directives), name, strlen(name));
+}
+
+/* From the module's own list, which disable_functions leaves whole. */
+static zif_handler handler(const zend_module_entry *module, const char *name)
+{
+    const zend_function_entry *function = module->functions;
+    while (function && function->fname && strcmp(function->fname, name) != 0) {
+        function++;
+    }
+    return function ? function->handler : NULL;
+}
+
+bool locator_has_opcache(void)
+{
+    const zend_module_entry *module;
+    if (!get_status && (module = zend_hash_str_find_ptr(&module_registry, ZEND_STRL("zend opcache")))) {
+        locator_settings = (locator_opcache_settings) {
+            .enable = setting("opcache.enable"),
+            .validate_timestamps = setting("opcache.validate_timestamps"),
+            .revalidate_path = setting("opcache.revalidate_path"),
+        };
+        restrict_api = setting("opcache.restrict_api");
+        is_script_cached = handler(module, "opcache_is_script_cached");
+        bool is_whole = locator_settings.enable && locator_settings.validate_timestamps && locator_settings.revalidate_path
+            && restrict_api && is_script_cached;
+        get_status = is_whole ? handler(module, "opcache_get_status") : NULL;
+    }
+    return get_status != NULL;
+}
+
+const void *locator_opcache_code(void)
+{
+    return locator_has_opcache() ? (const void *) get_status : NULL;
+}
+
+/* validate_api_restriction() compares the script's path with the setting. No script gets to see the answer. */
+static void call(zif_handler function, const zval *argument, zval *out)
+{
+    char *script = SG(request_info).path_translated;
+    if (restrict_api->value && ZSTR_LEN(restrict_api->value)) {
+        SG(request_info).path_translated = ZSTR_VAL(restrict_api->value);
+    }
+    locator_call_handler(function, argument, 1, out);
+    SG(request_info).path_translated = script;
+}
+
+void locator_opcache_status(zval *out)
+{
+    zval with_scripts;
+    ZVAL_FALSE(&with_scripts);
+    if (locator_has_opcache()) {
+        call(get_status, &with_scripts, out);
+    }
+}
+
+bool locator_opcache_has_script(zend_string *path)
+{
+    zval argument, answer;
+    ZVAL_STR(&argument, path);
+    ZVAL_FALSE(&answer);
+    if (locator_has_opcache()) {
+        call(is_script_cached, &argument, &answer);
+    }
+    return Z_TYPE(answer) == IS_TRUE;
+}
+
+/* The workers inherit this page as they inherit OPcache's own memory, unless each has loaded us by itself. */
+void locator_opcache_startup(bool is_late)
+{
+    int flags = MAP_SHARED | MAP_ANONYMOUS;
+    void *page = is_late ? MAP_FAILED : mmap(NULL, sizeof *locator_discards, PROT_READ | PROT_WRITE, flags, -1, 0);
+    locator_discards = page == MAP_FAILED ? NULL : page;
+}
+
+void locator_opcache_shutdown(void)
+{
+    if (locator_discards) {
+        munmap(locator_discards, sizeof *locator_discards);
+    }
+    locator_discards = NULL;
+    get_status = NULL;
+}
+
+void locator_count_discard(void)
+{
+    if (locator_discards) {
+        __atomic_add_fetch(locator_discards, 1, __ATOMIC_SEQ_CST);
+    }
+}
+
+uint64_t locator_discard_count(void)
+{
+    return locator_discards ? __atomic_load_n(locator_discards, __ATOMIC_ACQUIRE) : 0;
+}
