@@ -14,8 +14,8 @@ final class Mishaps
         'memory_limit' => '16M',
         'log_errors' => 0,
     ];
-    /** No check of the disk shows that a request took the warm path. */
-    public const HEALTHY = 'A B C done: 3 loaded, 0 checks';
+    /** The counts show that a request took the warm path: B runs while its child is being bound. */
+    public const HEALTHY = 'A B C done: 4 loaded, 3 bound, 0 checks';
     /** What the page prints for each way. */
     private const OUTCOMES = [
         'exit' => '~^A bye$~',
@@ -23,7 +23,7 @@ final class Mishaps
         'memory' => '~^A \s*Fatal error: Allowed memory~',
         'timeout' => '~^A \s*Fatal error: Maximum execution time~',
         'throw' => '~^A \s*Fatal error: Uncaught Exception: mine~',
-        'fiber' => '~^A suspended B C done: 3 loaded, 0 checks$~',
+        'fiber' => '~^A suspended B C done: 4 loaded, BOUND bound, 0 checks$~',
         'abandoned fiber' => '~^A suspended \s*Fatal error: Cannot .*stdClass~',
     ];
 
@@ -34,6 +34,7 @@ final class Mishaps
         $this->page = Project::install(['autoload' => ['psr-4' => ['' => 'src']]], [
             'src/A.php' => Tree::declare('A', 'A '),
             'src/B.php' => Tree::declare('B', 'B ', 'mishap("file");'),
+            'src/Child.php' => '<?php class Child extends B {}',
             'src/C.php' => Tree::declare('C', 'C '),
             'index.php' => <<<'PHP'
                 <?php
@@ -57,13 +58,13 @@ final class Mishaps
                 });
                 echo A::FROM;
                 if (str_contains($_GET['how'] ?? '', 'fiber')) {
-                    ($fiber = new Fiber(fn () => class_exists('B')))->start();
+                    ($fiber = new Fiber(fn () => class_exists('Child')))->start();
                     echo 'suspended ';
                     $_GET['how'] === 'fiber' ? class_exists('C') && $fiber->resume() : eval('class stdClass {}');
                 }
-                echo B::FROM, C::FROM;
-                ['loaded' => $loaded, 'diskChecks' => $checks] = $loader->getStats();
-                echo "done: $loaded loaded, $checks checks";
+                echo Child::FROM, C::FROM;
+                ['loaded' => $loaded, 'bound' => $bound, 'diskChecks' => $checks] = $loader->getStats();
+                echo "done: $loaded loaded, $bound bound, $checks checks";
                 PHP,
         ]) . '/index.php';
     }
@@ -84,7 +85,8 @@ final class Mishaps
         foreach (self::OUTCOMES as $how => $outcome) {
             foreach ($places as $name => $query) {
                 $isSwallowed = $how === 'throw' && $query['where'] === 'logger';
-                $right = $isSwallowed ? '~^' . self::HEALTHY . '$~' : $outcome;
+                $right = $isSwallowed ? '~^A B C done: 4 loaded, BOUND bound, 0 checks$~' : $outcome;
+                $right = str_replace('BOUND', isset($query['logger']) ? '0' : '3', $right);
                 $mishaps["$how $name"] = [$query + ['how' => $how], $right];
             }
         }
