@@ -23,7 +23,7 @@ build-deps:
 	@tools/need php-cli php-dev libclang-dev gcc libc6-dev
 
 test-deps: build-deps
-	@tools/need php-fpm php-cgi php-apcu php-intl php-mbstring php-xml composer phpunit php-codesniffer \
+	@tools/need php-fpm php-cgi php-apcu php-intl php-mbstring php-sqlite3 php-xml composer phpunit php-codesniffer \
 		php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog git procps strace zip unzip
 
 demo: build-deps
@@ -58,6 +58,7 @@ soak: test-deps build
 	$(WITH_EXTENSION) tools/phpt -m -d pcre.jit=0
 	$(CARGO) build --release --locked --features fault-injection --target-dir $(CARGO_TARGET_DIR)/faults
 	LOCATOR_FAULTY_SO=$(CARGO_TARGET_DIR)/faults/release/liblocator.so $(PHPUNIT) --testsuite soak
+	tools/matrix/threads
 
 fuzz:
 	@tools/need g++

@@ -9,12 +9,14 @@ use Locator\Tests\Support\Tree;
 require dirname(__DIR__) . '/support/autoload.php';
 
 // Three projects with the same class names and stream scheme, served by eight threads at once. The third dies.
+// Scripts are invalidated meanwhile. OPcache is not reset, since its restart does not wait for other threads.
 [$threads, $requests, $scripts] = [8, 600, []];
 foreach (['a', 'b', 'c'] as $name) {
     $files = ['views/name' => $name, 'src/Last.php' => $name === 'c' ? '<?php ini_set("display_errors", "0");'
         . ' ini_set("log_errors", "0"); eval("class stdClass {}");' : Tree::declare('App\Last')];
     foreach (range(1, 30) as $n) {
-        $files["src/C$n.php"] = Tree::declare("App\\C$n", $name);
+        $files["src/C$n.php"] = $n % 2 ? "<?php namespace App; class C$n extends C" . $n + 1 . ' {}'
+            : Tree::declare("App\\C$n", $name);
     }
     $files['index.php'] = <<<'PHP'
         <?php
@@ -24,18 +26,20 @@ foreach (['a', 'b', 'c'] as $name) {
         (new Locator\ResourceLocator(null, 1))->addPath('view', '/', 'views')->registerStreamWrapper('view');
         $classes = array_map(fn ($n) => ("App\\C$n")::FROM, range(1, 30));
         $seen = array_unique([file_get_contents('view://name'), ...$classes]);
-        $loaded = Locator\Autoloader::fromComposer($loader)->getStats()['loaded'];
-        echo implode($seen) . " $loaded " . (int) opcache_is_script_cached(__DIR__ . '/vendor/autoload.php') . "\n";
+        ['loaded' => $loaded, 'bound' => $bound] = Locator\Autoloader::fromComposer($loader)->getStats();
+        mt_rand(0, 99) || opcache_invalidate(__DIR__ . '/src/C' . mt_rand(1, 30) . '.php', true);
+        echo implode($seen) . " $loaded " . ($bound > 20 ? 'bound' : 'included') . "\n";
         new App\Last();
         PHP;
     $scripts[] = Project::install(['autoload' => ['psr-4' => ['App\\' => 'src']]], $files) . '/index.php';
 }
 
 $run = Process::run([$argv[1], (string) $threads, (string) $requests, ...$scripts]);
-$counts = array_count_values(explode("\n", trim($run->ok() . $run->err)));
+$output = str_replace(' included', '', str_replace(' bound', '', trim($run->ok() . $run->err), $bound));
+$counts = array_count_values(explode("\n", $output));
 ksort($counts);
-if ($counts !== array_fill_keys(['a 30 1', 'b 30 1', 'c 30 1'], $threads * $requests / 3)) {
-    print_r($counts);
+if ($counts !== array_fill_keys(['a 30', 'b 30', 'c 30'], $threads * $requests / 3) || $bound < $requests) {
+    print_r([$counts, 'bound' => $bound]);
     exit(1);
 }
-printf("threads: %d requests in %d threads, each with its own project's classes\n", $threads * $requests, $threads);
+echo 'threads: ', $threads * $requests, " requests in $threads threads, each with its own classes; $bound bound them\n";
