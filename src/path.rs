@@ -113,6 +113,14 @@ pub fn absolute(fs: &dyn FileSystem, what: &'static str, path: &[u8]) -> Result<
     }
 }
 
+/// Whether [`absolute`] surely has nothing to refuse or change, which is quicker to tell than to go through.
+pub fn is_plain_absolute(path: &[u8]) -> bool {
+    let [b'/', rest @ ..] = path else { return false };
+    // Without branches, so that it is vectorised.
+    let is_odd = |(&before, &byte): (&u8, &u8)| (byte == 0) | (before == b'/') & ((byte == b'/') | (byte == b'.'));
+    path.len() <= LONGEST && !path.ends_with(b"/") && !path.iter().zip(rest).fold(false, |any, pair| any | is_odd(pair))
+}
+
 /// What follows `phar://` is an absolute path, a relative one, or the alias of a loaded archive.
 fn names_a_relative_archive(fs: &dyn FileSystem, rest: &[u8]) -> bool {
     let first = segments(rest).next().filter(|_| !rest.starts_with(b"/"));
@@ -259,6 +267,14 @@ mod tests {
         ] {
             assert_eq!(absolute(&fs, "root", given.as_bytes()).unwrap().as_bstr(), expected, "{given}");
         }
+    }
+
+    #[test]
+    fn a_plain_absolute_path_is_its_own_spelling() {
+        let spelled = |n: u32| (0..7).map(|at| b"/.a\0"[(n >> (2 * at) & 3) as usize]).collect::<Vec<_>>();
+        let plain: Vec<_> = (0..1 << 14).map(spelled).filter(|path| is_plain_absolute(path)).collect();
+        assert!(plain.len() > 50 && !is_plain_absolute(&b"/a".repeat(LONGEST)));
+        plain.iter().for_each(|path| assert_eq!(&absolute(&FakeFileSystem::default(), "root", path).unwrap(), path));
     }
 
     #[test]

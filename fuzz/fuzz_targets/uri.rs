@@ -11,7 +11,7 @@ use locator::{path, uri};
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let fs = one_file::OneFile(b"");
     let locator = Locator::new(Some(b"vv"), 0, None).unwrap();
-    locator.add_paths(&fs, b"vv", b"/", &[b"/root".to_vec()], false).unwrap();
+    locator.add_paths(&fs, b"vv", b"/", vec![b"/root".to_vec()], false).unwrap();
     locator.add_aliases(b"tt", b"/a", &[b"vv:/b".to_vec()], false).unwrap();
     let disk = Disk { fs: &fs, memory: &Memory::default() };
     let view = locator.view(Host { disk, classes: None, package_settings: &Settings::default });

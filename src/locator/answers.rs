@@ -24,7 +24,7 @@ impl Variants {
 
     /// As [`Self::from_joined`], asking `keep` once about each distinct path.
     pub fn from_joined_where(joined: &[u8], mut keep: impl FnMut(&[u8]) -> bool) -> Self {
-        let (mut kept, mut start) = (Vec::new(), 0);
+        let (mut kept, mut start) = (Vec::with_capacity(joined.len()), 0);
         for path in split(joined) {
             if !split(&joined[..start]).any(|earlier| earlier == path) && keep(path) {
                 kept.extend_from_slice(&joined[start..=start + path.len()]);

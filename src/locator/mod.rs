@@ -86,15 +86,19 @@ impl Locator {
         fs: &dyn FileSystem,
         scheme: &[u8],
         prefix: &[u8],
-        paths: &[Vec<u8>],
+        paths: Vec<Vec<u8>>,
         prepend: bool,
     ) -> Result<()> {
         let (scheme, prefix) = table::mount_point(scheme, prefix)?;
-        let root = |given: &Vec<u8>| match path::absolute(fs, "root", given)? {
-            root if path::is_local(&root) => Ok(Target::Path(root)),
-            _ => Err(Error::invalid("root", given, "only local and phar:// paths can be mapped")),
-        };
-        let targets = paths.iter().map(root).collect::<Result<_>>()?;
+        let mut targets = Vec::with_capacity(paths.len());
+        for given in paths {
+            targets.push(Target::Path(if path::is_plain_absolute(&given) {
+                given
+            } else {
+                let refusal = || Error::invalid("root", &given, "only local and phar:// paths can be mapped");
+                Some(path::absolute(fs, "root", &given)?).filter(|root| path::is_local(root)).ok_or_else(refusal)?
+            }));
+        }
         Rc::make_mut(&mut self.table.borrow_mut()).add(scheme, prefix, targets, prepend);
         self.mappings_changed();
         Ok(())

@@ -72,7 +72,9 @@ impl Table {
         self.has_package_alias |=
             new.iter().any(|target| matches!(target, Target::Alias(to) if to.scheme() == b"package"));
         let targets = self.schemes.entry(scheme).or_default().entry(prefix).or_default();
-        if prepend {
+        if !prepend && targets.iter().next().is_none() && (1..new.len()).all(|at| !new[..at].contains(&new[at])) {
+            targets.appended = new;
+        } else if prepend {
             targets.appended.retain(|target| !new.contains(target));
             prefix::extend_unique(&mut targets.prepended, new, true);
         } else {

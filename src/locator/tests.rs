@@ -26,7 +26,7 @@ impl Site {
         let (at, target) = mapping.split_once(' ').unwrap();
         let (scheme, prefix) = at.split_once(':').unwrap();
         if target.starts_with('/') {
-            self.locator.add_paths(&self.fs, scheme.as_bytes(), prefix.as_bytes(), &[target.into()], prepend)
+            self.locator.add_paths(&self.fs, scheme.as_bytes(), prefix.as_bytes(), vec![target.into()], prepend)
         } else {
             self.locator.add_aliases(scheme.as_bytes(), prefix.as_bytes(), &[target.into()], prepend)
         }

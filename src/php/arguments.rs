@@ -60,6 +60,9 @@ impl Call<'_> {
 
 /// An item of an array argument that must be a string or `Stringable`.
 pub fn text(item: &Value, what: &str) -> Result<Vec<u8>, Failure> {
+    if let Some(bytes) = item.bytes() {
+        return Ok(bytes.to_vec());
+    }
     let item = item.hold();
     match item.to_string() {
         Some(text) => Ok(text.bytes().unwrap_or_default().to_vec()),

@@ -119,7 +119,7 @@ fn from_composer(call: &Call) -> Outcome {
 }
 
 fn add_path(call: &Call) -> Outcome {
-    locator(call)?.add_paths(&PhpFileSystem, call.bytes(0), call.bytes(1), &call.strings(2, "path")?, call.flag(3))?;
+    locator(call)?.add_paths(&PhpFileSystem, call.bytes(0), call.bytes(1), call.strings(2, "path")?, call.flag(3))?;
     Ok(call.this.clone())
 }
 
