@@ -51,6 +51,22 @@ final class RealAppTest extends TestCase
     }
 
     /** @dataProvider modes */
+    public function testAPageWithDoctrineAFormAndTwigIsTheSameWhenBound(string $mode): void
+    {
+        $append = '<?php echo json_encode([get_declared_classes(), get_included_files()]), "|";' . substr(self::STATS, 5);
+        $ini = ['auto_append_file' => new Tree(['stats.php' => $append]) . '/stats.php', 'opcache.validate_timestamps' => 0];
+        $ini += ['error_reporting' => E_ALL & ~E_DEPRECATED, 'opcache.protect_memory' => 1];
+        Process::php([$page = RealApp::in($mode) . '/public/shop.php'])->ok();
+        $servers = array_map(fn (int $on) => new Fpm($ini + ['locator.composer' => $on]), [0, 1]);
+        foreach ([1, 2, 3] as $request) {
+            [[$composers], [$ours, $stats]] = array_map(fn (Fpm $fpm) => explode('|', $fpm->get($page)), $servers);
+            self::assertSame($composers, $ours);
+        }
+        self::assertStringStartsWith('<h1>21 products, the latest Teapot</h1>', $ours);
+        self::assertGreaterThan(300, json_decode($stats, true)['bound']);
+    }
+
+    /** @dataProvider modes */
     public function testPhpunitIsTheSameUnderTheCliAndFpm(string $mode): void
     {
         $app = RealApp::in($mode);
