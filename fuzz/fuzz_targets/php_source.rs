@@ -2,6 +2,7 @@
 #![no_main]
 
 use locator::autoload::name;
+use locator::composer::StaticMap;
 use locator::source::{Outline, evaluate};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -10,4 +11,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         assert!(name::is_valid(class.name.rsplit(|&byte| byte == b'\\').next().unwrap()));
     }
     evaluate(input, b"/p/vendor/composer/file.php").ok();
+    let head = b"<?php\nclass A\n{\n\n    public static $classMap = array (\n";
+    for source in [input, &[head, input, b"    );\n}"].concat()] {
+        if let Some(map) = StaticMap::find(source, b"/p/autoload_static.php") {
+            let mut count = 0;
+            map.each(&mut Default::default(), |_, _| count += 1).inspect(|()| assert_eq!(count, map.lines));
+        }
+    }
 });

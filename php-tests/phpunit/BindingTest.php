@@ -41,7 +41,7 @@ final class BindingTest extends TestCase
             'static properties and variables' => [['A' => 'class A { static $n = 0; const C = [self::class]; static function f() { static $m = 0; return ++$m + ++self::$n; } }'], 'echo A::f(), A::f(), A::C[0];', 1],
             'an auto global' => [['A' => 'class A { static function f() { return gettype($_ENV); } }', 'B' => 'class B {}'], 'echo A::f(); new B();', 1],
             'a warning from linking' => [['A' => 'class A implements Countable { function count() { return 0; } }'], 'new A();', 1],
-            'a warning from linking, under strict types' => [['A' => 'declare(strict_types=1); class A implements Countable { function count() { return 0; } }'], 'set_error_handler(fn (string $level) => print($level)); try { new A(); } catch (TypeError) { echo "strict"; }', null],
+            'a warning from linking, under strict types' => [['A' => 'declare(strict_types=1); class A implements Countable { function count() { return 0; } }'], '$_GET && set_error_handler(fn (string $level) => print($level)); new A();', 1, [], [[], ['strict' => '1']]],
             'a warning from early linking' => [['A' => 'class A extends B { function count() { return 0; } }', 'B' => 'abstract class B implements Countable {}'], 'class_exists("B"); new A();', 1],
             'a warning from compiling' => [['A' => 'class A { function f($a = 1, $b) {} }'], 'new A();', 0, ['opcache.record_warnings' => 1]],
             'classes that a variance check loads' => [$variance, "$trace new Q();", 4],
@@ -54,9 +54,9 @@ final class BindingTest extends TestCase
             'a function beside the class' => [['A' => 'class A {} function f() { return 1; }'], 'new A(); echo f();', 0],
             'a second class' => [['A' => 'class A {} class B {}'], 'new A(); new B();', 0],
             '__halt_compiler()' => [['A' => 'class A { static function f() { return constant("__COMPILER_HALT_OFFSET__"); } } __halt_compiler(); data'], 'echo A::f();', 0],
-            'top-level code' => [['A' => 'class A {} echo "ran";'], 'new A();', 0],
+            'top-level code' => [['A' => 'class A {} print_r("ran");'], 'new A();', 0],
             'an enum' => [['A' => 'enum A { case One; }'], 'echo count(A::cases());', 0],
-            'a file that declares another class' => [['A' => 'class B {}'], 'var_dump(class_exists("A"), class_exists("B"));', 1],
+            'a file that declares another class' => [['A' => 'class B {}', 'C' => 'class C {}'], 'new C(); var_dump(class_exists("A"), class_exists("B"));', 2],
             'a name that is taken' => [['A' => 'class B {}'], 'isset($_GET["taken"]) && eval("class B { const C = 1; }"); class_exists("A"); echo (int) defined("B::C");', 0, ['opcache.dups_fix' => 1], [[], ['taken' => '1']]],
             'a file on the blacklist' => [['A' => 'class A {}', 'B' => 'class B {}'], 'new A(); new B();', 1, ['opcache.blacklist_filename' => 'A.php']],
             'a page that may not hold the shared memory' => [['A' => 'class A {}', 'B' => 'class B {}'], 'new A(); new B();', 1, ['opcache.blacklist_filename' => 'index.php']],
@@ -69,7 +69,7 @@ final class BindingTest extends TestCase
     }
 
     /** @dataProvider programs */
-    public function testAProgramCannotTell(array $classes, string $code, ?int $bound, array $ini = [], array $queries = [[], [], []]): void
+    public function testAProgramCannotTell(array $classes, string $code, int $bound, array $ini = [], array $queries = [[], [], []]): void
     {
         $tree = self::site($classes, $code);
         if (isset($ini['opcache.blacklist_filename'])) {
@@ -81,7 +81,16 @@ final class BindingTest extends TestCase
             [$output, $count] = explode('|', $ours->get("$tree/index.php", $query));
             self::assertSame($composer->get("$tree/index.php", $query), "$output|");
         }
-        self::assertSame([(string) ($bound ?? $count), ''], [$count, $ours->log()]);
+        self::assertSame([(string) $bound, ''], [$count, $ours->log()]);
+    }
+
+    public function testAPharsStubOpensItsArchiveAndNothingInOneIsBound(): void
+    {
+        $tree = self::site(['C' => 'class C {}'], 'new C(); $loader->addClassMap(["A" => __DIR__ . "/a.phar", "B" => "phar://" . __DIR__ . "/a.phar/B.php"]); new A(); echo file_get_contents("phar://alias/note"), "|"; new B();');
+        $pack = "\$phar = new Phar('$tree/a.phar'); \$phar['B.php'] = '<?php class B {}'; \$phar['note'] = 'open'; \$phar->setAlias('alias'); \$phar->setStub('<?php class A {} __HALT_COMPILER();');";
+        Process::php(['-r', $pack], ['phar.readonly' => 0])->ok();
+        $fpm = new Fpm(self::INI);
+        self::assertSame(['open|0', 'open|1', 'open|1'], array_map(fn () => self::summary($fpm->get("$tree/index.php")), [1, 2, 3]));
     }
 
     public static function obstacles(): array
@@ -96,6 +105,8 @@ final class BindingTest extends TestCase
             'recorded warnings' => [['opcache.record_warnings' => 1], 'opcache.record_warnings'],
             'no memory' => [['locator.cache_size' => 0], 'locator.cache_size'],
             'an observer' => [['extension' => 'tracer'], 'another extension'],
+            'a hook on compiling' => [['extension' => 'tracer', 'tracer.hook' => 'compile'], 'another extension'],
+            'a hook on running' => [['extension' => 'tracer', 'tracer.hook' => 'execute'], 'another extension'],
             'PCOV' => [['extension' => 'pcov', 'pcov.enabled' => 1], 'another extension'],
             'Xdebug' => [['zend_extension' => 'xdebug', 'xdebug.mode' => 'coverage'], 'another extension'],
         ];

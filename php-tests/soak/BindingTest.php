@@ -5,7 +5,9 @@ declare(strict_types=1);
 namespace Locator\Soak;
 
 use Locator\Tests\Support\Fpm;
+use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Project;
+use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
 
@@ -100,6 +102,18 @@ final class BindingTest extends TestCase
         self::assertSame([$workers, '', true, true], [$fpm->workers(), $fpm->log(), $full > 0, $resets > 0]);
         self::assertGreaterThan(0.5, $share);
         self::assertLessThan(1 << 20, $growth);
+    }
+
+    public function testTheRealApplicationUnderValgrind(): void
+    {
+        $report = new Tree(['bound.php' => '<?php foreach (Composer\Autoload\ClassLoader::getRegisteredLoaders() as $loader) { echo "|", Locator\Autoloader::fromComposer($loader)->getStats()["bound"]; }']);
+        foreach ([['laravel', 1], ['shop', 1], ['symfony', 0]] as [$name, $hasOpcache]) {
+            Process::php([$page = RealApp::in('auth') . "/public/$name.php"])->ok();
+            $ini = ['locator.composer' => 1, 'opcache.enable' => $hasOpcache, 'pcre.jit' => 0, 'auto_append_file' => "$report/bound.php"];
+            $command = ['valgrind', '-q', '--error-exitcode=9', Process::setting('PHP_CGI'), ...Process::flags($ini), '-q', '-T', '3', $page];
+            $bound = (int) substr(strrchr(Process::run($command, null, ['USE_ZEND_ALLOC' => '0'])->ok(), '|'), 1);
+            self::assertSame((bool) $hasOpcache, $bound > 200, $name);
+        }
     }
 
     /** Each class extends the one of half its number, and tells the release and version of itself and its ancestors. */

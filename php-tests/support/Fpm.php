@@ -75,6 +75,8 @@ final class Fpm
         $record = static fn (int $type, string $body): string => pack('CCnnxx', 1, $type, 1, strlen($body)) . $body;
         $socket = stream_socket_client($this->server->address);
         fwrite($socket, $record(1, pack('nx6', 1)) . $record(4, $pairs) . $record(4, '') . $record(5, ''));
+        // A worker waits for the end of what is sent before it takes its next request.
+        stream_socket_shutdown($socket, STREAM_SHUT_WR);
 
         return $socket;
     }
