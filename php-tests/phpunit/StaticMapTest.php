@@ -79,6 +79,6 @@ final class StaticMapTest extends TestCase
 
     private static function withoutAndWith(string $code, string $file): array
     {
-        return array_map(fn (int $on) => explode('|', Process::php(['-r', $code, $file], ['locator.composer' => $on, 'display_errors' => 1])->ok()), [0, 1]);
+        return array_map(fn (int $on) => explode('|', Process::php(['-r', $code, $file], ['locator.composer' => $on, 'display_errors' => 1, 'error_reporting' => E_ALL & ~E_DEPRECATED])->ok()), [0, 1]);
     }
 }

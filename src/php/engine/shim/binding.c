@@ -261,7 +261,7 @@ static zend_always_inline zend_class_entry *declare(const locator_note *note, bo
         || (UNEXPECTED(!has_room(&EG(included_files)) || !has_room(EG(class_table))) && !make_room())) {
         return NULL;
     }
-    zval nothing;
+    zval nothing = {0};
     ZVAL_NULL(&nothing);
     _zend_hash_append_ex(&EG(included_files), file, &nothing, true);
     _zend_hash_append_ptr_ex(EG(class_table), note->key, class, true);
