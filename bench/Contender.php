@@ -15,6 +15,8 @@ final class Contender
     public const AUTHORITATIVE = 'Composer `-a`';
     public const OURS = 'locator, as installed';
     public const OURS_AUTHORITATIVE = 'locator, on `-a`';
+    public const UNBOUND = 'locator, on `-a`, `locator.bind=0`';
+    public const BASELINES = [self::INSTALLED, self::AUTHORITATIVE];
 
     /** @param array<string, string|int> $ini */
     public function __construct(
@@ -35,9 +37,16 @@ final class Contender
             self::AUTHORITATIVE => new self('auth'),
             self::OURS => new self('inst', true, ['locator.composer' => 1]),
             self::OURS_AUTHORITATIVE => new self('auth', true, ['locator.composer' => 1]),
+            self::UNBOUND => new self('auth', true, ['locator.composer' => 1, 'locator.bind' => 0]),
         ];
 
         return $names === [] ? $all : array_intersect_key($all, array_flip($names));
+    }
+
+    /** @return array<string, self> As installed and on `-a`, without the extension and with. */
+    public static function pairs(): array
+    {
+        return self::all(self::INSTALLED, self::AUTHORITATIVE, self::OURS, self::OURS_AUTHORITATIVE);
     }
 
     public function app(): string

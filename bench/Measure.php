@@ -51,15 +51,6 @@ final class Measure
         return (float) $match[1] / $requests;
     }
 
-    /** The mean of the nanoseconds that a script prints in each warm request, as seconds. */
-    public static function printedSeconds(Contender $contender, string $script, int $requests): float
-    {
-        $output = Process::run([...$contender->command('PHP_CGI'), '-q', '-T', "10,$requests", $script])->ok();
-        preg_match_all('~(\d+) ~', $output, $printed);
-
-        return array_sum(array_slice($printed[1], -$requests)) / $requests / 1e9;
-    }
-
     /**
      * Instructions and system calls per warm request: a run of 30 requests less a run of 10, over 20.
      *
@@ -77,12 +68,28 @@ final class Measure
     }
 
     /**
-     * The commands run side by side, which changes no count.
-     *
      * @param list<string> ...$commands
      * @return list<array{int, int}> For each, its instructions and system calls.
      */
     public static function counts(array ...$commands): array
+    {
+        $log = new Tree() . '/calls';
+        $calls = static function (array $command) use ($log): int {
+            Process::run(['strace', '-o', $log, ...$command])->ok();
+
+            return count(file($log));
+        };
+
+        return array_map(null, self::instructions(...$commands), array_map($calls, $commands));
+    }
+
+    /**
+     * The commands run side by side, which changes no count.
+     *
+     * @param list<string> ...$commands
+     * @return list<int>
+     */
+    public static function instructions(array ...$commands): array
     {
         [$work, $runs, $counts] = [new Tree(), [], []];
         foreach ($commands as $n => $command) {
@@ -91,11 +98,10 @@ final class Measure
             $streams = [1 => ['file', '/dev/null', 'w'], 2 => ['file', "$work/$n", 'w']];
             $runs[] = Process::start([...$tool, ...$command], $streams);
         }
-        foreach ($commands as $n => $command) {
-            [$status, $log] = [proc_close($runs[$n]), file_get_contents("$work/$n")];
+        foreach ($runs as $n => $run) {
+            [$status, $log] = [proc_close($run), file_get_contents("$work/$n")];
             $status === 0 && preg_match('~Collected : (\d+)~', $log, $match) || throw new RuntimeException($log);
-            Process::run(['strace', '-o', "$work/calls", ...$command])->ok();
-            $counts[] = [(int) $match[1], count(file("$work/calls"))];
+            $counts[] = (int) $match[1];
         }
 
         return $counts;

@@ -29,12 +29,15 @@ final class Report
      * @param array<string, list<float>> $samples
      * @param list<string> $baselines
      * @param array<string, array<string, string>> $columns Heading => contender => cell.
+     * @param array<string, string> $peers Contender => the one that is its last baseline instead.
      */
-    public function times(string $title, array $samples, array $baselines, array $columns = []): void
+    public function times(string $title, array $samples, array $baselines, array $columns = [], array $peers = []): void
     {
         $rows = [];
         foreach ($samples as $name => $times) {
-            $ratios = array_map(static fn (string $base): string => self::spread($samples, $name, $base), $baselines);
+            $bases = [...array_slice($baselines, 0, -1), $peers[$name] ?? end($baselines)];
+            $ratios = array_map(static fn (string $base): string => self::spread($samples, $name, $base), $bases);
+            isset($peers[$name]) && $ratios[count($ratios) - 1] .= ' of the row above';
             $time = self::duration(self::quantile($times, 0.5));
             $rows[] = [$name, $time, ...$ratios, ...array_column($columns, $name)];
         }
@@ -69,12 +72,18 @@ final class Report
         return self::quantile(array_map($divide, $samples[$name], $samples[$base]), $quantile);
     }
 
-    /** @param array<string, list<float>> $samples */
+    /**
+     * The median ratio, and the ranks between which the true median lies with 95% confidence.
+     *
+     * @param array<string, list<float>> $samples
+     */
     private static function spread(array $samples, string $name, string $base): string
     {
         $at = static fn (float $quantile): float => self::ratio($samples, $name, $base, $quantile);
+        $margin = min(0.5, 0.98 / sqrt(count($samples[$name])));
+        $quantiles = [0.5, 0.5 - $margin, 0.5 + $margin];
 
-        return $name === $base ? '1' : vsprintf('%.2f (%.2f–%.2f)', array_map($at, [0.5, 0.25, 0.75]));
+        return $name === $base ? '1' : vsprintf('%.2f (%.2f–%.2f)', array_map($at, $quantiles));
     }
 
     /** @param list<float> $values */

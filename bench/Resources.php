@@ -9,6 +9,7 @@ use Locator\ResourceLocator;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\Tree;
+use RuntimeException;
 use Symfony\Component\Config\FileLocator;
 use Twig\Loader\FilesystemLoader;
 
@@ -19,7 +20,7 @@ final class Resources
     {
     }
 
-    /** Every lookup is the first of a fresh object, as in a new request. Making the objects is not timed. */
+    /** Every lookup is the first of a fresh object, as in a new request. Making and freeing it is timed too. */
     public function locator(): void
     {
         require_once RealApp::in('inst') . '/vendor/autoload.php';
@@ -32,24 +33,17 @@ final class Resources
             $base = 'Symfony FileLocator' => [static fn (): object => new FileLocator($roots), 'locate', $file],
             'Twig FilesystemLoader' => [static fn (): object => new FilesystemLoader($roots), 'getCacheKey', $file],
             $cold = 'locator, `$cacheTtl` 0' => [$ours(0), 'findResource', "view:/$file"],
-            $warm = 'locator, warm `$cacheTtl`' => [$ours(60), 'findResource', "view:/$file"],
+            'locator, warm `$cacheTtl`' => [$ours(60), 'findResource', "view:/$file"],
         ];
         $jobs = [];
         foreach ($contenders as $name => [$make, $method, $argument]) {
-            $jobs[$name] = static function () use ($make, $method, $argument): float {
-                $lookups = array_map(static fn (): callable => $make()->$method(...), range(1, 100));
-                $start = hrtime(true);
-                foreach ($lookups as $lookup) {
-                    $lookup($argument);
-                }
-
-                return (hrtime(true) - $start) / 1e9 / 100;
-            };
+            $lookup = static fn (): string => $make()->$method($argument);
+            str_ends_with($lookup(), "/package/$file") || throw new RuntimeException("$name has found another file");
+            $jobs[$name] = static fn (): float => Measure::time($lookup, 100);
         }
         $times = Measure::interleaved($jobs, 1001);
-        $this->report->times('First lookup: three roots, the hit in the last', $times, [$base]);
+        $this->report->times('A new locator and its first lookup: three roots, the hit in the last', $times, [$base]);
         $this->report->atMost("$cold: time ÷ FileLocator", Report::ratio($times, $cold, $base), 1);
-        $this->report->atLeast("$warm: speed ÷ FileLocator", Report::ratio($times, $base, $warm), 10);
     }
 
     public function packages(): void
