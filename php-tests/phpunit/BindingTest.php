@@ -41,7 +41,7 @@ final class BindingTest extends TestCase
             'static properties and variables' => [['A' => 'class A { static $n = 0; const C = [self::class]; static function f() { static $m = 0; return ++$m + ++self::$n; } }'], 'echo A::f(), A::f(), A::C[0];', 1],
             'an auto global' => [['A' => 'class A { static function f() { return gettype($_ENV); } }', 'B' => 'class B {}'], 'echo A::f(); new B();', 1],
             'a warning from linking' => [['A' => 'class A implements Countable { function count() { return 0; } }'], 'new A();', 1],
-            'a warning from linking, under strict types' => [['A' => 'declare(strict_types=1); class A implements Countable { function count() { return 0; } }'], '$_GET && set_error_handler(fn (string $level) => print($level)); new A();', 1, [], [[], ['strict' => '1']]],
+            'a loader that is called under strict types' => [['A' => 'declare(strict_types=1); class A extends B {}', 'B' => 'class B {}'], '$_GET && spl_autoload_register(fn (bool $class) => print("weak"), true, true); try { new A(); } catch (TypeError) { echo "strict"; }', 1, [], [[], ['typed' => '1']]],
             'a warning from early linking' => [['A' => 'class A extends B { function count() { return 0; } }', 'B' => 'abstract class B implements Countable {}'], 'class_exists("B"); new A();', 1],
             'a warning from compiling' => [['A' => 'class A { function f($a = 1, $b) {} }'], 'new A();', 0, ['opcache.record_warnings' => 1]],
             'classes that a variance check loads' => [$variance, "$trace new Q();", 4],
