@@ -35,7 +35,11 @@ foreach (['a', 'b', 'c'] as $name) {
 }
 
 $run = Process::run([$argv[1], (string) $threads, (string) $requests, ...$scripts]);
-$output = str_replace(' included', '', str_replace(' bound', '', trim($run->ok() . $run->err), $bound));
+// zend_accel_inheritance_cache_add() leaks a table of 320 bytes when another thread has linked the class first, with
+// the extension or without. Any other report of a leak stays in the output.
+$phpsOwnLeak = '~^(.*zend_hash\.c.*\(320 bytes\).*|.*  Script:  .*|Last leak repeated.*|=== Total .*)\n~m';
+$output = trim($run->ok() . preg_replace($phpsOwnLeak, '', $run->err));
+$output = str_replace(' included', '', str_replace(' bound', '', $output, $bound));
 $counts = array_count_values(explode("\n", $output));
 ksort($counts);
 if ($counts !== array_fill_keys(['a 30', 'b 30', 'c 30'], $threads * $requests / 3) || $bound < $requests) {
