@@ -55,7 +55,7 @@ final class Autoloading
                 $before['auth'] .= "require '" . Scripts::authoritative($plugin()) . "/vendor/autoload.php';";
             }
             $title = "Twenty stacked loaders, $kind namespaces";
-            [$times] = $this->compare($title, Contender::pairs(), Scripts::laravelClasses(), true, 30, $before);
+            [$times] = $this->compare($title, Contender::pairs(), Scripts::laravelClasses(), true, 10, $before);
             $speed = Report::ratio($times, Contender::AUTHORITATIVE, Contender::OURS_AUTHORITATIVE);
             $this->report->atLeast("twenty loaders, $kind namespaces: speed ÷ Composer `-a`", $speed, 3);
         }

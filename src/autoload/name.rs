@@ -31,12 +31,12 @@ pub fn without_leading_separator(name: &[u8]) -> &[u8] {
 /// Whether PHP could declare a class or namespace of this name, and a file could be named after it.
 pub fn is_valid(name: &[u8]) -> bool {
     let is_letter = |byte: u8| (byte | 0x20).is_ascii_lowercase() | (byte == b'_') | (byte >= 0x80);
-    let mut starts_label = true;
-    let fits = |&byte: &u8| {
-        let was_start = std::mem::replace(&mut starts_label, byte == b'\\');
-        is_letter(byte) || (!was_start && (byte.is_ascii_digit() || byte == b'\\'))
-    };
-    name.len() <= crate::path::LONGEST && name.iter().all(fits) && !starts_label
+    let [first, rest @ ..] = name else { return false };
+    // Without branches, so that it is vectorised.
+    let fits =
+        |(&before, &byte): (&u8, &u8)| is_letter(byte) | (before != b'\\') & (byte.is_ascii_digit() | (byte == b'\\'));
+    let is_framed = name.len() <= crate::path::LONGEST && is_letter(*first) && !name.ends_with(b"\\");
+    is_framed && name.iter().zip(rest).fold(true, |all, pair| all & fits(pair))
 }
 
 pub fn psr4_path(class: &[u8]) -> Vec<u8> {

@@ -143,6 +143,14 @@ impl Memory {
         }
     }
 
+    /// The look has been made again, with the same answer.
+    pub fn renew(&self, scope: u64, key: Key, now: u64) {
+        let records = &mut self.contents.borrow_mut().records;
+        if let Some(record) = records.find_mut(slot(scope, key), |record| record.is(scope, key)) {
+            record.0.as_chunks_mut().0[SEEN] = now.to_ne_bytes();
+        }
+    }
+
     /// A reset of OPcache is how a deployment says that files have changed, so it ends every look.
     pub fn follow_opcache(&self, now: Restarts) {
         if self.restarts.replace(Some(now)).is_some_and(|before| before != now) || now.is_pending {

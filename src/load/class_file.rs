@@ -13,6 +13,10 @@ pub trait PathString: Sized {
 
     fn bytes(&self) -> &[u8];
 
+    fn key(&self) -> Key<'_> {
+        Key { bytes: self.bytes(), hash: Self::hash(self.bytes()) }
+    }
+
     fn new(bytes: &[u8]) -> Self {
         Self::hashed(Key { bytes, hash: Self::hash(bytes) })
     }
@@ -57,21 +61,30 @@ pub(super) struct Hit<'a> {
     pub spelled: Key<'a>,
     pub directory_length: usize,
     pub may_cross_link: bool,
+    /// The first candidate, with no link to pin: it is the answer for as long as it exists.
+    pub is_unrivalled: bool,
 }
 
 impl<'a> Hit<'a> {
     pub fn encode(&self) -> Vec<u8> {
         let length = (self.directory_length as u16).to_ne_bytes();
-        [&[u8::from(self.may_cross_link)][..], &length, &self.spelled.hash.to_ne_bytes(), self.spelled.bytes].concat()
+        [
+            &[u8::from(self.may_cross_link), u8::from(self.is_unrivalled)][..],
+            &length,
+            &self.spelled.hash.to_ne_bytes(),
+            self.spelled.bytes,
+        ]
+        .concat()
     }
 
     #[inline(always)]
     pub fn decode(value: &'a [u8]) -> Option<Self> {
-        let (&[may_cross_link, low, high, ref hash @ ..], bytes) = value.split_first_chunk::<11>()?;
+        let (&[may_cross_link, is_unrivalled, low, high, ref hash @ ..], bytes) = value.split_first_chunk::<12>()?;
         Some(Self {
             spelled: Key { bytes, hash: u64::from_ne_bytes(*hash) },
             directory_length: u16::from_ne_bytes([low, high]).into(),
             may_cross_link: may_cross_link != 0,
+            is_unrivalled: is_unrivalled != 0,
         })
     }
 

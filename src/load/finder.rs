@@ -12,7 +12,7 @@ use super::php::Php;
 use super::prefixes::PrefixSummary;
 use super::stats::{Stats, count};
 use crate::autoload::{Candidate, ClassName, Mapped, Mappings, Origin, can_include, candidates, is_class_file, name};
-use crate::cache::{self, Bounded, Disk, Key, Ttl};
+use crate::cache::{self, Bounded, Disk, Ttl};
 use crate::fs::FileSystem;
 use crate::path;
 use std::cell::{Ref, RefCell};
@@ -179,6 +179,27 @@ impl Finder {
         Some(file)
     }
 
+    /// An idle worker finds most of its hits run out. Where one look settles it, the candidates are not worked out.
+    fn renew_hit<P: Php>(&self, php: &P, scope: u64, class: ClassName) -> Option<ClassFile<P::Path>> {
+        let read = |value: &[u8]| Some(P::Path::hashed(Hit::decode(value).filter(|hit| hit.is_unrivalled)?.spelled));
+        let now = php.fs().now();
+        let spelled = php.memory().recall(scope, class.key(), Ttl::FOREVER, now, read)??;
+        if !php.fs().is_native(spelled.bytes()) {
+            return None;
+        } else if !self.exists(php, spelled.bytes()) {
+            php.memory().forget(scope, class.key());
+            return None;
+        }
+        php.memory().renew(scope, class.key(), now);
+        Some(ClassFile { remembered_in: Some(scope), ..ClassFile::as_spelled(spelled) })
+    }
+
+    /// As with file_exists(), what cannot be seen is not there.
+    fn exists(&self, php: &impl Php, path: &[u8]) -> bool {
+        count(&self.stats.disk_checks);
+        php.exists_in_opcache(path) || is_class_file(php.fs(), path).unwrap_or(false)
+    }
+
     #[inline(never)]
     fn search<P: Php>(
         &self,
@@ -192,6 +213,8 @@ impl Finder {
             return None;
         } else if mappings.is_opaque() {
             return ask::<P>(mappings, class);
+        } else if let Some(file) = scope.and_then(|scope| self.renew_hit(php, scope, class)) {
+            return Some(file);
         }
         let tried = to_try(php, mappings, class);
         let is_worth_remembering = !tried.candidates.is_empty() && (scope.is_some() || mappings.is_composers());
@@ -231,8 +254,10 @@ impl Finder {
             .shared_cache()
             .filter(|_| name::is_valid(class.bytes()))
             .and_then(|_| mappings.shared_hit(class.bytes()));
-        let Found { mut file, directory_length } = match shared {
-            Some(path) => Found { file: ClassFile::as_spelled(P::Path::new(&path)), directory_length: Some(0) },
+        let Found { mut file, directory_length, is_first } = match shared {
+            Some(path) => {
+                Found { file: ClassFile::as_spelled(P::Path::new(&path)), directory_length: Some(0), is_first: false }
+            }
             None => self
                 .first_existing(php, mappings, tried)
                 .inspect(|found| mappings.share_hit(class.bytes(), found.file.spelled.bytes()))?,
@@ -240,7 +265,8 @@ impl Finder {
         let bytes = file.spelled.bytes();
         if let Some((scope, directory_length)) = scope.zip(directory_length).filter(|_| path::is_local(bytes)) {
             let may_cross_link = file.may_cross_link || file.pinned.is_some();
-            let hit = Hit { spelled: Key { bytes, hash: P::Path::hash(bytes) }, directory_length, may_cross_link };
+            let is_unrivalled = is_first && !may_cross_link && mappings.shared_cache().is_none();
+            let hit = Hit { spelled: file.spelled.key(), directory_length, may_cross_link, is_unrivalled };
             php.memory().remember(scope, class.key(), php.fs().now(), &hit.encode());
             file.remembered_in = Some(scope);
         }
@@ -250,21 +276,20 @@ impl Finder {
     fn first_existing<P: Php>(&self, php: &P, mappings: &impl Mappings, tried: ToTry) -> Option<Found<P::Path>> {
         tried.candidates.iter().enumerate().find_map(|(index, candidate)| {
             let pinned = tried.pinned.get(index).and_then(Option::as_deref);
-            count(&self.stats.disk_checks);
             if candidate.origin == Origin::IncludePath {
+                count(&self.stats.disk_checks);
                 let spelled = P::Path::new(&php.fs().search_include_path(&candidate.path)?);
-                return Some(Found { file: ClassFile::as_spelled(spelled), directory_length: None });
+                return Some(Found { file: ClassFile::as_spelled(spelled), directory_length: None, is_first: false });
             }
             let path = pinned.unwrap_or(&candidate.path);
-            // As with file_exists(), what cannot be seen is not there.
-            let exists = php.exists_in_opcache(path) || is_class_file(php.fs(), path).unwrap_or(false);
             let file = || ClassFile {
                 spelled: P::Path::new(&candidate.path),
                 pinned: pinned.map(P::Path::new),
                 remembered_in: None,
                 may_cross_link: pinned.is_none() && can_be_pinned(php, mappings, path),
             };
-            exists.then(|| Found { file: file(), directory_length: Some(candidate.directory_length) })
+            let directory_length = Some(candidate.directory_length);
+            self.exists(php, path).then(|| Found { file: file(), directory_length, is_first: index == 0 })
         })
     }
 }
@@ -285,6 +310,7 @@ struct Found<P> {
     file: ClassFile<P>,
     /// `None` for the include path, which the next request may not share.
     directory_length: Option<usize>,
+    is_first: bool,
 }
 
 fn to_try<'a>(php: &impl Php, mappings: &impl Mappings, class: ClassName<'a>) -> ToTry<'a> {
@@ -306,7 +332,11 @@ pub(super) fn disk(php: &impl Php) -> Disk<'_> {
 
 /// Links in the vendor directory are Composer's, for packages from path repositories. No deployment moves them.
 fn can_be_pinned(php: &impl Php, mappings: &impl Mappings, file: &[u8]) -> bool {
-    let is_in = |vendor| path::below(vendor, &path::without_dots(file)).is_some();
+    let is_in = |vendor| {
+        let as_composer_spells_it = path::below(vendor, file).and_then(|rest| rest.strip_prefix(b"/composer/.."));
+        as_composer_spells_it.is_some_and(path::is_plain_absolute)
+            || path::below(vendor, &path::without_dots(file)).is_some()
+    };
     php.fs().is_native(file) && !mappings.vendor_directory().is_some_and(is_in)
 }
 

@@ -51,6 +51,18 @@ fn a_prefix_costs_composers_looks_when_cold_or_idle_and_none_when_warm() {
 }
 
 #[test]
+fn a_first_candidate_is_renewed_by_one_look_until_it_has_gone() {
+    let fs = FakeFileSystem::with(&["/vendor/composer/", "/vendor/a/A.php", "/vendor/b/A.php"]);
+    let at = |clock| {
+        fs.clock.set(clock);
+        (files(&request(&fs, &["/vendor/composer/../a", "/vendor/composer/../b"]), "A"), fs.looks.get())
+    };
+    assert_eq!([0, 2000, 3999, 4000].map(at), [1, 1, 0, 1].map(|looks| ("/vendor/a/A.php".to_string(), looks)));
+    fs.remove("/vendor/a/A.php");
+    assert_eq!([6000, 8000].map(at), [3, 2].map(|looks| ("/vendor/b/A.php".to_string(), looks)));
+}
+
+#[test]
 fn a_hit_is_tied_to_its_mappings_its_view_and_opcache() {
     let fs = FakeFileSystem::with(&["/Ez/A.php", "/FY/A.php"]);
     let is_remembered = |directory: &str| {

@@ -117,4 +117,8 @@ impl PathString for Text {
     fn bytes(&self) -> &[u8] {
         Str::bytes(self)
     }
+
+    fn key(&self) -> Key<'_> {
+        Str::key(self)
+    }
 }
