@@ -153,8 +153,12 @@ impl Memory {
 
     /// A reset of OPcache is how a deployment says that files have changed, so it ends every look.
     pub fn follow_opcache(&self, now: Restarts) {
-        if self.restarts.replace(Some(now)).is_some_and(|before| before != now) || now.is_pending {
+        let has_changed = self.restarts.replace(Some(now)).is_some_and(|before| before != now);
+        if now.is_pending {
             self.reset();
+        } else if has_changed {
+            // A restart is carried out between requests, so this one's misses are newer than it.
+            self.forget_scopes(|_| true);
         }
     }
 

@@ -96,9 +96,11 @@ impl Finder {
         }
         let is_opaque = matches!(mappings.mapped(class.bytes()), Mapped::Opaque) || mappings.is_opaque();
         let path = failed.to_open().bytes();
+        // A remembered file may have been gone for the open and be back by now, so it gets a second try.
+        let ends_search = |exists| exists && failed.remembered_in.is_none();
         if is_opaque
             || mappings.is_authoritative()
-            || (!path::is_remote(path) && is_class_file(php.fs(), path).unwrap_or(true))
+            || (!path::is_remote(path) && is_class_file(php.fs(), path).map_or(true, ends_search))
         {
             return None;
         }

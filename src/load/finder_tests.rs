@@ -63,6 +63,30 @@ fn a_first_candidate_is_renewed_by_one_look_until_it_has_gone() {
 }
 
 #[test]
+fn a_remembered_file_that_is_back_after_a_failed_open_is_tried_again() {
+    use crate::load::ClassFile;
+    let fs = FakeFileSystem::with(&["/a/A.php", "/b/A.php"]);
+    let request = request(&fs, &["/a", "/b"]);
+    let (loader, class) = (request.loader(0), crate::autoload::ClassName::new(crate::cache::Key::new(b"A")));
+    let again = |remembered_in| {
+        let failed = ClassFile { remembered_in, ..ClassFile::as_spelled(b"/a/A.php".to_vec()) };
+        loader.finder.find_again(&request, &*loader.rules.borrow(), class, &failed).map(|file| file.spelled)
+    };
+    assert_eq!([Some(1), None].map(again), [Some(b"/a/A.php".to_vec()), None]);
+}
+
+#[test]
+fn a_miss_outlasts_the_news_of_an_earlier_restart() {
+    let fs = FakeFileSystem::with(&["/a/"]);
+    fs.memory.follow_opcache(Restarts::default());
+    let request = request(&fs, &["/a"]);
+    files(&request, "A");
+    let looks = fs.looks.get();
+    fs.memory.follow_opcache(Restarts { count: 1, is_pending: false });
+    assert_eq!((files(&request, "A").as_str(), fs.looks.get()), ("miss", looks));
+}
+
+#[test]
 fn a_hit_is_tied_to_its_mappings_its_view_and_opcache() {
     let fs = FakeFileSystem::with(&["/Ez/A.php", "/FY/A.php"]);
     let is_remembered = |directory: &str| {
