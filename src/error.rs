@@ -1,6 +1,7 @@
 //! Everything that can go wrong, each case holding the input at fault.
 
-use std::fmt::{self, Display, Write};
+use crate::escape;
+use std::fmt::{self, Display};
 
 /// The result of a fallible call into the core.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -53,7 +54,7 @@ fn excerpt(input: &[u8]) -> &[u8] {
     &input[..input.len().min(LONGEST_SHOWN + 1)]
 }
 
-/// Bytes made safe for a message: control characters and invalid UTF-8 as `\xNN`, long input cut.
+/// Bytes made safe for a message: [escaped](escape::for_line), and cut if long.
 pub struct Shown<'a>(&'a [u8], &'static str);
 
 pub fn shown(bytes: &[u8]) -> Shown<'_> {
@@ -67,21 +68,8 @@ pub fn quoted(bytes: &[u8]) -> Shown<'_> {
 impl Display for Shown<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self(bytes, quote) = *self;
-        out.write_str(quote)?;
-        for chunk in bytes[..bytes.len().min(LONGEST_SHOWN)].utf8_chunks() {
-            for character in chunk.valid().chars() {
-                match character {
-                    '\u{feff}' => out.write_str("\\u{FEFF}")?,
-                    _ if character.is_control() => write!(out, "\\x{:02X}", u32::from(character))?,
-                    _ => out.write_char(character)?,
-                }
-            }
-            chunk.invalid().iter().try_for_each(|byte| write!(out, "\\x{byte:02X}"))?;
-        }
-        if bytes.len() > LONGEST_SHOWN {
-            out.write_str("...")?;
-        }
-        out.write_str(quote)
+        let ellipsis = if bytes.len() > LONGEST_SHOWN { "..." } else { "" };
+        write!(out, "{quote}{}{ellipsis}{quote}", escape::for_line(&bytes[..bytes.len().min(LONGEST_SHOWN)]))
     }
 }
 

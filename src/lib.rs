@@ -8,6 +8,7 @@ pub mod check;
 pub mod cli;
 pub mod composer;
 pub mod error;
+mod escape;
 pub mod fs;
 pub mod http;
 pub mod load;

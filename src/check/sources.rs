@@ -3,7 +3,7 @@
 use super::{Finding, Rule};
 use crate::autoload::{Standard, name};
 use crate::composer::{Package, strings};
-use crate::error::quoted;
+use crate::error::{quoted, shown};
 use crate::fs::{FileSystem, Kind};
 use crate::path;
 use bstr::ByteSlice;
@@ -78,14 +78,22 @@ impl Reader<'_> {
 
     fn object<'v>(&mut self, place: &[&str], value: &'v Value) -> Vec<(&'v String, &'v Value)> {
         if !(value.is_object() || value.is_null() || value.as_array().is_some_and(Vec::is_empty)) {
-            self.report(place, Rule::InvalidMapping, format!("{} must be an object", place.join(".")));
+            self.report(
+                place,
+                Rule::InvalidMapping,
+                format!("{} must be an object", shown(place.join(".").as_bytes())),
+            );
         }
         value.as_object().into_iter().flatten().collect()
     }
 
     fn list<'v>(&mut self, place: &[&str], value: &'v Value) -> Vec<&'v str> {
         strings(value).unwrap_or_else(|| {
-            self.report(place, Rule::InvalidMapping, format!("{} must be a path or a list of paths", place.join(".")));
+            self.report(
+                place,
+                Rule::InvalidMapping,
+                format!("{} must be a path or a list of paths", shown(place.join(".").as_bytes())),
+            );
             Vec::new()
         })
     }

@@ -24,9 +24,9 @@ pub enum Command {
 /// Each command's name, its operand if it takes one, and the options that not every command has.
 const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 9] = [
     (Command::Help, "help", None, &[]),
-    (Command::Find, "find", Some("URI"), &["all", "packages", "package-root"]),
-    (Command::List, "ls", Some("URI"), &["packages", "package-root"]),
-    (Command::Glob, "glob", Some("PATTERN"), &["packages", "package-root"]),
+    (Command::Find, "find", Some("URI"), &["all", "null", "packages", "package-root"]),
+    (Command::List, "ls", Some("URI"), &["null", "packages", "package-root"]),
+    (Command::Glob, "glob", Some("PATTERN"), &["null", "packages", "package-root"]),
     (Command::Mirror, "mirror", Some("DIR"), &["packages", "package-root"]),
     (Command::Explain, "explain", Some("CLASS-OR-URI"), &["packages", "package-root"]),
     (Command::Check, "check", None, &["vendor", "strict", "classes"]),
@@ -54,6 +54,7 @@ pub struct Arguments {
     pub from: Option<Vec<u8>>,
     pub min_share: Option<f64>,
     pub all: bool,
+    pub null: bool,
     pub vendor: bool,
     pub strict: bool,
     pub classes: bool,
@@ -99,6 +100,7 @@ impl Arguments {
         };
         match option {
             "all" => self.all = true,
+            "null" => self.null = true,
             "vendor" => self.vendor = true,
             "strict" => self.strict = true,
             "classes" => self.classes = true,
@@ -140,6 +142,7 @@ impl Arguments {
             None if self.packages.is_some() && self.package_root.is_some() => {
                 usage("--packages and --package-root cannot be used together")
             }
+            None if self.null && self.format != Format::Text => usage("--null goes with the text format only"),
             None if self.format == Format::Github && command != Command::Check => {
                 usage("only check has --format=github")
             }

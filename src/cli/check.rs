@@ -3,9 +3,9 @@
 use super::arguments::Format;
 use super::failure::Outcome;
 use super::invocation::Invocation;
-use super::output::{Colour, Console, text};
+use super::output::{Colour, Console, counted};
 use crate::check::{self, Finding, Rule};
-use crate::error::shown;
+use crate::escape::{for_json, for_line};
 use crate::path;
 use serde_json::{Value, json};
 
@@ -22,14 +22,14 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         let describe = |finding: &&Finding| {
             let (rule, reference) = finding.rule.describe();
             json!({
-                "file": text(&short(&finding.file)), "line": finding.line, "rule": rule, "reference": reference,
-                "class": finding.class.as_deref().map(text), "message": finding.message,
+                "file": for_json(&short(&finding.file)), "line": finding.line, "rule": rule, "reference": reference,
+                "class": finding.class.as_deref().map(for_json), "message": finding.message,
             })
         };
         let findings = findings.iter().map(describe).collect::<Vec<_>>();
         let mut result = json!({"files": report.files, "classes": report.classes.len(), "findings": findings});
         if arguments.classes {
-            let entries = report.classes.iter().map(|(class, file)| (text(class), text(&short(file)).into()));
+            let entries = report.classes.iter().map(|(class, file)| (for_json(class), for_json(&short(file)).into()));
             result["classMap"] = Value::Object(entries.collect());
         }
         console.json(&result);
@@ -37,7 +37,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     }
 
     for (class, file) in report.classes.iter().filter(|_| arguments.classes) {
-        console.line([class, &b"\t"[..], &short(file)].concat());
+        console.line(format!("{}\t{}", for_line(class), for_line(&short(file))));
     }
     // GitHub wants paths from the root of the checkout, which is where a step runs.
     let working_directory = invocation.disk.fs.working_directory().unwrap_or_default();
@@ -45,10 +45,9 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         let (rule, reference) = rule.describe();
         if arguments.format == Format::Github {
             let file = path::below(&working_directory, file).map_or_else(|| short(file), |rest| rest[1..].to_vec());
-            let (file, title) = (property(&text(&file)), property(&format!("{rule} ({reference})")));
-            console.line(format!("::error file={file},line={line},title={title}::{}", data(message)));
+            console.annotate(&file, *line, &format!("{rule} ({reference})"), message);
         } else {
-            let place = console.paint(Colour::Red, format_args!("{}:{line}", shown(&short(file))));
+            let place = console.paint(Colour::Red, format_args!("{}:{line}", for_line(&short(file))));
             console.line(format!(
                 "{place}: {message} {}",
                 console.paint(Colour::Dim, format_args!("[{rule}, {reference}]"))
@@ -71,16 +70,4 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         console.line(format!("{files} no class, which PSR-X does not allow; --strict reports that too"));
     }
     Ok(findings.is_empty())
-}
-
-fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
-}
-
-fn data(text: &str) -> String {
-    text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")
-}
-
-fn property(text: &str) -> String {
-    data(text).replace(':', "%3A").replace(',', "%2C")
 }

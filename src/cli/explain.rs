@@ -2,9 +2,10 @@
 
 use super::failure::{Failure, Outcome};
 use super::invocation::Invocation;
-use super::output::{Colour, Console, text};
+use super::output::{Colour, Console};
 use crate::autoload::{diagnose, explain, name};
 use crate::error::{quoted, shown};
+use crate::escape::{for_json, for_line};
 use crate::locator::{Tried, View};
 use crate::path;
 use serde_json::json;
@@ -51,17 +52,17 @@ fn print(invocation: &Invocation, console: &mut Console, tried: &[Tried], cause:
     let shadows = |other: &Tried| other.exists && winner.is_some_and(|winner| tried[winner].path != other.path);
     if invocation.wants_json() {
         let describe =
-            |tried: &Tried| json!({"path": text(&tried.path), "exists": tried.exists, "mapping": tried.mapping});
+            |tried: &Tried| json!({"path": for_json(&tried.path), "exists": tried.exists, "mapping": tried.mapping});
         console.json(&json!({
-            "subject": text(&invocation.arguments.operand),
+            "subject": for_json(&invocation.arguments.operand),
             "tried": tried.iter().map(describe).collect::<Vec<_>>(),
-            "winner": winner.map(|winner| text(&tried[winner].path)),
-            "shadowed": tried.iter().filter(|tried| shadows(tried)).map(|tried| text(&tried.path)).collect::<Vec<_>>(),
+            "winner": winner.map(|winner| for_json(&tried[winner].path)),
+            "shadowed": tried.iter().filter(|tried| shadows(tried)).map(|tried| for_json(&tried.path)).collect::<Vec<_>>(),
             "cause": cause,
         }));
         return Ok(cause.is_none());
     }
-    console.line(shown(&invocation.arguments.operand).to_string());
+    console.line(for_line(&invocation.arguments.operand));
     for (index, tried) in tried.iter().enumerate() {
         let verdict = match tried.exists {
             _ if winner == Some(index) => console.paint(Colour::Green, "winner  "),
@@ -69,7 +70,7 @@ fn print(invocation: &Invocation, console: &mut Console, tried: &[Tried], cause:
             true => console.paint(Colour::Dim, "same    "),
             false => console.paint(Colour::Dim, "missing "),
         };
-        console.line(format!("  {verdict}  {}  ({})", shown(&tried.path), tried.mapping));
+        console.line(format!("  {verdict}  {}  ({})", for_line(&tried.path), tried.mapping));
     }
     if let Some(cause) = &cause {
         console.line(format!("{} Likely cause: {cause}", console.paint(Colour::Red, "Not found.")));

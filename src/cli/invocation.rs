@@ -2,14 +2,20 @@
 
 use super::arguments::{Arguments, Command, Format};
 use super::failure::{Failure, Outcome};
+use super::output::Console;
 use crate::autoload::Rules;
 use crate::cache::Disk;
 use crate::composer::{self, Project};
 use crate::error::shown;
+use crate::escape::for_line;
 use crate::fs::Kind;
 use crate::locator::{Host, Locator, View};
 use crate::packages::Settings;
 use crate::path;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+type Answer = fn(&Invocation, &View, &mut Console) -> Outcome;
 
 /// What the process gives the command besides its arguments.
 pub struct Surroundings<'a> {
@@ -50,7 +56,7 @@ impl<'a> Invocation<'a> {
     }
 
     /// The locator that `ResourceLocator::fromComposer()` gives the project.
-    pub fn with_view(&self, mut settings: Settings, answer: impl FnOnce(&View) -> Outcome) -> Outcome {
+    pub fn with_view(&self, mut settings: Settings, console: &mut Console, answer: Answer) -> Outcome {
         let Arguments { command, operand, packages, package_root, .. } = self.arguments;
         let has_own_packages = packages.is_some() || package_root.is_some();
         if has_own_packages {
@@ -71,7 +77,12 @@ impl<'a> Invocation<'a> {
             self.project.as_ref().filter(|_| needs_project).map(|found| found.vendor_directory.clone());
         let locator = Locator::new(None, 0, vendor_directory)?;
         let classes = rules.as_ref().map(|rules| rules as _);
-        answer(&locator.view(Host { disk: self.disk, classes, package_settings: &|| settings.clone() }))
+        let unnamed = RefCell::new(BTreeSet::new());
+        let left_out = &|path: &[u8]| _ = unnamed.borrow_mut().insert(for_line(path));
+        let host = Host { disk: self.disk, classes, left_out, package_settings: &|| settings.clone() };
+        let outcome = answer(self, &locator.view(host), console);
+        unnamed.take().iter().for_each(|path| console.remark(&format!("Left out {path}: no URI can have that name.")));
+        outcome
     }
 
     pub fn wants_json(&self) -> bool {

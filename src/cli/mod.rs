@@ -67,5 +67,5 @@ fn answer(invocation: &Invocation, settings: Settings, console: &mut Console) ->
         Command::Glob => resources::glob,
         _ => resources::mirror,
     };
-    invocation.with_view(settings, |view| with_view(invocation, view, console))
+    invocation.with_view(settings, console, with_view)
 }

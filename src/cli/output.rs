@@ -1,5 +1,6 @@
 //! Standard output for results; standard error for remarks and progress.
 
+use crate::escape;
 use serde_json::Value;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::time::{Duration, Instant};
@@ -35,12 +36,20 @@ impl Default for Console {
     }
 }
 
-/// JSON holds only Unicode, so a byte that is not UTF-8 becomes U+FFFD.
-pub fn text(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes).into_owned()
+pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
 }
 
 impl Console {
+    /// An annotation for GitHub Actions. `message` is escaped already.
+    pub(super) fn annotate(&mut self, file: &[u8], line: usize, title: &str, message: &str) {
+        let data =
+            |text: &str| escape::without_controls(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"));
+        let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
+        let (file, title) = (property(&escape::for_json(file)), property(title));
+        self.line(format!("::error file={file},line={line},title={title}::{}", data(message)));
+    }
+
     pub(super) fn write(&mut self, bytes: &[u8]) {
         self.end_progress();
         if self.failure.is_none() {
@@ -54,7 +63,15 @@ impl Console {
     }
 
     pub(super) fn json(&mut self, value: &Value) {
-        self.line(format!("{value:#}"));
+        // Valid as they are, but a terminal or a CI log would act on them.
+        let mut text = String::new();
+        for character in format!("{value:#}").replace("##[", "\\u0023#[").chars() {
+            match character != '\n' && escape::is_invisible(character) {
+                true => text.push_str(&format!("\\u{:04x}", u32::from(character))),
+                false => text.push(character),
+            }
+        }
+        self.line(text);
     }
 
     pub(super) fn paint(&self, colour: Colour, text: impl std::fmt::Display) -> String {
@@ -64,7 +81,7 @@ impl Console {
     pub(super) fn remark(&mut self, message: &str) {
         self.end_progress();
         self.flush();
-        writeln!(io::stderr(), "{message}").ok();
+        writeln!(io::stderr(), "{}", escape::without_controls(message)).ok();
     }
 
     pub(super) fn complain(&mut self, message: &str) {

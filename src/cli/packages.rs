@@ -2,9 +2,10 @@
 
 use super::failure::Outcome;
 use super::invocation::Invocation;
-use super::output::{Console, text};
+use super::output::Console;
 use crate::composer::{self, Package};
-use crate::error::{Error, shown};
+use crate::error::Error;
+use crate::escape::{for_json, for_line};
 use crate::fs::{FileSystem, Kind, os_path};
 use crate::packages::PackageMap;
 use crate::path;
@@ -41,11 +42,11 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     if invocation.wants_json() {
         let packages =
             map.locations(disk.fs).into_iter().map(|(name, uri)| (name.into(), Value::from(&*uri))).collect();
-        console.json(&json!({"file": (!is_printed).then(|| text(&file)), "packages": Value::Object(packages)}));
+        console.json(&json!({"file": (!is_printed).then(|| for_json(&file)), "packages": Value::Object(packages)}));
     } else if is_printed {
         console.write(content.as_bytes());
     } else {
-        console.line(format!("Wrote {} packages to {}", entries.len(), shown(&file)));
+        console.line(format!("Wrote {} packages to {}", entries.len(), for_line(&file)));
     }
     Ok(true)
 }

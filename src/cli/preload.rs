@@ -2,7 +2,8 @@
 
 use super::failure::{Failure, Outcome};
 use super::invocation::Invocation;
-use super::output::{Console, text};
+use super::output::Console;
+use crate::escape::for_json;
 use crate::path;
 use crate::preload::{self, Plan};
 use serde_json::{Value, json};
@@ -16,15 +17,15 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let plan = Plan::new(disk, &project.root.directory, &rules, &tally, arguments.min_share.unwrap_or(0.5));
 
     if invocation.wants_json() {
-        let classes = plan.classes.iter().map(|(class, file)| (text(class), text(file).into())).collect();
-        let skipped = plan.skipped.iter().map(|(class, reason)| (text(class), reason.to_string().into())).collect();
+        let classes = plan.classes.iter().map(|(class, file)| (for_json(class), for_json(file).into())).collect();
+        let skipped = plan.skipped.iter().map(|(class, reason)| (for_json(class), reason.to_string().into())).collect();
         console.json(&json!({
             "requests": plan.requests, "damaged": tally.damaged, "classes": Value::Object(classes),
-            "skipped": Value::Object(skipped), "script": text(&plan.script()),
+            "skipped": Value::Object(skipped), "script": plan.script(),
         }));
         return Ok(true);
     }
-    console.write(&plan.script());
+    console.write(plan.script().as_bytes());
     console.remark(&format!("Preloading {} classes, from {} recorded requests.", plan.classes.len(), plan.requests));
     let mut reasons = BTreeMap::<_, usize>::new();
     plan.skipped.values().for_each(|reason| *reasons.entry(reason).or_default() += 1);

@@ -2,8 +2,9 @@
 
 use super::failure::Outcome;
 use super::invocation::Invocation;
-use super::output::{Console, text};
-use crate::error::{quoted, shown};
+use super::output::Console;
+use crate::error::quoted;
+use crate::escape::{for_json, for_line};
 use crate::locator::{Listing, View};
 use serde_json::{Value, json};
 
@@ -12,9 +13,9 @@ pub fn find(invocation: &Invocation, view: &View, console: &mut Console) -> Outc
     let variants = view.find(uri)?;
     let wanted = variants.iter().take(if invocation.arguments.all { usize::MAX } else { 1 });
     if invocation.wants_json() {
-        console.json(&json!({"uri": text(uri), "paths": wanted.map(text).collect::<Vec<_>>()}));
+        console.json(&json!({"uri": for_json(uri), "paths": wanted.map(for_json).collect::<Vec<_>>()}));
     } else {
-        wanted.for_each(|path| console.line(path));
+        wanted.for_each(|path| print_fields(invocation, console, &[path]));
     }
     Ok(true)
 }
@@ -40,9 +41,9 @@ pub fn mirror(invocation: &Invocation, view: &View, console: &mut Console) -> Ou
     let count =
         crate::mirror::build(view, directory, &mut |count| console.progress(|| format!("Found {count} resources")))?;
     if invocation.wants_json() {
-        console.json(&json!({"directory": text(directory), "resources": count}));
+        console.json(&json!({"directory": for_json(directory), "resources": count}));
     } else {
-        console.line(format!("Mirrored {count} resources in {}", shown(directory)));
+        console.line(format!("Mirrored {count} resources in {}", for_line(directory)));
     }
     Ok(true)
 }
@@ -50,9 +51,17 @@ pub fn mirror(invocation: &Invocation, view: &View, console: &mut Console) -> Ou
 fn print_pairs(invocation: &Invocation, console: &mut Console, pairs: Listing) {
     if invocation.wants_json() {
         console.json(&Value::Object(
-            pairs.iter().map(|(key, path)| (text(key), path.as_deref().map(text).into())).collect(),
+            pairs.iter().map(|(key, path)| (for_json(key), path.as_deref().map(for_json).into())).collect(),
         ));
     } else {
-        pairs.iter().for_each(|(key, path)| console.line([key, &b"\t"[..], path.as_deref().unwrap_or(b"-")].concat()));
+        pairs.iter().for_each(|(key, path)| print_fields(invocation, console, &[key, path.as_deref().unwrap_or(b"-")]));
+    }
+}
+
+fn print_fields(invocation: &Invocation, console: &mut Console, fields: &[&[u8]]) {
+    if invocation.arguments.null {
+        fields.iter().for_each(|field| console.write(&[field, &b"\0"[..]].concat()));
+    } else {
+        console.line(fields.iter().map(|field| for_line(field)).collect::<Vec<_>>().join("\t"));
     }
 }

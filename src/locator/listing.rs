@@ -73,10 +73,16 @@ impl<'a> Walk<'a> {
         for (directory, root_length) in self.layers(uri)? {
             if self.directory(&directory).is_some() && !(skip_loops && self.loops(&directory, root_length)) {
                 is_directory = true;
-                names.extend(self.view.fs().list(&directory).into_iter().flatten());
+                for name in self.view.fs().list(&directory).into_iter().flatten() {
+                    if uri::check_name(&name).is_ok() && uri.key().len() + name.len() < uri::LONGEST {
+                        names.insert(name);
+                    } else {
+                        (self.view.host.left_out)(&path::join(&directory, &name));
+                    }
+                }
             }
         }
-        names.retain(|name| uri::check_name(name).is_ok() && uri.key().len() + name.len() < uri::LONGEST);
+        names.retain(|name| uri::check_name(name).is_ok());
         self.names_seen += names.len();
         if self.names_seen > MOST_NAMES {
             return Err(Error::failed("walk", uri.key(), format!("the tree has more than {MOST_NAMES} entries")));

@@ -42,6 +42,8 @@ pub struct Host<'a> {
     pub classes: Option<&'a dyn Mappings>,
     /// Asked on the first use of `package:`, unless a map was set.
     pub package_settings: &'a dyn Fn() -> Settings,
+    /// Hears of each path that a walk leaves out, because no URI can have its name.
+    pub left_out: &'a dyn Fn(&[u8]),
 }
 
 /// No borrow is held across a look at the disk, since a stream wrapper may call back into the locator.

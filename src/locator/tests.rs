@@ -36,6 +36,7 @@ impl Site {
         self.locator.view(Host {
             disk: self.fs.disk(),
             classes: Some(&self.rules),
+            left_out: &|_| {},
             package_settings: &Settings::default,
         })
     }

@@ -1,6 +1,7 @@
 //! The PHP text of a preload script.
 
 use super::Plan;
+use crate::escape;
 
 const HEAD: &str = "<?php
 
@@ -27,36 +28,35 @@ declare(strict_types=1);
     }
 })(";
 
-/// A single-quoted PHP string, in which nothing but these two bytes has a meaning.
-fn literal(text: &[u8]) -> Vec<u8> {
-    let mut out = vec![b'\''];
-    for &byte in text {
-        out.extend(matches!(byte, b'\\' | b'\'').then_some(b'\\').into_iter().chain([byte]));
+/// A PHP string. It is single-quoted, where only two bytes have a meaning, if the name can stand as text.
+fn literal(name: &[u8]) -> String {
+    match str::from_utf8(name) {
+        Ok(text) if !text.contains(escape::is_invisible) && !text.contains("##[") => {
+            format!("'{}'", text.replace('\\', r"\\").replace('\'', r"\'"))
+        }
+        _ => {
+            let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/._- ".contains(&byte);
+            let spell = |&byte: &u8| if is_plain(byte) { char::from(byte).into() } else { format!("\\x{byte:02X}") };
+            format!("\"{}\"", name.iter().map(spell).collect::<String>())
+        }
     }
-    out.push(b'\'');
-    out
 }
 
 impl Plan {
-    pub fn script(&self) -> Vec<u8> {
-        let mut script = [HEAD.as_bytes(), &literal(&self.project), b", [\n"].concat();
-        for (class, file) in &self.classes {
-            script.extend([&b"    "[..], &literal(class), b" => ", &literal(file), b",\n"].concat());
-        }
-        script.extend(b"]);\n");
-        script
+    pub fn script(&self) -> String {
+        let entries =
+            self.classes.iter().map(|(class, file)| format!("    {} => {},\n", literal(class), literal(file)));
+        format!("{HEAD}{}, [\n{}]);\n", literal(&self.project), entries.collect::<String>())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::source::{Data, evaluate};
 
     #[test]
     fn names_stay_text() {
-        let text = b"a\\'.exit().'$x?>\n\xFF\\";
-        let code = [&b"<?php return "[..], &literal(text), b";"].concat();
-        assert_eq!(evaluate(&code, b"/f").unwrap(), Data::Text(text.into()));
+        assert_eq!(literal(br"a\'.exit().'$x?>\"), r"'a\\\'.exit().\'$x?>\\'");
+        assert_eq!(literal(b"a\"$x\n\xFF\\"), r#""a\x22\x24x\x0A\xFF\x5C""#);
     }
 }

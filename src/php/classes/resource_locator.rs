@@ -66,6 +66,7 @@ impl ResourceLocator {
             ask(&self.locator.view(Host {
                 disk: request.worker.disk(),
                 classes,
+                left_out: &|_| {},
                 package_settings: &worker::package_settings,
             }))
         });
