@@ -1,5 +1,6 @@
 //! PHP source as tokens.
 
+use crate::autoload::name;
 use php_lexer::{Lexer, LexerErrorKind, Token, TokenKind};
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -22,6 +23,18 @@ impl<'a> Source<'a> {
     pub fn bytes(&self, token: Token) -> Cow<'_, [u8]> {
         let text = self.text.get(token.span.start as usize..token.span.end as usize).unwrap_or_default();
         if self.is_widened { text.chars().map(|wide| wide as u8).collect() } else { text.as_bytes().into() }
+    }
+
+    /// The name that `tokens` start with, and how many of them it takes. PHP lets reserved words into namespaces.
+    pub fn qualified_name(&self, tokens: &[Token]) -> (Vec<u8>, usize) {
+        let mut qualified = Vec::new();
+        let mut continues = |&&token: &&Token| {
+            let (text, wants_word) = (self.bytes(token), qualified.last().is_none_or(|&last| last == b'\\'));
+            let fits = *text == *b"\\" || (wants_word && name::is_valid(&text));
+            fits.then(|| qualified.extend_from_slice(&text)).is_some()
+        };
+        let length = tokens.iter().take_while(|token| continues(token)).count();
+        (qualified, length)
     }
 
     /// Counts on from the last offset asked about, so that a file with thousands of classes is counted once.

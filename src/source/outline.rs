@@ -141,18 +141,9 @@ impl Scanner<'_> {
         (end..).map(|at| self.kind(at)).take(4).eq([DoubleColon, Class, RightParen, Semicolon]).then_some(end + 4)
     }
 
-    /// Any word counts as a segment, since PHP lets reserved ones into namespaces.
-    fn qualified_name(&self, mut at: usize) -> (Vec<u8>, usize) {
-        let mut qualified = Vec::new();
-        while let Some(text) = self.tokens.get(at).map(|&token| self.source.bytes(token)) {
-            let wants_word = qualified.last().is_none_or(|&last| last == b'\\');
-            if *text != *b"\\" && !(wants_word && name::is_valid(&text)) {
-                break;
-            }
-            qualified.extend_from_slice(&text);
-            at += 1;
-        }
-        (qualified, at)
+    fn qualified_name(&self, at: usize) -> (Vec<u8>, usize) {
+        let (name, length) = self.source.qualified_name(self.tokens.get(at..).unwrap_or_default());
+        (name, at + length)
     }
 
     fn after_group(&self, start: usize, open: TokenKind, close: TokenKind) -> usize {
