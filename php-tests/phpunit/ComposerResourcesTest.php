@@ -71,13 +71,19 @@ final class ComposerResourcesTest extends TestCase
         }
     }
 
-    public function testABadEntryNamesItsPackage(): void
+    public function testABadEntryNamesItsPackageAndFailsOnlyWhatItDeclares(): void
     {
-        $app = Project::install([], [], ['acme/bad' => [['extra' => ['locator' => ['view' => '../..']]], []]]);
+        $app = Project::install([], [], ['acme/bad' => [['extra' => ['locator' => ['view' => '../..', 'config' => '.']]], []], 'acme/blog' => self::BLOG]);
         $locator = ResourceLocator::fromComposer(self::loader("$app/vendor"));
         self::assertFalse($locator->hasResource('classpath:/x'));
-        self::assertThrows(PackageConfigException::class, ['acme/bad', '"view"', 'outside'], fn () => $locator->hasResource('view:/x'));
+        self::assertThrows(PackageConfigException::class, ['acme/bad', '"view"', 'outside'], fn () => $locator->hasResource('view:/acme/bad/x'));
+        $others = ['view:/acme/blog/show.html', 'config:/acme/bad/composer.json', 'composer:/acme/bad'];
+        self::assertSame([true, true, true], array_map($locator->hasResource(...), $others));
+        self::assertSame(['blog'], array_keys($locator->listResources('view:/acme')));
+        self::assertSame(['/acme/blog/'], array_keys($locator->getMappings()['view']));
+
         $app->write(['composer.json' => "{\n,}"]);
+        $locator->clearCache();
         self::assertThrows(PackageConfigException::class, "$app/composer.json, line 2", $locator->getMappings(...));
     }
 

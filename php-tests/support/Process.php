@@ -11,6 +11,9 @@ final class Process
 {
     public const ROOT = __DIR__ . '/../..';
 
+    /** @var array<string, string> */
+    private static array $added = [];
+
     private function __construct(
         public readonly string $command,
         public readonly int $status,
@@ -47,7 +50,7 @@ final class Process
         ?string $directory = null,
         array $environment = [],
     ): mixed {
-        return proc_open($command, $streams, $pipes, $directory, $environment + getenv());
+        return proc_open($command, $streams, $pipes, $directory, $environment + self::$added + getenv());
     }
 
     /**
@@ -73,6 +76,21 @@ final class Process
         $composer = exec('command -v composer');
 
         return self::run(['env', ...$settings, $php, $composer, '--no-interaction', ...$arguments], $directory);
+    }
+
+    /**
+     * Runs some work whose commands all get these variables.
+     *
+     * @param array<string, string> $environment
+     */
+    public static function with(array $environment, callable $work): mixed
+    {
+        [$before, self::$added] = [self::$added, $environment + self::$added];
+        try {
+            return $work();
+        } finally {
+            self::$added = $before;
+        }
     }
 
     /**

@@ -11,7 +11,7 @@ mod tree;
 pub use finding::{Finding, Rule};
 
 use crate::cache::Disk;
-use crate::composer::{self, Project};
+use crate::composer::{Installed, Project};
 use crate::error::Result;
 use crate::path;
 use crate::source::Outline;
@@ -35,7 +35,7 @@ pub fn check(
     progress: &mut dyn FnMut(usize, usize),
 ) -> Result<Report> {
     let mut report = Report::default();
-    let vendor = if with_vendor { composer::installed_packages(disk, project.installed(disk)?)? } else { Vec::new() };
+    let vendor = if with_vendor { Installed::read(disk, project.installed(disk)?)?.packages } else { Vec::new() };
     let sources = Sources::of(disk.fs, std::iter::once(&project.root).chain(&vendor), &mut report.findings);
     let files = tree::files(disk.fs, &sources, &project.vendor_directory);
     let short = |file: &[u8]| path::relative(&project.root.directory, file).to_vec();

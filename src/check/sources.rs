@@ -42,9 +42,9 @@ impl Sources {
         for package in packages {
             let before = findings.len();
             let mut reader = Reader { fs, package, sources: &mut sources, findings };
-            reader.section("autoload", &package.manifest.autoload);
+            reader.section("autoload", &package.manifest["autoload"]);
             if package.is_root {
-                reader.section("autoload-dev", &package.manifest.autoload_dev);
+                reader.section("autoload-dev", &package.manifest["autoload-dev"]);
                 if reader.sources.all.is_empty() && reader.findings.len() == before {
                     reader.report(&[], Rule::NoMapping, "No namespace is mapped; add an autoload.psr-4 section".into());
                 }
@@ -165,7 +165,7 @@ impl Reader<'_> {
 
     /// The line is that of the last of `place`, a chain of keys and values, each looked for after the one before.
     fn report(&mut self, place: &[&str], rule: Rule, message: String) {
-        let file = self.package.manifest_file();
+        let file = self.package.manifest_file.clone();
         let text = self.fs.read(&file, usize::MAX).unwrap_or_default().replace(b"\\/", b"/");
         let offset = place.iter().fold(0, |from, part| {
             text[from..].find(Value::from(*part).to_string()).map_or(from, |found| from + found + 1)

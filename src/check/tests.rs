@@ -8,7 +8,10 @@ fn findings(autoload: &str, files: &[(&str, &str)]) -> Vec<String> {
     let fs = FakeFileSystem::with(&["/p/src/", "/p/src/loop -> ."]);
     fs.write("/p/composer.json", &format!("{{\"autoload\":\n{autoload}}}"));
     files.iter().for_each(|(file, code)| fs.write(&format!("/p/{file}"), &format!("<?php {code}")));
-    let project = Project { root: Package::root(fs.disk(), b"/p").unwrap(), vendor_directory: b"/p/vendor".into() };
+    let project = Project {
+        root: Package::root(fs.disk(), b"/p", b"/p/composer.json".into()).unwrap(),
+        vendor_directory: b"/p/vendor".into(),
+    };
     let describe =
         |found: &Finding| format!("{}:{} {}", found.file[3..].as_bstr(), found.line, found.rule.describe().0);
     check(fs.disk(), &project, false, &mut |_, _| {}).unwrap().findings.iter().map(describe).collect()

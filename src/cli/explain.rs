@@ -15,7 +15,7 @@ pub fn class(invocation: &Invocation, console: &mut Console) -> Outcome {
     if !name::is_valid(class) {
         return Err(Failure::Usage(format!("{} is neither a class name nor a URI", quoted(class))));
     }
-    let rules = invocation.rules()?;
+    let rules = invocation.generated()?.rules;
     let tried = explain(fs, &rules, class);
     let cause = diagnose(fs, &rules, class, &tried);
     let as_tried = |(candidate, exists): (crate::autoload::Candidate, bool)| Tried {

@@ -3,15 +3,15 @@
 use super::arguments::{Arguments, Command, Format};
 use super::failure::{Failure, Outcome};
 use super::output::Console;
-use crate::autoload::Rules;
 use crate::cache::Disk;
-use crate::composer::{self, Project};
+use crate::composer::{Generated, Project};
 use crate::error::shown;
 use crate::escape::for_line;
 use crate::fs::Kind;
 use crate::locator::{Host, Locator, View};
 use crate::packages::Settings;
 use crate::path;
+use once_cell::unsync::OnceCell;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
@@ -22,14 +22,13 @@ pub struct Surroundings<'a> {
     pub disk: Disk<'a>,
     /// The INI settings, which `--packages` and `--package-root` override.
     pub packages: Settings,
-    pub vendor_override: Option<Vec<u8>>,
 }
 
 pub(super) struct Invocation<'a> {
     pub arguments: &'a Arguments,
     pub disk: Disk<'a>,
     pub start: Vec<u8>,
-    pub project: Option<Project>,
+    project: OnceCell<Result<Project, Vec<u8>>>,
 }
 
 impl<'a> Invocation<'a> {
@@ -40,19 +39,21 @@ impl<'a> Invocation<'a> {
         if !disk.fs.is(Kind::Directory, &start) {
             return Err(Failure::Usage(format!("{} is not a directory", shown(&start))));
         }
-        let project = Project::find(disk, &start, surroundings.vendor_override.as_deref())?;
-        Ok(Self { arguments, disk, start, project })
+        Ok(Self { arguments, disk, start, project: OnceCell::new() })
+    }
+
+    fn found_project(&self) -> Result<Result<&Project, &Vec<u8>>, Failure> {
+        Ok(self.project.get_or_try_init(|| Project::find(self.disk, &self.start))?.as_ref())
     }
 
     pub fn project(&self) -> Result<&Project, Failure> {
-        let none = || {
-            Failure::Usage(format!("no composer.json in {} or above it; name a project with -d", shown(&self.start)))
-        };
-        self.project.as_ref().ok_or_else(none)
+        self.found_project()?.map_err(|name| {
+            Failure::Usage(format!("no {} in {} or above it; name a project with -d", shown(name), shown(&self.start)))
+        })
     }
 
-    pub fn rules(&self) -> Result<Rules, Failure> {
-        Ok(composer::autoload_rules(self.disk, self.project()?.installed(self.disk)?)?)
+    pub fn generated(&self) -> Result<Generated, Failure> {
+        Ok(Generated::read(self.disk, self.project()?.installed(self.disk)?)?)
     }
 
     /// The locator that `ResourceLocator::fromComposer()` gives the project.
@@ -64,17 +65,17 @@ impl<'a> Invocation<'a> {
             // A bad file is an error at once, whatever is asked.
             settings.load(self.disk)?;
         }
-        let home = self.project.as_ref().map_or(&self.start, |project| &project.root.directory);
+        let project = self.found_project()?.ok();
+        let home = project.map_or(&self.start, |project| &project.root.directory);
         settings.entry_point = Some(path::join(home, b"composer.json"));
 
         let scheme = crate::uri::split_scheme(operand, None).map(|(scheme, _)| scheme.to_ascii_lowercase());
         let needs_project = match command {
-            Command::Mirror => self.project.is_some() || !has_own_packages,
+            Command::Mirror => project.is_some() || !has_own_packages,
             _ => scheme.is_ok_and(|scheme| scheme != b"file" && scheme != b"package"),
         };
-        let rules = needs_project.then(|| self.rules()).transpose()?;
-        let vendor_directory =
-            self.project.as_ref().filter(|_| needs_project).map(|found| found.vendor_directory.clone());
+        let rules = needs_project.then(|| self.generated()).transpose()?.map(|generated| generated.rules);
+        let vendor_directory = project.filter(|_| needs_project).map(|found| found.vendor_directory.clone());
         let locator = Locator::new(None, 0, vendor_directory)?;
         let classes = rules.as_ref().map(|rules| rules as _);
         let unnamed = RefCell::new(BTreeSet::new());

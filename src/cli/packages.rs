@@ -3,7 +3,7 @@
 use super::failure::Outcome;
 use super::invocation::Invocation;
 use super::output::Console;
-use crate::composer::{self, Package};
+use crate::composer::{Installed, Package};
 use crate::error::Error;
 use crate::escape::{for_json, for_line};
 use crate::fs::{FileSystem, Kind, os_path};
@@ -16,7 +16,7 @@ use std::os::unix::fs::PermissionsExt;
 
 pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let (disk, project) = (invocation.disk, invocation.project()?);
-    let installed = composer::installed_packages(disk, project.installed(disk)?)?;
+    let installed = Installed::read(disk, project.installed(disk)?)?.packages;
     let mut by_name = BTreeMap::<String, &Package>::new();
     for package in &installed {
         let name = package.name.replace('/', ".");

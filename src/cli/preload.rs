@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let (arguments, disk) = (invocation.arguments, invocation.disk);
     let from = arguments.from.as_ref().ok_or_else(|| Failure::Usage("preload needs --from DIR".into()))?;
-    let (project, rules) = (invocation.project()?, invocation.rules()?);
+    let (project, rules) = (invocation.project()?, invocation.generated()?.rules);
     let tally = preload::read_recordings(disk, &path::absolute(disk.fs, "directory", from)?)?;
     let plan = Plan::new(disk, &project.root.directory, &rules, &tally, arguments.min_share.unwrap_or(0.5));
 

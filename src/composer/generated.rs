@@ -1,32 +1,128 @@
-//! The mappings that `vendor/autoload.php` would set up, from the files that Composer generated.
+//! What `vendor/autoload.php` would set up, from the files that Composer generated.
 
-use super::package::LIMIT_MIB;
-use crate::autoload::{Rules, Standard};
+use super::config::manifest_name;
+use super::json::LIMIT_MIB;
+use super::package::Package;
+use crate::autoload::{Mappings, Rules, Standard};
 use crate::cache::Disk;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::path;
-use crate::source::{self, Data};
+use crate::source::{self, Data, Script};
 use bstr::ByteSlice;
+use std::rc::Rc;
 
-pub(super) fn data(disk: Disk, file: &[u8]) -> Result<Data> {
-    source::evaluate(&disk.read_config(file, LIMIT_MIB)?, file)
+pub struct Generated {
+    pub rules: Rules,
+    /// The `files` entries in order, each with the identifier under which it runs once in a request.
+    pub files: Vec<(Vec<u8>, Vec<u8>)>,
+    /// What `include-path` puts before PHP's own.
+    pub include_paths: Vec<Vec<u8>>,
+    /// Whether the root package's `target-dir` has a loader of its own.
+    pub has_target_loader: bool,
 }
 
-pub fn autoload_rules(disk: Disk, vendor_directory: &[u8]) -> Result<Rules> {
-    let file = |name: &str| path::join(vendor_directory, format!("composer/autoload_{name}.php").as_bytes());
-    let mut rules = Rules::default();
-    for (standard, name) in [(Standard::Psr4, "psr4"), (Standard::Psr0, "namespaces")] {
-        for (prefix, directories) in data(disk, &file(name))?.items() {
-            let directories = directories.items().iter().filter_map(|(_, directory)| directory.text());
-            rules.add(standard, prefix.clone(), directories.map(<[u8]>::to_vec).collect(), false);
+fn script(disk: Disk, vendor_directory: &[u8], name: &str) -> Result<Script> {
+    let file = path::join(vendor_directory, format!("composer/{name}.php").as_bytes());
+    source::evaluate(&disk.read_config(&file, LIMIT_MIB)?, &file)
+}
+
+fn paths(list: &Data) -> Vec<Vec<u8>> {
+    list.items().iter().filter_map(|(_, path)| path.text()).map(spelled).collect()
+}
+
+/// Composer has worked its `..` out from real paths.
+fn spelled(path: &[u8]) -> Vec<u8> {
+    if path::is_absolute(path) { path::without_dots(path) } else { path.to_vec() }
+}
+
+impl Generated {
+    /// `autoload_static.php` is what PHP runs. The separate files, which say the same, serve where it cannot be read.
+    pub fn read(disk: Disk, vendor_directory: &[u8]) -> Result<Self> {
+        let has =
+            |name: &str| !disk.fs.is_absent(&path::join(vendor_directory, format!("composer/{name}.php").as_bytes()));
+        let separate = |name: &str| script(disk, vendor_directory, name).map(|script| script.value);
+        let optional = |name: &str| if has(name) { separate(name) } else { Ok(Data::Scalar) };
+        let mut rules = Rules::default();
+        let mut add = |standard, prefixes: &Data| {
+            prefixes.items().iter().for_each(|(prefix, list)| rules.add(standard, prefix.clone(), paths(list), false));
+        };
+        let (class_map, files) = match script(disk, vendor_directory, "autoload_static") {
+            Ok(Script { value: mut properties, .. }) => {
+                let mut take = |name| properties.take(name).unwrap_or(Data::Scalar);
+                add(Standard::Psr4, &take("prefixDirsPsr4"));
+                take("prefixesPsr0").items().iter().for_each(|(_, by_initial)| add(Standard::Psr0, by_initial));
+                add(Standard::Psr4, &Data::Items(vec![(Vec::new(), take("fallbackDirsPsr4"))]));
+                add(Standard::Psr0, &Data::Items(vec![(Vec::new(), take("fallbackDirsPsr0"))]));
+                (take("classMap"), take("files"))
+            }
+            Err(error) if !has("autoload_psr4") => return Err(error),
+            Err(_) => {
+                add(Standard::Psr4, &separate("autoload_psr4")?);
+                add(Standard::Psr0, &separate("autoload_namespaces")?);
+                (separate("autoload_classmap")?, optional("autoload_files")?)
+            }
+        };
+        class_map.items().iter().for_each(|(class, file)| rules.map_class(class.clone(), file.text().map(spelled)));
+        let files = files.items().iter().filter_map(|(id, file)| Some((id.clone(), spelled(file.text()?)))).collect();
+
+        let setup =
+            source::words(&disk.read_config(&path::join(vendor_directory, b"composer/autoload_real.php"), LIMIT_MIB)?);
+        rules.vendor_directory = Some(vendor_directory.to_vec());
+        rules.authoritative = setup.contains_str("setclassmapauthoritative ( true )");
+        rules.include_path = setup.contains_str("setuseincludepath ( true )");
+        let include_paths =
+            if setup.contains_str("include_paths.php") { paths(&optional("include_paths")?) } else { Vec::new() };
+        Ok(Self { rules, files, include_paths, has_target_loader: setup.contains_str("function autoload (") })
+    }
+}
+
+/// For the loaders of Composer 1, which do not know their vendor directory: their paths all start from it.
+pub fn vendor_directory_of(mappings: &dyn Mappings) -> Option<Vec<u8>> {
+    let mut found: Option<Vec<u8>> = None;
+    let mut look = |_: &[u8], path: &[u8]| {
+        found = found.take().or_else(|| path.find(b"/composer/../").map(|end| path[..end].to_vec()));
+    };
+    [Standard::Psr4, Standard::Psr0].into_iter().for_each(|standard| mappings.each_rule(standard, &mut look));
+    mappings.each_mapped(&mut look);
+    found
+}
+
+type Root = (Vec<u8>, Option<Vec<u8>>);
+
+/// The directory of the root package, and its name if that is recorded.
+///
+/// `installed.php` has both since Composer 2.1. Before that, and after a dump alone, there is only `$baseDir`.
+fn root_of(disk: Disk, vendor_directory: &[u8]) -> Result<Rc<Root>> {
+    let mut failure = None;
+    for name in ["installed", "autoload_psr4"] {
+        let file = path::join(vendor_directory, format!("composer/{name}.php").as_bytes());
+        let found = disk.parsed(&[&file], || {
+            let script = script(disk, vendor_directory, name)?;
+            let field = |key| script.value.get("root")?.get(key)?.text();
+            let directory = field("install_path").or(script.variables.get(&b"$baseDir"[..]).map(Vec::as_slice));
+            let directory = directory.map(|given| path::absolute(disk.fs, "install path", given)).transpose()?;
+            Ok((directory.map(|directory| Rc::new((directory, field("name").map(<[u8]>::to_vec)))), path::LONGEST))
+        });
+        match found.map(Rc::unwrap_or_clone) {
+            Ok(Some(found)) => return Ok(found),
+            Err(error) if !disk.fs.is_absent(&file) => _ = failure.get_or_insert(error),
+            _ => {}
         }
     }
-    for (class, entry) in data(disk, &file("classmap"))?.items() {
-        rules.map_class(class.clone(), entry.text().map(<[u8]>::to_vec));
-    }
-    let setup = disk.read_config(&file("real"), LIMIT_MIB)?;
-    rules.vendor_directory = Some(vendor_directory.to_vec());
-    rules.authoritative = setup.contains_str("->setClassMapAuthoritative(true)");
-    rules.include_path = setup.contains_str("->setUseIncludePath(true)");
-    Ok(rules)
+    failure.map_or_else(|| Ok(Rc::new((path::parent(vendor_directory).to_vec(), None))), Err::<_, Error>)
+}
+
+/// The directory of a vendor directory's root package, and the file that is its composer.json.
+///
+/// In an application the `COMPOSER` variable may be meant for another project, or mean something else altogether.
+pub fn root_package(disk: Disk, vendor_directory: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
+    let (directory, name) = Rc::unwrap_or_clone(root_of(disk, vendor_directory)?);
+    let (usual, named) = (path::join(&directory, b"composer.json"), path::against(&directory, &manifest_name(disk.fs)));
+    let is_this_one = || {
+        let found =
+            disk.parsed(&[&named], || Ok((Package::root(disk, &directory, named.clone())?.name, path::LONGEST)));
+        found.is_ok_and(|found| name.is_none_or(|name| name.eq_ignore_ascii_case(found.as_bytes())))
+    };
+    let file = if named != usual && is_this_one() { named } else { usual };
+    Ok((directory, file))
 }

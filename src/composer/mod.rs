@@ -1,12 +1,15 @@
 //! What Composer has written down about a project, read as data: none of it is run.
 
+mod config;
 mod generated;
+mod json;
 mod package;
 mod resources;
 mod static_map;
 
-pub use generated::autoload_rules;
-pub use package::{Package, installed_packages, strings};
+pub use generated::{Generated, root_package, vendor_directory_of};
+pub use json::strings;
+pub use package::{Installed, Package};
 pub use resources::Resources;
 pub use static_map::StaticMap;
 
@@ -14,6 +17,7 @@ use crate::cache::Disk;
 use crate::error::{Error, Result};
 use crate::fs::Kind;
 use crate::path;
+use config::Config;
 
 /// A project as the command line finds it.
 pub struct Project {
@@ -22,25 +26,29 @@ pub struct Project {
 }
 
 impl Project {
-    /// The nearest project at or above `start`. `vendor_override` is `COMPOSER_VENDOR_DIR`.
-    pub fn find(disk: Disk, start: &[u8], vendor_override: Option<&[u8]>) -> Result<Option<Self>> {
-        let mut directory = start;
-        while !disk.fs.is(Kind::File, &path::join(directory, b"composer.json")) {
+    /// The nearest project at or above `start`. The inner error is the name of the file that was looked for.
+    pub fn find(disk: Disk, start: &[u8]) -> Result<Result<Self, Vec<u8>>> {
+        let (name, mut directory) = (config::manifest_name(disk.fs), start);
+        while !disk.fs.is(Kind::File, &path::against(directory, &name)) {
             if path::parent(directory).len() >= directory.len() {
-                return Ok(None);
+                return Ok(Err(name));
             }
             directory = path::parent(directory);
         }
-        let root = Package::root(disk, directory)?;
-        let configured = root.manifest.config["vendor-dir"].as_str().map(str::as_bytes);
-        let vendor = path::against(directory, vendor_override.or(configured).unwrap_or(b"vendor"));
-        let vendor_directory = path::canonical(&path::absolute(disk.fs, "vendor directory", &vendor)?);
-        Ok(Some(Self { root, vendor_directory }))
+        let root = Package::root(disk, directory, path::tidy(disk.fs, &path::against(directory, &name)))?;
+        let vendor_directory = Config { disk, project: directory, own: &root.manifest["config"] }.vendor_directory()?;
+        Ok(Ok(Self { root, vendor_directory }))
     }
 
-    /// An error unless Composer has installed the project.
+    pub fn is_installed(&self, disk: Disk) -> bool {
+        [&b"composer"[..], b"autoload.php"]
+            .iter()
+            .any(|name| !disk.fs.is_absent(&path::join(&self.vendor_directory, name)))
+    }
+
+    /// The vendor directory; an error unless Composer has installed the project.
     pub fn installed(&self, disk: Disk) -> Result<&[u8]> {
-        if disk.fs.is(Kind::Directory, &path::join(&self.vendor_directory, b"composer")) {
+        if self.is_installed(disk) {
             return Ok(&self.vendor_directory);
         }
         Err(Error::config(&self.vendor_directory, "nothing is installed here; run composer install"))

@@ -1,88 +1,129 @@
 //! Packages: the root's composer.json, and the entries of `vendor/composer/installed.json`.
 
+use super::json;
 use crate::cache::Disk;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, shown};
 use crate::path;
-use crate::text::{NOT_UTF8, narrow};
-use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use foldhash::HashMap;
 use serde_json::Value;
-
-/// The bound on each file of Composer's that we read.
-pub(super) const LIMIT_MIB: usize = 64;
-
-/// The fields that we use. They stay loose JSON, so that a bad one can be blamed on its package.
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, rename_all = "kebab-case", expecting = "a JSON object")]
-pub struct Manifest {
-    name: Option<String>,
-    r#type: Option<String>,
-    install_path: Option<String>,
-    pub autoload: Value,
-    pub autoload_dev: Value,
-    pub extra: Value,
-    pub config: Value,
-}
 
 #[derive(Debug)]
 pub struct Package {
     pub name: String,
+    /// Where its files are.
     pub directory: Vec<u8>,
+    pub manifest_file: Vec<u8>,
     pub is_root: bool,
-    pub manifest: Manifest,
+    /// Loose JSON, so that a bad field can be blamed on its package.
+    pub manifest: Value,
 }
 
 impl Package {
-    pub fn root(disk: Disk, directory: &[u8]) -> Result<Self> {
-        let file = path::join(directory, b"composer.json");
-        let manifest: Manifest = parse(&file, &read(disk, &file)?)?;
-        let name = manifest.name.clone().unwrap_or_else(|| "__root__".into());
-        Ok(Self { name, directory: directory.to_vec(), is_root: true, manifest })
+    pub fn root(disk: Disk, directory: &[u8], manifest_file: Vec<u8>) -> Result<Self> {
+        let manifest = json::read_object(disk, &manifest_file)?;
+        let name = manifest["name"].as_str().unwrap_or("__root__").into();
+        Ok(Self { name, directory: directory.to_vec(), manifest_file, is_root: true, manifest })
     }
 
-    pub fn manifest_file(&self) -> Vec<u8> {
-        path::join(&self.directory, b"composer.json")
+    /// `None` for a package that has no directory.
+    fn installed(disk: Disk, file: &[u8], manifest: Value) -> Result<Option<Self>> {
+        let name = manifest["name"].as_str().ok_or_else(|| Error::config(file, "a package has no name"))?.to_owned();
+        let relative = match manifest.get("install-path") {
+            _ if manifest["type"].as_str().is_some_and(|kind| kind.eq_ignore_ascii_case("metapackage")) => {
+                return Ok(None);
+            }
+            Some(Value::String(given)) => given.clone().into_bytes(),
+            Some(_) => return Ok(None),
+            // Composer 1 wrote no install paths.
+            None => path::join(format!("../{name}").as_bytes(), &target_directory(&manifest)),
+        };
+        let directory = path::absolute(disk.fs, "install path", &path::against(path::parent(file), &relative))
+            .map_err(|error| Error::config(file, format!("package {}: {error}", shown(name.as_bytes()))))?;
+        Ok(Some(Self {
+            name,
+            manifest_file: path::join(&directory, b"composer.json"),
+            directory,
+            is_root: false,
+            manifest,
+        }))
     }
-}
 
-/// The installed packages that have a directory. None if Composer has installed nothing.
-pub fn installed_packages(disk: Disk, vendor_directory: &[u8]) -> Result<Vec<Package>> {
-    #[derive(Deserialize)]
-    struct Installed {
-        packages: Vec<Manifest>,
+    pub fn version(&self) -> Option<&str> {
+        self.manifest["version"].as_str()
     }
-    let file = path::join(vendor_directory, b"composer/installed.json");
-    if !disk.fs.exists(&file) {
-        return Ok(Vec::new());
-    }
-    let text = read(disk, &file)?;
-    // Composer 1 wrote a bare list, and no install paths.
-    let is_list = text.trim_ascii_start().starts_with(b"[");
-    let manifests = if is_list { parse(&file, &text)? } else { parse::<Installed>(&file, &text)?.packages };
-    let package = |manifest: Manifest| {
-        let name = manifest.name.clone().ok_or_else(|| Error::config(&file, "a package has no name"))?;
-        let relative = manifest.install_path.clone().unwrap_or_else(|| format!("../{name}"));
-        let directory =
-            path::absolute(disk.fs, "install path", &path::against(path::parent(&file), relative.as_bytes()));
-        let directory = directory.map_err(|error| Error::config(&file, format!("package {name}: {error}")))?;
-        Ok(Package { name, directory, is_root: false, manifest })
-    };
-    manifests.into_iter().filter(|manifest| manifest.r#type.as_deref() != Some("metapackage")).map(package).collect()
-}
 
-/// A JSON string, or the items of a list of strings.
-pub fn strings(value: &Value) -> Option<Vec<&str>> {
-    match value {
-        Value::Array(items) => items.iter().map(Value::as_str).collect(),
-        _ => value.as_str().map(|text| vec![text]),
+    /// Its `target-dir`; empty for most.
+    pub fn target_directory(&self) -> Vec<u8> {
+        target_directory(&self.manifest)
+    }
+
+    pub fn blame(&self, cause: impl std::fmt::Display) -> Error {
+        Error::config(&self.manifest_file, format!("package {}: {cause}", shown(self.name.as_bytes())))
     }
 }
 
-fn read(disk: Disk, file: &[u8]) -> Result<Vec<u8>> {
-    let text = disk.read_config(file, LIMIT_MIB)?;
-    narrow(&text).map(<[u8]>::to_vec).ok_or_else(|| Error::config_at(file, 1, NOT_UTF8))
+fn target_directory(manifest: &Value) -> Vec<u8> {
+    let segments = path::segments(manifest["target-dir"].as_str().unwrap_or_default().as_bytes());
+    segments.filter(|segment| !matches!(*segment, b"." | b"..")).collect::<Vec<_>>().join(&b'/')
 }
 
-fn parse<T: DeserializeOwned>(file: &[u8], text: &[u8]) -> Result<T> {
-    serde_json::from_slice(text).map_err(|error| Error::config_at(file, error.line(), format!("invalid JSON: {error}")))
+/// What `installed.json` says. Without that file, nothing is installed.
+#[derive(Debug, Default)]
+pub struct Installed {
+    pub packages: Vec<Package>,
+    /// Whether `--no-dev` was given.
+    pub lacks_dev: bool,
+    pub is_by_composer_1: bool,
+}
+
+impl Installed {
+    pub fn read(disk: Disk, vendor_directory: &[u8]) -> Result<Self> {
+        let file = path::join(vendor_directory, b"composer/installed.json");
+        if disk.fs.is_absent(&file) {
+            return Ok(Self::default());
+        }
+        let mut data = json::read(disk, &file)?;
+        let (lacks_dev, is_by_composer_1) = (data["dev"] == false, data.is_array());
+        let manifests = match data.get_mut("packages").map(Value::take).unwrap_or(data) {
+            Value::Array(manifests) => manifests,
+            Value::Object(manifests) => manifests.into_values().collect(),
+            _ => return Err(Error::config(&file, "it holds no list of packages")),
+        };
+        let packages =
+            manifests.into_iter().filter_map(|manifest| Package::installed(disk, &file, manifest).transpose());
+        Ok(Self { packages: packages.collect::<Result<_>>()?, lacks_dev, is_by_composer_1 })
+    }
+
+    /// In Composer's order of precedence: the less a package is depended on, the earlier.
+    pub fn by_precedence(&self) -> Vec<&Package> {
+        let mut users = HashMap::<String, Vec<usize>>::default();
+        for (index, package) in self.packages.iter().enumerate() {
+            for required in package.manifest["require"].as_object().into_iter().flat_map(|links| links.keys()) {
+                users.entry(required.to_ascii_lowercase()).or_default().push(index);
+            }
+        }
+        let users_of =
+            |index: usize| users.get(&self.packages[index].name.to_ascii_lowercase()).map_or(&[][..], |users| users);
+        let mut weights = vec![None; self.packages.len()];
+        let mut sorted: Vec<_> = self
+            .packages
+            .iter()
+            .enumerate()
+            .map(|(index, package)| (weight(index, &users_of, &mut weights), package))
+            .collect();
+        sorted.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| natord::compare_ignore_case(&b.1.name, &a.1.name)));
+        sorted.into_iter().map(|(_, package)| package).collect()
+    }
+}
+
+/// One for each package that requires this one, plus that package's own weight. Within a circle that counts as none.
+fn weight<'a>(index: usize, users_of: &dyn Fn(usize) -> &'a [usize], weights: &mut [Option<u64>]) -> u64 {
+    if let Some(known) = weights[index] {
+        return known;
+    }
+    weights[index] = Some(0);
+    let sum = users_of(index)
+        .iter()
+        .fold(0_u64, |sum, &user| sum.saturating_add(weight(user, users_of, weights)).saturating_add(1));
+    *weights[index].insert(sum)
 }

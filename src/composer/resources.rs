@@ -1,6 +1,8 @@
 //! The `composer:` scheme, and the resources that packages declare in `extra.locator`.
 
-use super::{Package, generated, installed_packages, strings};
+use super::generated::root_package;
+use super::json::strings;
+use super::package::{Installed, Package};
 use crate::cache::Disk;
 use crate::error::{Error, Result, quoted};
 use crate::fs::FileSystem;
@@ -12,50 +14,85 @@ use std::rc::Rc;
 
 const RESERVED: [&[u8]; 4] = [b"file", b"classpath", b"composer", b"package"];
 
+/// A bad entry, which fails the lookups at and below what it declares.
+struct Fault {
+    /// `None` for every scheme that packages can declare.
+    scheme: Option<Vec<u8>>,
+    /// `None` if the entry declares nothing that could be looked up.
+    prefix: Option<Vec<u8>>,
+    error: Error,
+}
+
 #[derive(Default)]
 pub struct Resources {
     /// The root package's entries, then each dependency's.
     pub table: Table,
+    faults: Vec<Fault>,
     weight: usize,
 }
 
 impl Resources {
     pub fn load(disk: Disk, vendor_directory: &[u8]) -> Result<Rc<Self>> {
-        let root = root_directory(disk, vendor_directory)?;
-        let files = [path::join(&root, b"composer.json"), path::join(vendor_directory, b"composer/installed.json")];
-        disk.parsed(&[&files[0], &files[1]], || {
-            let mut resources = Self::default();
+        let (directory, manifest_file) = root_package(disk, vendor_directory)?;
+        disk.parsed(&[&manifest_file, &path::join(vendor_directory, b"composer/installed.json")], || {
             // A deployment may leave the root's composer.json out.
-            let root = disk.fs.exists(&files[0]).then(|| Package::root(disk, &root)).transpose()?;
-            for package in root.into_iter().chain(installed_packages(disk, vendor_directory)?) {
-                let blame =
-                    |cause| Error::config(&package.manifest_file(), format!("package {}: {cause}", package.name));
-                resources.add_package(disk.fs, &package).map_err(blame)?;
-            }
+            let root = disk.fs.exists(&manifest_file).then(|| Package::root(disk, &directory, manifest_file.clone()));
+            let (root, installed) = (root.transpose()?, Installed::read(disk, vendor_directory)?);
+            let resources = Self::of(disk.fs, root.iter().chain(&installed.packages));
             let weight = resources.weight;
             Ok((resources, weight))
         })
     }
 
-    fn add_package(&mut self, fs: &dyn FileSystem, package: &Package) -> Result<(), String> {
-        let own_prefix = uri::prefix(package.name.as_bytes()).map_err(|error| error.to_string())?;
+    pub fn of<'a>(fs: &dyn FileSystem, packages: impl IntoIterator<Item = &'a Package>) -> Self {
+        let mut resources = Self::default();
+        packages.into_iter().for_each(|package| resources.add_package(fs, package));
+        resources
+    }
+
+    pub fn errors(&self) -> impl Iterator<Item = &Error> {
+        self.faults.iter().map(|fault| &fault.error)
+    }
+
+    /// The error of a bad entry that declares exactly this prefix.
+    #[inline]
+    pub fn check(&self, scheme: &[u8], prefix: &[u8]) -> Result<()> {
+        let is_here = |fault: &&Fault| {
+            fault.prefix.as_deref() == Some(prefix)
+                && fault.scheme.as_ref().map_or(!RESERVED.contains(&scheme), |declared| declared == scheme)
+        };
+        self.faults.iter().find(is_here).map_or(Ok(()), |fault| Err(fault.error.clone()))
+    }
+
+    fn add_package(&mut self, fs: &dyn FileSystem, package: &Package) {
+        let own_prefix = match uri::prefix(package.name.as_bytes()) {
+            Ok(prefix) => prefix,
+            Err(error) => return self.fail(None, None, package.blame(error)),
+        };
         self.add(b"composer", &own_prefix, vec![package.directory.clone()]);
-        let entries = match &package.manifest.extra["locator"] {
+        let entries = match &package.manifest["extra"]["locator"] {
             Value::Object(entries) => entries,
-            Value::Null => return Ok(()),
+            Value::Null => return,
             // PHP writes an empty object as an empty list.
-            Value::Array(items) if items.is_empty() => return Ok(()),
-            _ => return Err("extra.locator must be an object, as in {\"view\": \"resources/views\"}".into()),
+            Value::Array(items) if items.is_empty() => return,
+            _ => {
+                let cause = "extra.locator must be an object, as in {\"view\": \"resources/views\"}";
+                return self.fail(None, Some(&own_prefix), package.blame(cause));
+            }
         };
         for (key, value) in entries {
-            let blame = |cause: String| format!("extra.locator entry {}: {cause}", quoted(key.as_bytes()));
-            let at = mount_point(key, &own_prefix).map_err(blame)?;
-            let relative =
-                strings(value).ok_or_else(|| blame("the value must be a directory or a list of them".into()))?;
-            let roots = relative.iter().map(|relative| root(fs, package, relative)).collect::<Result<_, _>>();
-            self.add(at.scheme(), at.path(), roots.map_err(blame)?);
+            let blame = |cause| package.blame(format!("extra.locator entry {}: {cause}", quoted(key.as_bytes())));
+            match (mount_point(key, &own_prefix), roots(fs, package, value)) {
+                (Ok(at), Ok(roots)) => self.add(at.scheme(), at.path(), roots),
+                (Ok(at), Err(cause)) => self.fail(Some(at.scheme()), Some(at.path()), blame(cause)),
+                (Err(cause), _) => self.fail(None, None, blame(cause)),
+            }
         }
-        Ok(())
+    }
+
+    fn fail(&mut self, scheme: Option<&[u8]>, prefix: Option<&[u8]>, error: Error) {
+        self.weight += 2048;
+        self.faults.push(Fault { scheme: scheme.map(<[u8]>::to_vec), prefix: prefix.map(<[u8]>::to_vec), error });
     }
 
     fn add(&mut self, scheme: &[u8], prefix: &[u8], roots: Vec<Vec<u8>>) {
@@ -76,6 +113,11 @@ fn mount_point(key: &str, own_prefix: &[u8]) -> Result<Uri, String> {
     }
 }
 
+fn roots(fs: &dyn FileSystem, package: &Package, value: &Value) -> Result<Vec<Vec<u8>>, String> {
+    let relative = strings(value).ok_or("the value must be a directory or a list of them")?;
+    relative.iter().map(|relative| root(fs, package, relative)).collect()
+}
+
 /// The application may map any local directory; a dependency only its own.
 fn root(fs: &dyn FileSystem, package: &Package, relative: &str) -> Result<Vec<u8>, String> {
     let given = if relative.is_empty() { Vec::new() } else { path::against(&package.directory, relative.as_bytes()) };
@@ -86,20 +128,6 @@ fn root(fs: &dyn FileSystem, package: &Package, relative: &str) -> Result<Vec<u8
         None if package.is_root && path::is_local(&root) => Ok(root),
         None => Err(format!("{} lies outside the package", quoted(relative.as_bytes()))),
     }
-}
-
-/// Only `installed.php` records where the root package is, when `vendor-dir` is not the default.
-fn root_directory(disk: Disk, vendor_directory: &[u8]) -> Result<Vec<u8>> {
-    let (file, default) = (path::join(vendor_directory, b"composer/installed.php"), path::parent(vendor_directory));
-    if !disk.fs.exists(&file) {
-        return Ok(default.to_vec());
-    }
-    let directory = disk.parsed(&[&file], || {
-        let data = generated::data(disk, &file)?;
-        let recorded = data.get("root").and_then(|root| root.get("install_path")?.text());
-        Ok((path::absolute(disk.fs, "install path", recorded.unwrap_or(default))?, path::LONGEST))
-    });
-    directory.map(Rc::unwrap_or_clone)
 }
 
 #[cfg(test)]
@@ -115,11 +143,21 @@ mod tests {
     }
 
     #[test]
-    fn a_bad_entry_names_its_package() {
-        assert!(load(r#"{"view": ["a", "b"], "view:/x/": "."}"#).is_ok());
-        for entry in ["3", r#"{"view": 3}"#, r#"{"1x": "a"}"#, r#"{"file": "a"}"#, r#"{"v": "../x"}"#, r#"{"v": ""}"#] {
-            let message = load(entry).err().unwrap().to_string();
+    fn a_bad_entry_names_its_package_and_fails_only_what_it_declares() {
+        assert_eq!(load(r#"{"view": ["a", "b"], "view:/x/": "."}"#).unwrap().errors().count(), 0);
+        let entries =
+            [r#"{"view": 3}"#, r#"{"view": "../x"}"#, r#"{"view": ""}"#, "3", r#"{"1x": "a"}"#, r#"{"file": "a"}"#];
+        for (index, entry) in entries.into_iter().enumerate() {
+            let resources = load(entry).unwrap();
+            let message = resources.errors().next().unwrap().to_string();
             assert!(message.starts_with("/p/vendor/b/composer.json: package acme/blog: "), "{message}");
+            let fails = |scheme: &str, prefix: &str| resources.check(scheme.as_bytes(), prefix.as_bytes()).is_err();
+            assert_eq!(
+                [fails("view", "/acme/blog"), fails("config", "/acme/blog")],
+                [index < 4, index == 3],
+                "{entry}"
+            );
+            assert!(!fails("view", "/acme") && !fails("composer", "/acme/blog"));
         }
     }
 }

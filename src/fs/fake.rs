@@ -25,6 +25,7 @@ pub struct FakeFileSystem {
     entries: RefCell<BTreeMap<Vec<u8>, Entry>>,
     serial: Cell<u64>,
     pub memory: Memory,
+    pub variables: Vec<(&'static str, &'static str)>,
     pub clock: Cell<u64>,
     pub view: Cell<u64>,
     /// Paths that `stat` refuses, as below a directory without permission.
@@ -124,6 +125,10 @@ impl FileSystem for FakeFileSystem {
 
     fn working_directory(&self) -> Option<Vec<u8>> {
         Some(b"/cwd".to_vec())
+    }
+
+    fn variable(&self, name: &[u8]) -> Option<Vec<u8>> {
+        self.variables.iter().find(|variable| variable.0.as_bytes() == name).map(|variable| variable.1.into())
     }
 
     fn now(&self) -> u64 {

@@ -57,11 +57,21 @@ pub trait FileSystem {
 
     fn working_directory(&self) -> Option<Vec<u8>>;
 
+    /// An environment variable of the process.
+    fn variable(&self, _name: &[u8]) -> Option<Vec<u8>> {
+        None
+    }
+
     /// Milliseconds on a clock that never goes back.
     fn now(&self) -> u64;
 
     fn exists(&self, path: &[u8]) -> bool {
         self.stat(path).is_ok()
+    }
+
+    /// Not the opposite of [`Self::exists`]: what cannot be looked at is neither.
+    fn is_absent(&self, path: &[u8]) -> bool {
+        matches!(self.stat(path), Err(FsError::Absent))
     }
 
     fn is(&self, kind: Kind, path: &[u8]) -> bool {

@@ -85,6 +85,7 @@ impl View<'_> {
                     packages.directory(prefix).iter().for_each(|root| visit(Place { root, rest, source }));
                 }
                 Provided::Resources(resources) => {
+                    resources.check(scheme, prefix)?;
                     let declared = resources.table.prefixes(scheme).and_then(|prefixes| prefixes.get(prefix));
                     follow(declared.map_or(&[], |targets| &targets.appended), visit)?;
                 }

@@ -4,8 +4,8 @@ use super::engine::{self, Frames, Held, Name, Properties, Str, Table, Text, User
 use super::worker::Worker;
 use crate::autoload::recognition::{self, METHODS, NotNative};
 use crate::autoload::{Mapped, Mappings, Standard};
-use crate::cache;
 use crate::load::{Php, RealPath};
+use crate::{cache, composer};
 use bstr::ByteSlice;
 use std::cell::{Cell, RefCell};
 use std::hash::Hasher;
@@ -110,6 +110,18 @@ impl ClassLoader {
     #[inline(always)]
     pub fn object(&self) -> &Held {
         self.properties.object()
+    }
+
+    pub fn vendor_directory(&self) -> Option<Vec<u8>> {
+        let mappings = self.mappings(|| ());
+        if self.properties.has(VENDOR_DIRECTORY) {
+            return mappings.vendor_directory().map(<[u8]>::to_vec);
+        }
+        // A loader that maps nothing has only its own file to tell.
+        composer::vendor_directory_of(&*mappings).or_else(|| {
+            let method = UserClass::of(self.object())?.root().method(b"findfile")?;
+            method.file().strip_suffix(b"/composer/ClassLoader.php").map(<[u8]>::to_vec)
+        })
     }
 
     /// Whether only this value and its snapshot hold the object.

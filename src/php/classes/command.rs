@@ -5,7 +5,6 @@ use crate::php::engine::Parameter::Required;
 use crate::php::engine::{self, Call, Class, Exception, Method, Type};
 use crate::php::failure::{Failure, Outcome};
 use crate::php::{request, worker};
-use std::os::unix::ffi::OsStringExt;
 
 pub static CLASS: Class = Class::new(
     "Locator\\Command",
@@ -18,11 +17,8 @@ fn run(call: &Call) -> Outcome {
         return Err(Failure::Thrown(Exception::Error, "The locator command runs only under PHP's CLI".into()));
     }
     let words = call.strings(0, "argument")?;
-    let vendor_override =
-        std::env::var_os("COMPOSER_VENDOR_DIR").map(OsStringExt::into_vec).filter(|path| !path.is_empty());
     let status = request::with(|request| {
-        let surroundings =
-            Surroundings { disk: request.worker.disk(), packages: worker::package_settings(), vendor_override };
+        let surroundings = Surroundings { disk: request.worker.disk(), packages: worker::package_settings() };
         cli::run(&words, surroundings, &mut Console::default())
     });
     Ok(i64::from(status).into())

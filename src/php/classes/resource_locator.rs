@@ -3,7 +3,6 @@
 use super::common::{INTERFACE, LOADER, PATHS, PREFIX, PREPEND, URI, explanation};
 use super::mirror_locator;
 use super::package_map::{self, Packages};
-use crate::autoload::Mappings;
 use crate::error::{Error, Result};
 use crate::load::Php;
 use crate::locator::{Host, Locator, View, stream_schemes};
@@ -111,10 +110,7 @@ fn construct(call: &Call) -> Outcome {
 
 fn from_composer(call: &Call) -> Outcome {
     let composer = ClassLoader::of(&call.arguments[0], Methods::Unchecked).ok_or_else(super::common::not_composers)?;
-    let vendor = composer
-        .mappings(|| ())
-        .vendor_directory()
-        .map(|given| path::absolute(&PhpFileSystem, "vendor directory", given));
+    let vendor = composer.vendor_directory().map(|given| path::absolute(&PhpFileSystem, "vendor directory", &given));
     let locator = Locator::new(call.optional_bytes(1), call.integer(2), vendor.transpose()?)?;
     Ok(CLASS.instantiate(ResourceLocator { locator, composer: Some(composer) }))
 }

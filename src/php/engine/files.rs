@@ -104,6 +104,13 @@ impl FileSystem for PhpFileSystem {
         is_known.then(|| buffer.into_iter().take_while(|&byte| byte != 0).collect())
     }
 
+    fn variable(&self, name: &[u8]) -> Option<Vec<u8>> {
+        let mut value = Collected::default();
+        // SAFETY: the shim reads the name, and the context outlives the call.
+        unsafe { ffi::locator_variable(c_path(name)?.as_ptr(), Collected::SINK, value.context()) };
+        value.0.pop()
+    }
+
     #[inline]
     fn now(&self) -> u64 {
         OsFileSystem.now()

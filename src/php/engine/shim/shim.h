@@ -61,6 +61,7 @@ HashTable *locator_included_files(void);
 const char *locator_entry_script(void);
 const char *locator_sapi_name(void);
 const char *locator_ini(const char *name);
+void locator_variable(const char *name, locator_sink sink, void *context);
 /* zval_ptr_dtor(). */
 void locator_release(zval *value);
 uint64_t locator_hash(const char *bytes, size_t length);

@@ -75,6 +75,17 @@ const char *locator_ini(const char *name)
     return entry && entry->value ? ZSTR_VAL(entry->value) : NULL;
 }
 
+/* Under the lock that putenv() takes in another thread. */
+void locator_variable(const char *name, locator_sink sink, void *context)
+{
+    tsrm_env_lock();
+    const char *value = getenv(name);
+    if (value) {
+        sink(context, value, strlen(value));
+    }
+    tsrm_env_unlock();
+}
+
 void locator_release(zval *value)
 {
     GUARDED(zval_ptr_dtor(value));
