@@ -18,7 +18,7 @@ mod shim {
         ZEND_(DO_U?FCALL|DO_UCALL|DO_FCALL_BY_NAME|FETCH_STATIC_PROP_R|INCLUDE_OR_EVAL|INCLUDE|RECV|RETURN|NOP|EXT_.*)|\
         spl_ce_(InvalidArgument|Runtime|UnexpectedValue)Exception|zend_ce_closure|zend_empty_string|zend_autoload|zend_post_startup_cb|\
         zend_get_closure_method_def|zend_read_static_property|zend_register_class_alias_ex|display_ini_entries|\
-        zend_unregister_ini_entries";
+        zend_unregister_ini_entries|module_registry";
 
     pub fn compile() {
         println!("cargo:rerun-if-changed={DIRECTORY}");

@@ -3,6 +3,7 @@
 //! Everything outside `php` is safe Rust that knows no PHP type; docs/architecture.md has the map.
 
 pub mod autoload;
+mod braces;
 pub mod cache;
 pub mod check;
 pub mod cli;
@@ -21,6 +22,7 @@ pub mod path;
 mod php;
 mod prefix;
 pub mod preload;
+pub mod runtime;
 pub mod settings;
 pub mod source;
 mod text;

@@ -50,7 +50,7 @@ pub fn judge(
     let nearest = file.covered_by.iter().max_by_key(|(source, _)| source.path.len());
     let promised = nearest.and_then(|(source, at)| promised_class(source, at));
 
-    if let Some((line, what)) = outline.fault.filter(|_| promised.is_some() || autoloadable.contains(&true)) {
+    if let Some((line, what)) = outline.fault.clone().filter(|_| promised.is_some() || autoloadable.contains(&true)) {
         let message = format!("PHP cannot load this file: {what}");
         findings.push(Finding::of_file(&file.path, line, Rule::BrokenFile, message));
     }

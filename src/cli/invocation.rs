@@ -11,6 +11,7 @@ use crate::fs::Kind;
 use crate::locator::{Host, Locator, View};
 use crate::packages::Settings;
 use crate::path;
+use crate::runtime::Runtime;
 use once_cell::unsync::OnceCell;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -20,6 +21,7 @@ type Answer = fn(&Invocation, &View, &mut Console) -> Outcome;
 /// What the process gives the command besides its arguments.
 pub struct Surroundings<'a> {
     pub disk: Disk<'a>,
+    pub php: &'a dyn Runtime,
     /// The INI settings, which `--packages` and `--package-root` override.
     pub packages: Settings,
 }
@@ -27,6 +29,7 @@ pub struct Surroundings<'a> {
 pub(super) struct Invocation<'a> {
     pub arguments: &'a Arguments,
     pub disk: Disk<'a>,
+    pub php: &'a dyn Runtime,
     pub start: Vec<u8>,
     project: OnceCell<Result<Project, Vec<u8>>>,
 }
@@ -39,7 +42,7 @@ impl<'a> Invocation<'a> {
         if !disk.fs.is(Kind::Directory, &start) {
             return Err(Failure::Usage(format!("{} is not a directory", shown(&start))));
         }
-        Ok(Self { arguments, disk, start, project: OnceCell::new() })
+        Ok(Self { arguments, disk, php: surroundings.php, start, project: OnceCell::new() })
     }
 
     fn found_project(&self) -> Result<Result<&Project, &Vec<u8>>, Failure> {

@@ -11,5 +11,6 @@ mod loader;
 mod loading;
 mod module;
 mod request;
+mod runtime;
 mod stand_ins;
 mod worker;

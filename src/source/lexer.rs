@@ -9,6 +9,8 @@ use std::cell::Cell;
 pub(super) struct Source<'a> {
     text: Cow<'a, str>,
     is_widened: bool,
+    /// Whether `<?` opens code.
+    pub has_short_tags: bool,
     /// An offset, and the line breaks before it.
     counted: Cell<(usize, usize)>,
 }
@@ -17,7 +19,7 @@ impl<'a> Source<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let text =
             str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed);
-        Self { is_widened: matches!(text, Cow::Owned(_)), text, counted: Cell::default() }
+        Self { is_widened: matches!(text, Cow::Owned(_)), text, has_short_tags: false, counted: Cell::default() }
     }
 
     pub fn bytes(&self, token: Token) -> Cow<'_, [u8]> {
@@ -47,12 +49,32 @@ impl<'a> Source<'a> {
         breaks + 1
     }
 
+    /// Where the next open tag is, if it is a short one.
+    fn short_tag_after(&self, start: usize) -> Option<usize> {
+        let text = self.text.as_bytes().get(start..).filter(|_| self.has_short_tags)?;
+        memchr::memmem::find(text, b"<?").filter(|&at| is_short_tag(&text[at..])).map(|at| start + at)
+    }
+
     /// The tokens that are not comments, and where something is left open at the end.
     pub fn tokens(&self) -> (Vec<Token>, Option<(u32, &'static str)>) {
         use TokenKind::*;
         let (mut lexer, mut tokens) = (Lexer::new(&self.text), Vec::<Token>::with_capacity(self.text.len() / 8));
+        let mut text_start = Some(self.text.len() - without_shebang(self.text.as_bytes()).len());
         loop {
+            // The lexer knows no short tags, so it starts anew behind each.
+            if let Some((start, tag)) = text_start.take().and_then(|start| Some((start, self.short_tag_after(start)?)))
+            {
+                let token = |kind, from: usize, to: usize| {
+                    let mut token = Token::eof(to as u32);
+                    (token.kind, token.span.start) = (kind, from as u32);
+                    token
+                };
+                tokens.extend((start < tag).then(|| token(InlineHtml, start, tag)));
+                tokens.push(token(OpenTag, tag, tag + 2));
+                lexer = Lexer::new_at(&self.text, tag + 2);
+            }
             let token = lexer.next_token();
+            text_start = (token.kind == CloseTag).then_some(token.span.end as usize);
             match token.kind {
                 Eof => break,
                 HaltCompiler if !tokens.last().is_some_and(|last| matches!(last.kind, Arrow | NullsafeArrow)) => {
@@ -70,4 +92,15 @@ impl<'a> Source<'a> {
         });
         (tokens, unclosed)
     }
+}
+
+pub(super) fn is_short_tag(text: &[u8]) -> bool {
+    let is_long = text.get(..5).is_some_and(|tag| tag.eq_ignore_ascii_case(b"<?php"))
+        && text.get(5).is_none_or(|next| b" \t\r\n".contains(next));
+    text.starts_with(b"<?") && !text.starts_with(b"<?=") && !is_long
+}
+
+/// PHP passes over a first line that starts with `#!`.
+pub(super) fn without_shebang(code: &[u8]) -> &[u8] {
+    if code.starts_with(b"#!") { memchr::memchr(b'\n', code).map_or(&[], |end| &code[end + 1..]) } else { code }
 }

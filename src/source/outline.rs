@@ -1,6 +1,7 @@
 //! Which classes a PHP file declares, and whether it does anything else.
 
 use super::lexer::Source;
+use super::start;
 use crate::autoload::name;
 use crate::text;
 use foldhash::HashSet;
@@ -21,10 +22,12 @@ pub struct Declaration {
 pub struct Outline {
     /// Classes, interfaces, traits and enums, each once.
     pub classes: Vec<Declaration>,
+    /// The functions that PHP declares as soon as it has compiled the file, whatever comes before them.
+    pub functions: Vec<Declaration>,
     /// Whether including the file does more than declare its classes and ask for others to be loaded.
     pub has_effects: bool,
     /// A line, and what there keeps PHP from compiling the file, as far as tokens can show that.
-    pub fault: Option<(usize, &'static str)>,
+    pub fault: Option<(usize, String)>,
 }
 
 struct Scanner<'a> {
@@ -38,7 +41,12 @@ struct Scanner<'a> {
 
 impl Outline {
     pub fn of(bytes: &[u8]) -> Self {
-        let source = Source::new(bytes);
+        Self::read(bytes, false)
+    }
+
+    pub(super) fn read(bytes: &[u8], has_short_tags: bool) -> Self {
+        let mut source = Source::new(bytes);
+        source.has_short_tags = has_short_tags;
         let (tokens, unclosed) = source.tokens();
         let mut scanner = Scanner {
             source: &source,
@@ -50,10 +58,9 @@ impl Outline {
         };
         let open_block = scanner.scan().map(|offset| (offset, "a block is never closed"));
         let wide = text::narrow(bytes).is_none().then_some((0, text::NOT_UTF8));
-        Self {
-            fault: wide.or(unclosed).or(open_block).map(|(offset, what)| (source.line(offset), what)),
-            ..scanner.outline
-        }
+        let fault = wide.or(unclosed).or(open_block).map(|(offset, what)| (offset, what.into()));
+        let fault = fault.or_else(|| start::fault(&source, &tokens));
+        Self { fault: fault.map(|(offset, what)| (source.line(offset), what)), ..scanner.outline }
     }
 
     /// PHP's class names ignore ASCII case.
@@ -82,6 +89,7 @@ impl Scanner<'_> {
                     continue;
                 }
                 self.outline.has_effects |= self.declared_at(at).is_none();
+                self.declare_function(at);
             }
             match token.kind {
                 LeftBrace => braces.push(token.span.start),
@@ -170,6 +178,15 @@ impl Scanner<'_> {
         Some(self.source.bytes(*self.tokens.get(at + 1)?).into_owned()).filter(|short| name::is_valid(short))
     }
 
+    fn declare_function(&mut self, at: usize) {
+        let name_at = at + 1 + usize::from(self.kind(at + 1) == Ampersand);
+        if self.kind(at) == Function && self.kind(name_at) != LeftParen && self.kind(name_at + 1) == LeftParen {
+            let name = [&self.namespace[..], &self.source.bytes(self.tokens[name_at])].concat();
+            let line = self.source.line(self.tokens[at].span.start);
+            self.outline.functions.push(Declaration { name, line, is_conditional: false, follows_exit: false });
+        }
+    }
+
     fn declare(&mut self, at: usize, is_conditional: bool) {
         let Some(short) = self.declared_at(at) else { return };
         let name = [&self.namespace[..], &short].concat();
@@ -251,9 +268,15 @@ mod tests {
     }
 
     #[test]
+    fn finds_the_functions_that_need_no_condition() {
+        let source = b"<?php namespace A { use function b; return; function &c() { function d() {} } if (1) { function e() {} } }";
+        assert!(Outline::of(source).functions.iter().map(|function| &function.name).eq([b"A\\c"]));
+    }
+
+    #[test]
     fn reports_what_cannot_compile() {
-        assert_eq!(Outline::of(b"<?php\nclass A {\n").fault, Some((2, "a block is never closed")));
-        assert_eq!(Outline::of(b"<?php\n\n'a").fault, Some((3, "a string is never closed")));
-        assert_eq!(Outline::of(b"\xFF\xFE<\0?\0").fault, Some((1, text::NOT_UTF8)));
+        assert_eq!(Outline::of(b"<?php\nclass A {\n").fault, Some((2, "a block is never closed".into())));
+        assert_eq!(Outline::of(b"<?php\n\n'a").fault, Some((3, "a string is never closed".into())));
+        assert_eq!(Outline::of(b"\xFF\xFE<\0?\0").fault, Some((1, text::NOT_UTF8.into())));
     }
 }

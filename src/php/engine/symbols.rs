@@ -5,6 +5,7 @@ use super::string::Str;
 use super::table::{Name, Table};
 use super::unwinding::guarded;
 use crate::load::Declared;
+use crate::runtime::BuiltIn;
 use ext_php_rs::ffi::{IS_PTR, ZEND_USER_FUNCTION, zend_class_entry, zend_hash_str_find_ptr_lc};
 use std::ptr::NonNull;
 
@@ -30,6 +31,22 @@ impl DeclaredClass {
     #[inline(always)]
     pub(super) fn as_ptr(self) -> *mut zend_class_entry {
         self.0.as_ptr()
+    }
+}
+
+pub fn is_built_in(kind: BuiltIn, name: &[u8]) -> bool {
+    let name = name.to_ascii_lowercase();
+    // SAFETY: the tables last for the request, and hold classes, functions and modules.
+    unsafe {
+        match kind {
+            BuiltIn::Class => {
+                DeclaredClass::by_name(&name).is_some_and(|class| class.0.as_ref().type_ as u32 != ffi::ZEND_USER_CLASS)
+            }
+            BuiltIn::Function => Table::at(ffi::locator_function_table())
+                .get(&name)
+                .is_some_and(|function| u32::from((*function.0.value.func).type_) != ZEND_USER_FUNCTION),
+            BuiltIn::Extension => Table::at(&raw const ffi::module_registry).get(&name).is_some(),
+        }
     }
 }
 

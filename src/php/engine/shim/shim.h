@@ -227,6 +227,11 @@ typedef bool (*locator_map_reader)(const zend_string *file, const char *source, 
 void locator_compile_startup(locator_map_reader reader);
 void locator_compile_shutdown(void);
 
+/* ---- syntax.c ---- */
+
+/* Gives the line of a syntax error and sets `message`, or leaves that alone. */
+uint32_t locator_parse(const char *code, size_t length, zval *message);
+
 /* ---- streams.c ---- */
 
 typedef enum { LOCATOR_OPEN, LOCATOR_STAT, LOCATOR_LIST } locator_question;

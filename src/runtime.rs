@@ -1,0 +1,59 @@
+//! What the command asks of the PHP that runs it. No answer runs any of a project's code.
+
+use crate::load::NotBinding;
+use crate::settings;
+use std::ffi::CStr;
+
+#[derive(Debug, Clone, Copy)]
+pub enum BuiltIn {
+    Class,
+    Function,
+    Extension,
+}
+
+pub trait Runtime {
+    /// As `PHP_VERSION_ID`.
+    fn version_id(&self) -> u32;
+
+    /// `None` if the setting is unknown or empty.
+    fn setting(&self, name: &CStr) -> Option<Vec<u8>>;
+
+    fn has(&self, kind: BuiltIn, name: &[u8]) -> bool;
+
+    /// The line and the message with which PHP's parser refuses a file.
+    fn parse_error(&self, code: &[u8]) -> Option<(usize, Vec<u8>)>;
+
+    fn binding_objection(&self) -> Option<NotBinding>;
+
+    fn is_on(&self, setting: &CStr) -> bool {
+        self.setting(setting).and_then(|value| settings::switch(&value)) == Some(true)
+    }
+}
+
+/// For tests: a PHP with these settings, whose parser takes everything.
+#[cfg(test)]
+#[derive(Default)]
+pub struct FakeRuntime(pub &'static [(&'static str, &'static str)]);
+
+#[cfg(test)]
+impl Runtime for FakeRuntime {
+    fn version_id(&self) -> u32 {
+        80200
+    }
+
+    fn setting(&self, name: &CStr) -> Option<Vec<u8>> {
+        self.0.iter().find(|setting| setting.0.as_bytes() == name.to_bytes()).map(|setting| setting.1.into())
+    }
+
+    fn has(&self, _: BuiltIn, name: &[u8]) -> bool {
+        name == b"strlen"
+    }
+
+    fn parse_error(&self, _: &[u8]) -> Option<(usize, Vec<u8>)> {
+        None
+    }
+
+    fn binding_objection(&self) -> Option<NotBinding> {
+        None
+    }
+}
