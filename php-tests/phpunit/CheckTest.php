@@ -37,11 +37,11 @@ final class CheckTest extends TestCase
     public function testTrickySourcesDoNotFoolItAndNoneIsRun(): void
     {
         $project = self::project([
-            'src/Suit.php' => "\u{FEFF}<?php namespace App; #[Attr(Other::class)] enum Suit: string { case A = 'class B {}'; }",
+            'src/Suit.php' => "#!/usr/bin/env php\n<?php namespace App; #[Attr(Other::class)] enum Suit: string { case A = 'class B {}'; }",
             'src/Helps.php' => "<?php // \xE9\nnamespace App; trait Helps { function f() { return new class extends \\stdClass {}; } }",
             'src/Either.php' => '<?php namespace App; exit(9); if (true) { class Either {} } else { class Either {} }',
             'src/Sub/Two.php' => '<?php namespace App { } namespace App\Sub { interface Two {} }',
-            'src/Page.php' => "class Html {}<?php namespace App; \$a = <<<X\n class Doc {} {\$b['X']}\n X; final class Page {} ?> class Html {}",
+            'src/Page.php' => "<?php namespace App; ?>class Html {}<?php \$a = <<<X\n class Doc {} {\$b['X']}\n X; final class Page {} ?> class Html {}",
             'src/helpers.php' => '<?php function f() {}',
             'src/Fixtures/x.php' => '<?php class Excluded {}',
             'tests/ATest.php' => '<?php namespace App\Tests; class ATest {}',
@@ -72,6 +72,18 @@ final class CheckTest extends TestCase
         $annotations = explode("\n", trim(Process::locator("$project", 'check', '--format=github')->out));
         self::assertCount(7, $annotations);
         self::assertStringStartsWith('::error file=src/Copy%2C 1.php,line=2,title=wrong-file (PSR-4 rule 5)::Class App\A ', $annotations[2]);
+    }
+
+    public function testAFindingNeverAsksForWhatIsAlreadySo(): void
+    {
+        $files = ['lib/C/X.php' => Tree::declare('C\X'), 'lib/B/Y.php' => Tree::declare('B_Z'), 'src/Bar.php' => Tree::declare('Lib\Foo')];
+        $autoload = ['psr-0' => ['A\\' => 'lib', 'B_' => 'lib'], 'psr-4' => ['Lib\\' => 'src', 'Application\\' => 'src']];
+        $findings = Process::locator((new Tree($files + ['composer.json' => json_encode(['autoload' => $autoload])]))->path, 'check', '--format=json')->json()['findings'];
+        self::assertSame([
+            'Class B_Z is in the wrong file: it belongs in lib/B/Z.php; this file should declare B_Y',
+            'Class C\X is outside the base namespaces "B_", "A\" of its directory',
+            'Class Lib\Foo is in the wrong file: it belongs in src/Foo.php; this file should declare Lib\Bar',
+        ], array_column($findings, 'message'));
     }
 
     private static function project(array $files): Tree

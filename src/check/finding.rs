@@ -1,6 +1,10 @@
 //! What `check` reports.
 
+use crate::composer::Package;
+use crate::fs::FileSystem;
 use crate::source::Declaration;
+use bstr::ByteSlice;
+use serde_json::Value;
 
 /// What a finding breaks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,6 +21,12 @@ pub enum Rule {
     NoClass,
     DuplicateClass,
     CaseClash,
+    InvalidManifest,
+    UnreadableDirectory,
+    MissingFile,
+    BrokenAutoloader,
+    Platform,
+    Redeclaration,
 }
 
 impl Rule {
@@ -35,6 +45,12 @@ impl Rule {
             Self::NoClass => ("no-class", "PSR-X mapping"),
             Self::DuplicateClass => ("duplicate-class", "PSR-4 rule 5"),
             Self::CaseClash => ("case-clash", "PSR-4 rule 5"),
+            Self::InvalidManifest => ("invalid-manifest", "Composer"),
+            Self::UnreadableDirectory => ("unreadable-directory", "Composer"),
+            Self::MissingFile => ("missing-file", "Composer"),
+            Self::BrokenAutoloader => ("broken-autoloader", "Composer"),
+            Self::Platform => ("unmet-platform", "Composer"),
+            Self::Redeclaration => ("redeclaration", "Composer"),
         }
     }
 }
@@ -51,6 +67,21 @@ pub struct Finding {
 impl Finding {
     pub(super) fn of_file(file: &[u8], line: usize, rule: Rule, message: String) -> Self {
         Self { file: file.to_vec(), line, rule, class: None, message }
+    }
+
+    /// The line is that of the last of `place`, a chain of keys and values, each looked for after the one before.
+    pub(super) fn of_manifest(
+        fs: &dyn FileSystem,
+        package: &Package,
+        place: &[&str],
+        rule: Rule,
+        message: String,
+    ) -> Self {
+        let text = fs.read(&package.manifest_file, usize::MAX).unwrap_or_default().replace(b"\\/", b"/");
+        let offset = place.iter().fold(0, |from, part| {
+            text[from..].find(Value::from(*part).to_string()).map_or(from, |found| from + found + 1)
+        });
+        Self::of_file(&package.manifest_file, text[..offset].lines().count().max(1), rule, message)
     }
 
     pub(super) fn of_class(file: &[u8], class: &Declaration, rule: Rule, message: String) -> Self {

@@ -1,175 +1,245 @@
-//! The `autoload` sections of packages, and what is wrong with them as mappings.
+//! The `autoload` sections of packages, read as Composer's `parseAutoloadsType()` does, and what is wrong with them.
 
+use super::exclusion::Exclusion;
 use super::{Finding, Rule};
 use crate::autoload::{Standard, name};
-use crate::composer::{Package, strings};
+use crate::composer::{Installed, Package};
 use crate::error::{quoted, shown};
 use crate::fs::{FileSystem, Kind};
-use crate::path;
+use crate::{braces, path};
 use bstr::ByteSlice;
-use regex_lite::Regex;
+use indexmap::IndexMap;
 use serde_json::Value;
-use wildcard::WildcardBuilder;
+use std::cmp::Reverse;
 
 /// A file or directory to scan.
 pub struct Source {
     pub path: Vec<u8>,
     /// The standard and base namespace; `None` for a class map.
     pub base: Option<(Standard, Vec<u8>)>,
+    /// Whether its classes are examined. Of the others only what would stop Composer is reported.
+    pub is_examined: bool,
 }
 
 #[derive(Default)]
 pub struct Sources {
+    /// In the order in which Composer scans them.
     pub all: Vec<Source>,
-    /// From `exclude-from-classmap`: a directory, and a pattern for what lies below it.
-    excluded: Vec<(Vec<u8>, Regex)>,
+    pub exclusions: Vec<Exclusion>,
+    /// The `files` entries, by package and spelling: Composer runs each of those once.
+    pub files: IndexMap<(String, String), Vec<u8>>,
 }
 
 struct Reader<'a> {
     fs: &'a dyn FileSystem,
     package: &'a Package,
+    is_examined: bool,
     sources: &'a mut Sources,
     findings: &'a mut Vec<Finding>,
 }
 
 impl Sources {
-    pub fn of<'a>(
+    pub fn of(
         fs: &dyn FileSystem,
-        packages: impl Iterator<Item = &'a Package>,
+        root: &Package,
+        installed: &Installed,
+        with_vendor: bool,
         findings: &mut Vec<Finding>,
     ) -> Self {
         let mut sources = Self::default();
-        for package in packages {
-            let before = findings.len();
-            let mut reader = Reader { fs, package, sources: &mut sources, findings };
-            reader.section("autoload", &package.manifest["autoload"]);
-            if package.is_root {
-                reader.section("autoload-dev", &package.manifest["autoload-dev"]);
-                if reader.sources.all.is_empty() && reader.findings.len() == before {
-                    reader.report(&[], Rule::NoMapping, "No namespace is mapped; add an autoload.psr-4 section".into());
-                }
+        for package in std::iter::once(root).chain(installed.by_precedence()) {
+            let (before, is_examined) = (findings.len(), package.is_root || with_vendor);
+            let mut reader = Reader { fs, package, is_examined, sources: &mut sources, findings };
+            if fs.is_absent(&package.directory) {
+                let message =
+                    format!("The package {} is missing; run composer install", shown(package.name.as_bytes()));
+                reader.report(&[], Rule::MissingDirectory, message);
+                continue;
+            }
+            reader.section("autoload");
+            if package.is_root && !installed.lacks_dev {
+                reader.section("autoload-dev");
+            }
+            if package.is_root && reader.sources.all.is_empty() && reader.findings.len() == before {
+                reader.report(&[], Rule::NoMapping, "No namespace is mapped; add an autoload.psr-4 section".into());
             }
         }
+        let rank = |source: &Source| {
+            source.base.clone().map(|(standard, prefix)| (Reverse(prefix), standard != Standard::Psr4))
+        };
+        sources.all.sort_by_cached_key(rank);
         sources
     }
+}
 
-    pub fn excludes(&self, file: &[u8]) -> bool {
-        let matches = |(directory, pattern): &(Vec<u8>, Regex)| {
-            path::below(directory, file).is_some_and(|rest| pattern.is_match(&rest.to_str_lossy()))
-        };
-        self.excluded.iter().any(matches)
+/// The keys and values of what PHP would decode as an array.
+fn entries(value: &Value) -> Vec<(String, &Value)> {
+    match value {
+        Value::Array(items) => items.iter().enumerate().map(|(index, item)| (index.to_string(), item)).collect(),
+        _ => value.as_object().into_iter().flatten().map(|(key, item)| (key.clone(), item)).collect(),
     }
 }
 
 impl Reader<'_> {
-    fn section(&mut self, section: &str, value: &Value) {
-        for (key, value) in self.object(&[section], value) {
-            match key.as_str() {
-                "psr-4" => self.prefixes(section, Standard::Psr4, value),
-                "psr-0" => self.prefixes(section, Standard::Psr0, value),
-                "classmap" => self.list(&[section, key], value).iter().for_each(|entry| self.class_map(section, entry)),
-                "exclude-from-classmap" => {
-                    self.list(&[section, key], value).iter().for_each(|entry| self.exclude(entry))
+    fn section(&mut self, section: &str) {
+        let package = self.package;
+        for (kind, value) in entries(&package.manifest[section]) {
+            for (key, paths) in entries(value) {
+                let place = [section, &kind, &key];
+                match kind.as_str() {
+                    "psr-4" => self.prefix(place, Standard::Psr4, paths),
+                    "psr-0" => self.prefix(place, Standard::Psr0, paths),
+                    "classmap" => {
+                        self.paths(&place[..2], paths).iter().for_each(|entry| self.class_map(section, entry))
+                    }
+                    "files" => self.paths(&place[..2], paths).iter().for_each(|entry| self.file(section, entry)),
+                    "exclude-from-classmap" => {
+                        self.paths(&place[..2], paths).iter().for_each(|entry| self.exclude(entry))
+                    }
+                    _ => {}
                 }
-                _ => {}
             }
         }
     }
 
-    fn object<'v>(&mut self, place: &[&str], value: &'v Value) -> Vec<(&'v String, &'v Value)> {
-        if !(value.is_object() || value.is_null() || value.as_array().is_some_and(Vec::is_empty)) {
-            self.report(
-                place,
-                Rule::InvalidMapping,
-                format!("{} must be an object", shown(place.join(".").as_bytes())),
-            );
+    fn paths<'v>(&mut self, place: &[&str], value: &'v Value) -> Vec<&'v str> {
+        let items = if value.is_array() || value.is_object() {
+            entries(value).into_iter().map(|item| item.1).collect()
+        } else {
+            vec![value]
+        };
+        // Composer's schema refuses a null among the root's prefixes; anywhere else it is no path.
+        let is_tolerated = |item: &Value| item.is_null() && (place.len() == 2 || !self.package.is_root);
+        if self.is_examined && !items.iter().all(|item| item.is_string() || is_tolerated(item)) {
+            let message = format!("{} must be a path or a list of paths", shown(place.join(".").as_bytes()));
+            self.report(place, Rule::InvalidMapping, message);
         }
-        value.as_object().into_iter().flatten().collect()
+        items.into_iter().filter_map(Value::as_str).collect()
     }
 
-    fn list<'v>(&mut self, place: &[&str], value: &'v Value) -> Vec<&'v str> {
-        strings(value).unwrap_or_else(|| {
-            self.report(
-                place,
-                Rule::InvalidMapping,
-                format!("{} must be a path or a list of paths", shown(place.join(".").as_bytes())),
-            );
-            Vec::new()
-        })
-    }
-
-    fn prefixes(&mut self, section: &str, standard: Standard, value: &Value) {
-        for (key, directories) in self.object(&[section, standard.name()], value) {
-            let (place, prefix) = ([section, standard.name(), key], key.as_bytes());
-            let namespace = prefix.strip_suffix(b"\\").or((standard == Standard::Psr0).then_some(prefix));
-            if !prefix.is_empty() && !namespace.is_some_and(name::is_valid) {
-                let message = format!("The prefix {} is not a namespace followed by a backslash", quoted(prefix));
+    fn prefix(&mut self, place: [&str; 3], standard: Standard, directories: &Value) {
+        let (key, is_psr4) = (place[2], standard == Standard::Psr4);
+        let prefix = key.trim_start_matches('\\').as_bytes();
+        let namespace = prefix.strip_suffix(b"\\").or((!is_psr4).then_some(prefix));
+        if !prefix.is_empty() && !namespace.is_some_and(name::is_valid) {
+            if self.is_examined || namespace.is_none() {
+                let message =
+                    format!("The prefix {} is not a namespace followed by a backslash", quoted(key.as_bytes()));
                 self.report(&place, Rule::InvalidMapping, message);
-                continue;
             }
-            for relative in self.list(&place, directories) {
-                let directory = self.resolve(relative);
-                if self.fs.is(Kind::Directory, &directory) {
-                    self.sources.all.push(Source { path: directory, base: Some((standard, prefix.to_vec())) });
-                } else {
-                    self.missing(&[section, standard.name(), key, relative], &directory, &quoted(prefix).to_string());
-                }
+            return;
+        } else if is_psr4 && !self.package.is_root && self.package.manifest["target-dir"].is_string() {
+            return self.report(&place, Rule::InvalidMapping, "Composer refuses PSR-4 together with target-dir".into());
+        }
+        for relative in self.paths(&place, directories) {
+            let directory = path::without_dots(&self.resolve(&relative.replace('\\', "/")));
+            if self.fs.stat(&directory).map_or(!self.fs.is_absent(&directory), |stat| stat.kind == Kind::Directory) {
+                self.add(directory, Some((standard, prefix.to_vec())));
+            } else if self.is_examined {
+                self.missing(
+                    &[place[0], place[1], key, relative],
+                    Rule::MissingDirectory,
+                    &directory,
+                    &quoted(key.as_bytes()).to_string(),
+                );
             }
         }
     }
 
-    /// A segment of the entry may hold `*`.
     fn class_map(&mut self, section: &str, entry: &str) {
-        let whole = self.resolve(entry);
-        let mut paths = vec![b"/".to_vec()];
-        for segment in path::segments(&whole) {
-            let builder = WildcardBuilder::new(segment).without_escape().without_one_metasymbol();
-            let wildcard = builder.build().ok().filter(|_| segment.contains(&b'*'));
-            let step = |directory: &Vec<u8>| {
-                let matching = |wildcard: &wildcard::Wildcard| {
-                    self.fs.list(directory).into_iter().flatten().filter(|name| wildcard.is_match(name)).collect()
-                };
-                let names = wildcard.as_ref().map_or_else(|| vec![segment.to_vec()], matching);
-                names.iter().map(|name| path::join(directory, name)).collect::<Vec<_>>()
-            };
-            paths = paths.iter().flat_map(step).collect();
-        }
-        paths.retain(|path| self.fs.exists(path));
+        let whole = self.resolve(&self.with_target(entry));
+        let paths = match self.fs.is_absent(&whole) {
+            true if entry.contains('*') => directories_matching(self.fs, &self.resolve(""), &whole),
+            true => Vec::new(),
+            false => vec![whole.clone()],
+        };
         if paths.is_empty() {
-            self.missing(&[section, "classmap", entry], &whole, "the class map");
+            self.missing(
+                &[section, "classmap", entry],
+                Rule::MissingDirectory,
+                &path::without_dots(&whole),
+                "the class map",
+            );
         }
-        self.sources.all.extend(paths.into_iter().map(|path| Source { path, base: None }));
+        paths.iter().for_each(|path| self.add(path::without_dots(path), None));
     }
 
-    /// As in Composer, `*` stays within a segment, `**` does not, and what lies below a match is matched too.
+    fn file(&mut self, section: &str, entry: &str) {
+        let file = path::without_dots(&self.resolve(&self.with_target(entry).replace('\\', "/")));
+        match self.fs.is_absent(&file) {
+            true => self.missing(&[section, "files", entry], Rule::MissingFile, &file, &format!("{section}.files")),
+            false => _ = self.sources.files.insert((self.package.name.clone(), entry.into()), file),
+        }
+    }
+
     fn exclude(&mut self, entry: &str) {
-        let entry = entry.replace('\\', "/");
-        let segments: Vec<_> = entry.split('/').filter(|segment| !segment.is_empty()).collect();
-        let (dots, rest) = segments.split_at(segments.iter().take_while(|s| matches!(**s, "." | "..")).count());
-        let pattern = regex_lite::escape(&rest.join("/")).replace(r"\*\*", ".+").replace(r"\*", "[^/]+");
-        let directory = self.resolve(&dots.join("/"));
-        self.sources.excluded.extend(Regex::new(&format!("^/{pattern}($|/)")).map(|pattern| (directory, pattern)));
+        self.sources.exclusions.extend(Exclusion::new(&self.resolve(""), &self.with_target(entry)));
     }
 
+    fn add(&mut self, path: Vec<u8>, base: Option<(Standard, Vec<u8>)>) {
+        self.sources.all.push(Source { path, base, is_examined: self.is_examined });
+    }
+
+    /// A dependency's paths start above its `target-dir`, and there even if they start with a slash.
     fn resolve(&self, relative: &str) -> Vec<u8> {
-        path::tidy(self.fs, &path::against(&self.package.directory, relative.replace('\\', "/").as_bytes()))
+        let directory = &self.package.directory;
+        if self.package.is_root {
+            return path::against(directory, relative.as_bytes());
+        }
+        let above = path::segments(&self.package.target_directory()).fold(&directory[..], |at, _| path::parent(at));
+        path::join(above, relative.as_bytes())
     }
 
-    fn missing(&mut self, place: &[&str], path: &[u8], owner: &str) {
+    /// A path of `files`, `classmap` or `exclude-from-classmap` may be written with the `target-dir` or without.
+    fn with_target(&self, entry: &str) -> String {
+        let target = self.package.target_directory().to_str_lossy().into_owned();
+        match entry.trim_start_matches('/') {
+            _ if target.is_empty() => entry.into(),
+            rest if self.package.is_root => rest.strip_prefix(&target).unwrap_or(rest).trim_start_matches('/').into(),
+            _ if self.fs.exists(&self.resolve(entry)) => entry.into(),
+            _ => format!("{target}/{entry}"),
+        }
+    }
+
+    fn missing(&mut self, place: &[&str], rule: Rule, path: &[u8], owner: &str) {
         let short = |path: &[u8]| quoted(path::relative(&self.package.directory, path)).to_string();
-        let hint =
-            path::in_other_case(self.fs, path).map(|other| format!("; {} differs in letter case", short(&other)));
-        let message = format!("The directory {} of {owner} is missing{}", short(path), hint.unwrap_or_default());
-        self.report(place, Rule::MissingDirectory, message);
+        let hint = match path::in_other_case(self.fs, path) {
+            _ if !self.fs.permits(path) => ", or outside open_basedir".into(),
+            Some(other) => format!("; {} differs in letter case", short(&other)),
+            None if path.contains(&b'*') => "; a wildcard matches directories only".into(),
+            None => String::new(),
+        };
+        let what = if rule == Rule::MissingFile { "file" } else { "directory" };
+        self.report(place, rule, format!("The {what} {} of {owner} is missing{hint}", short(path)));
     }
 
-    /// The line is that of the last of `place`, a chain of keys and values, each looked for after the one before.
     fn report(&mut self, place: &[&str], rule: Rule, message: String) {
-        let file = self.package.manifest_file.clone();
-        let text = self.fs.read(&file, usize::MAX).unwrap_or_default().replace(b"\\/", b"/");
-        let offset = place.iter().fold(0, |from, part| {
-            text[from..].find(Value::from(*part).to_string()).map_or(from, |found| from + found + 1)
-        });
-        self.findings.push(Finding::of_file(&file, text[..offset].lines().count().max(1), rule, message));
+        self.findings.push(Finding::of_manifest(self.fs, self.package, place, rule, message));
     }
+}
+
+/// As `glob()` with `GLOB_BRACE | GLOB_ONLYDIR`. No character of `base` is special.
+fn directories_matching(fs: &dyn FileSystem, base: &[u8], whole: &[u8]) -> Vec<Vec<u8>> {
+    let (base, pattern) = path::below(base, whole).map_or((&b"/"[..], whole), |rest| (base, rest));
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let step = |directories: Vec<Vec<u8>>, segment: &[u8]| -> Vec<Vec<u8>> {
+        let mut text = segment.to_str_lossy().replace("[^", "[!").chars().collect::<Vec<_>>();
+        text.dedup_by(|a, b| (*a, *b) == ('*', '*'));
+        let wildcard =
+            glob::Pattern::new(&String::from_iter(text)).ok().filter(|_| segment.find_byteset(b"*?[").is_some());
+        let inside = |directory: &Vec<u8>| {
+            let mut names =
+                if wildcard.is_some() { fs.list(directory).unwrap_or_default() } else { vec![segment.to_vec()] };
+            names.retain(|name| {
+                wildcard.as_ref().is_none_or(|wildcard| wildcard.matches_with(&name.to_str_lossy(), options))
+            });
+            names.iter().map(|name| path::join(directory, name)).collect::<Vec<_>>()
+        };
+        directories.iter().flat_map(inside).filter(|path| fs.is(Kind::Directory, path)).collect()
+    };
+    let alternatives = braces::alternatives(pattern).unwrap_or_else(|_| vec![pattern.to_vec()]);
+    let mut all: Vec<_> =
+        alternatives.iter().flat_map(|one| path::segments(one).fold(vec![base.to_vec()], step)).collect();
+    all.sort();
+    all
 }

@@ -1,6 +1,7 @@
 use super::*;
 use crate::composer::Package;
 use crate::fs::FakeFileSystem;
+use crate::runtime::FakeRuntime;
 use bstr::ByteSlice;
 
 /// Findings as `file:line rule`, for files given as a path and the PHP code after the open tag.
@@ -14,7 +15,12 @@ fn findings(autoload: &str, files: &[(&str, &str)]) -> Vec<String> {
     };
     let describe =
         |found: &Finding| format!("{}:{} {}", found.file[3..].as_bstr(), found.line, found.rule.describe().0);
-    check(fs.disk(), &project, false, &mut |_, _| {}).unwrap().findings.iter().map(describe).collect()
+    check(fs.disk(), &FakeRuntime::default(), &project, false, &mut |_, _| {})
+        .unwrap()
+        .findings
+        .iter()
+        .map(describe)
+        .collect()
 }
 
 const APP: &str = r#"{"psr-4": {"App\\": "src/"}}"#;

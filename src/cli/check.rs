@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let (arguments, project) = (invocation.arguments, invocation.project()?);
     let mut progress = |done, total| console.progress(|| format!("Reading file {done} of {total}"));
-    let report = check::check(invocation.disk, project, arguments.vendor, &mut progress)?;
+    let report = check::check(invocation.disk, invocation.php, project, arguments.vendor, &mut progress)?;
     // Function and configuration files commonly lie in mapped directories, so they count only on request.
     let (findings, tolerated): (Vec<_>, Vec<_>) =
         report.findings.iter().partition(|finding| arguments.strict || finding.rule != Rule::NoClass);
@@ -68,6 +68,9 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     if !tolerated.is_empty() && arguments.format == Format::Text {
         let files = counted(tolerated.len(), "mapped file declares", "mapped files declare");
         console.line(format!("{files} no class, which PSR-X does not allow; --strict reports that too"));
+    }
+    if !project.is_installed(invocation.disk) && arguments.format == Format::Text {
+        console.remark("Nothing is installed, so the packages and vendor/autoload.php are not checked.");
     }
     Ok(findings.is_empty())
 }
