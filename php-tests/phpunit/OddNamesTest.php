@@ -48,7 +48,8 @@ final class OddNamesTest extends TestCase
 
         $app->write(['preload.php' => Process::locator("$app", 'preload', '--from=recordings')->ok()]);
         $ini = ['opcache.enable_cli' => 1, 'opcache.preload' => "$app/preload.php", 'opcache.preload_user' => exec('id -un')];
-        self::assertSame('10', Process::php(['-r', 'echo count(opcache_get_status()["preload_statistics"]["classes"]);'], $ini)->ok());
+        // Composer itself spoils the entry that has a line break.
+        self::assertSame('9', Process::php(['-r', 'echo count(opcache_get_status()["preload_statistics"]["classes"]);'], $ini)->ok());
     }
 
     private static function project(): Tree

@@ -13,6 +13,8 @@ final class Process
 
     /** @var array<string, string> */
     private static array $added = [];
+    /** @var list<string> */
+    private static array $launcher = [];
 
     private function __construct(
         public readonly string $command,
@@ -50,7 +52,7 @@ final class Process
         ?string $directory = null,
         array $environment = [],
     ): mixed {
-        return proc_open($command, $streams, $pipes, $directory, $environment + self::$added + getenv());
+        return proc_open([...self::$launcher, ...$command], $streams, $pipes, $directory, $environment + self::$added + getenv());
     }
 
     /**
@@ -90,6 +92,17 @@ final class Process
             return $work();
         } finally {
             self::$added = $before;
+        }
+    }
+
+    /** Runs some work whose commands heed file modes, even as root. */
+    public static function unprivileged(callable $work): mixed
+    {
+        self::$launcher = posix_geteuid() === 0 ? ['setpriv', '--bounding-set=-dac_override,-dac_read_search'] : [];
+        try {
+            return $work();
+        } finally {
+            self::$launcher = [];
         }
     }
 

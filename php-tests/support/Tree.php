@@ -46,6 +46,14 @@ final class Tree implements \Stringable
         return $this;
     }
 
+    public function copy(): self
+    {
+        $copy = new self();
+        Process::run(['cp', '-a', "$this->path/.", $copy->path])->ok();
+
+        return $copy;
+    }
+
     public static function remove(string $path): bool
     {
         return exec('rm -rf ' . escapeshellarg($path)) !== false;
