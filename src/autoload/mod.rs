@@ -1,13 +1,11 @@
 //! Where an autoloader's mappings say that a class is, and why it may not be there.
 
-mod diagnosis;
 mod log_record;
 mod mappings;
 pub mod name;
 pub mod recognition;
 mod search_order;
 
-pub use diagnosis::diagnose;
 pub use log_record::LogRecord;
 pub use mappings::{Mapped, Mappings, Rules, Standard};
 pub use name::ClassName;

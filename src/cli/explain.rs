@@ -3,7 +3,8 @@
 use super::failure::{Failure, Outcome};
 use super::invocation::Invocation;
 use super::output::{Colour, Console};
-use crate::autoload::{diagnose, explain, name};
+use crate::autoload::name;
+use crate::diagnosis::{Diagnosis, diagnose};
 use crate::error::{quoted, shown};
 use crate::escape::{for_json, for_line};
 use crate::locator::{Tried, View};
@@ -11,19 +12,17 @@ use crate::path;
 use serde_json::json;
 
 pub fn class(invocation: &Invocation, console: &mut Console) -> Outcome {
-    let (fs, class) = (invocation.disk.fs, name::without_leading_separator(&invocation.arguments.operand));
+    let class = name::without_leading_separator(&invocation.arguments.operand);
     if !name::is_valid(class) {
         return Err(Failure::Usage(format!("{} is neither a class name nor a URI", quoted(class))));
     }
-    let rules = invocation.generated()?.rules;
-    let tried = explain(fs, &rules, class);
-    let cause = diagnose(fs, &rules, class, &tried);
+    let Diagnosis { tried, cause, note } = diagnose(invocation.disk, invocation.php, invocation.project()?, class)?;
     let as_tried = |(candidate, exists): (crate::autoload::Candidate, bool)| Tried {
         mapping: candidate.origin.to_string(),
         path: candidate.path,
         exists,
     };
-    print(invocation, console, &tried.into_iter().map(as_tried).collect::<Vec<_>>(), cause)
+    print(invocation, console, &tried.into_iter().map(as_tried).collect::<Vec<_>>(), cause, note)
 }
 
 pub fn uri(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
@@ -43,10 +42,16 @@ pub fn uri(invocation: &Invocation, view: &View, console: &mut Console) -> Outco
         None if tried.is_empty() => Some(view.why_missing(&uri)?),
         None => Some("none of these paths exists".into()),
     };
-    print(invocation, console, &tried, cause)
+    print(invocation, console, &tried, cause, None)
 }
 
-fn print(invocation: &Invocation, console: &mut Console, tried: &[Tried], cause: Option<String>) -> Outcome {
+fn print(
+    invocation: &Invocation,
+    console: &mut Console,
+    tried: &[Tried],
+    cause: Option<String>,
+    note: Option<String>,
+) -> Outcome {
     let winner = tried.iter().position(|tried| tried.exists);
     // An optimised class map names a file that a prefix then names again.
     let shadows = |other: &Tried| other.exists && winner.is_some_and(|winner| tried[winner].path != other.path);
@@ -59,6 +64,7 @@ fn print(invocation: &Invocation, console: &mut Console, tried: &[Tried], cause:
             "winner": winner.map(|winner| for_json(&tried[winner].path)),
             "shadowed": tried.iter().filter(|tried| shadows(tried)).map(|tried| for_json(&tried.path)).collect::<Vec<_>>(),
             "cause": cause,
+            "note": note,
         }));
         return Ok(cause.is_none());
     }
@@ -72,6 +78,7 @@ fn print(invocation: &Invocation, console: &mut Console, tried: &[Tried], cause:
         };
         console.line(format!("  {verdict}  {}  ({})", for_line(&tried.path), tried.mapping));
     }
+    note.iter().for_each(|note| console.line(note));
     if let Some(cause) = &cause {
         console.line(format!("{} Likely cause: {cause}", console.paint(Colour::Red, "Not found.")));
     }
