@@ -60,6 +60,13 @@ pub fn relative<'a>(directory: &[u8], path: &'a [u8]) -> &'a [u8] {
     }
 }
 
+/// The way from one native directory to a native path, with `..` where it must. Neither has dots or links to heed.
+pub fn between(from: &[u8], to: &[u8]) -> Vec<u8> {
+    let shared = segments(from).zip(segments(to)).take_while(|(a, b)| a == b).count();
+    let steps: Vec<_> = segments(from).skip(shared).map(|_| &b".."[..]).chain(segments(to).skip(shared)).collect();
+    if steps.is_empty() { b".".to_vec() } else { steps.join(&b'/') }
+}
+
 /// The name of the stream wrapper in `name://…`.
 pub fn wrapper(path: &[u8]) -> Option<&[u8]> {
     let length = path.iter().position(|byte| !byte.is_ascii_alphanumeric() && !b"+-.".contains(byte))?;

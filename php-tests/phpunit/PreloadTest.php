@@ -65,6 +65,64 @@ final class PreloadTest extends TestCase
         self::assertSame([1, ['App\Hot']], [$plan['requests'], array_keys($plan['classes'])]);
     }
 
+    /**
+     * @testWith [".", "plugins/x"]
+     *           ["plugins/x", "."]
+     *           ["plugins/x", "plugins/y"]
+     */
+    public function testAnotherProjectsCopyIsNeverTakenForARelease(string $ours, string $theirs): void
+    {
+        $site = new Tree(['1/index.php' => "<?php require __DIR__ . '/$ours/vendor/autoload.php'; require __DIR__ . '/$theirs/vendor/autoload.php'; new Lib\\Log(); new Lib\\Only();"]);
+        foreach ([$ours, $theirs] as $directory) {
+            $site->write([
+                "1/$directory/composer.json" => '{"autoload": {"psr-4": {"Lib\\\\": "vendor/lib"}}}',
+                "1/$directory/vendor/lib/Log.php" => Tree::declare('Lib\Log', $directory),
+                "1/$ours/vendor/lib/Only.php" => Tree::declare('Lib\Only'),
+            ]);
+            Process::composer("$site/1/$directory", 'dump-autoload')->ok();
+        }
+        Process::php(["$site/1/index.php"], ['locator.record_dir' => "$site/recordings"])->ok();
+        $classes = fn (string $release) => array_keys(Process::locator("$site/$release/$ours", 'preload', "--from=$site/recordings", '--format=json')->json()['classes']);
+        self::assertSame(['Lib\Only'], $classes('1'));
+
+        rename("$site/1", "$site/2");
+        Process::php(["$site/2/index.php"], ['locator.record_dir' => "$site/recordings"])->ok();
+        rename("$site/2", "$site/3");
+        self::assertSame(['Lib\Only'], $classes('3'));
+
+        // The same as a worker sums it up.
+        $counts = array_count_values(array_merge(...array_map(fn (string $line) => array_slice(explode("\t1 ", $line), 1), file("$site/recordings/classes-0.rec", FILE_IGNORE_NEW_LINES))));
+        $body = implode("\t", [2, ...array_map(fn (string $entry) => "$counts[$entry] $entry", array_keys($counts))]);
+        $site->write(['recordings/classes-0.rec' => sprintf("locator-recording 1\n%08x %s\n", crc32($body), $body)]);
+        self::assertSame(['Lib\Only'], $classes('3'));
+    }
+
+    public function testAWrittenScriptMovesWithItsReleaseAndSaysWhenThatHasGone(): void
+    {
+        $site = new Tree([
+            '1/app/composer.json' => '{"autoload": {"psr-4": {"App\\\\": "src", "Lib\\\\": "../lib"}}}',
+            '1/app/src/A.php' => Tree::declare('App\A'), '1/lib/B.php' => Tree::declare('Lib\B'), '1/app/var/preload.php' => 'old',
+            '1/app/index.php' => '<?php require __DIR__ . "/vendor/autoload.php"; new App\A(); new Lib\B();',
+        ]);
+        Process::composer("$site/1/app", 'dump-autoload')->ok();
+        Process::php(["$site/1/app/index.php"], ['locator.record_dir' => "$site/recordings"])->ok();
+        rename("$site/1", "$site/2");
+        $reader = fopen("$site/2/app/var/preload.php", 'r');
+        Process::locator("$site/2/app", 'preload', "--from=$site/recordings", '--output=var/preload.php')->ok();
+        self::assertSame(['old', ['.', '..', 'preload.php']], [fread($reader, 9), scandir("$site/2/app/var")]);
+
+        rename("$site/2", "$site/3");
+        $site->write(['list.php' => '<?php echo implode(" ", opcache_get_status()["preload_statistics"]["scripts"]);', 'a/b/' => '']);
+        $fpm = new Fpm(['opcache.preload' => "$site/3/app/var/preload.php", 'log_errors' => 1]);
+        self::assertContainsAll(["$site/3/app/src/A.php", "$site/3/lib/B.php"], $fpm->get("$site/list.php"));
+        self::assertSame('', $fpm->log());
+
+        rename("$site/3/app/var/preload.php", "$site/a/b/preload.php");
+        $fpm = new Fpm(['opcache.preload' => "$site/a/b/preload.php", 'log_errors' => 1]);
+        self::assertSame("$site/a/b/preload.php", $fpm->get("$site/list.php"));
+        self::assertStringContainsString('its project is gone', $fpm->log());
+    }
+
     public function testAHandWrittenPreloadScriptMayAutoload(): void
     {
         $app = Project::install(['autoload' => ['psr-4' => ['App\\' => 'src']]], [

@@ -31,7 +31,7 @@ const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 9] = [
     (Command::Explain, "explain", Some("CLASS-OR-URI"), &["packages", "package-root"]),
     (Command::Check, "check", None, &["vendor", "strict", "classes"]),
     (Command::Packages, "packages", None, &["output"]),
-    (Command::Preload, "preload", None, &["from", "min-share"]),
+    (Command::Preload, "preload", None, &["from", "min-share", "output"]),
 ];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod explain;
 mod failure;
+mod files;
 mod invocation;
 mod output;
 mod packages;

@@ -1,18 +1,16 @@
 //! `packages`: a `.packages` file for the installed Composer packages.
 
 use super::failure::Outcome;
+use super::files::replace;
 use super::invocation::Invocation;
 use super::output::Console;
 use crate::composer::{Installed, Package};
 use crate::error::Error;
 use crate::escape::{for_json, for_line};
-use crate::fs::{FileSystem, Kind, os_path};
 use crate::packages::PackageMap;
 use crate::path;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
 
 pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let (disk, project) = (invocation.disk, invocation.project()?);
@@ -37,7 +35,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let content = format!("# Written by `locator packages`.\n{}", map.dump(disk.fs, Some(&file))?);
     let is_printed = output == Some(b"-");
     if !is_printed {
-        replace(disk.fs, &file, content.as_bytes()).map_err(|error| Error::failed("write", &file, error))?;
+        replace(disk.fs, &file, content.as_bytes())?;
     }
     if invocation.wants_json() {
         let packages =
@@ -49,21 +47,4 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         console.line(format!("Wrote {} packages to {}", entries.len(), for_line(&file)));
     }
     Ok(true)
-}
-
-/// Readers see the old content or the new, never a part. A link stays a link, and the file keeps its mode.
-fn replace(fs: &dyn FileSystem, file: &[u8], content: &[u8]) -> io::Result<()> {
-    if !fs.permits(file) || fs.stat(file).is_ok_and(|stat| stat.kind != Kind::File) {
-        return Err(io::Error::other("it is not a regular file within open_basedir"));
-    }
-    let real = path::canonical(file);
-    let mode = std::fs::metadata(os_path(&real)).map(|existing| existing.permissions());
-    let default_mode = PermissionsExt::from_mode(0o666);
-    let mut temporary = tempfile::Builder::new().permissions(default_mode).tempfile_in(os_path(path::parent(&real)))?;
-    temporary.write_all(content)?;
-    if let Ok(mode) = mode {
-        temporary.as_file().set_permissions(mode)?;
-    }
-    temporary.as_file().sync_all()?;
-    temporary.persist(os_path(&real)).map(drop).map_err(|failure| failure.error)
 }

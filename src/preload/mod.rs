@@ -1,6 +1,7 @@
 //! Learned preloading: record which classes requests load, then write a script that preloads the common ones.
 
 mod plan;
+mod releases;
 mod script;
 mod store;
 mod tally;

@@ -1,7 +1,7 @@
 //! The PHP text of a preload script.
 
 use super::Plan;
-use crate::escape;
+use crate::{escape, path};
 
 const HEAD: &str = "<?php
 
@@ -10,14 +10,18 @@ const HEAD: &str = "<?php
 
 declare(strict_types=1);
 
-(static function (string $project, array $classes): void {
+(static function (string $project, string $autoloader, array $classes): void {
     if (!function_exists('opcache_compile_file') || ini_get('opcache.preload') === '') {
+        return;
+    }
+    $locate = static fn (string $file): string => preg_match('~^(/|phar://)~', $file) === 1 ? $file : $project . '/' . $file;
+    if (!is_file($locate($autoloader))) {
+        error_log('locator: ' . __FILE__ . ' preloads nothing, as its project is gone: ' . $locate($autoloader) . ' is missing');
         return;
     }
     // OPcache warns of each class that it cannot link, and leaves it to the autoloader. That is no fault here.
     error_reporting(error_reporting() & ~(E_WARNING | E_COMPILE_WARNING | E_DEPRECATED));
-    foreach (array_unique($classes) as $file) {
-        $path = preg_match('~^(/|phar://)~', $file) === 1 ? $file : $project . '/' . $file;
+    foreach (array_map($locate, array_unique($classes)) as $path) {
         try {
             if (is_file($path)) {
                 opcache_compile_file($path);
@@ -43,10 +47,17 @@ fn literal(name: &[u8]) -> String {
 }
 
 impl Plan {
-    pub fn script(&self) -> String {
+    /// With the real directory that it is written to, the script finds its project from there.
+    pub fn script(&self, directory: Option<&[u8]>) -> String {
+        let project = match directory {
+            Some(directory) => {
+                format!("__DIR__ . {}", literal(&path::join(b"/", &path::between(directory, &self.project))))
+            }
+            None => literal(&self.project),
+        };
         let entries =
             self.classes.iter().map(|(class, file)| format!("    {} => {},\n", literal(class), literal(file)));
-        format!("{HEAD}{}, [\n{}]);\n", literal(&self.project), entries.collect::<String>())
+        format!("{HEAD}{project}, {}, [\n{}]);\n", literal(&self.autoloader), entries.collect::<String>())
     }
 }
 

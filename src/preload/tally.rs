@@ -4,18 +4,21 @@
 
 use crate::error::{Error, Result, quoted};
 use bstr::ByteSlice;
-use foldhash::HashMap;
+use foldhash::HashSet;
+use indexmap::IndexMap;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode, percent_encode};
 use std::io::Write;
 
 pub(super) const HEADER: &[u8] = b"locator-recording 1\n";
 const SEPARATORS: &AsciiSet = &CONTROLS.add(b' ').add(b'%');
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default)]
 pub struct Tally {
     pub requests: u64,
     /// By `class file`, both percent-encoded.
-    counts: HashMap<Vec<u8>, u64>,
+    counts: IndexMap<Vec<u8>, u64>,
+    /// Each different line: its requests, and the count that it has for each of [`Self::entries`], by position.
+    pub(super) lines: HashSet<(u64, Vec<(usize, u64)>)>,
     /// Lines that a killed worker or a full disk left incomplete.
     pub damaged: usize,
 }
@@ -62,15 +65,16 @@ impl Tally {
         let (checksum, body) = line.split_once_str(b" ")?;
         u32::from_str_radix(checksum.to_str().ok()?, 16).ok().filter(|&sum| sum == crc32fast::hash(body))?;
         let mut fields = body.split_str(b"\t");
-        self.requests = self.requests.saturating_add(number(fields.next()?)?);
+        let (requests, mut entries) = (number(fields.next()?)?, Vec::new());
+        self.requests = self.requests.saturating_add(requests);
         for field in fields {
             let (count, key) = field.split_once_str(b" ")?;
             let count = number(count)?;
-            match self.counts.get_mut(key) {
-                Some(total) => *total = total.saturating_add(count),
-                None => drop(self.counts.insert(key.to_vec(), count)),
-            }
+            let index = self.counts.get_index_of(key).unwrap_or_else(|| self.counts.insert_full(key.to_vec(), 0).0);
+            self.counts[index] = self.counts[index].saturating_add(count);
+            entries.push((index, count));
         }
+        self.lines.insert((requests, entries));
         Some(())
     }
 
@@ -89,9 +93,9 @@ impl Tally {
 
     /// Each class, a file that it was loaded from, and by how many requests.
     pub fn entries(&self) -> impl Iterator<Item = (Vec<u8>, Vec<u8>, u64)> {
-        self.counts.iter().filter_map(|(key, &count)| {
-            let (class, file) = key.split_once_str(b" ")?;
-            Some((percent_decode(class).collect(), percent_decode(file).collect(), count))
+        self.counts.iter().map(|(key, &count)| {
+            let (class, file) = key.split_once_str(b" ").unwrap_or((key, b""));
+            (percent_decode(class).collect(), percent_decode(file).collect(), count)
         })
     }
 }
@@ -120,7 +124,8 @@ mod tests {
     fn a_summary_keeps_the_counts_of_the_commonest_classes() {
         let request = |classes: &[&'static str]| request_line(classes.iter().map(|c| (c.as_bytes(), &b"/f"[..])), 1000);
         let whole = tally(&[HEADER, &request(&["Rare", "Usual"]), &request(&["Usual"])].concat());
-        assert_eq!(tally(&whole.summary(1000)), whole);
+        let summed = tally(&whole.summary(1000));
+        assert_eq!((summed.requests, &summed.counts), (whole.requests, &whole.counts));
         assert!(tally(&whole.summary(14)).entries().eq([(b"Usual".to_vec(), b"/f".to_vec(), 2)]));
     }
 
