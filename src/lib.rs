@@ -8,6 +8,7 @@ pub mod cache;
 pub mod check;
 pub mod cli;
 pub mod composer;
+pub mod conflicts;
 pub mod diagnosis;
 pub mod error;
 mod escape;

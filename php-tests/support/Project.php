@@ -26,11 +26,12 @@ final class Project
         self::change($project, static function (array $manifest) use ($packages): array {
             $manifest['repositories']['packagist'] = false;
             foreach ($packages as $name => $source) {
+                $version = is_array($source) ? $source[0]['version'] ?? '1.0.0' : '1.0.0';
                 if (is_array($source)) {
                     $own = json_encode($source[0] + ['name' => $name]);
                     $source = (new Tree($source[1] + ['composer.json' => $own]))->path;
                 }
-                $options = ['symlink' => false, 'versions' => [$name => '1.0.0']];
+                $options = ['symlink' => false, 'versions' => [$name => $version]];
                 $manifest['repositories'][$name] = ['type' => 'path', 'url' => $source, 'options' => $options];
                 $manifest['require'][$name] = '*';
             }

@@ -19,10 +19,11 @@ pub enum Command {
     Check,
     Packages,
     Preload,
+    Conflicts,
 }
 
 /// Each command's name, its operand if it takes one, and the options that not every command has.
-const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 9] = [
+const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 10] = [
     (Command::Help, "help", None, &[]),
     (Command::Find, "find", Some("URI"), &["all", "null", "packages", "package-root"]),
     (Command::List, "ls", Some("URI"), &["null", "packages", "package-root"]),
@@ -32,6 +33,7 @@ const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 9] = [
     (Command::Check, "check", None, &["vendor", "strict", "classes"]),
     (Command::Packages, "packages", None, &["output"]),
     (Command::Preload, "preload", None, &["from", "min-share", "output"]),
+    (Command::Conflicts, "conflicts", Some("DIR"), &[]),
 ];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -46,6 +48,8 @@ pub enum Format {
 pub struct Arguments {
     pub command: Command,
     pub operand: Vec<u8>,
+    /// For the command that takes several.
+    pub operands: Vec<Vec<u8>>,
     pub format: Format,
     pub directory: Option<Vec<u8>>,
     pub packages: Option<Vec<u8>>,
@@ -132,6 +136,7 @@ impl Arguments {
         self.command = command;
         match (operand, operands) {
             (None, []) => {}
+            (_, [_, ..]) if command == Command::Conflicts => self.operands = operands.to_vec(),
             (Some(_), [given]) => self.operand.clone_from(given),
             (Some(operand), []) => return usage(format!("{name} needs a {operand}")),
             (_, [.., extra]) => return usage(format!("unexpected argument {} for {name}", quoted(extra))),
@@ -143,8 +148,8 @@ impl Arguments {
                 usage("--packages and --package-root cannot be used together")
             }
             None if self.null && self.format != Format::Text => usage("--null goes with the text format only"),
-            None if self.format == Format::Github && command != Command::Check => {
-                usage("only check has --format=github")
+            None if self.format == Format::Github && !matches!(command, Command::Check | Command::Conflicts) => {
+                usage("only check and conflicts have --format=github")
             }
             None => Ok(()),
         }

@@ -87,6 +87,18 @@ pub fn vendor_directory_of(mappings: &dyn Mappings) -> Option<Vec<u8>> {
     found
 }
 
+/// The directory, name and version of each dependency in `installed.php`, for where `installed.json` was not shipped.
+pub fn versions(disk: Disk, vendor_directory: &[u8]) -> Vec<(Vec<u8>, String, Option<String>)> {
+    let data = script(disk, vendor_directory, "installed").map_or(Data::Scalar, |script| script.value);
+    let root = data.get("root").and_then(|root| root.get("name")?.text());
+    let text = |bytes: &[u8]| bytes.to_str_lossy().into_owned();
+    let describe = |(name, entry): &(Vec<u8>, Data)| {
+        let version = entry.get("pretty_version").and_then(Data::text).map(text);
+        Some((spelled(entry.get("install_path")?.text()?), text(name), version)).filter(|_| Some(&name[..]) != root)
+    };
+    data.get("versions").into_iter().flat_map(Data::items).filter_map(describe).collect()
+}
+
 type Root = (Vec<u8>, Option<Vec<u8>>);
 
 /// The directory of the root package, and its name if that is recorded.

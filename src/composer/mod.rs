@@ -7,7 +7,7 @@ mod package;
 mod resources;
 mod static_map;
 
-pub use generated::{Generated, root_package, vendor_directory_of};
+pub use generated::{Generated, root_package, vendor_directory_of, versions};
 pub use json::strings;
 pub use package::{Installed, Package};
 pub use resources::Resources;

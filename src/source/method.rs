@@ -11,7 +11,13 @@ pub fn method_words(code: &[u8], name: &[u8], first_line: usize, last_line: usiz
     let starts = || std::iter::once(0).chain(memchr::memchr_iter(b'\n', code).map(|end| end + 1));
     let lines = code.get(starts().nth(first_line.checked_sub(1)?)?..starts().nth(last_line).unwrap_or(code.len()))?;
     let text = [if first_line == 1 { b"" } else { &b"<?php "[..] }, lines].concat();
-    let source = Source::new(&text);
+    let (words, lines) = words_of(&text, name)?;
+    (lines.map(|line| line + first_line - 1) == [first_line, last_line]).then_some(words)
+}
+
+/// The words of the first function of that name, with its first and last line.
+pub fn words_of(code: &[u8], name: &[u8]) -> Option<(Vec<Vec<u8>>, [usize; 2])> {
+    let source = Source::new(code);
     let (tokens, _) = source.tokens();
     let start = tokens.windows(2).position(|pair| pair[0].kind == Function && *source.bytes(pair[1]) == *name)?;
     let tokens = &tokens[start..];
@@ -38,8 +44,7 @@ pub fn method_words(code: &[u8], name: &[u8], first_line: usize, last_line: usiz
         }
         depth += i32::from(token.kind == LeftBrace) - i32::from(token.kind == RightBrace);
         if token.kind == RightBrace && depth == 0 {
-            let lines = [tokens[0], token].map(|token| source.line(token.span.start) + first_line - 1);
-            return (lines == [first_line, last_line]).then_some(words);
+            return Some((words, [tokens[0], token].map(|token| source.line(token.span.start))));
         }
     }
     None

@@ -3,6 +3,7 @@
 mod data;
 mod effects;
 mod evaluator;
+mod fingerprint;
 mod inspection;
 mod lexer;
 mod method;
@@ -12,6 +13,7 @@ mod start;
 pub use data::{Script, evaluate, words};
 pub use effects::Effects;
 pub use evaluator::Data;
+pub use fingerprint::outline_with_fingerprint;
 pub use inspection::inspect;
-pub use method::method_words;
+pub use method::{method_words, words_of};
 pub use outline::{Declaration, Outline};

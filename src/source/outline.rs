@@ -30,8 +30,8 @@ pub struct Outline {
     pub fault: Option<(usize, String)>,
 }
 
-struct Scanner<'a> {
-    source: &'a Source<'a>,
+struct Scanner<'a, 's> {
+    source: &'a Source<'s>,
     tokens: &'a [Token],
     namespace: Vec<u8>,
     seen: HashSet<Vec<u8>>,
@@ -48,19 +48,20 @@ impl Outline {
         let mut source = Source::new(bytes);
         source.has_short_tags = has_short_tags;
         let (tokens, unclosed) = source.tokens();
-        let mut scanner = Scanner {
-            source: &source,
-            tokens: &tokens,
-            namespace: Vec::new(),
-            seen: HashSet::default(),
-            has_met_exit: false,
-            outline: Self::default(),
-        };
-        let open_block = scanner.scan().map(|offset| (offset, "a block is never closed"));
+        let (outline, open_block) = Self::of_tokens(&source, &tokens);
+        let open_block = open_block.map(|offset| (offset, "a block is never closed"));
         let wide = text::narrow(bytes).is_none().then_some((0, text::NOT_UTF8));
         let fault = wide.or(unclosed).or(open_block).map(|(offset, what)| (offset, what.into()));
         let fault = fault.or_else(|| start::fault(&source, &tokens));
-        Self { fault: fault.map(|(offset, what)| (source.line(offset), what)), ..scanner.outline }
+        Self { fault: fault.map(|(offset, what)| (source.line(offset), what)), ..outline }
+    }
+
+    /// Without its fault, but with the offset of a block that is left open.
+    pub(super) fn of_tokens(source: &Source, tokens: &[Token]) -> (Self, Option<u32>) {
+        let (namespace, seen, outline) = (Vec::new(), HashSet::default(), Self::default());
+        let mut scanner = Scanner { source, tokens, namespace, seen, has_met_exit: false, outline };
+        let open_block = scanner.scan();
+        (scanner.outline, open_block)
     }
 
     /// PHP's class names ignore ASCII case.
@@ -69,7 +70,7 @@ impl Outline {
     }
 }
 
-impl Scanner<'_> {
+impl Scanner<'_, '_> {
     fn kind(&self, at: usize) -> TokenKind {
         self.tokens.get(at).map_or(Eof, |token| token.kind)
     }
