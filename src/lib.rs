@@ -10,6 +10,7 @@ pub mod cli;
 pub mod composer;
 pub mod conflicts;
 pub mod diagnosis;
+pub mod doctor;
 pub mod error;
 mod escape;
 pub mod fs;

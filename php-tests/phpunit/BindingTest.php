@@ -217,7 +217,7 @@ final class BindingTest extends TestCase
         $tree = self::site($classes, 'for ($n = 1; $n <= 300; $n++) { new ("C$n")(); } (new ReflectionExtension("locator"))->info();');
         $fpm = new Fpm(['locator.cache_size' => '16K'] + self::INI);
         $fpm->get("$tree/index.php");
-        self::assertSame(1, preg_match('~looks, (\d+) bytes.*ready to bind\D*(\d+).*\|(\d+)\|$~s', $fpm->get("$tree/index.php"), $match));
+        self::assertSame(1, preg_match('~entries, (\d+) bytes.*ready to bind\D*(\d+).*\|(\d+)\|$~s', $fpm->get("$tree/index.php"), $match));
         self::assertSame([true, true, $match[2]], [$match[1] <= 16 << 10, $match[2] > 40 && $match[2] < 300, $match[3]]);
     }
 

@@ -17,13 +17,14 @@ final class OddNamesTest extends TestCase
     public function testNoOutputCanSteerATerminalOrALog(): void
     {
         $app = self::project();
+        rename(self::project()->write(["src/h\xE9.php" => Tree::declare("C\xE9", 'other')])->path, $other = new Tree() . "/\n::error::\e\xE9");
         $commands = [
             ['ls', 'view:/'], ['glob', 'view:/*'], ['find', 'view:/h%E9.php'], ['find', 'view:/f%1B%5B31m.php', '--all'], ['find', "view:/\e\xE9"],
             ['explain', 'view:/e%23%23%5Berror%5D.php'], ['explain', 'C0'], ['explain', "C\xE9"], ['check', '--classes'], ['mirror', new Tree() . "/\e\xE9"],
-            ['preload', '--from=recordings'], ['packages', "--output=\e\xE9"], ["--\e\n::error::x"], ["\e\xE9"],
+            ['doctor'], ['conflicts', '.', $other], ['preload', '--from=recordings'], ['packages', "--output=\e\xE9"], ["--\e\n::error::x"], ["\e\xE9"],
         ];
         foreach ($commands as $command) {
-            foreach ($command[0] === 'check' ? ['text', 'json', 'github'] : ['text', 'json'] as $format) {
+            foreach (in_array($command[0], ['check', 'conflicts']) ? ['text', 'json', 'github'] : ['text', 'json'] as $format) {
                 $run = Process::locator("$app", ...$command, ...["--format=$format"]);
                 $output = preg_replace('~^::error file=~m', '', $run->out, $format === 'github' ? -1 : 0) . $run->err;
                 self::assertNotSame('', $output, $run->command);

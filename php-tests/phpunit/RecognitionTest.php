@@ -39,6 +39,7 @@ final class RecognitionTest extends TestCase
             'loadClass() patched' => [['~\$includeFile\(\$file\);~' => '$includeFile(realpath($file));'], 'loadClass() is patched'],
             'another function imported' => [['~^namespace .*;~m' => '$0 use function is_file as file_exists;'], 'findFileWithExtension() is patched'],
             'a function overridden' => [['~\z~' => 'function file_exists($file) { echo "patch"; return \is_file($file); }'], 'overridden'],
+            'a property added' => [['~private \$apcuPrefix;~' => '$0 private $patch;'], 'its properties'],
             'the closure patched' => [['~include \$file;~' => 'require_once $file;'], 'with which it includes'],
             'the function patched' => [['~\z~' => 'function includeFile($file) { echo "patch"; include $file; }'] + self::FUNCTION, 'with which it includes'],
         ];
@@ -54,6 +55,13 @@ final class RecognitionTest extends TestCase
             self::assertSame(strstr($without, 'status:', true), strstr($with, 'status:', true));
             self::assertContainsAll($reason === null ? '"native":true' : ['"native":false', $reason], $with);
         }
+
+        $tree->write(['composer.json' => '{}', 'vendor/composer/' => '']);
+        Process::composer("$tree", 'dump-autoload')->ok();
+        copy("$tree/ClassLoader.php", "$tree/vendor/composer/ClassLoader.php");
+        $verdict = Process::php([Process::ROOT . '/companion/bin/locator', 'doctor', '--format=json'], ['locator.composer' => 1], "$tree")->json()['standIn'];
+        self::assertSame($reason === null, $verdict['works']);
+        self::assertStringContainsString($reason ?? '', $verdict['reason'] ?? '');
     }
 
     public function testAClosureThatIsReplacedLaterIsCalled(): void

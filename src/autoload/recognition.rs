@@ -1,7 +1,8 @@
 //! Telling Composer's own loader from a patched one, whatever its class is called.
 
-use crate::source::method_words;
+use crate::source::{self, Outline, method_words, words_of};
 use bstr::ByteSlice;
+use regex_lite::Regex;
 
 /// The methods that a stand-in replaces, each with the CRC-32 of its [words](method_words) in each version of Composer
 /// from 1.10 to 2.11.
@@ -10,6 +11,21 @@ pub const METHODS: [(&str, &[u32]); 3] = [
     ("loadClass", &[0xE4D1_63DD, 0x3BCF_39AC, 0xC4CA_6433, 0x7005_FF34]),
     ("findFile", &[0xC758_BE6A]),
     ("findFileWithExtension", &[0xF1EF_869C]),
+];
+
+/// Every instance property that Composer 1.10 to 2.11 have.
+pub const PROPERTIES: [&str; 11] = [
+    "classMap",
+    "prefixDirsPsr4",
+    "fallbackDirsPsr4",
+    "prefixesPsr0",
+    "fallbackDirsPsr0",
+    "classMapAuthoritative",
+    "useIncludePath",
+    "apcuPrefix",
+    "vendorDir",
+    "prefixLengthsPsr4",
+    "missingClasses",
 ];
 
 /// Why an entry of the SPL stack does its own loading. `Autoloader::status()` shows this.
@@ -56,6 +72,44 @@ pub fn check_methods(source: &[u8], namespace: &[u8], compiled: &[Compiled; 3]) 
         }
     }
     Ok(())
+}
+
+/// What the stand-in would make of this `ClassLoader.php`, judged by its text alone.
+pub fn check_source(code: &[u8]) -> Result<(), NotNative> {
+    let outline = Outline::of(code);
+    let class = outline.classes.first().ok_or(NotNative::Foreign)?;
+    let namespace = class.name.rsplit_once_str(b"\\").map_or(&b""[..], |(namespace, _)| namespace);
+    let text = source::words(code).to_str_lossy().into_owned();
+    let all = |pattern: &str| -> Vec<String> {
+        Regex::new(pattern)
+            .iter()
+            .flat_map(|pattern| pattern.captures_iter(&text))
+            .map(|found| found[1].into())
+            .collect()
+    };
+    let is_known = |name: &String| PROPERTIES.iter().any(|known| known.eq_ignore_ascii_case(name));
+    if !all(r"\b(?:private|protected|public|var) (?:\? )?(?:array |bool |string )?\$(\w+)").iter().all(is_known) {
+        return Err(NotNative::Properties);
+    }
+    let (imported, mut includer) = (all(r"use function [\w ]+ as (\w+)"), "function includefile");
+    for (name, known) in METHODS {
+        let words = words_of(code, name.as_bytes()).map(|(words, _)| without_prefix(words, namespace));
+        let words = words
+            .filter(|words| known.contains(&crc32fast::hash(&words.join(&b' '))))
+            .ok_or(NotNative::Patched(name))?;
+        let has = |wanted: &[u8]| words.iter().any(|word| word.eq_ignore_ascii_case(wanted));
+        if imported.iter().any(|alias| has(alias.as_bytes())) {
+            return Err(NotNative::Patched(name));
+        } else if name != "loadClass"
+            && outline.functions.iter().any(|own| own.name.rsplit_str(b"\\").next().is_some_and(has))
+        {
+            return Err(NotNative::Overridden);
+        } else if has(b"$includeFile") {
+            includer = "static function";
+        }
+    }
+    let is_plain = !all(&format!(r"({includer}) \( \$\w+ \) \{{ include \$\w+ ; \}}")).is_empty();
+    is_plain.then_some(()).ok_or(NotNative::Includer)
 }
 
 /// Prefixers spell out the namespace of `includeFile()`, and some put their prefix before `'HHVM_VERSION'`.

@@ -20,10 +20,11 @@ pub enum Command {
     Packages,
     Preload,
     Conflicts,
+    Doctor,
 }
 
 /// Each command's name, its operand if it takes one, and the options that not every command has.
-const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 10] = [
+const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 11] = [
     (Command::Help, "help", None, &[]),
     (Command::Find, "find", Some("URI"), &["all", "null", "packages", "package-root"]),
     (Command::List, "ls", Some("URI"), &["null", "packages", "package-root"]),
@@ -34,6 +35,7 @@ const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 10] = [
     (Command::Packages, "packages", None, &["output"]),
     (Command::Preload, "preload", None, &["from", "min-share", "output"]),
     (Command::Conflicts, "conflicts", Some("DIR"), &[]),
+    (Command::Doctor, "doctor", None, &[]),
 ];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod conflicts;
+mod doctor;
 mod explain;
 mod failure;
 mod files;
@@ -59,6 +60,7 @@ fn answer(invocation: &Invocation, settings: Settings, console: &mut Console) ->
     let with_view = match command {
         Command::Check => return check::run(invocation, console),
         Command::Conflicts => return conflicts::run(invocation, console),
+        Command::Doctor => return doctor::run(invocation, console),
         Command::Packages => return packages::run(invocation, console),
         Command::Preload => return preload::run(invocation, console),
         Command::Explain if !operand.contains(&b':') && !operand.starts_with(b"/") => {

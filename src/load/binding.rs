@@ -41,6 +41,11 @@ pub enum NotBinding {
     NoRoom,
 }
 
+/// The versions that bind, for a message.
+pub fn known_php() -> String {
+    KNOWN_PHP.map(|(major, minor)| format!("{major}.{minor}")).join(" or ")
+}
+
 pub fn is_known_php(version_id: u32) -> bool {
     KNOWN_PHP.contains(&(version_id / 10_000, version_id / 100 % 100))
 }

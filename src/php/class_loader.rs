@@ -2,7 +2,7 @@
 
 use super::engine::{self, Frames, Held, Name, Properties, Str, Table, Text, UserClass, UserFunction, Value};
 use super::worker::Worker;
-use crate::autoload::recognition::{self, METHODS, NotNative};
+use crate::autoload::recognition::{self, METHODS, NotNative, PROPERTIES};
 use crate::autoload::{Mapped, Mappings, Standard};
 use crate::load::{Php, RealPath};
 use crate::{cache, composer};
@@ -13,20 +13,7 @@ use std::rc::Rc;
 
 pub const CLASS: &str = "Composer\\Autoload\\ClassLoader";
 
-/// Every instance property that Composer 1.10 to 2.11 have. A change to the first [`WATCHED`] can move a class.
-const PROPERTIES: [&str; 11] = [
-    "classMap",
-    "prefixDirsPsr4",
-    "fallbackDirsPsr4",
-    "prefixesPsr0",
-    "fallbackDirsPsr0",
-    "classMapAuthoritative",
-    "useIncludePath",
-    "apcuPrefix",
-    "vendorDir",
-    "prefixLengthsPsr4",
-    "missingClasses",
-];
+// Places in `PROPERTIES`. A change to one of the first `WATCHED` can move a class.
 const CLASS_MAP: usize = 0;
 const PSR4: usize = 1;
 const PSR4_FALLBACKS: usize = 2;

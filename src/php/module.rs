@@ -5,7 +5,8 @@ use super::engine::stack::{Autoloaded, StackListener};
 use super::engine::streams::StreamListener;
 use super::engine::{self, ChangeListener, Class, Extension, MapListener, PhpFileSystem, Str, Value, setting};
 use super::request::{self, Request};
-use crate::error::Result;
+use crate::doctor::Examination;
+use crate::error::{Result, shown};
 use crate::locator::View;
 use crate::settings::{self, Change};
 use ext_php_rs::builders::ModuleBuilder;
@@ -66,11 +67,20 @@ impl Extension for Locator {
     }
 
     fn describe(row: &mut dyn FnMut(&str, &str)) {
-        let ((looks, bytes), notes) =
+        let ((lookups, bytes), notes) =
             request::with(|request| (request.worker.memory.usage(), request.worker.binder.count()));
         row("locator support", "enabled");
         row("Version", crate::VERSION);
-        row("Remembered", &format!("{looks} looks, {bytes} bytes"));
+        let found = request::with(|request| Examination::of_settings(&request.worker));
+        found.rows().iter().for_each(|(label, fact)| row(label, fact));
+        for (class, objection) in autoloader::loaders() {
+            let verdict = objection.map_or("native".into(), |objection| format!("not native: {objection}"));
+            row(&format!("Loader {}", shown(class.bytes().unwrap_or_default())), &verdict);
+        }
+        for (label, changes) in found.advice() {
+            row(label, &if changes.is_empty() { "nothing to change".into() } else { changes.join("; ") });
+        }
+        row("Cached lookups", &format!("{lookups} entries, {bytes} bytes"));
         row("Classes ready to bind", &notes.to_string());
     }
 }

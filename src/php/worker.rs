@@ -90,11 +90,17 @@ impl Worker {
 
     /// Why no class would be bound now.
     pub fn binding_objection(&self) -> Option<NotBinding> {
-        self.standing_objection().or_else(|| {
-            let status = opcache::status();
-            let is_restarting = status.epoch.restarts.is_pending;
-            is_restarting.then_some(NotBinding::Restarting).or((!status.is_enabled).then_some(NotBinding::NoOpcache))
-        })
+        let standing = self.standing_objection();
+        // An idle OPcache has not hooked the compiler, which looks as if something else had.
+        if !matches!(standing, None | Some(NotBinding::Hooked)) {
+            return standing;
+        }
+        let status = opcache::status();
+        let is_restarting = status.epoch.restarts.is_pending;
+        is_restarting
+            .then_some(NotBinding::Restarting)
+            .or((!status.is_enabled).then_some(NotBinding::NoOpcache))
+            .or(standing)
     }
 
     fn standing_objection(&self) -> Option<NotBinding> {

@@ -14,7 +14,7 @@ $loader = (new Autoloader())->addPsr4('App', $tree->path);
 show(count(array_filter(array_map(fn ($n) => $loader->findFile("App\\C$n"), range(1, 300)))));
 ob_start();
 (new ReflectionExtension('locator'))->info();
-preg_match('~(\d+) looks, (\d+) bytes~', ob_get_clean(), $usage);
+preg_match('~(\d+) entries, (\d+) bytes~', ob_get_clean(), $usage);
 show($usage[1] > 0, $usage[1] < 300, $usage[2] <= 4096);
 ?>
 --EXPECT--

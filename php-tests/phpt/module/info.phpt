@@ -1,10 +1,11 @@
 --TEST--
-phpinfo() shows the version and the settings
+phpinfo() shows the version, what works, and the settings
 --FILE--
 <?php
 
 require __DIR__ . '/../helpers.inc';
 
+spl_autoload_register(fn () => null);
 (new ReflectionExtension('locator'))->info();
 ?>
 --EXPECTF--
@@ -12,7 +13,13 @@ locator
 
 locator support => enabled
 Version => %d.%d.%d
-Remembered => 0 looks, 0 bytes
+Composer stand-in => no: locator.composer is off
+Binding => no: %s
+Edits are seen => %s
+Loader Closure => not native: it is not Composer's ClassLoader::loadClass()
+For development => set locator.composer=1; %s
+For production => set locator.composer=1; %s
+Cached lookups => 0 entries, 0 bytes
 Classes ready to bind => 0
 
 Directive => Local Value => Master Value

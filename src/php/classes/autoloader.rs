@@ -82,7 +82,8 @@ fn enter_load_class(frame: &mut ExecuteData, result: &mut Zval, method: fn(&Call
     }
 }
 
-fn status(_: &Call) -> Outcome {
+/// The class of each entry of the SPL stack, and why it is not native.
+pub fn loaders() -> Vec<(Held, Option<NotNative>)> {
     let describe = |(_, callback): (_, &Value)| {
         let owner = callback.table().and_then(|parts| parts.iter().next()).map_or(callback, |(_, first)| first);
         let class = UserClass::of(owner).map_or_else(|| owner.hold(), |class| class.name().into());
@@ -91,11 +92,16 @@ fn status(_: &Call) -> Outcome {
             Some(object) => request::with(|request| request.stand_ins.objection(&request.worker, object)),
             None => Some(NotNative::Foreign),
         };
+        (class, objection)
+    };
+    stack::callbacks().table().into_iter().flat_map(Table::iter).map(describe).collect()
+}
+
+fn status(_: &Call) -> Outcome {
+    let loaders = Held::list(loaders().into_iter().map(|(class, objection)| {
         let reason = objection.map(|objection| objection.to_string());
         Held::map([("class", class), ("native", objection.is_none().into()), ("reason", reason.into())])
-    };
-    let callbacks = stack::callbacks();
-    let loaders = Held::list(callbacks.table().into_iter().flat_map(Table::iter).map(describe));
+    }));
     let objection = request::with(|request| request.worker.binding_objection());
     let reason = objection.map(|objection| objection.to_string());
     Ok(Held::map([("loaders", loaders), ("binding", objection.is_none().into()), ("reason", reason.into())]))

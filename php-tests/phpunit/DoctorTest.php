@@ -1,0 +1,79 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Tests;
+
+use Locator\Tests\Support\Fpm;
+use Locator\Tests\Support\Process;
+use Locator\Tests\Support\Project;
+use Locator\Tests\Support\TestCase;
+use Locator\Tests\Support\Tree;
+
+/** `doctor` and phpinfo(), compared with what a request then does. */
+final class DoctorTest extends TestCase
+{
+    private const WORKING = ['locator.composer' => 1, 'opcache.enable_cli' => 1];
+
+    public static function settings(): array
+    {
+        return [
+            'all is well' => [[], null],
+            'no stand-in' => [['locator.composer' => 0], 'set locator.composer=1'],
+            'no binding' => [['locator.bind' => 0], 'set locator.bind=1'],
+            'no OPcache' => [['opcache.enable' => 0], 'set opcache.enable=1'],
+            'a file cache' => [['opcache.file_cache' => (new Tree())->path], 'unset opcache.file_cache'],
+            'paths are revalidated' => [['opcache.revalidate_path' => 1], 'unset opcache.revalidate_path'],
+            'no room' => [['locator.cache_size' => 0], 'raise locator.cache_size'],
+        ];
+    }
+
+    /** @dataProvider settings */
+    public function testItSaysWhatRequestsDo(array $ini, ?string $cure): void
+    {
+        [$app, $ini] = [self::project(), $ini + self::WORKING];
+        [$fpm, $run] = [new Fpm($ini), self::doctor($app, $ini, '--format=json')];
+        [$found, $pages] = [$run->json(), array_map(fn () => $fpm->get("$app/index.php"), range(1, 3))];
+        self::assertSame($cure === null ? 0 : 1, $run->status);
+        self::assertSame(json_encode([$found['standIn']['works'], $found['binding']['works']]), strtok(end($pages), "\n"));
+        self::assertContainsAll([...preg_grep('~^set|^unset|^raise~', $found['production']), $cure ?? 'native'], end($pages));
+        self::assertStringContainsString($found['standIn']['reason'] ?? $found['binding']['reason'] ?? 'yes', end($pages));
+        self::assertContainsAll(['FPM', 'For development', 'For production', $cure ?? 'Binding: yes'], self::doctor($app, $ini)->out);
+    }
+
+    public function testOnACommandLineWithoutOpcacheItBlamesNothingElse(): void
+    {
+        $run = self::doctor(self::project(), ['locator.composer' => 1]);
+        self::assertContainsAll(['Binding: no: OPcache is off', 'opcache.enable_cli=1', 'Edits are seen: at once'], $run->out);
+    }
+
+    public function testItsAdviceEndsOnceItIsFollowed(): void
+    {
+        $app = self::project();
+        $advice = fn (string $use, array $ini = []) => self::doctor($app, $ini + self::WORKING, '--format=json')->json()[$use];
+        $follow = fn (array $changes) => parse_ini_string(implode("\n", preg_filter('~^set (\S+=-?\d).*~', '$1', $changes)));
+        self::assertSame([], $advice('development', $follow($advice('development'))));
+        self::assertCount(1, preg_grep('~dump-autoload -o~', $advice('production')));
+        Process::composer("$app", 'dump-autoload', '-a')->ok();
+        self::assertSame([], $advice('production', $follow($advice('production'))));
+        self::assertCount(1, preg_grep('~without -a~', $advice('development')));
+    }
+
+    private static function doctor(Tree $app, array $ini, string ...$flags): Process
+    {
+        $run = Process::php([Process::ROOT . '/companion/bin/locator', 'doctor', ...$flags], $ini, "$app");
+        self::assertStringNotContainsString('RAN', $run->out . $run->err);
+
+        return $run;
+    }
+
+    private static function project(): Tree
+    {
+        return Project::install(['autoload' => ['psr-4' => ['App\\' => 'src'], 'files' => ['boot.php']]], [
+            'boot.php' => '<?php echo PHP_SAPI === "cli" ? "RAN" : "";',
+            'src/A.php' => Tree::declare('App\A'),
+            'index.php' => '<?php $loader = require __DIR__ . "/vendor/autoload.php"; new App\A(); $native = Locator\Autoloader::status()["loaders"][0]["native"];'
+                . ' echo json_encode([$native, $native && Locator\Autoloader::fromComposer($loader)->getStats()["bound"] > 0]), "\n"; (new ReflectionExtension("locator"))->info();',
+        ]);
+    }
+}
