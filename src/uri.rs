@@ -51,27 +51,29 @@ impl Uri {
     }
 
     fn read(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Self, &'static str> {
-        let (scheme, rest) = split_scheme(input, default_scheme)?;
-        let mut path = &rest[..memchr::memchr2(b'?', b'#', rest).unwrap_or(rest.len())];
-        let is_file = scheme.eq_ignore_ascii_case(b"file");
-        let mut elsewhere = is_file && !path.starts_with(b"/");
-        if let Some(after) = path.strip_prefix(b"//") {
-            let (authority, rest) = after.split_at(after.find_byte(b'/').unwrap_or(after.len()));
-            let is_here = authority.is_empty() || authority.eq_ignore_ascii_case(b"localhost");
-            elsewhere = is_file && !is_here;
-            path = if rest.is_empty() || (is_file && is_here) { rest } else { after };
-        }
-        if path.is_empty() {
-            return Err("it has no path");
-        }
-        let mut text = Vec::with_capacity(scheme.len() + path.len() + 2);
-        text.extend(scheme.iter().map(u8::to_ascii_lowercase));
+        Self::of(&Parts::split(input, default_scheme, Spelling::Uri)?)
+    }
+
+    /// The URI of a stream wrapper's URL, with its names taken as they stand. Anything else is parsed as a URI.
+    pub fn of_url(url: &[u8]) -> Result<Self> {
+        Self::parse_as(url, if crate::path::wrapper(url).is_some() { Spelling::LiteralUrl } else { Spelling::Uri })
+    }
+
+    pub fn parse_as(input: &[u8], spelling: Spelling) -> Result<Self> {
+        Parts::split(input, None, spelling)
+            .and_then(|parts| Self::of(&parts))
+            .map_err(|cause| Error::illegal(input, cause))
+    }
+
+    fn of(parts: &Parts) -> Result<Self, &'static str> {
+        let mut text = Vec::with_capacity(parts.scheme.len() + parts.path.len() + 2);
+        text.extend(parts.scheme.iter().map(u8::to_ascii_lowercase));
         text.push(b':');
-        push_path(&mut text, path)?;
-        if path.ends_with(b"/") {
+        push_path(&mut text, parts.path, parts.spelling)?;
+        if parts.path.ends_with(b"/") {
             text.push(b'/');
         }
-        Ok(Self { text, colon: scheme.len(), elsewhere })
+        Ok(Self { text, colon: parts.scheme.len(), elsewhere: parts.is_elsewhere })
     }
 
     /// From a lower-case scheme and a [path](Self::path) that are known to be legal.
@@ -115,6 +117,56 @@ impl Uri {
     }
 }
 
+/// The ways of writing a URI. They differ only as stated here.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Spelling {
+    Uri,
+    /// A glob has no query and no fragment: `?` is a wildcard.
+    Pattern,
+    /// A stream wrapper's URL has no authority: `view://a` is `view:/a`. And `view://.` is the root, for code that
+    /// strips final slashes.
+    Url,
+    /// The same, with nothing decoded or cut off.
+    LiteralUrl,
+}
+
+/// The one place where a URI is taken apart.
+pub struct Parts<'a> {
+    /// As written.
+    pub scheme: &'a [u8],
+    /// Not yet decoded, and not empty.
+    pub path: &'a [u8],
+    pub is_elsewhere: bool,
+    spelling: Spelling,
+}
+
+impl<'a> Parts<'a> {
+    pub fn split(input: &'a [u8], default_scheme: Option<&'a [u8]>, spelling: Spelling) -> Result<Self, &'static str> {
+        let (scheme, mut path) = split_scheme(input, default_scheme)?;
+        if matches!(spelling, Spelling::Uri | Spelling::Url) {
+            path = &path[..memchr::memchr2(b'?', b'#', path).unwrap_or(path.len())];
+        }
+        let is_file = scheme.eq_ignore_ascii_case(b"file");
+        let mut is_elsewhere = is_file && !path.starts_with(b"/");
+        if matches!(spelling, Spelling::Url | Spelling::LiteralUrl) && !is_file {
+            let first = &path[path.iter().take_while(|&&byte| byte == b'/').count()..];
+            path = if first == b"." {
+                b"/"
+            } else if first.starts_with(b"./") {
+                &first[1..]
+            } else {
+                path
+            };
+        } else if let Some(after) = path.strip_prefix(b"//") {
+            let (authority, rest) = after.split_at(after.find_byte(b'/').unwrap_or(after.len()));
+            let is_here = authority.is_empty() || authority.eq_ignore_ascii_case(b"localhost");
+            is_elsewhere = is_file && !is_here;
+            path = if rest.is_empty() || (is_file && is_here) { rest } else { after };
+        }
+        if path.is_empty() { Err("it has no path") } else { Ok(Self { scheme, path, is_elsewhere, spelling }) }
+    }
+}
+
 /// The scheme as written, and what follows its colon.
 #[inline]
 pub fn split_scheme<'a>(input: &'a [u8], default: Option<&'a [u8]>) -> Result<(&'a [u8], &'a [u8]), &'static str> {
@@ -145,16 +197,20 @@ pub fn scheme(name: &[u8]) -> Result<Vec<u8>> {
 /// A prefix, with or without its outer slashes, in the form of [`Uri::path`].
 pub fn prefix(input: &[u8]) -> Result<Vec<u8>> {
     let mut path = Vec::with_capacity(input.len() + 1);
-    let result = if input.len() > LONGEST { Err("it is longer than 8192 bytes") } else { push_path(&mut path, input) };
+    let result = if input.len() > LONGEST {
+        Err("it is longer than 8192 bytes")
+    } else {
+        push_path(&mut path, input, Spelling::Uri)
+    };
     result.map(|()| path).map_err(|cause| Error::illegal(input, cause))
 }
 
 /// Appends `/segment` for each segment of `raw`, decoded.
 #[inline]
-fn push_path(out: &mut Vec<u8>, raw: &[u8]) -> Result<(), &'static str> {
+fn push_path(out: &mut Vec<u8>, raw: &[u8], spelling: Spelling) -> Result<(), &'static str> {
     for segment in crate::path::segments(raw) {
         out.push(b'/');
-        let decoded = decode(segment)?;
+        let decoded = if spelling == Spelling::LiteralUrl { segment.into() } else { decode(segment)? };
         check_name(&decoded)?;
         out.extend_from_slice(&decoded);
     }
@@ -222,6 +278,22 @@ mod tests {
         assert_eq!(key("view:/a/"), "view:/a/");
         assert_eq!(key("view:/%2541"), "view:/%41");
         assert_eq!(key("file://LOCALHOST/x"), "file:/x");
+    }
+
+    #[test]
+    fn a_url_has_no_authority() {
+        for (url, uri) in [
+            ("VIEW://a.txt", "view:/a.txt"),
+            ("view://", "view:/"),
+            ("view://.", "view:/"),
+            ("view:///./a/", "view:/a/"),
+            ("view://50%#?", "view:/50%25%23%3F"),
+            ("file://localhost/a", "file:/a"),
+            ("view:/%41", "view:/A"),
+        ] {
+            assert_eq!(Uri::of_url(url.as_bytes()).unwrap().encoded(), uri);
+        }
+        assert!(["view://..", "view://a/./b", "a.txt"].iter().all(|url| Uri::of_url(url.as_bytes()).is_err()));
     }
 
     #[test]

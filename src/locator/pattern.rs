@@ -3,7 +3,7 @@
 use crate::braces::alternatives;
 use crate::error::{Error, Result};
 use crate::path;
-use crate::uri::{self, Uri};
+use crate::uri::{self, Parts, Spelling, Uri};
 use bstr::ByteSlice;
 use wildcard::Wildcard;
 
@@ -29,27 +29,22 @@ pub(super) fn characters(name: &[u8]) -> Vec<char> {
 
 pub(super) fn parse(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Vec<Pattern>> {
     let parse_all = || {
-        let (scheme, rest) = uri::split_scheme(input, default_scheme)?;
-        let root = Uri::from_parts(&scheme.to_ascii_lowercase(), b"", true);
-        alternatives(rest)?.iter().filter_map(|path| parse_one(&root, path).transpose()).collect::<Result<_, _>>()
+        uri::split_scheme(input, default_scheme)?;
+        alternatives(input)?
+            .iter()
+            .filter_map(|one| parse_one(one, default_scheme).transpose())
+            .collect::<Result<_, _>>()
     };
     parse_all().map_err(|cause: &str| Error::illegal(input, cause))
 }
 
 /// `None` for a `file:` pattern that names nothing on this machine.
-fn parse_one(root: &Uri, mut path: &[u8]) -> Result<Option<Pattern>, &'static str> {
-    if path.is_empty() || path.strip_prefix(b"//").is_some_and(|rest| !rest.contains(&b'/')) {
-        return Err("it has no path");
-    }
-    if root.scheme() == b"file" {
-        path = path.strip_prefix(b"//localhost").unwrap_or(path);
-        if !path.starts_with(b"/") || (path.starts_with(b"//") && !path.starts_with(b"///")) {
-            return Ok(None);
-        }
-    }
+fn parse_one(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Option<Pattern>, &'static str> {
+    let Parts { scheme, path, is_elsewhere, .. } = Parts::split(input, default_scheme, Spelling::Pattern)?;
     let mut segments = path::segments(path).map(segment).collect::<Result<Vec<_>, _>>()?;
     segments.dedup_by(|a, b| matches!((a, b), (Segment::AnyDepth, Segment::AnyDepth)));
-    Ok(Some(Pattern { root: root.clone(), segments, only_directories: path.ends_with(b"/") }))
+    let root = Uri::from_parts(&scheme.to_ascii_lowercase(), b"", true);
+    Ok((!is_elsewhere).then_some(Pattern { root, segments, only_directories: path.ends_with(b"/") }))
 }
 
 fn segment(raw: &[u8]) -> Result<Segment, &'static str> {

@@ -3,8 +3,7 @@
 use super::View;
 use super::listing::Walk;
 use crate::error::{Error, Result};
-use crate::path;
-use crate::uri::{self, Uri};
+use crate::uri::{Spelling, Uri};
 
 /// What a URL leads to.
 #[derive(Debug, PartialEq, Eq)]
@@ -18,12 +17,8 @@ impl View<'_> {
     /// The readings of a URL. Names are taken literally first, since PHP appends them raw to the URL of a directory
     /// that it has listed; then as in a URI.
     fn readings(&self, url: &[u8]) -> Result<Vec<Uri>> {
-        let scheme = path::wrapper(url).ok_or_else(|| Error::illegal(url, "it is no stream URL"))?;
-        let rest = &url[scheme.len() + 2..];
-        let literal = percent_encoding::percent_encode(rest, uri::NOT_IN_PATH).to_string();
-        let parse = |path: &[u8]| Uri::parse(&[scheme, b"://", path].concat(), None);
-        let first = parse(literal.as_bytes())?;
-        let second = parse(rest).ok().filter(|second| *second != first);
+        let first = Uri::parse_as(url, Spelling::LiteralUrl)?;
+        let second = Uri::parse_as(url, Spelling::Url).ok().filter(|second| *second != first);
         Ok([first].into_iter().chain(second).collect())
     }
 

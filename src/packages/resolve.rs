@@ -2,7 +2,7 @@
 
 use super::{PackageMap, package_name};
 use crate::error::{Error, Result};
-use crate::uri;
+use crate::uri::{self, Parts, Spelling};
 use percent_encoding::percent_encode;
 
 impl PackageMap {
@@ -28,13 +28,12 @@ impl PackageMap {
 
 /// The decoded segments, with dot segments removed as in RFC 3986 §5.2.4. The last is empty for a directory.
 fn normalised(input: &[u8]) -> Result<Vec<Vec<u8>>, &'static str> {
-    let (scheme, rest) = uri::split_scheme(input, None)?;
+    let Parts { scheme, path, .. } = Parts::split(input, None, Spelling::Uri)?;
     if !scheme.eq_ignore_ascii_case(b"package") {
         return Err("its scheme is not package");
-    } else if rest.starts_with(b"/") {
+    } else if input[scheme.len()..].starts_with(b":/") {
         return Err("it has no package name: no slash may follow \"package:\"");
     }
-    let path = &rest[..memchr::memchr2(b'?', b'#', rest).unwrap_or(rest.len())];
     let (mut segments, mut ends_with_dots) = (Vec::new(), false);
     for raw in path.split(|&byte| byte == b'/') {
         let segment = uri::decode(raw)?.into_owned();
