@@ -46,6 +46,26 @@ final class Resources
         $this->report->atMost("$cold: time ÷ FileLocator", Report::ratio($times, $cold, $base), 1);
     }
 
+    /** Adding mappings one by one, and then one miss. */
+    public function mappings(): void
+    {
+        $adders = [
+            'aliases' => static fn (ResourceLocator $to, int $n): object => $to->addAlias('v', "/p$n", "b:/q$n/"),
+            'roots at one prefix' => static fn (ResourceLocator $to, int $n): object => $to->addPath('v', '/', "/r$n"),
+        ];
+        foreach ($adders as $name => $add) {
+            $jobs = [];
+            foreach ([1_000, 10_000] as $count) {
+                $build = static fn (): bool
+                    => array_reduce(range(1, $count), $add, new ResourceLocator())->hasResource('v:/p1/a');
+                $jobs[number_format($count)] = static fn (): float => Measure::time($build, 1) / $count;
+            }
+            $times = Measure::interleaved($jobs, 11);
+            $this->report->times("Adding $name, and one miss: time for each", $times, ['1,000']);
+            $this->report->atMost("ten times the $name: time for each", Report::ratio($times, '10,000', '1,000'), 2);
+        }
+    }
+
     public function packages(): void
     {
         $jobs = [];

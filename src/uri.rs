@@ -56,7 +56,8 @@ impl Uri {
 
     /// The URI of a stream wrapper's URL, with its names taken as they stand. Anything else is parsed as a URI.
     pub fn of_url(url: &[u8]) -> Result<Self> {
-        Self::parse_as(url, if crate::path::wrapper(url).is_some() { Spelling::LiteralUrl } else { Spelling::Uri })
+        let is_url = split_scheme(url, None).is_ok_and(|(_, rest)| rest.starts_with(b"//"));
+        Self::parse_as(url, if is_url { Spelling::LiteralUrl } else { Spelling::Uri })
     }
 
     pub fn parse_as(input: &[u8], spelling: Spelling) -> Result<Self> {
@@ -80,6 +81,11 @@ impl Uri {
     pub fn from_parts(scheme: &[u8], path: &[u8], only_directory: bool) -> Self {
         let slash: &[u8] = if only_directory || path.is_empty() { b"/" } else { b"" };
         Self { text: [scheme, b":", path, slash].concat(), colon: scheme.len(), elsewhere: false }
+    }
+
+    /// From the [key](Self::key) of one.
+    pub fn from_key(key: &[u8]) -> Self {
+        Self { text: key.to_vec(), colon: key.find_byte(b':').unwrap_or_default(), elsewhere: false }
     }
 
     #[inline]

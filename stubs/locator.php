@@ -60,6 +60,20 @@ namespace Locator {
         {
         }
 
+        /** A root that is not mapped there is no error. */
+        public function removePath(string $scheme, string $prefix, string $path): static
+        {
+        }
+
+        public function hasScheme(string $scheme): bool
+        {
+        }
+
+        /** A stream URL as a URI: `view://a.txt` is `view:/a.txt`. */
+        public static function uriOf(string $url): string
+        {
+        }
+
         /** @param string|list<string> $uris */
         public function addAlias(string $scheme, string $prefix, string|array $uris, bool $prepend = false): static
         {

@@ -52,6 +52,16 @@ final class ComposerResourcesTest extends TestCase
         self::assertSame(['Acme', 'Mapped.php', 'Old'], preg_filter('~^classpath:/(Acme|Mapped.php|Old).*~', '$1', array_keys($locator->glob('classpath:/{Acme/*,M*,O*}'))));
     }
 
+    public function testADeclaredRootCanBeRemoved(): void
+    {
+        $app = Project::install([], [], ['acme/blog' => self::BLOG]);
+        [$locator, $blog] = [ResourceLocator::fromComposer(self::loader("$app/vendor")), "$app/vendor/acme/blog"];
+        self::assertSame([true, true, true, false], array_map($locator->hasScheme(...), ['config', 'classpath', 'composer', 'cache']));
+        $locator->removePath('view', '/acme/blog', "$blog/views")->removePath('config', '/shared', "$blog/src");
+        self::assertSame(['list.html'], array_keys($locator->listResources('view:/acme/blog')));
+        self::assertSame([false, []], [$locator->hasScheme('config'), $locator->glob('config:/*')]);
+    }
+
     public function testACustomInstallPath(): void
     {
         $installed = ['packages' => [['name' => 'acme/theme', 'install-path' => '../../web/themes/acme']]];

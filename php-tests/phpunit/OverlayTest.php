@@ -6,6 +6,7 @@ namespace Locator\Tests;
 
 use InvalidArgumentException;
 use Locator\ResourceLocator;
+use Locator\Tests\Support\Process;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
 use Psr\ResourceLocation\IllegalUriException;
@@ -71,6 +72,42 @@ final class OverlayTest extends TestCase
         $code = "\$l = (new Locator\\ResourceLocator())->addPath('v', '/', '$this->tree'); mark(); \$l->glob('v:/b*/d/*'); mark();";
         $opened = preg_filter('~^openat.*"(.*)".*~', '$1', self::callsOf($code, $this->tree->path));
         self::assertSame([$this->tree->path, "$this->tree/base/d"], array_values($opened));
+    }
+
+    public function testARootCanBeRemoved(): void
+    {
+        $locator = (new ResourceLocator())->addPath('v', '/d', ["$this->tree/child", "$this->tree/base"]);
+        self::assertSame(["$this->tree/child/both.php", true], [$locator->findResource('v:/d/both.php'), $locator->hasScheme('V')]);
+        self::assertSame("$this->tree/base/both.php", $locator->removePath('V', 'd/', "$this->tree/base/../child/")->findResource('v:/d/both.php'));
+        $locator->removePath('v', '/d', "$this->tree/base")->removePath('v', '/other', "$this->tree/base");
+        self::assertSame([[], false, false, true], [$locator->getMappings(), $locator->hasScheme('v'), $locator->hasScheme('1 x'), $locator->hasScheme('file')]);
+        self::assertThrows(NoSuchResourceException::class, 'no mapping', fn () => $locator->listResources('v:/'));
+    }
+
+    public function testManyRootsKeepTheirOrderAndAppearOnce(): void
+    {
+        $roots = array_map(fn (int $n) => "/root$n", range(0, 199));
+        $locator = (new ResourceLocator())->addPath('v', '/', $roots)->addPath('v', '/', $roots)->addPath('v', '/', ['/root7', '/new'], true)->addAlias('v', '/x', 'v:/y');
+        $locator->removePath('v', '/', '/root3')->addPath('v', '/', '/root3');
+        $expected = ['/root7', '/new', ...array_diff($roots, ['/root3', '/root7']), '/root3'];
+        self::assertSame($expected, $locator->getMappings()['v']['/']);
+        self::assertCount(2 * count($expected), $locator->explain('v:/x'));
+    }
+
+    /**
+     * @testWith [0]
+     *           [292]
+     */
+    public function testAnUnreadableDirectoryIsAnErrorAndNotEmpty(int $mode): void
+    {
+        $code = '$l = (new Locator\ResourceLocator())->addPath("v", "/", ["child", "base"])->registerStreamWrapper("vv")->addAlias("vv", "/", "v:/");'
+            . 'foreach ([["listResources", "v:/d"], ["listResources", "v:/d/e"], ["glob", "v:/**"], ["mirror", "m"]] as [$method, $argument]) {'
+            . ' try { $l->$method($argument); } catch (RuntimeException $e) { echo $e->getMessage(), "\n"; } } scandir("vv://d");';
+        chmod("$this->tree/base/d", $mode);
+        $run = Process::unprivileged(fn () => Process::php(['-r', $code], ['display_errors' => 1, 'log_errors' => 0], "$this->tree"));
+        chmod("$this->tree/base/d", 0755);
+        self::assertSame(5, preg_match_all("~Cannot list \"$this->tree/base/d(/e)?\": Permission denied~", $run->ok()), $run->out);
+        self::assertFileDoesNotExist("$this->tree/m");
     }
 
     public function testFindUrisGoesBackThroughRootsAndAliases(): void

@@ -17,6 +17,19 @@ use Psr\ResourceLocation\NoSuchResourceException;
 /** Where a package map comes from, and how a locator serves it. */
 final class PackageDiscoveryTest extends TestCase
 {
+    public function testABrokenFileThatWasOnlyDiscoveredFailsOnlyPackageLookups(): void
+    {
+        $tree = new Tree(['.packages' => "vim\ngit\n", 'app/views/a' => '', 'app/index.php' => '<?php
+            $l = (new Locator\ResourceLocator())->addPath("view", "/", __DIR__ . "/views");
+            echo json_encode([array_keys($l->getMappings()), $l->mirror(__DIR__ . "/m")->findResource("view:/a") === __DIR__ . "/views/a"]);
+            echo implode($l->addAlias("lib", "/", "package:a/")->findUris(__DIR__ . "/views/a"));
+            $l->findResource("package:a/b");']);
+        $run = Process::php(["$tree/app/index.php"]);
+        self::assertStringStartsWith('[["view"],true]view:/a', $run->out);
+        self::assertContainsAll(['PackageConfigException', "$tree/.packages, line 1"], $run->out . $run->err);
+        self::assertStringNotContainsString('view', strtok(Process::php(["$tree/app/index.php"], ['locator.packages' => "$tree/.packages"])->out, ':'));
+    }
+
     public function testTheFourStepsInOrder(): void
     {
         $tree = new Tree(['.packages' => 'p:top', 'a/packages/' => '', 'a/b/.packages' => 'p:next', 'a/b/packages/' => '']);

@@ -3,8 +3,12 @@
 use crate::cache::Bounded;
 use crate::error::Result;
 use crate::uri::Uri;
+use foldhash::HashSet;
 use std::cell::RefCell;
 use std::rc::Rc;
+
+/// Up to this length, searching the earlier paths costs less than a set of them.
+const FEW_BYTES: usize = 1024;
 
 /// Paths in order of priority, each once.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -25,8 +29,13 @@ impl Variants {
     /// As [`Self::from_joined`], asking `keep` once about each distinct path.
     pub fn from_joined_where(joined: &[u8], mut keep: impl FnMut(&[u8]) -> bool) -> Self {
         let (mut kept, mut start) = (Vec::with_capacity(joined.len()), 0);
+        let mut seen = (joined.len() > FEW_BYTES).then(HashSet::default);
         for path in split(joined) {
-            if !split(&joined[..start]).any(|earlier| earlier == path) && keep(path) {
+            let is_new = match &mut seen {
+                Some(seen) => seen.insert(path),
+                None => !split(&joined[..start]).any(|earlier| earlier == path),
+            };
+            if is_new && keep(path) {
                 kept.extend_from_slice(&joined[start..=start + path.len()]);
             }
             start += path.len() + 1;

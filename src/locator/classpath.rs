@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
     pub fn at(&self, length: usize, visit: &mut dyn FnMut(Place)) {
         let mut offer = |directory: &[u8], rest: &[u8], origin: Origin| {
             if let Some(root) = root(self.fs, directory) {
-                visit(Place { root: &root, rest, source: Source::Autoload(origin) });
+                visit(Place { root: &root, rest, is_writable: false, source: Source::Autoload(origin) });
             }
         };
         let mut entry = None;
@@ -102,20 +102,13 @@ pub(super) fn mappings(fs: &dyn FileSystem, classes: &dyn Mappings) -> Vec<Mappi
     all
 }
 
-/// The path of each prefix and of each class in the class map.
-pub(super) fn mount_points(classes: &dyn Mappings) -> Vec<Vec<u8>> {
+/// The path of each prefix and of each class in the class map, or of those that it may have in `only_file`.
+pub(super) fn mount_points(classes: &dyn Mappings, only_file: Option<&[u8]>) -> Vec<Vec<u8>> {
     let mut all = Vec::new();
     classes.each_rule(Standard::Psr4, &mut |prefix, _| all.extend(as_path(prefix)));
     classes.each_rule(Standard::Psr0, &mut |prefix, _| all.extend(psr0_directory(prefix)));
-    classes.each_mapped(&mut |class, _| all.extend(as_path(&name::psr4_path(class))));
-    all
-}
-
-/// The paths of the classes that the class map may have in `file`.
-pub(super) fn mapped_to(classes: &dyn Mappings, file: &[u8]) -> Vec<Vec<u8>> {
-    let mut all = Vec::new();
     classes.each_mapped(&mut |class, entry| {
-        if path::name(entry) == path::name(file) {
+        if only_file.is_none_or(|file| path::name(entry) == path::name(file)) {
             all.extend(as_path(&name::psr4_path(class)));
         }
     });

@@ -1,17 +1,17 @@
-//! The places where a URI could be: longest prefix first, then order of registration.
+//! The places where a URI could be: the mapped roots, and what Composer and package maps provide.
 
+use super::aliases::{self, Event, Match};
 use super::place::{Place, Source};
-use super::table::{LONGEST_CHAIN, MOST_ALIASES, Mapping, Target, Targets, over_the_limits, prefix_lengths};
+use super::table::{Mapping, Target};
 use super::{View, classpath};
 use crate::composer::Resources;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::packages::PackageMap;
-use crate::prefix;
-use crate::uri::Uri;
-use indexmap::IndexMap;
+use crate::uri::{self, Uri};
+use indexmap::{IndexMap, IndexSet};
 use std::rc::Rc;
 
-pub type TargetsByPrefix = IndexMap<Vec<u8>, Vec<Vec<u8>>>;
+pub type TargetsByPrefix = IndexMap<Vec<u8>, IndexSet<Vec<u8>>>;
 
 /// What a scheme gets without being mapped. It is read when the scheme is first asked about.
 pub(super) enum Provided {
@@ -21,13 +21,31 @@ pub(super) enum Provided {
     Resources(Rc<Resources>),
 }
 
+impl<'a> Match<'a> {
+    #[inline]
+    fn place(&self, root: &'a [u8], is_writable: bool) -> Place<'a> {
+        Place {
+            root,
+            rest: self.rest,
+            is_writable,
+            source: Source::Prefix { scheme: self.uri.scheme, prefix: self.prefix },
+        }
+    }
+}
+
 impl View<'_> {
     #[inline]
     pub fn places(&self, uri: &Uri, visit: &mut dyn FnMut(Place)) -> Result<()> {
-        if uri.is_elsewhere() {
-            return Ok(());
-        }
-        self.expand(uri.scheme(), uri.path(), 0, &mut MOST_ALIASES.clone(), visit)
+        aliases::walk(&self.table, uri, aliases::too_many, &mut |event| {
+            match event {
+                Event::Reached(_) => {}
+                Event::Root(at, root) => {
+                    visit(at.place(root, at.targets.is_some_and(|targets| targets.is_writable(root))))
+                }
+                Event::Provided(at) => self.provided_places(at, visit)?,
+            }
+            Ok(())
+        })
     }
 
     #[inline]
@@ -40,76 +58,75 @@ impl View<'_> {
         })
     }
 
-    fn expand(
-        &self,
-        scheme: &[u8],
-        path: &[u8],
-        depth: usize,
-        left: &mut usize,
-        visit: &mut dyn FnMut(Place),
-    ) -> Result<()> {
-        if scheme == b"file" {
-            visit(Place { root: b"/", rest: path, source: Source::Prefix { scheme, prefix: b"" } });
-            return Ok(());
-        }
-        let (mapped, provided) = (self.table.prefixes(scheme), self.provided(scheme)?);
-        let classpath = match (&provided, self.host.classes) {
-            (Provided::Classpath, Some(classes)) => Some(classpath::Search::new(self.fs(), classes, path)),
-            _ => None,
+    #[inline]
+    fn provided_places(&self, at: &Match, visit: &mut dyn FnMut(Place)) -> Result<()> {
+        let mut offer = |place: Place| {
+            if !at.targets.is_some_and(|targets| targets.has_removed(place.root)) {
+                visit(place);
+            }
         };
-        for (prefix, rest) in prefix_lengths(path).map(|length| path.split_at(length)) {
-            let source = Source::Prefix { scheme, prefix };
-            let mut follow = |targets: &[Target], visit: &mut dyn FnMut(Place)| {
-                for target in targets {
-                    match target {
-                        Target::Path(root) => visit(Place { root, rest, source }),
-                        Target::Alias(_) if depth == LONGEST_CHAIN || *left == 0 => {
-                            return Err(too_many_aliases(scheme, path));
-                        }
-                        Target::Alias(alias) => {
-                            *left -= 1;
-                            self.expand(alias.scheme(), &[alias.path(), rest].concat(), depth + 1, left, visit)?;
-                        }
-                    }
-                }
-                Ok(())
-            };
-            let targets = mapped.and_then(|prefixes| prefixes.get(prefix));
-            if let Some(targets) = targets {
-                follow(&targets.prepended, visit)?;
+        match self.provided(at.uri.scheme)? {
+            Provided::Nothing if at.prefix.is_empty() && at.uri.scheme == b"file" => offer(at.place(b"/", false)),
+            Provided::Nothing => {}
+            Provided::Classpath => {
+                let search = |classes| classpath::Search::new(self.fs(), classes, at.uri.path);
+                self.host.classes.map(search).iter().for_each(|search| search.at(at.prefix.len(), &mut offer));
             }
-            match &provided {
-                Provided::Nothing => {}
-                Provided::Classpath => classpath.iter().for_each(|search| search.at(prefix.len(), visit)),
-                Provided::Packages(packages) => {
-                    packages.directory(prefix).iter().for_each(|root| visit(Place { root, rest, source }));
-                }
-                Provided::Resources(resources) => {
-                    resources.check(scheme, prefix)?;
-                    let declared = resources.table.prefixes(scheme).and_then(|prefixes| prefixes.get(prefix));
-                    follow(declared.map_or(&[], |targets| &targets.appended), visit)?;
-                }
+            Provided::Packages(packages) => {
+                packages.directory(at.prefix).iter().for_each(|root| offer(at.place(root, false)))
             }
-            if let Some(targets) = targets {
-                follow(&targets.appended, visit)?;
+            Provided::Resources(resources) => {
+                resources.check(at.uri.scheme, at.prefix)?;
+                let Some(declared) = resources.table.targets(at.uri.scheme, at.prefix) else { return Ok(()) };
+                for target in &declared.appended {
+                    let Target::Path(root) = target else { continue };
+                    offer(at.place(root, declared.is_writable(root)));
+                }
             }
         }
         Ok(())
     }
 
+    /// Whether all that a prefix had was removed.
+    pub(super) fn is_emptied(&self, scheme: &[u8], prefix: &[u8]) -> bool {
+        self.table.targets(scheme, prefix).is_some_and(|targets| targets.is_empty()) && {
+            let (uri, mut is_empty) = (Uri::from_parts(scheme, prefix, true), true);
+            self.places(&uri, &mut |place| is_empty &= !place.rest.is_empty()).is_ok() && is_empty
+        }
+    }
+
     /// All mappings, those of one prefix in order of priority. Class-map entries are files, and not among them.
     pub fn mappings(&self) -> Result<Vec<Mapping>> {
-        fn appended(targets: &Targets) -> &[Target] {
-            &targets.appended
+        let mut provided = self.host.classes.map(|classes| classpath::mappings(self.fs(), classes)).unwrap_or_default();
+        provided.extend(self.resources()?.iter().flat_map(|resources| resources.table.mappings(false)));
+        // A file that was merely found on the way may be none of ours, so only `package:` lookups fail for it.
+        let packages = self
+            .packages()
+            .or_else(|error| if (self.host.package_settings)().is_given() { Err(error) } else { Ok(None) })?;
+        for (prefix, root) in packages.iter().flat_map(|packages| packages.directories()) {
+            provided.push(Mapping { at: Uri::from_parts(b"package", &prefix, true), target: Target::Path(root) });
         }
-        let mut all: Vec<_> = self.table.mappings(|targets| &targets.prepended).collect();
-        all.extend(self.host.classes.into_iter().flat_map(|classes| classpath::mappings(self.fs(), classes)));
-        all.extend(self.resources()?.iter().flat_map(|resources| resources.table.mappings(appended)));
-        for (prefix, root) in self.packages()?.iter().flat_map(|packages| packages.directories()) {
-            all.push(Mapping { at: Uri::from_parts(b"package", &prefix, true), target: Target::Path(root) });
+        provided.retain(|Mapping { at, target }| match (self.table.targets(at.scheme(), at.path()), target) {
+            (Some(own), Target::Path(root)) => !own.has_removed(root),
+            _ => true,
+        });
+        Ok(self.table.mappings(true).chain(provided).chain(self.table.mappings(false)).collect())
+    }
+
+    /// Whether a URI of this scheme can have a variant.
+    pub fn has_scheme(&self, given: &[u8]) -> Result<bool> {
+        let Ok(scheme) = uri::scheme(given) else { return Ok(false) };
+        if scheme == b"file"
+            || self.table.prefixes(&scheme).is_some_and(|all| all.values().any(|targets| !targets.is_empty()))
+        {
+            return Ok(true);
         }
-        all.extend(self.table.mappings(appended));
-        Ok(all)
+        Ok(match self.provided(&scheme)? {
+            Provided::Nothing => false,
+            Provided::Classpath => self.host.classes.is_some(),
+            Provided::Packages(_) => true,
+            Provided::Resources(_) => self.mappings()?.iter().any(|mapping| mapping.at.scheme() == scheme),
+        })
     }
 
     /// [`Self::mappings`] as text, grouped.
@@ -121,13 +138,8 @@ impl View<'_> {
                 Target::Alias(uri) => uri.encoded().into(),
             };
             let prefixes = schemes.entry(mapping.at.scheme().to_vec()).or_default();
-            prefix::extend_unique(prefixes.entry([mapping.at.path(), b"/"].concat()).or_default(), [target], false);
+            prefixes.entry([mapping.at.path(), b"/"].concat()).or_default().insert(target);
         }
         Ok(schemes)
     }
-}
-
-#[cold]
-pub(super) fn too_many_aliases(scheme: &[u8], path: &[u8]) -> Error {
-    Error::failed("resolve", &[scheme, b":", path].concat(), over_the_limits())
 }

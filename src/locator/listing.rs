@@ -1,17 +1,19 @@
 //! The merged overlay as a tree: what is in a directory, across all roots, aliases and longer prefixes.
 
-use super::expand::{Provided, too_many_aliases};
-use super::table::{MOST_ALIASES, Target, Targets, prefix_lengths};
+use super::aliases::{self, Event};
+use super::expand::Provided;
 use super::{Variants, View, classpath};
 use crate::error::{Error, Result};
-use crate::fs::{Kind, Stat};
+use crate::fs::{FsError, Kind, Stat};
 use crate::uri::{self, Uri};
 use crate::{path, prefix};
 use foldhash::HashMap;
+use indexmap::IndexSet;
 use std::collections::BTreeSet;
+use std::io::ErrorKind::PermissionDenied;
 
 /// Links between directories can multiply the paths through a small tree without any loop.
-const MOST_NAMES: usize = 1_000_000;
+pub(super) const MOST_NAMES: usize = 1_000_000;
 
 pub type Listing = Vec<(Vec<u8>, Option<Vec<u8>>)>;
 pub type Names = BTreeSet<Vec<u8>>;
@@ -22,6 +24,8 @@ pub struct Walk<'a> {
     directories: HashMap<Vec<u8>, Stat>,
     mount_points: HashMap<Vec<u8>, Names>,
     names_seen: usize,
+    /// If set, the class-map entries of other files are no prefixes.
+    pub(super) only_file: Option<&'a [u8]>,
 }
 
 impl View<'_> {
@@ -61,7 +65,7 @@ pub fn child(directory: &Uri, name: &[u8]) -> Uri {
 
 impl<'a> Walk<'a> {
     pub fn new(view: &'a View<'a>) -> Self {
-        Self { view, directories: HashMap::default(), mount_points: HashMap::default(), names_seen: 0 }
+        Self { view, directories: HashMap::default(), mount_points: HashMap::default(), names_seen: 0, only_file: None }
     }
 
     /// The names in a directory that a URI can have; `None` if `uri` is no directory.
@@ -71,9 +75,9 @@ impl<'a> Walk<'a> {
         let mut names = self.mounted_below(uri)?;
         let mut is_directory = !names.is_empty();
         for (directory, root_length) in self.layers(uri)? {
-            if self.directory(&directory).is_some() && !(skip_loops && self.loops(&directory, root_length)) {
+            if self.directory(&directory)?.is_some() && !(skip_loops && self.loops(&directory, root_length)) {
                 is_directory = true;
-                for name in self.view.fs().list(&directory).into_iter().flatten() {
+                for name in self.names_in(&directory)? {
                     if uri::check_name(&name).is_ok() && uri.key().len() + name.len() < uri::LONGEST {
                         names.insert(name);
                     } else {
@@ -92,30 +96,47 @@ impl<'a> Walk<'a> {
 
     /// Whether the winning directory of `uri` is one that lies on the way to it.
     pub fn is_loop(&mut self, uri: &Uri) -> Result<bool> {
-        let winner = self.layers(uri)?.into_iter().find(|(directory, _)| self.directory(directory).is_some());
+        let winner = self
+            .layers(uri)?
+            .into_iter()
+            .find(|(directory, _)| self.directory(directory).is_ok_and(|found| found.is_some()));
         Ok(winner.is_some_and(|(directory, root_length)| self.loops(&directory, root_length)))
     }
 
     /// Each candidate with the length of its root.
-    fn layers(&self, uri: &Uri) -> Result<Vec<(Vec<u8>, usize)>> {
-        let mut layers = Vec::new();
-        self.view.places(uri, &mut |place| {
-            prefix::extend_unique(&mut layers, [(place.path(), place.root.len())], false);
-        })?;
+    fn layers(&self, uri: &Uri) -> Result<IndexSet<(Vec<u8>, usize)>> {
+        let mut layers = IndexSet::new();
+        self.view.places(uri, &mut |place| _ = layers.insert((place.path(), place.root.len())))?;
         Ok(layers)
     }
 
-    fn directory(&mut self, path: &[u8]) -> Option<Stat> {
+    /// What is forbidden to look at may be a directory, and so is an error.
+    fn directory(&mut self, path: &[u8]) -> Result<Option<Stat>> {
         if let Some(stat) = self.directories.get(path) {
-            return Some(*stat);
+            return Ok(Some(*stat));
         }
-        let stat = self.view.fs().stat(path).ok().filter(|stat| stat.kind == Kind::Directory)?;
-        self.directories.insert(path.to_vec(), stat);
-        Some(stat)
+        Ok(match self.view.fs().stat(path) {
+            Ok(stat) if stat.kind == Kind::Directory => Some(*self.directories.entry(path.to_vec()).or_insert(stat)),
+            Err(FsError::Unreadable { cause, .. }) if cause.kind() == PermissionDenied => {
+                return Err(Error::failed("list", path, cause));
+            }
+            _ => None,
+        })
+    }
+
+    /// A directory that may be read but not entered has names, and yet nothing in it could be found.
+    fn names_in(&self, directory: &[u8]) -> Result<Vec<Vec<u8>>> {
+        let fs = self.view.fs();
+        let entered = if fs.is_native(directory) { fs.stat(&path::join(directory, b".")).map(drop) } else { Ok(()) };
+        match entered.and_then(|()| fs.list(directory)) {
+            Ok(names) => Ok(names),
+            Err(FsError::Absent) => Ok(Vec::new()),
+            Err(FsError::Unreadable { cause, .. }) => Err(Error::failed("list", directory, cause)),
+        }
     }
 
     fn loops(&mut self, directory: &[u8], root_length: usize) -> bool {
-        let mut id = |path: &[u8]| self.directory(path).and_then(|stat| stat.id);
+        let mut id = |path: &[u8]| self.directory(path).ok()??.id;
         let own = id(directory);
         let mut above = prefix::cuts(directory, b'/').map(|cut| cut.max(1));
         own.is_some() && above.any(|cut| (root_length..directory.len()).contains(&cut) && id(&directory[..cut]) == own)
@@ -124,40 +145,23 @@ impl<'a> Walk<'a> {
     /// The next segment of each longer prefix, here and wherever an alias leads from here.
     pub fn mounted_below(&mut self, uri: &Uri) -> Result<Names> {
         let mut names = Names::new();
-        if !uri.is_elsewhere() {
-            self.collect_mounted(uri.scheme(), uri.path(), &mut Vec::new(), &mut MOST_ALIASES.clone(), &mut names)?;
-        }
+        self.each_mounted(uri, &mut |rest| names.extend(path::segments(rest).next().map(<[u8]>::to_vec)))?;
         Ok(names)
     }
 
-    /// `through` holds the aliases followed so far. They are left out, or `/old` → `/` would list `/old/old/…`.
-    fn collect_mounted(
-        &mut self,
-        scheme: &[u8],
-        at: &[u8],
-        through: &mut Vec<Uri>,
-        left: &mut usize,
-        names: &mut Names,
-    ) -> Result<()> {
-        let start = [at, b"/"].concat();
-        let points = self.mount_points(scheme)?.range(start.clone()..).take_while(|point| point.starts_with(&start));
-        for point in points {
-            if !through.iter().any(|alias| alias.scheme() == scheme && alias.path() == point) {
-                names.extend(path::segments(&point[at.len()..]).next().map(<[u8]>::to_vec));
-            }
-        }
+    /// Visits the rest of each such prefix. The aliases on the way are left out, or `/old` → `/` would list `/old/old/…`.
+    pub(super) fn each_mounted(&mut self, uri: &Uri, visit: &mut dyn FnMut(&[u8])) -> Result<()> {
         let view = self.view;
-        let Some(prefixes) = view.table.prefixes(scheme) else { return Ok(()) };
-        for (prefix, rest) in prefix_lengths(at).map(|length| at.split_at(length)) {
-            for target in prefixes.get(prefix).into_iter().flat_map(Targets::iter) {
-                let Target::Alias(alias) = target else { continue };
-                *left = left.checked_sub(1).ok_or_else(|| too_many_aliases(scheme, at))?;
-                through.push(Uri::from_parts(scheme, prefix, true));
-                self.collect_mounted(alias.scheme(), &[alias.path(), rest].concat(), through, left, names)?;
-                through.pop();
-            }
-        }
-        Ok(())
+        aliases::walk(&view.table, uri, aliases::too_many, &mut |event| {
+            let Event::Reached(at) = event else { return Ok(()) };
+            let start = [at.path, b"/"].concat();
+            let points =
+                self.mount_points(at.scheme)?.range(start.clone()..).take_while(|point| point.starts_with(&start));
+            let is_new =
+                |point: &&Vec<u8>| !at.chain().any(|alias| alias.uri.scheme == at.scheme && alias.prefix == *point);
+            points.filter(is_new).for_each(|point| visit(&point[at.path.len()..]));
+            Ok(())
+        })
     }
 
     fn mount_points(&mut self, scheme: &[u8]) -> Result<&Names> {
@@ -168,10 +172,16 @@ impl<'a> Walk<'a> {
             let mut points: Names = keys(&self.view.table).into_iter().collect();
             points.extend(match self.view.provided(scheme)? {
                 Provided::Nothing => Vec::new(),
-                Provided::Classpath => self.view.host.classes.map(classpath::mount_points).unwrap_or_default(),
+                Provided::Classpath => self
+                    .view
+                    .host
+                    .classes
+                    .map(|classes| classpath::mount_points(classes, self.only_file))
+                    .unwrap_or_default(),
                 Provided::Packages(packages) => packages.directories().into_iter().map(|(prefix, _)| prefix).collect(),
                 Provided::Resources(resources) => keys(&resources.table),
             });
+            points.retain(|point| !self.view.is_emptied(scheme, point));
             self.mount_points.insert(scheme.to_vec(), points);
         }
         Ok(&self.mount_points[scheme])

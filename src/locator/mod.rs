@@ -1,8 +1,12 @@
 //! From a resource URI to its variants (Resource Location §1.3 to §1.5).
 
+#[cfg(test)]
+mod agreement_tests;
+mod aliases;
 mod answers;
 pub mod chain;
 mod classpath;
+mod cycles;
 mod expand;
 mod glob;
 mod listing;
@@ -28,6 +32,7 @@ use crate::fs::{FileSystem, Kind};
 use crate::packages::{PackageMap, Settings};
 use crate::path;
 use crate::uri::{self, Uri};
+use indexmap::IndexMap;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -51,10 +56,11 @@ pub struct Locator {
     default_scheme: Option<Vec<u8>>,
     ttl: Ttl,
     table: RefCell<Rc<Table>>,
+    aliases: RefCell<cycles::Graph>,
     vendor_directory: Option<Vec<u8>>,
     resources: RefCell<Option<Rc<Resources>>>,
     given_packages: RefCell<Option<Rc<PackageMap>>>,
-    found_packages: RefCell<Option<Option<Rc<PackageMap>>>>,
+    found_packages: RefCell<Option<Result<Option<Rc<PackageMap>>>>>,
     answers: Answers,
 }
 
@@ -66,6 +72,7 @@ impl Locator {
             default_scheme: default_scheme.map(uri::scheme).transpose()?,
             ttl: Ttl::from_seconds(ttl_seconds).ok_or_else(bad_ttl)?,
             table: RefCell::default(),
+            aliases: RefCell::default(),
             vendor_directory,
             resources: RefCell::default(),
             given_packages: RefCell::default(),
@@ -92,15 +99,7 @@ impl Locator {
         prepend: bool,
     ) -> Result<()> {
         let (scheme, prefix) = table::mount_point(scheme, prefix)?;
-        let mut targets = Vec::with_capacity(paths.len());
-        for given in paths {
-            targets.push(Target::Path(if path::is_plain_absolute(&given) {
-                given
-            } else {
-                let refusal = || Error::invalid("root", &given, "only local and phar:// paths can be mapped");
-                Some(path::absolute(fs, "root", &given)?).filter(|root| path::is_local(root)).ok_or_else(refusal)?
-            }));
-        }
+        let targets = paths.into_iter().map(|given| root(fs, given).map(Target::Path)).collect::<Result<_>>()?;
         Rc::make_mut(&mut self.table.borrow_mut()).add(scheme, prefix, targets, prepend);
         self.mappings_changed();
         Ok(())
@@ -110,13 +109,26 @@ impl Locator {
         let (scheme, prefix) = table::mount_point(scheme, prefix)?;
         let alias = |given: &Vec<u8>| match Uri::parse(given, self.default_scheme())? {
             uri if uri.is_elsewhere() => Err(Error::invalid("alias", given, "it names nothing on this machine")),
-            uri => Ok(Target::Alias(Uri::from_parts(uri.scheme(), uri.path(), true))),
+            uri => Ok(Uri::from_parts(uri.scheme(), uri.path(), true)),
         };
-        let targets = uris.iter().map(alias).collect::<Result<_>>()?;
-        let mut table = Table::clone(&self.table.borrow());
-        table.add(scheme, prefix, targets, prepend);
-        table.check_aliases()?;
-        self.table.replace(Rc::new(table));
+        let (targets, at) =
+            (uris.iter().map(alias).collect::<Result<Vec<_>>>()?, Uri::from_parts(&scheme, &prefix, true));
+        let mut table = self.table.borrow_mut();
+        let (earlier, table) = (table.targets(&scheme, &prefix).cloned(), Rc::make_mut(&mut table));
+        table.add(scheme, prefix, targets.iter().cloned().map(Target::Alias).collect(), prepend);
+        self.aliases
+            .borrow_mut()
+            .admit(table, &at, &targets)
+            .inspect_err(|_| table.restore(at.scheme(), at.path(), earlier))?;
+        self.mappings_changed();
+        Ok(())
+    }
+
+    /// A root that is not mapped there is no error.
+    pub fn remove_path(&self, fs: &dyn FileSystem, scheme: &[u8], prefix: &[u8], path: Vec<u8>) -> Result<()> {
+        let ((scheme, prefix), root) = (table::mount_point(scheme, prefix)?, root(fs, path)?);
+        let is_provided = self.vendor_directory.is_some() || matches!(&scheme[..], b"classpath" | b"package");
+        Rc::make_mut(&mut self.table.borrow_mut()).remove(scheme, prefix, root, is_provided);
         self.mappings_changed();
         Ok(())
     }
@@ -144,6 +156,16 @@ impl Locator {
     pub fn view<'a>(&'a self, host: Host<'a>) -> View<'a> {
         View { locator: self, host, table: self.table.borrow().clone() }
     }
+}
+
+/// A root as a caller gave it, in its one spelling.
+#[inline]
+fn root(fs: &dyn FileSystem, given: Vec<u8>) -> Result<Vec<u8>> {
+    if path::is_plain_absolute(&given) {
+        return Ok(given);
+    }
+    let refusal = || Error::invalid("root", &given, "only local and phar:// paths can be mapped");
+    Some(path::absolute(fs, "root", &given)?).filter(|root| path::is_local(root)).ok_or_else(refusal)
 }
 
 /// A locator in its surroundings: all questions are asked here.
@@ -193,15 +215,12 @@ impl View<'_> {
 
     /// Every candidate, in order, as the disk has it now.
     pub fn explain(&self, uri: &Uri) -> Result<Vec<Tried>> {
-        let mut tried: Vec<Tried> = Vec::new();
-        self.places(uri, &mut |place| {
-            let path = place.path();
-            if !tried.iter().any(|earlier| earlier.path == path) {
-                tried.push(Tried { path, exists: false, mapping: place.to_string() });
-            }
-        })?;
-        tried.iter_mut().for_each(|tried| tried.exists = matches(self.fs(), uri, &tried.path));
-        Ok(tried)
+        let mut mappings = IndexMap::new();
+        self.places(uri, &mut |place| _ = mappings.entry(place.path()).or_insert_with(|| place.to_string()))?;
+        Ok(mappings
+            .into_iter()
+            .map(|(path, mapping)| Tried { exists: matches(self.fs(), uri, &path), path, mapping })
+            .collect())
     }
 
     #[cold]
@@ -269,10 +288,10 @@ impl View<'_> {
             return Ok(Some(given.clone()));
         }
         if self.locator.found_packages.borrow().is_none() {
-            let found = (self.host.package_settings)().load(self.host.disk)?;
+            let found = (self.host.package_settings)().load(self.host.disk);
             self.locator.found_packages.replace(Some(found));
         }
-        Ok(self.locator.found_packages.borrow().clone().flatten())
+        self.locator.found_packages.borrow().clone().unwrap_or(Ok(None))
     }
 }
 

@@ -10,6 +10,7 @@ use std::fmt;
 pub struct Place<'a> {
     pub root: &'a [u8],
     pub rest: &'a [u8],
+    pub is_writable: bool,
     pub(super) source: Source<'a>,
 }
 

@@ -1,15 +1,15 @@
 //! The mappings of a locator: scheme, then prefix, then targets in order.
 
+use crate::cache;
 use crate::error::{Error, Result};
 use crate::uri::{self, Uri};
-use crate::{cache, prefix};
+use foldhash::HashSet;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use std::hash::{Hash, Hasher};
 
-/// How many aliases may follow one another, and how many one URI may pass through in all.
-pub(super) const LONGEST_CHAIN: usize = 32;
-pub(super) const MOST_ALIASES: usize = 1024;
+/// Up to this many targets are searched, which costs less than a set.
+const FEW: usize = 16;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Target {
@@ -24,16 +24,57 @@ pub struct Mapping {
     pub target: Target,
 }
 
-/// The targets of a prefix. What Composer or a package map provides for it ranks between the two lists.
+/// The targets of a prefix, each once. What Composer or a package map provides for it ranks between the two lists.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Targets {
-    pub prepended: Vec<Target>,
+    /// The best last.
+    prepended: Vec<Target>,
     pub appended: Vec<Target>,
+    /// Empty while there are few.
+    all: HashSet<Target>,
+    /// The roots that take writes.
+    writable: Vec<Vec<u8>>,
+    /// The roots that were removed, and so do not count if they are provided.
+    removed: Vec<Vec<u8>>,
 }
 
 impl Targets {
-    pub fn iter(&self) -> impl Iterator<Item = &Target> {
-        self.prepended.iter().chain(&self.appended)
+    #[inline]
+    pub fn prepended(&self) -> impl Iterator<Item = &Target> {
+        self.prepended.iter().rev()
+    }
+
+    #[inline]
+    pub fn is_writable(&self, root: &[u8]) -> bool {
+        self.writable.iter().any(|writable| writable == root)
+    }
+
+    #[inline]
+    pub fn has_removed(&self, root: &[u8]) -> bool {
+        self.removed.iter().any(|removed| removed == root)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.prepended.is_empty() && self.appended.is_empty()
+    }
+
+    fn add(&mut self, target: Target, prepend: bool) {
+        if self.all.is_empty() && self.prepended.len() + self.appended.len() > FEW {
+            self.all.extend(self.prepended.iter().chain(&self.appended).cloned());
+        }
+        let is_new = match self.all.is_empty() {
+            true => !self.prepended.contains(&target) && !self.appended.contains(&target),
+            false => self.all.insert(target.clone()),
+        };
+        if prepend && !is_new {
+            self.take_out(&target);
+        }
+        if prepend { self.prepended.push(target) } else { self.appended.extend(is_new.then_some(target)) }
+    }
+
+    fn take_out(&mut self, target: &Target) {
+        self.prepended.retain(|other| other != target);
+        self.appended.retain(|other| other != target);
     }
 }
 
@@ -42,7 +83,7 @@ pub(super) type Prefixes = IndexMap<Vec<u8>, Targets, RandomState>;
 #[derive(Debug, Clone, Default)]
 pub struct Table {
     schemes: IndexMap<Vec<u8>, Prefixes, RandomState>,
-    /// Of all that has been added, in order.
+    /// Of all changes, in order.
     pub(super) digest: u64,
     pub(super) has_package_alias: bool,
 }
@@ -55,31 +96,51 @@ pub(super) fn mount_point(scheme: &[u8], prefix: &[u8]) -> Result<(Vec<u8>, Vec<
     }
 }
 
-/// The prefixes of a [`Uri::path`], longest first, as their lengths.
-#[inline]
-pub(super) fn prefix_lengths(path: &[u8]) -> impl Iterator<Item = usize> {
-    std::iter::once(path.len()).chain(prefix::cuts(path, b'/'))
-}
-
 impl Table {
-    pub fn add(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, mut new: Vec<Target>, prepend: bool) {
+    fn change(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, what: impl Hash) -> &mut Targets {
+        let mut hasher = cache::hasher();
+        (self.digest, &scheme, &prefix, what).hash(&mut hasher);
+        self.digest = hasher.finish();
+        self.schemes.entry(scheme).or_default().entry(prefix).or_default()
+    }
+
+    pub fn add(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, new: Vec<Target>, prepend: bool) {
         if new.is_empty() {
             return;
         }
-        let mut hasher = cache::hasher();
-        (self.digest, &scheme, &prefix, &new, prepend).hash(&mut hasher);
-        self.digest = hasher.finish();
         self.has_package_alias |=
             new.iter().any(|target| matches!(target, Target::Alias(to) if to.scheme() == b"package"));
-        let targets = self.schemes.entry(scheme).or_default().entry(prefix).or_default();
-        if !prepend && targets.iter().next().is_none() && (1..new.len()).all(|at| !new[..at].contains(&new[at])) {
-            targets.appended = new;
-        } else if prepend {
-            targets.appended.retain(|target| !new.contains(target));
-            prefix::extend_unique(&mut targets.prepended, new, true);
+        let targets = self.change(scheme, prefix, (&new, prepend));
+        if prepend {
+            new.into_iter().rev().for_each(|target| targets.add(target, true));
         } else {
-            new.retain(|target| !targets.prepended.contains(target));
-            prefix::extend_unique(&mut targets.appended, new, false);
+            targets.appended.reserve(new.len());
+            new.into_iter().for_each(|target| targets.add(target, false));
+        }
+    }
+
+    pub fn add_writable(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, root: Vec<u8>, prepend: bool) {
+        let targets = self.change(scheme, prefix, ("writable", &root, prepend));
+        targets.writable.extend((!targets.is_writable(&root)).then(|| root.clone()));
+        targets.add(Target::Path(root), prepend);
+    }
+
+    /// `is_provided` if the root may come from elsewhere too.
+    pub(super) fn remove(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, root: Vec<u8>, is_provided: bool) {
+        let targets = self.change(scheme, prefix, ("removed", &root));
+        targets.writable.retain(|writable| *writable != root);
+        targets.removed.extend((is_provided && !targets.has_removed(&root)).then(|| root.clone()));
+        let target = Target::Path(root);
+        targets.all.remove(&target);
+        targets.take_out(&target);
+    }
+
+    /// Puts back what a prefix had before a change that was refused.
+    pub(super) fn restore(&mut self, scheme: &[u8], prefix: &[u8], earlier: Option<Targets>) {
+        let Some(prefixes) = self.schemes.get_mut(scheme) else { return };
+        match earlier {
+            Some(targets) => _ = prefixes.insert(prefix.to_vec(), targets),
+            None => _ = prefixes.shift_remove(prefix),
         }
     }
 
@@ -88,57 +149,27 @@ impl Table {
         self.schemes.get(scheme)
     }
 
-    pub(super) fn mappings<'a>(&'a self, part: fn(&Targets) -> &[Target]) -> impl Iterator<Item = Mapping> + 'a {
+    #[inline]
+    pub(super) fn targets(&self, scheme: &[u8], prefix: &[u8]) -> Option<&Targets> {
+        self.prefixes(scheme)?.get(prefix)
+    }
+
+    /// When a prefix was first mapped, as a number to sort by.
+    pub(super) fn position(&self, at: &Uri) -> Option<(usize, usize)> {
+        let (scheme, _, prefixes) = self.schemes.get_full(at.scheme())?;
+        Some((scheme, prefixes.get_index_of(at.path())?))
+    }
+
+    pub(super) fn mappings(&self, prepended: bool) -> impl Iterator<Item = Mapping> {
         self.schemes.iter().flat_map(move |(scheme, prefixes)| {
             prefixes.iter().flat_map(move |(prefix, targets)| {
                 let at = Uri::from_parts(scheme, prefix, true);
-                part(targets).iter().map(move |target| Mapping { at: at.clone(), target: target.clone() })
+                let part = targets
+                    .prepended()
+                    .filter(move |_| prepended)
+                    .chain(targets.appended.iter().filter(move |_| !prepended));
+                part.map(move |target| Mapping { at: at.clone(), target: target.clone() })
             })
         })
     }
-
-    /// Refuses aliases that some URI would follow for ever.
-    ///
-    /// Following each alias from its own prefix is enough: an endless chain has a step after which the rest of the
-    /// path is never matched again, and from there it runs as it would from that step's bare prefix.
-    pub(super) fn check_aliases(&self) -> Result<()> {
-        for (scheme, prefixes) in &self.schemes {
-            for prefix in prefixes.keys() {
-                self.follow(&Uri::from_parts(scheme, prefix, true), &mut Vec::new(), &mut MOST_ALIASES.clone())?;
-            }
-        }
-        Ok(())
-    }
-
-    fn follow(&self, uri: &Uri, chain: &mut Vec<(Uri, Uri)>, left: &mut usize) -> Result<()> {
-        let Some(prefixes) = self.prefixes(uri.scheme()) else { return Ok(()) };
-        for (prefix, rest) in prefix_lengths(uri.path()).map(|length| uri.path().split_at(length)) {
-            for target in prefixes.get(prefix).into_iter().flat_map(Targets::iter) {
-                let Target::Alias(alias) = target else { continue };
-                chain.push((Uri::from_parts(uri.scheme(), prefix, true), uri.clone()));
-                if chain.len() > LONGEST_CHAIN || *left == 0 {
-                    return Err(refusal(chain));
-                }
-                *left -= 1;
-                self.follow(&Uri::from_parts(alias.scheme(), &[alias.path(), rest].concat(), true), chain, left)?;
-                chain.pop();
-            }
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn over_the_limits() -> String {
-    format!("it leads through more than {LONGEST_CHAIN} aliases in a row or {MOST_ALIASES} in all")
-}
-
-/// `chain` holds, for each step, the alias's prefix and the URI that it was applied to.
-fn refusal(chain: &[(Uri, Uri)]) -> Error {
-    let repeat = (0..chain.len()).find(|&step| chain[..step].iter().any(|earlier| earlier.0 == chain[step].0));
-    let steps: Vec<_> = chain[..=repeat.unwrap_or(chain.len() - 1)].iter().map(|step| step.1.encoded()).collect();
-    let problem = match repeat {
-        Some(_) => "it forms a cycle".into(),
-        None => over_the_limits(),
-    };
-    Error::invalid("alias", steps[0].as_bytes(), format!("{problem}: {}", steps.join(" -> ")))
 }

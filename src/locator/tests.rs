@@ -3,26 +3,26 @@ use crate::autoload::{Rules, Standard};
 use crate::fs::FakeFileSystem;
 use bstr::ByteSlice;
 
-struct Site {
+pub(super) struct Site {
     fs: FakeFileSystem,
     locator: Locator,
     rules: Rules,
 }
 
-fn text(bytes: &[u8]) -> String {
+pub(super) fn text(bytes: &[u8]) -> String {
     bytes.as_bstr().to_string()
 }
 
 impl Site {
     /// Each mapping is `scheme:prefix target`, where the target is a path or a URI.
-    fn new(tree: &[&str], mappings: &[&str]) -> Self {
+    pub fn new(tree: &[&str], mappings: &[&str]) -> Self {
         let locator = Locator::new(None, 0, None).unwrap();
         let site = Self { fs: FakeFileSystem::with(tree), locator, rules: Rules::default() };
         mappings.iter().for_each(|mapping| site.map(mapping, false).unwrap());
         site
     }
 
-    fn map(&self, mapping: &str, prepend: bool) -> Result<()> {
+    pub fn map(&self, mapping: &str, prepend: bool) -> Result<()> {
         let (at, target) = mapping.split_once(' ').unwrap();
         let (scheme, prefix) = at.split_once(':').unwrap();
         if target.starts_with('/') {
@@ -32,7 +32,7 @@ impl Site {
         }
     }
 
-    fn view(&self) -> View<'_> {
+    pub fn view(&self) -> View<'_> {
         self.locator.view(Host {
             disk: self.fs.disk(),
             classes: Some(&self.rules),
@@ -41,7 +41,7 @@ impl Site {
         })
     }
 
-    fn variants(&self, uri: &str) -> Vec<String> {
+    pub fn variants(&self, uri: &str) -> Vec<String> {
         self.view().variants(self.view().parse(uri.as_bytes()).unwrap()).unwrap().iter().map(text).collect()
     }
 

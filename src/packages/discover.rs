@@ -19,6 +19,11 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether the map is named, rather than left to be discovered.
+    pub fn is_given(&self) -> bool {
+        self.file.is_some() || self.root.is_some()
+    }
+
     pub fn load(&self, disk: Disk) -> Result<Option<Rc<PackageMap>>> {
         match (&self.file, &self.root, &self.entry_point) {
             (Some(_), Some(_), _) => {

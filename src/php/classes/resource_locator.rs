@@ -11,11 +11,13 @@ use crate::php::engine::Parameter::{self, Optional, Required, Variadic};
 use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value, streams};
 use crate::php::failure::{Failure, Outcome};
 use crate::php::{request, worker};
+use crate::uri::Uri;
 use crate::{mirror, path};
 use indexmap::IndexMap;
 
 const NAME: &str = "Locator\\ResourceLocator";
 const SCHEME: Parameter = Required("scheme", Type::STRING);
+const PATH: Parameter = Required("path", Type::STRING);
 const URIS: Parameter = Required("uris", Type::STRING.or(Type::ARRAY));
 const DEFAULT_SCHEME: Parameter = Optional("defaultScheme", Type::STRING.or(Type::NULL), "null");
 const CACHE_TTL: Parameter = Optional("cacheTtl", Type::INT, "0");
@@ -27,6 +29,9 @@ pub static CLASS: Class = Class::new(
         method!("__construct", [DEFAULT_SCHEME, CACHE_TTL], Type::NONE, construct),
         method!(static "fromComposer", [LOADER, DEFAULT_SCHEME, CACHE_TTL], Type::class(NAME), from_composer),
         method!("addPath", [SCHEME, PREFIX, PATHS, PREPEND], Type::STATIC, add_path),
+        method!("removePath", [SCHEME, PREFIX, PATH], Type::STATIC, remove_path),
+        method!("hasScheme", [SCHEME], Type::BOOL, has_scheme),
+        method!(static "uriOf", [Required("url", Type::STRING)], Type::STRING, uri_of),
         method!("addAlias", [SCHEME, PREFIX, URIS, PREPEND], Type::STATIC, add_alias),
         method!("setPackages", [Required("packages", Type::class(package_map::NAME))], Type::STATIC, set_packages),
         method!("findResource", [URI], Type::STRING, find_resource),
@@ -34,7 +39,7 @@ pub static CLASS: Class = Class::new(
         method!("hasResource", [URI], Type::BOOL, has_resource),
         method!("listResources", [URI], Type::ARRAY, list_resources),
         method!("glob", [Required("pattern", Type::STRING)], Type::ARRAY, glob),
-        method!("findUris", [Required("path", Type::STRING)], Type::ARRAY, find_uris),
+        method!("findUris", [PATH], Type::ARRAY, find_uris),
         method!("getMappings", [], Type::ARRAY, get_mappings),
         method!("explain", [URI], Type::ARRAY, explain),
         method!("registerStreamWrapper", [Variadic("schemes", Type::STRING)], Type::STATIC, register_stream_wrapper),
@@ -118,6 +123,19 @@ fn from_composer(call: &Call) -> Outcome {
 fn add_path(call: &Call) -> Outcome {
     locator(call)?.add_paths(&PhpFileSystem, call.bytes(0), call.bytes(1), call.strings(2, "path")?, call.flag(3))?;
     Ok(call.this.clone())
+}
+
+fn remove_path(call: &Call) -> Outcome {
+    locator(call)?.remove_path(&PhpFileSystem, call.bytes(0), call.bytes(1), call.bytes(2).to_vec())?;
+    Ok(call.this.clone())
+}
+
+fn has_scheme(call: &Call) -> Outcome {
+    ask(call, |view| view.has_scheme(call.bytes(0)).map(Held::from))
+}
+
+fn uri_of(call: &Call) -> Outcome {
+    Ok(Uri::of_url(call.bytes(0))?.encoded().into())
 }
 
 fn add_alias(call: &Call) -> Outcome {
