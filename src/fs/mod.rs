@@ -1,5 +1,6 @@
 //! The file system as the core sees it. Paths are bytes: absolute, or URLs of a stream wrapper.
 
+pub mod copy;
 #[cfg(test)]
 mod fake;
 mod file_system;

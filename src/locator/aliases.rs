@@ -39,6 +39,14 @@ impl<'a> Reached<'a> {
     pub fn chain(&self) -> impl Iterator<Item = &'a Match<'a>> + use<'a> {
         std::iter::successors(self.via, |step| step.uri.via)
     }
+
+    /// Whether one of them was followed twice. With `/old` → `/` that is legal, but a tree of such URIs has no end.
+    #[inline]
+    pub fn has_looped(&self) -> bool {
+        self.chain().any(|step| {
+            step.uri.chain().any(|earlier| (earlier.uri.scheme, earlier.prefix) == (step.uri.scheme, step.prefix))
+        })
+    }
 }
 
 /// `refuse` makes the error for an alias that is one too many.

@@ -46,7 +46,13 @@ impl<'a> Search<'a> {
     pub fn at(&self, length: usize, visit: &mut dyn FnMut(Place)) {
         let mut offer = |directory: &[u8], rest: &[u8], origin: Origin| {
             if let Some(root) = root(self.fs, directory) {
-                visit(Place { root: &root, rest, is_writable: false, source: Source::Autoload(origin) });
+                visit(Place {
+                    root: &root,
+                    rest,
+                    is_writable: false,
+                    has_looped: false,
+                    source: Source::Autoload(origin),
+                });
             }
         };
         let mut entry = None;

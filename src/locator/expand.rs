@@ -28,6 +28,7 @@ impl<'a> Match<'a> {
             root,
             rest: self.rest,
             is_writable,
+            has_looped: self.uri.has_looped(),
             source: Source::Prefix { scheme: self.uri.scheme, prefix: self.prefix },
         }
     }
@@ -62,7 +63,7 @@ impl View<'_> {
     fn provided_places(&self, at: &Match, visit: &mut dyn FnMut(Place)) -> Result<()> {
         let mut offer = |place: Place| {
             if !at.targets.is_some_and(|targets| targets.has_removed(place.root)) {
-                visit(place);
+                visit(Place { has_looped: at.uri.has_looped(), ..place });
             }
         };
         match self.provided(at.uri.scheme)? {

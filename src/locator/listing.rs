@@ -2,9 +2,10 @@
 
 use super::aliases::{self, Event};
 use super::expand::Provided;
+use super::table::Targets;
 use super::{Variants, View, classpath};
 use crate::error::{Error, Result};
-use crate::fs::{FsError, Kind, Stat};
+use crate::fs::{FsError, Kind, Stat, copy};
 use crate::uri::{self, Uri};
 use crate::{path, prefix};
 use foldhash::HashMap;
@@ -74,11 +75,13 @@ impl<'a> Walk<'a> {
     pub fn children(&mut self, uri: &Uri, skip_loops: bool) -> Result<Option<Names>> {
         let mut names = self.mounted_below(uri)?;
         let mut is_directory = !names.is_empty();
-        for (directory, root_length) in self.layers(uri)? {
+        for (directory, root_length) in self.layers(uri, skip_loops)? {
             if self.directory(&directory)?.is_some() && !(skip_loops && self.loops(&directory, root_length)) {
                 is_directory = true;
                 for name in self.names_in(&directory)? {
-                    if uri::check_name(&name).is_ok() && uri.key().len() + name.len() < uri::LONGEST {
+                    if name.starts_with(copy::UNFINISHED.as_bytes()) {
+                        continue;
+                    } else if uri::check_name(&name).is_ok() && uri.key().len() + name.len() < uri::LONGEST {
                         names.insert(name);
                     } else {
                         (self.view.host.left_out)(&path::join(&directory, &name));
@@ -96,17 +99,19 @@ impl<'a> Walk<'a> {
 
     /// Whether the winning directory of `uri` is one that lies on the way to it.
     pub fn is_loop(&mut self, uri: &Uri) -> Result<bool> {
-        let winner = self
-            .layers(uri)?
-            .into_iter()
-            .find(|(directory, _)| self.directory(directory).is_ok_and(|found| found.is_some()));
-        Ok(winner.is_some_and(|(directory, root_length)| self.loops(&directory, root_length)))
+        let is_directory = |walk: &mut Self, path: &[u8]| walk.directory(path).is_ok_and(|found| found.is_some());
+        Ok(match self.layers(uri, true)?.into_iter().find(|(directory, _)| is_directory(self, directory)) {
+            Some((directory, root_length)) => self.loops(&directory, root_length),
+            None => self.layers(uri, false)?.iter().any(|(directory, _)| is_directory(self, directory)),
+        })
     }
 
     /// Each candidate with the length of its root.
-    fn layers(&self, uri: &Uri) -> Result<IndexSet<(Vec<u8>, usize)>> {
+    fn layers(&self, uri: &Uri, skip_loops: bool) -> Result<IndexSet<(Vec<u8>, usize)>> {
         let mut layers = IndexSet::new();
-        self.view.places(uri, &mut |place| _ = layers.insert((place.path(), place.root.len())))?;
+        self.view.places(uri, &mut |place| {
+            layers.extend((!(skip_loops && place.has_looped)).then(|| (place.path(), place.root.len())))
+        })?;
         Ok(layers)
     }
 
@@ -154,11 +159,19 @@ impl<'a> Walk<'a> {
         let view = self.view;
         aliases::walk(&view.table, uri, aliases::too_many, &mut |event| {
             let Event::Reached(at) = event else { return Ok(()) };
+            if at.has_looped() {
+                return Ok(());
+            }
             let start = [at.path, b"/"].concat();
             let points =
                 self.mount_points(at.scheme)?.range(start.clone()..).take_while(|point| point.starts_with(&start));
-            let is_new =
-                |point: &&Vec<u8>| !at.chain().any(|alias| alias.uri.scheme == at.scheme && alias.prefix == *point);
+            let is_new = |point: &&Vec<u8>| {
+                !at.chain().any(|alias| {
+                    alias.uri.scheme == at.scheme
+                        && alias.prefix == *point
+                        && !alias.targets.is_some_and(Targets::has_root)
+                })
+            };
             points.filter(is_new).for_each(|point| visit(&point[at.path.len()..]));
             Ok(())
         })

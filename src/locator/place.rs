@@ -11,6 +11,8 @@ pub struct Place<'a> {
     pub root: &'a [u8],
     pub rest: &'a [u8],
     pub is_writable: bool,
+    /// It was reached through the same alias twice.
+    pub(super) has_looped: bool,
     pub(super) source: Source<'a>,
 }
 

@@ -1,8 +1,8 @@
 //! The mappings of a locator: scheme, then prefix, then targets in order.
 
-use crate::cache;
 use crate::error::{Error, Result};
 use crate::uri::{self, Uri};
+use crate::{cache, prefix};
 use foldhash::HashSet;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
@@ -30,6 +30,12 @@ pub(super) struct Targets {
     /// The best last.
     prepended: Vec<Target>,
     pub appended: Vec<Target>,
+    rare: Option<Box<Rare>>,
+}
+
+/// What few prefixes have, and the others need not make and drop.
+#[derive(Debug, Clone, Default)]
+struct Rare {
     /// Empty while there are few.
     all: HashSet<Target>,
     /// The roots that take writes.
@@ -46,12 +52,16 @@ impl Targets {
 
     #[inline]
     pub fn is_writable(&self, root: &[u8]) -> bool {
-        self.writable.iter().any(|writable| writable == root)
+        self.rare.as_ref().is_some_and(|rare| rare.writable.iter().any(|writable| writable == root))
     }
 
     #[inline]
     pub fn has_removed(&self, root: &[u8]) -> bool {
-        self.removed.iter().any(|removed| removed == root)
+        self.rare.as_ref().is_some_and(|rare| rare.removed.iter().any(|removed| removed == root))
+    }
+
+    pub fn has_root(&self) -> bool {
+        self.prepended.iter().chain(&self.appended).any(|target| matches!(target, Target::Path(_)))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -59,12 +69,16 @@ impl Targets {
     }
 
     fn add(&mut self, target: Target, prepend: bool) {
-        if self.all.is_empty() && self.prepended.len() + self.appended.len() > FEW {
-            self.all.extend(self.prepended.iter().chain(&self.appended).cloned());
-        }
-        let is_new = match self.all.is_empty() {
-            true => !self.prepended.contains(&target) && !self.appended.contains(&target),
-            false => self.all.insert(target.clone()),
+        let is_new = if self.prepended.len() + self.appended.len() > FEW
+            || self.rare.as_ref().is_some_and(|rare| !rare.all.is_empty())
+        {
+            let all = &mut self.rare.get_or_insert_default().all;
+            if all.is_empty() {
+                all.extend(self.prepended.iter().chain(&self.appended).cloned());
+            }
+            all.insert(target.clone())
+        } else {
+            !self.prepended.contains(&target) && !self.appended.contains(&target)
         };
         if prepend && !is_new {
             self.take_out(&target);
@@ -86,6 +100,7 @@ pub struct Table {
     /// Of all changes, in order.
     pub(super) digest: u64,
     pub(super) has_package_alias: bool,
+    pub(super) has_writable: bool,
 }
 
 /// A scheme and a prefix as a caller gave them, checked and in the form that [`Table::add`] takes.
@@ -113,25 +128,29 @@ impl Table {
         let targets = self.change(scheme, prefix, (&new, prepend));
         if prepend {
             new.into_iter().rev().for_each(|target| targets.add(target, true));
+        } else if targets.is_empty() && new.len() <= FEW && (1..new.len()).all(|at| !new[..at].contains(&new[at])) {
+            // As most calls are, which then allocate nothing more.
+            targets.appended = new;
         } else {
-            targets.appended.reserve(new.len());
             new.into_iter().for_each(|target| targets.add(target, false));
         }
     }
 
     pub fn add_writable(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, root: Vec<u8>, prepend: bool) {
+        self.has_writable = true;
         let targets = self.change(scheme, prefix, ("writable", &root, prepend));
-        targets.writable.extend((!targets.is_writable(&root)).then(|| root.clone()));
+        prefix::extend_unique(&mut targets.rare.get_or_insert_default().writable, [root.clone()], false);
         targets.add(Target::Path(root), prepend);
     }
 
     /// `is_provided` if the root may come from elsewhere too.
     pub(super) fn remove(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, root: Vec<u8>, is_provided: bool) {
         let targets = self.change(scheme, prefix, ("removed", &root));
-        targets.writable.retain(|writable| *writable != root);
-        targets.removed.extend((is_provided && !targets.has_removed(&root)).then(|| root.clone()));
+        let rare = targets.rare.get_or_insert_default();
+        rare.writable.retain(|writable| *writable != root);
+        prefix::extend_unique(&mut rare.removed, is_provided.then(|| root.clone()), false);
         let target = Target::Path(root);
-        targets.all.remove(&target);
+        rare.all.remove(&target);
         targets.take_out(&target);
     }
 

@@ -93,6 +93,12 @@ fn an_alias_to_a_shorter_path_is_no_cycle() {
 }
 
 #[test]
+fn such_an_alias_ends_also_where_its_name_is_on_the_disk_or_leads_further() {
+    let site = Site::new(&["/r/old/y", "/s/z"], &["v:/ /r", "v:/old v:/", "v:/old/more /s"]);
+    assert_eq!(site.glob("v:/**/{y,z}"), ["v:/old/more/z", "v:/old/old/more/z", "v:/old/old/y", "v:/old/y"]);
+}
+
+#[test]
 fn listings_and_globs_merge_at_every_depth() {
     let site = Site::new(&["/1/d/a", "/2/d/b", "/2/d/e/c", "/3/f"], &["v:/ /1", "v:/ /2", "v:/d/m/n /3", "t:/ v:/d"]);
     assert_eq!(site.list("v:/d"), ["a", "b", "e", "m"]);
