@@ -43,14 +43,6 @@ fn nests_too_deep(mut text: &[u8]) -> bool {
     depth > DEEPEST
 }
 
-/// A JSON string, or the items of a list of strings.
-pub fn strings(value: &Value) -> Option<Vec<&str>> {
-    match value {
-        Value::Array(items) => items.iter().map(Value::as_str).collect(),
-        _ => value.as_str().map(|text| vec![text]),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -8,7 +8,6 @@ mod resources;
 mod static_map;
 
 pub use generated::{Generated, root_package, vendor_directory_of, versions};
-pub use json::strings;
 pub use package::{Installed, Package};
 pub use resources::Resources;
 pub use static_map::StaticMap;

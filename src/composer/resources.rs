@@ -1,7 +1,6 @@
 //! The `composer:` scheme, and the resources that packages declare in `extra.locator`.
 
 use super::generated::root_package;
-use super::json::strings;
 use super::package::{Installed, Package};
 use crate::cache::Disk;
 use crate::error::{Error, Result, quoted};
@@ -69,7 +68,7 @@ impl Resources {
             Ok(prefix) => prefix,
             Err(error) => return self.fail(None, None, package.blame(error)),
         };
-        self.add(b"composer", &own_prefix, vec![package.directory.clone()]);
+        self.add(b"composer", &own_prefix, vec![(package.directory.clone(), false)]);
         let entries = match &package.manifest["extra"]["locator"] {
             Value::Object(entries) => entries,
             Value::Null => return,
@@ -95,9 +94,14 @@ impl Resources {
         self.faults.push(Fault { scheme: scheme.map(<[u8]>::to_vec), prefix: prefix.map(<[u8]>::to_vec), error });
     }
 
-    fn add(&mut self, scheme: &[u8], prefix: &[u8], roots: Vec<Vec<u8>>) {
-        self.weight += 400 + prefix.len() + roots.iter().map(Vec::len).sum::<usize>();
-        self.table.add(scheme.to_vec(), prefix.to_vec(), roots.into_iter().map(Target::Path).collect(), false);
+    fn add(&mut self, scheme: &[u8], prefix: &[u8], roots: Vec<(Vec<u8>, bool)>) {
+        for (root, is_writable) in roots {
+            self.weight += 400 + prefix.len() + root.len();
+            match is_writable {
+                true => self.table.add_writable(scheme.to_vec(), prefix.to_vec(), root, false),
+                false => self.table.add(scheme.to_vec(), prefix.to_vec(), vec![Target::Path(root)], false),
+            }
+        }
     }
 }
 
@@ -113,9 +117,21 @@ fn mount_point(key: &str, own_prefix: &[u8]) -> Result<Uri, String> {
     }
 }
 
-fn roots(fs: &dyn FileSystem, package: &Package, value: &Value) -> Result<Vec<Vec<u8>>, String> {
-    let relative = strings(value).ok_or("the value must be a directory or a list of them")?;
-    relative.iter().map(|relative| root(fs, package, relative)).collect()
+/// Each with whether it is writable.
+fn roots(fs: &dyn FileSystem, package: &Package, value: &Value) -> Result<Vec<(Vec<u8>, bool)>, String> {
+    let read = |item: &Value| {
+        let is_known = |(key, value): (&String, &Value)| key == "path" || (key == "writable" && value.is_boolean());
+        let relative = item
+            .as_str()
+            .or(item["path"].as_str().filter(|_| item.as_object().is_some_and(|all| all.iter().all(is_known))));
+        let forms = r#"the value must be a directory, {"path": "var/cache", "writable": true}, or a list of these"#;
+        match (root(fs, package, relative.ok_or(forms)?)?, item["writable"] == true) {
+            (_, true) if !package.is_root => Err("only the root package can declare a writable root".into()),
+            (root, true) if !root.starts_with(b"/") => Err("an archive cannot be written to".into()),
+            found => Ok(found),
+        }
+    };
+    value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter().map(read).collect()
 }
 
 /// The application may map any local directory; a dependency only its own.

@@ -7,6 +7,7 @@ mod answers;
 pub mod chain;
 mod classpath;
 mod cycles;
+mod destination;
 mod expand;
 mod glob;
 mod listing;
@@ -17,12 +18,15 @@ mod stream;
 mod table;
 #[cfg(test)]
 mod tests;
+mod writing;
 
 pub use answers::{Answers, Variants};
+pub use destination::Refusal;
 pub use listing::{Listing, Walk, child};
 pub use place::Place;
-pub use stream::{Opened, stream_schemes};
+pub use stream::{Opened, Shown, stream_schemes};
 pub use table::{Mapping, Table, Target};
+pub use writing::Intent;
 
 use crate::autoload::Mappings;
 use crate::cache::{Disk, Key, Ttl};
@@ -33,7 +37,7 @@ use crate::packages::{PackageMap, Settings};
 use crate::path;
 use crate::uri::{self, Uri};
 use indexmap::IndexMap;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 /// For answers that are filed by their list of candidates, and so hold under any mappings that give that list.
@@ -62,6 +66,8 @@ pub struct Locator {
     given_packages: RefCell<Option<Rc<PackageMap>>>,
     found_packages: RefCell<Option<Result<Option<Rc<PackageMap>>>>>,
     answers: Answers,
+    /// Once it has, what earlier requests found is no longer trusted.
+    has_written: Cell<bool>,
 }
 
 impl Locator {
@@ -78,6 +84,7 @@ impl Locator {
             given_packages: RefCell::default(),
             found_packages: RefCell::default(),
             answers: Answers::default(),
+            has_written: Cell::default(),
         })
     }
 
@@ -101,6 +108,23 @@ impl Locator {
         let (scheme, prefix) = table::mount_point(scheme, prefix)?;
         let targets = paths.into_iter().map(|given| root(fs, given).map(Target::Path)).collect::<Result<_>>()?;
         Rc::make_mut(&mut self.table.borrow_mut()).add(scheme, prefix, targets, prepend);
+        self.mappings_changed();
+        Ok(())
+    }
+
+    pub fn add_writable(
+        &self,
+        fs: &dyn FileSystem,
+        scheme: &[u8],
+        prefix: &[u8],
+        path: Vec<u8>,
+        prepend: bool,
+    ) -> Result<()> {
+        let ((scheme, prefix), root) = (table::mount_point(scheme, prefix)?, root(fs, path)?);
+        if !root.starts_with(b"/") {
+            return Err(Error::invalid("writable root", &root, "an archive cannot be written to"));
+        }
+        Rc::make_mut(&mut self.table.borrow_mut()).add_writable(scheme, prefix, root, prepend);
         self.mappings_changed();
         Ok(())
     }
@@ -139,6 +163,11 @@ impl Locator {
     }
 
     pub fn mappings_changed(&self) {
+        self.answers.clear();
+    }
+
+    fn will_write(&self) {
+        self.has_written.set(true);
         self.answers.clear();
     }
 
@@ -254,7 +283,9 @@ impl View<'_> {
     #[inline]
     fn look(&self, uri: &Uri) -> Result<Variants> {
         let (Disk { fs, memory }, ttl) = (self.host.disk, self.locator.ttl);
-        let Some(view) = (ttl != Ttl::NEVER).then(|| fs.view()).flatten() else { return self.variants_now(uri) };
+        // Any worker may write to a writable root at any time.
+        let is_trusted = ttl != Ttl::NEVER && !self.locator.has_written.get() && !self.takes_writes(uri)?;
+        let Some(view) = is_trusted.then(|| fs.view()).flatten() else { return self.variants_now(uri) };
         // Where the table alone decides, its digest saves working the candidates out.
         let is_table_alone = self.host.classes.is_none()
             && self.locator.vendor_directory.is_none()

@@ -13,6 +13,17 @@ pub enum Opened {
     VirtualDirectory,
 }
 
+/// How `stat()` shows what a URL leads to.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Shown {
+    /// Only a loop is, so that iterators descend into linked directories as globs do, and still come to an end.
+    pub is_link: bool,
+    /// It is in a writable root.
+    pub is_own: bool,
+    /// A write to it would be taken, if need be after a copy.
+    pub is_writable: bool,
+}
+
 impl View<'_> {
     /// The readings of a URL. Names are taken literally first, since PHP appends them raw to the URL of a directory
     /// that it has listed; then as in a URI.
@@ -22,10 +33,12 @@ impl View<'_> {
         Ok([first].into_iter().chain(second).collect())
     }
 
-    fn open_reading(&self, url: &[u8]) -> Result<(Uri, Opened)> {
+    pub(super) fn open_reading(&self, url: &[u8]) -> Result<(Uri, Opened)> {
         let readings = self.readings(url)?;
         for uri in &readings {
-            if let Some(winner) = self.variants(uri.clone())?.first() {
+            // As in a plain directory, what another process has written is seen at once.
+            let variants = if self.takes_writes(uri)? { self.variants_now(uri)? } else { self.variants(uri.clone())? };
+            if let Some(winner) = variants.first() {
                 return Ok((uri.clone(), Opened::Path(winner.to_vec())));
             } else if !Walk::new(self).mounted_below(uri)?.is_empty() {
                 return Ok((uri.clone(), Opened::VirtualDirectory));
@@ -38,13 +51,15 @@ impl View<'_> {
         self.open_reading(url).map(|(_, opened)| opened)
     }
 
-    /// As [`Self::open`], with whether to show it as the link that it is. Only a loop is, so that iterators descend
-    /// into linked directories as globs do, and still come to an end.
-    pub fn stat(&self, url: &[u8]) -> Result<(Opened, bool)> {
+    pub fn stat(&self, url: &[u8]) -> Result<(Opened, Shown)> {
         // A directory iterator asks about its dot entries too.
         let url = url.strip_suffix(b"/.").or_else(|| url.strip_suffix(b"/..")).map_or(url, |rest| &url[..=rest.len()]);
         let (uri, opened) = self.open_reading(url)?;
-        Ok((opened, Walk::new(self).is_loop(&uri)?))
+        let destination = self.takes_writes(&uri)?.then(|| self.destination(&uri).ok()).flatten();
+        let is_own = destination
+            .as_ref()
+            .is_some_and(|found| found.target().kind.is_some() && opened == Opened::Path(found.target().path.clone()));
+        Ok((opened, Shown { is_link: Walk::new(self).is_loop(&uri)?, is_own, is_writable: destination.is_some() }))
     }
 
     /// The merged content of a directory, with its dot entries.
