@@ -45,7 +45,7 @@ mod shim {
             .allowlist_type("locator_.*")
             .blocklist_type("locator_muting")
             .allowlist_item(FROM_PHP)
-            .allowlist_var("LOCATOR_BUCKETS_OFFSET")
+            .allowlist_var("LOCATOR_(BUCKETS_OFFSET|LISTS_HAVE_BUCKETS)")
             .blocklist_function("locator_(un)?mute")
             .rustified_enum("locator_(question|answer|obstacle|bound)")
             .derive_default(false)

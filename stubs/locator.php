@@ -60,6 +60,20 @@ namespace Locator {
         {
         }
 
+        /** A root that ranks for reading like any other, and takes the stream wrapper's writes. */
+        public function addWritablePath(string $scheme, string $prefix, string $path, bool $prepend = false): static
+        {
+        }
+
+        /**
+         * Where a write would go. The path need not exist, and nothing is created.
+         *
+         * @param string|\Stringable $uri
+         */
+        public function findWritable($uri): string
+        {
+        }
+
         /** A root that is not mapped there is no error. */
         public function removePath(string $scheme, string $prefix, string $path): static
         {

@@ -29,6 +29,8 @@ pub static CLASS: Class = Class::new(
         method!("__construct", [DEFAULT_SCHEME, CACHE_TTL], Type::NONE, construct),
         method!(static "fromComposer", [LOADER, DEFAULT_SCHEME, CACHE_TTL], Type::class(NAME), from_composer),
         method!("addPath", [SCHEME, PREFIX, PATHS, PREPEND], Type::STATIC, add_path),
+        method!("addWritablePath", [SCHEME, PREFIX, PATH, PREPEND], Type::STATIC, add_writable_path),
+        method!("findWritable", [URI], Type::STRING, find_writable),
         method!("removePath", [SCHEME, PREFIX, PATH], Type::STATIC, remove_path),
         method!("hasScheme", [SCHEME], Type::BOOL, has_scheme),
         method!(static "uriOf", [Required("url", Type::STRING)], Type::STRING, uri_of),
@@ -123,6 +125,15 @@ fn from_composer(call: &Call) -> Outcome {
 fn add_path(call: &Call) -> Outcome {
     locator(call)?.add_paths(&PhpFileSystem, call.bytes(0), call.bytes(1), call.strings(2, "path")?, call.flag(3))?;
     Ok(call.this.clone())
+}
+
+fn add_writable_path(call: &Call) -> Outcome {
+    locator(call)?.add_writable(&PhpFileSystem, call.bytes(0), call.bytes(1), call.bytes(2).to_vec(), call.flag(3))?;
+    Ok(call.this.clone())
+}
+
+fn find_writable(call: &Call) -> Outcome {
+    ask_about_uri(call, |view, uri| view.find_writable(uri).map(Held::from))
 }
 
 fn remove_path(call: &Call) -> Outcome {

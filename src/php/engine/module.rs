@@ -82,13 +82,13 @@ extern "C" fn startup<E: Extension>(kind: c_int, module_number: c_int) -> c_int 
         IniEntryDef::register(E::settings(), module_number);
         exceptions::register().ok()?;
         object::start();
-        streams::start::<E>();
         // SAFETY: the module is starting, and the classes are in order.
         unsafe {
             E::classes().iter().try_for_each(|class| class.register()).ok()?;
             ffi::locator_muting_startup(is_temporary);
             ffi::locator_include_startup(is_late);
             ffi::locator_opcache_startup(is_late);
+            streams::start::<E>();
             class_map::start::<E>();
             stack::start::<E>();
             changes::start::<E>(is_late);
@@ -103,6 +103,7 @@ extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
     unsafe {
         changes::stop();
         stack::stop();
+        streams::stop();
         ffi::locator_binding_shutdown();
         ffi::locator_compile_shutdown();
         ffi::locator_opcache_shutdown();

@@ -81,7 +81,8 @@ impl Table {
                 table.nNumUsed,
             )
         };
-        let stride = if is_packed && ffi::PHP_VERSION_ID >= 80200 { size_of::<Zval>() } else { size_of::<Bucket>() };
+        let stride =
+            if is_packed && ffi::LOCATOR_LISTS_HAVE_BUCKETS == 0 { size_of::<Zval>() } else { size_of::<Bucket>() };
         (0..used as usize).filter_map(move |index| {
             // SAFETY: the first `used` elements are initialised and start with a zval. Unless the array is packed
             // they are buckets, and one that is not a hole has a null or live key.

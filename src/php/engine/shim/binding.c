@@ -10,7 +10,6 @@
 
 #include "private.h"
 #include "zend_inheritance.h"
-#include <dlfcn.h>
 
 static zend_op_array *(*opcache_compile)(zend_file_handle *handle, int type);
 static zend_class_entry *(*opcache_get_linked)(zend_class_entry *class, zend_class_entry *parent, zend_class_entry **others);
@@ -23,13 +22,6 @@ static PER_THREAD zend_class_entry **awaited;
 
 /* ---- What stands in the way ---- */
 
-static bool is_in_one_library(const void *one, const void *other)
-{
-    Dl_info first, second;
-    return dladdr(one, &first) && dladdr(other, &second) && first.dli_fbase == second.dli_fbase;
-}
-
-/* These can change at any time, so they are looked at for each class. */
 static zend_always_inline locator_obstacle obstacle_now(void)
 {
     if (UNEXPECTED(!locator_is_on(locator_settings.enable))) {
@@ -49,15 +41,10 @@ locator_obstacle locator_binding_obstacle(void)
     } else if (!locator_discards) {
         return LOCATOR_LOADED_LATE;
     }
-#if PHP_VERSION_ID >= 80200
-    if (zend_observer_class_linked_observed) {
-        return LOCATOR_HOOKED;
-    }
-#endif
-    if (!opcache_compile && is_in_one_library((void *) zend_compile_file, locator_opcache_code())) {
+    if (!opcache_compile && locator_is_opcache_in_front()) {
         opcache_compile = zend_compile_file;
     }
-    return ZEND_OBSERVER_ENABLED ? LOCATOR_HOOKED : obstacle_now();
+    return ZEND_OBSERVER_ENABLED || LOCATOR_IS_LINKING_OBSERVED ? LOCATOR_HOOKED : obstacle_now();
 }
 
 /*

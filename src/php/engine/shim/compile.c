@@ -34,17 +34,22 @@ static void fill(uint32_t position, zval *entries)
     }
 }
 
+/* As compile_file(). */
+static zend_op_array *fail_to_open(zend_file_handle *handle, int type)
+{
+    if (!EG(exception)) {
+        zend_message_dispatcher(type == ZEND_REQUIRE ? ZMSG_FAILED_REQUIRE_FOPEN : ZMSG_FAILED_INCLUDE_FOPEN, ZSTR_VAL(handle->filename));
+    }
+    return NULL;
+}
+
 /* PHP's compiler takes some 6,600 instructions for each entry of an optimised class map. */
 static zend_op_array *compile_static_file(zend_file_handle *handle, int type)
 {
     char *source;
     size_t length;
     if (zend_stream_fixup(handle, &source, &length) == FAILURE) {
-        /* As compile_file(). */
-        if (!EG(exception)) {
-            zend_message_dispatcher(type == ZEND_REQUIRE ? ZMSG_FAILED_REQUIRE_FOPEN : ZMSG_FAILED_INCLUDE_FOPEN, ZSTR_VAL(handle->filename));
-        }
-        return NULL;
+        return fail_to_open(handle, type);
     }
     locator_class_map map;
     ZVAL_NULL(&map.entries);
@@ -72,8 +77,27 @@ static bool is_uncached_url(const zend_string *path)
     return end > text && strncmp(end, "://", 3) == 0 && strncmp(text, "file://", 7) != 0 && strncmp(text, "phar://", 7) != 0;
 }
 
+/*
+ * OPcache has passed one of our URLs on. Once that is open, it is the handle that include_once would bring for the real
+ * file, so OPcache gets it again under that name. No URL becomes a key, so the winner is looked up for each include.
+ */
+static zend_op_array *compile_resource(zend_file_handle *handle, int type)
+{
+    if (handle->type == ZEND_HANDLE_FILENAME && zend_stream_open(handle) == FAILURE) {
+        return fail_to_open(handle, type);
+    } else if (!handle->opened_path || handle->in_list || is_uncached_url(handle->opened_path)) {
+        return php_compile(handle, type);
+    }
+    zend_string_release(handle->filename);
+    handle->filename = zend_string_copy(handle->opened_path);
+    return zend_compile_file(handle, type);
+}
+
 static zend_op_array *on_compile(zend_file_handle *handle, int type)
 {
+    if (handle->filename && locator_is_our_url(ZSTR_VAL(handle->filename)) && locator_is_opcache_in_front()) {
+        return compile_resource(handle, type);
+    }
     /* persistent_compile_file() comes here after it has discarded a script for its timestamp. */
     if (locator_has_opcache() && locator_is_on(locator_settings.validate_timestamps)
         && !(handle->filename && is_uncached_url(handle->filename))) {

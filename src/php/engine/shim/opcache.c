@@ -2,6 +2,7 @@
 
 #include "private.h"
 #include "SAPI.h"
+#include <dlfcn.h>
 #include <sys/mman.h>
 
 PER_THREAD locator_opcache_settings locator_settings;
@@ -9,7 +10,7 @@ uint64_t *locator_discards;
 
 /* Those that are asked for each class. INI entries and handlers both last as long as the thread. */
 static PER_THREAD const zend_ini_entry *restrict_api;
-static PER_THREAD zif_handler get_status, is_script_cached;
+static PER_THREAD zif_handler get_status, is_script_cached, invalidate;
 
 static const zend_ini_entry *setting(const char *name)
 {
@@ -37,26 +38,33 @@ bool locator_has_opcache(void)
         };
         restrict_api = setting("opcache.restrict_api");
         is_script_cached = handler(module, "opcache_is_script_cached");
+        invalidate = handler(module, "opcache_invalidate");
         bool is_whole = locator_settings.enable && locator_settings.validate_timestamps && locator_settings.revalidate_path
-            && restrict_api && is_script_cached;
+            && restrict_api && is_script_cached && invalidate;
         get_status = is_whole ? handler(module, "opcache_get_status") : NULL;
     }
     return get_status != NULL;
 }
 
-const void *locator_opcache_code(void)
+bool locator_is_opcache_in_front(void)
 {
-    return locator_has_opcache() ? (const void *) get_status : NULL;
+    static PER_THREAD const void *known;
+    Dl_info front, opcache;
+    if (known != (const void *) zend_compile_file && locator_has_opcache() && dladdr((const void *) zend_compile_file, &front)
+        && dladdr((const void *) get_status, &opcache) && front.dli_fbase == opcache.dli_fbase) {
+        known = (const void *) zend_compile_file;
+    }
+    return known == (const void *) zend_compile_file;
 }
 
 /* validate_api_restriction() compares the script's path with the setting. No script gets to see the answer. */
-static void call(zif_handler function, const zval *argument, zval *out)
+static void call(zif_handler function, const zval *arguments, uint32_t count, zval *out)
 {
     char *script = SG(request_info).path_translated;
     if (restrict_api->value && ZSTR_LEN(restrict_api->value)) {
         SG(request_info).path_translated = ZSTR_VAL(restrict_api->value);
     }
-    locator_call_handler(function, argument, 1, out);
+    locator_call_handler(function, arguments, count, out);
     SG(request_info).path_translated = script;
 }
 
@@ -65,7 +73,7 @@ void locator_opcache_status(zval *out)
     zval with_scripts;
     ZVAL_FALSE(&with_scripts);
     if (locator_has_opcache()) {
-        call(get_status, &with_scripts, out);
+        call(get_status, &with_scripts, 1, out);
     }
 }
 
@@ -75,9 +83,20 @@ bool locator_opcache_has_script(zend_string *path)
     ZVAL_STR(&argument, path);
     ZVAL_FALSE(&answer);
     if (locator_has_opcache()) {
-        call(is_script_cached, &argument, &answer);
+        call(is_script_cached, &argument, 1, &answer);
     }
     return Z_TYPE(answer) == IS_TRUE;
+}
+
+void locator_opcache_forget(zend_string *path)
+{
+    zval arguments[2], answer;
+    ZVAL_STR(&arguments[0], path);
+    ZVAL_TRUE(&arguments[1]);
+    if (locator_opcache_has_script(path)) {
+        call(invalidate, arguments, 2, &answer);
+        locator_count_discard();
+    }
 }
 
 /* The workers inherit this page as they inherit OPcache's own memory, unless each has loaded us by itself. */

@@ -5,7 +5,6 @@
 
 #include "shim.h"
 #include "ext/standard/file.h"
-#include "zend_observer.h"
 
 /* ---- opcache.c ---- */
 
@@ -19,14 +18,20 @@ extern PER_THREAD locator_opcache_settings locator_settings;
 extern uint64_t *locator_discards;
 
 bool locator_has_opcache(void);
-/* An address in OPcache's code. */
-const void *locator_opcache_code(void);
+/* Whether nothing stands between an include and OPcache. */
+bool locator_is_opcache_in_front(void);
+/* Makes OPcache forget a script, if it has it. */
+void locator_opcache_forget(zend_string *path);
 
 static zend_always_inline bool locator_is_on(const zend_ini_entry *setting)
 {
     zend_string *value = setting->value;
     return value && ZSTR_VAL(value)[0] && (ZSTR_LEN(value) == 1 ? (unsigned) (ZSTR_VAL(value)[0] - '1') < 9 : zend_ini_parse_bool(value));
 }
+
+/* ---- streams.c ---- */
+
+bool locator_is_our_url(const char *url);
 
 /* ---- include.c ---- */
 

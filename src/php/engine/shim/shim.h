@@ -6,7 +6,7 @@
 #ifndef LOCATOR_SHIM_H
 #define LOCATOR_SHIM_H
 
-#include "php.h"
+#include "versions.h"
 #include "ext/spl/spl_exceptions.h"
 #include "zend_closures.h"
 #include "zend_exceptions.h"
@@ -234,11 +234,24 @@ uint32_t locator_parse(const char *code, size_t length, zval *message);
 
 /* ---- streams.c ---- */
 
-typedef enum { LOCATOR_OPEN, LOCATOR_STAT, LOCATOR_LIST } locator_question;
+typedef enum {
+    LOCATOR_OPEN, LOCATOR_STAT, LOCATOR_LIST,
+    /* The core's intents, each of which is answered with a path to work on. */
+    LOCATOR_REPLACE, LOCATOR_UPDATE, LOCATOR_UPDATE_EXISTING, LOCATOR_CREATE, LOCATOR_TOUCH, LOCATOR_CHANGE,
+    LOCATOR_MAKE_DIRECTORY, LOCATOR_MAKE_DIRECTORIES, LOCATOR_REMOVE, LOCATOR_REMOVE_DIRECTORY,
+    LOCATOR_MOVE_AWAY, LOCATOR_MOVE_FILE_HERE, LOCATOR_MOVE_DIRECTORY_HERE,
+} locator_question;
 /* With the cause of a failure, a path, nothing, or a list of names. */
-typedef enum { LOCATOR_FAILED, LOCATOR_PATH, LOCATOR_LINK, LOCATOR_VIRTUAL_DIRECTORY, LOCATOR_NAMES } locator_answer;
+typedef enum { LOCATOR_FAILED, LOCATOR_PATH, LOCATOR_VIRTUAL_DIRECTORY, LOCATOR_NAMES } locator_answer;
+typedef struct {
+    locator_answer answer;
+    /* For LOCATOR_STAT, as the core's `Shown`. */
+    bool is_link, is_own, is_writable;
+} locator_reply;
 
-void locator_streams_startup(locator_answer (*answer)(locator_question question, const char *url, zval *out));
+void locator_streams_startup(locator_reply (*answer)(locator_question question, const char *url, zval *out));
+/* In front of file_put_contents(). False if the call has failed already. May bail out. */
+bool locator_redirect_locked_write(zend_execute_data *call, zval *result);
 bool locator_scheme_is_taken(const char *scheme, size_t length);
 /* For this request only. */
 void locator_register_scheme(const char *scheme, size_t length);

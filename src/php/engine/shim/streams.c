@@ -1,47 +1,77 @@
-/* The read-only stream wrapper. One static wrapper serves every scheme, so registering allocates nothing lasting. */
+/*
+ * The stream wrapper. The core names a real path, and PHP's own wrapper for plain files does the work there.
+ * One static wrapper serves every scheme, so registering allocates nothing lasting.
+ */
 
-#include "shim.h"
+#include "private.h"
+#include "ext/standard/php_filestat.h"
 
-static locator_answer (*answer_of)(locator_question question, const char *url, zval *out);
+/* Of file_put_contents(), whose source does not share them. */
+enum { PUT_APPEND = 8, PUT_LOCK = 2 };
 
-void locator_streams_startup(locator_answer (*answer)(locator_question question, const char *url, zval *out))
+static locator_reply (*answer_of)(locator_question question, const char *url, zval *out);
+static php_stream_wrapper *const plain = &php_plain_files_wrapper;
+
+void locator_streams_startup(locator_reply (*answer)(locator_question question, const char *url, zval *out))
 {
     answer_of = answer;
 }
 
-static locator_answer ask(locator_question question, const char *url, zval *out)
+static locator_reply ask(locator_question question, const char *url, zval *out)
 {
     ZVAL_NULL(out);
-    locator_answer answer = answer_of(question, url, out);
+    locator_reply reply = answer_of(question, url, out);
     locator_resume_bailout();
-    return answer;
+    return reply;
 }
 
-static void refuse(php_stream_wrapper *wrapper, int options, const char *cause)
+static const char *cause_in(const zval *result, const char *otherwise)
 {
-    php_stream_wrapper_log_error(wrapper, options & ~REPORT_ERRORS, "%s", cause);
+    return Z_TYPE_P(result) == IS_STRING ? Z_STRVAL_P(result) : otherwise;
 }
 
-/* Hands out the stream of the real file, so that PHP seeks, stats and names it as it would that file. */
+/* opcache_invalidate() does not take our URLs, so a program that writes a script by one could not call it. */
+static void before_change(const zval *path)
+{
+    php_clear_stat_cache(false, NULL, 0);
+    locator_opcache_forget(Z_STR_P(path));
+    locator_resume_bailout();
+}
+
+/* As php_stream_parse_fopen_modes(). */
+static locator_question question_of(const char *mode)
+{
+    switch (mode[0]) {
+        case 'w': return LOCATOR_REPLACE;
+        case 'a': case 'c': return LOCATOR_UPDATE;
+        case 'x': return LOCATOR_CREATE;
+        case 'r': return strchr(mode, '+') ? LOCATOR_UPDATE_EXISTING : LOCATOR_OPEN;
+        default: return LOCATOR_OPEN;
+    }
+}
+
+/* Hands out the stream of the real file, so that PHP seeks, locks, stats and names it as it would that file. */
 static php_stream *open_file(php_stream_wrapper *wrapper, const char *url, const char *mode, int options,
                              zend_string **opened_path, php_stream_context *context STREAMS_DC)
 {
-    if (mode[0] != 'r' || strchr(mode, '+')) {
-        refuse(wrapper, options, "the stream wrapper is read-only");
-        return NULL;
-    }
     zval result;
     php_stream *stream = NULL;
-    locator_answer answer = ask(LOCATOR_OPEN, url, &result);
-    if (answer == LOCATOR_PATH) {
+    locator_question question = question_of(mode);
+    if (question == LOCATOR_OPEN && mode[0] != 'r') {
+        LOCATOR_CANNOT_OPEN(wrapper, context, options, "the mode is not one of fopen()'s");
+        return NULL;
+    } else if (ask(question, url, &result).answer == LOCATOR_PATH) {
         int passed = options & (STREAM_OPEN_FOR_INCLUDE | STREAM_USE_BLOCKING_PIPE);
+        if (question != LOCATOR_OPEN) {
+            before_change(&result);
+        }
         errno = 0;
         stream = php_stream_open_wrapper_ex(Z_STRVAL(result), mode, passed, opened_path, context);
         if (!stream) {
-            refuse(wrapper, options, errno ? strerror(errno) : "it is not a readable file");
+            LOCATOR_CANNOT_OPEN(wrapper, context, options, errno ? strerror(errno) : "it is not a readable file");
         }
     } else {
-        refuse(wrapper, options, Z_TYPE(result) == IS_STRING ? Z_STRVAL(result) : "it is a directory");
+        LOCATOR_CANNOT_OPEN(wrapper, context, options, cause_in(&result, "it is a directory"));
     }
     zval_ptr_dtor(&result);
     return stream;
@@ -52,14 +82,20 @@ static int stat_url(php_stream_wrapper *wrapper, const char *url, int flags, php
 {
     zval result;
     int status = -1;
-    locator_answer answer = ask(LOCATOR_STAT, url, &result);
-    if (answer == LOCATOR_VIRTUAL_DIRECTORY) {
+    locator_reply reply = ask(LOCATOR_STAT, url, &result);
+    if (reply.answer == LOCATOR_VIRTUAL_DIRECTORY) {
         *buffer = (php_stream_statbuf) {.sb = {.st_mode = S_IFDIR | 0555, .st_nlink = 1}};
         status = 0;
-    } else if (answer != LOCATOR_FAILED) {
-        int passed = PHP_STREAM_URL_STAT_QUIET | (answer == LOCATOR_LINK ? flags & PHP_STREAM_URL_STAT_LINK : 0);
+    } else if (reply.answer == LOCATOR_PATH) {
+        int passed = PHP_STREAM_URL_STAT_QUIET | (reply.is_link ? flags & PHP_STREAM_URL_STAT_LINK : 0);
         status = php_stream_stat_path_ex(Z_STRVAL(result), passed, buffer, context);
+    }
+    /* is_writable() goes by these. A lower file is shown as its copy would be. */
+    if (status == 0 && !reply.is_writable) {
         buffer->sb.st_mode &= ~0222;
+    } else if (status == 0 && !reply.is_own) {
+        buffer->sb.st_mode |= 0200;
+        buffer->sb.st_uid = getuid();
     }
     zval_ptr_dtor(&result);
     return status;
@@ -100,39 +136,73 @@ static php_stream *open_directory(php_stream_wrapper *wrapper, const char *url, 
                                   zend_string **opened_path, php_stream_context *context STREAMS_DC)
 {
     zval result;
-    if (ask(LOCATOR_LIST, url, &result) == LOCATOR_NAMES) {
+    if (ask(LOCATOR_LIST, url, &result).answer == LOCATOR_NAMES) {
         return php_stream_alloc(&directory_operations, Z_ARR(result), NULL, mode);
     }
-    refuse(wrapper, options, Z_TYPE(result) == IS_STRING ? Z_STRVAL(result) : "it cannot be listed");
+    LOCATOR_CANNOT_OPEN(wrapper, context, options, cause_in(&result, "it cannot be listed"));
     zval_ptr_dtor(&result);
     errno = ENOENT;
     return NULL;
 }
 
-static int refuse_change(const char *url)
+/* Sets `path`, which the caller then frees; or warns. */
+static bool prepare(locator_question question, const char *url, zval *path)
 {
-    php_error_docref1(NULL, url, E_WARNING, "The stream wrapper is read-only");
-    return 0;
+    if (ask(question, url, path).answer == LOCATOR_PATH) {
+        before_change(path);
+        return true;
+    }
+    const char *cause = cause_in(path, "it cannot be changed");
+    LOCATOR_WARN_OF(url, "%c%s", toupper((unsigned char) cause[0]), cause + 1);
+    zval_ptr_dtor(path);
+    return false;
 }
 
-static int refuse_removal(php_stream_wrapper *wrapper, const char *url, int options, php_stream_context *context)
+static int done(int is_done, zval *path)
 {
-    return refuse_change(url);
+    zval_ptr_dtor(path);
+    return is_done;
 }
 
-static int refuse_rename(php_stream_wrapper *wrapper, const char *url, const char *to, int options, php_stream_context *context)
+static int remove_file(php_stream_wrapper *wrapper, const char *url, int options, php_stream_context *context)
 {
-    return refuse_change(url);
+    zval path;
+    return prepare(LOCATOR_REMOVE, url, &path) && done(plain->wops->unlink(plain, Z_STRVAL(path), options, context), &path);
 }
 
-static int refuse_mkdir(php_stream_wrapper *wrapper, const char *url, int mode, int options, php_stream_context *context)
+static int remove_directory(php_stream_wrapper *wrapper, const char *url, int options, php_stream_context *context)
 {
-    return refuse_change(url);
+    zval path;
+    return prepare(LOCATOR_REMOVE_DIRECTORY, url, &path)
+        && done(plain->wops->stream_rmdir(plain, Z_STRVAL(path), options, context), &path);
 }
 
-static int refuse_metadata(php_stream_wrapper *wrapper, const char *url, int option, void *value, php_stream_context *context)
+/* The two URLs may be of different schemes, and so of different locators. */
+static int move(php_stream_wrapper *wrapper, const char *url, const char *new_url, int options, php_stream_context *context)
 {
-    return refuse_change(url);
+    zval from, to;
+    zend_stat_t status;
+    if (!prepare(LOCATOR_MOVE_AWAY, url, &from)) {
+        return false;
+    }
+    bool is_directory = VCWD_LSTAT(Z_STRVAL(from), &status) == 0 && S_ISDIR(status.st_mode);
+    bool is_moved = prepare(is_directory ? LOCATOR_MOVE_DIRECTORY_HERE : LOCATOR_MOVE_FILE_HERE, new_url, &to)
+        && done(plain->wops->rename(plain, Z_STRVAL(from), Z_STRVAL(to), options, context), &to);
+    return done(is_moved, &from);
+}
+
+static int make_directory(php_stream_wrapper *wrapper, const char *url, int mode, int options, php_stream_context *context)
+{
+    zval path;
+    return prepare(options & PHP_STREAM_MKDIR_RECURSIVE ? LOCATOR_MAKE_DIRECTORIES : LOCATOR_MAKE_DIRECTORY, url, &path)
+        && done(plain->wops->stream_mkdir(plain, Z_STRVAL(path), mode, options, context), &path);
+}
+
+static int change(php_stream_wrapper *wrapper, const char *url, int option, void *value, php_stream_context *context)
+{
+    zval path;
+    return prepare(option == PHP_STREAM_META_TOUCH ? LOCATOR_TOUCH : LOCATOR_CHANGE, url, &path)
+        && done(plain->wops->stream_metadata(plain, Z_STRVAL(path), option, value, context), &path);
 }
 
 static const php_stream_wrapper_ops wrapper_operations = {
@@ -140,14 +210,36 @@ static const php_stream_wrapper_ops wrapper_operations = {
     .url_stat = stat_url,
     .dir_opener = open_directory,
     .label = "locator",
-    .unlink = refuse_removal,
-    .rename = refuse_rename,
-    .stream_mkdir = refuse_mkdir,
-    .stream_rmdir = refuse_removal,
-    .stream_metadata = refuse_metadata,
+    .unlink = remove_file,
+    .rename = move,
+    .stream_mkdir = make_directory,
+    .stream_rmdir = remove_directory,
+    .stream_metadata = change,
 };
 
 static php_stream_wrapper wrapper = {.wops = &wrapper_operations};
+
+bool locator_is_our_url(const char *url)
+{
+    const char *end = FG(stream_wrappers) ? strstr(url, "://") : NULL;
+    return end && zend_hash_str_find_ptr(FG(stream_wrappers), url, end - url) == &wrapper;
+}
+
+/* PHP refuses LOCK_EX for any URL before it asks the wrapper, so it gets the real path instead. */
+bool locator_redirect_locked_write(zend_execute_data *call, zval *result)
+{
+    zval path, *url = ZEND_CALL_ARG(call, 1), *flags = ZEND_CALL_ARG(call, 3);
+    if (ZEND_CALL_NUM_ARGS(call) < 3 || Z_TYPE_P(flags) != IS_LONG || (Z_LVAL_P(flags) & (PUT_APPEND | PUT_LOCK)) != PUT_LOCK
+        || Z_TYPE_P(url) != IS_STRING || strlen(Z_STRVAL_P(url)) != Z_STRLEN_P(url) || !locator_is_our_url(Z_STRVAL_P(url))) {
+        return true;
+    } else if (!prepare(LOCATOR_REPLACE, Z_STRVAL_P(url), &path)) {
+        ZVAL_FALSE(result);
+        return false;
+    }
+    zval_ptr_dtor(url);
+    ZVAL_COPY_VALUE(url, &path);
+    return true;
+}
 
 /* PHP prefers a wrapper of the exact spelling, and falls back on the lower-case one. */
 bool locator_scheme_is_taken(const char *scheme, size_t length)

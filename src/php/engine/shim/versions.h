@@ -1,0 +1,30 @@
+/* All that differs between the versions of PHP. */
+
+#ifndef LOCATOR_VERSIONS_H
+#define LOCATOR_VERSIONS_H
+
+#include "php.h"
+#include "zend_observer.h"
+
+/* Since 8.2 an extension can observe the linking of a class. */
+#if PHP_VERSION_ID >= 80200
+#define LOCATOR_IS_LINKING_OBSERVED zend_observer_class_linked_observed
+#else
+#define LOCATOR_IS_LINKING_OBSERVED false
+#endif
+
+/* Since 8.2 a list holds bare values, and before that buckets. */
+enum { LOCATOR_LISTS_HAVE_BUCKETS = PHP_VERSION_ID < 80200 };
+
+/* Why a stream cannot be opened, which PHP puts into its own warning; and a warning about a URL. */
+#if PHP_VERSION_ID >= 80600
+#define LOCATOR_CANNOT_OPEN(wrapper, context, options, cause) \
+    php_stream_wrapper_log_warn(wrapper, context, (options) & ~REPORT_ERRORS, OpenFailed, "%s", cause)
+#define LOCATOR_WARN_OF(url, format, ...) php_error_docref(NULL, E_WARNING, format, __VA_ARGS__)
+#else
+#define LOCATOR_CANNOT_OPEN(wrapper, context, options, cause) \
+    php_stream_wrapper_log_error(wrapper, (options) & ~REPORT_ERRORS, "%s", cause)
+#define LOCATOR_WARN_OF(url, format, ...) php_error_docref1(NULL, url, E_WARNING, format, __VA_ARGS__)
+#endif
+
+#endif
