@@ -17,8 +17,23 @@ final class Name
         return preg_match('~^([a-z][a-z0-9+.-]*):~i', $name, $match) === 1 ? strtolower($match[1]) : null;
     }
 
+    /** A name without a scheme is a file's name, so nothing in it is decoded. Its `..` cannot leave the root. */
     public static function toUri(string $name, string $defaultScheme): string
     {
-        return self::scheme($name) === null ? $defaultScheme . ':/' . ltrim($name, '/') : $name;
+        $scheme = self::scheme($name);
+        if ($scheme !== null) {
+            // `view://a.txt` and `view:` are no URIs, but it is plain what they mean.
+            return $scheme === 'file' ? $name : preg_replace('~^([^:]+:)(//|$)~', '$1/', $name);
+        }
+        $segments = [];
+        foreach (array_diff(explode('/', $name), ['', '.']) as $segment) {
+            if ($segment === '..' && $segments !== [] && end($segments) !== '..') {
+                array_pop($segments);
+            } else {
+                $segments[] = rawurlencode($segment);
+            }
+        }
+
+        return "$defaultScheme:/" . implode('/', str_ends_with($name, '/') ? [...$segments, ''] : $segments);
     }
 }

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Locator\Companion;
 
+use Composer\InstalledVersions;
 use Psr\ResourceLocation\IllegalUriException;
 use Psr\ResourceLocation\NoSuchResourceException;
 use Psr\ResourceLocation\ResourceLocatorInterface;
@@ -11,16 +12,21 @@ use Twig\Error\LoaderError;
 use Twig\Loader\LoaderInterface;
 use Twig\Source;
 
-/** Loads templates by URI. A name without a scheme, with or without its leading slash, gets the default one. */
+/**
+ * Loads templates by URI. A name without a scheme, with or without its leading slash, gets the default one.
+ * `@theme/page.twig` is `view:/theme/page.twig`, or else `theme:/page.twig`.
+ */
 final class TwigLoader implements LoaderInterface
 {
     /**
      * @param list<string>|null $allowedSchemes What templates may name besides $scheme; null is all but `file`.
+     * @param string|null $rootPath What cache keys are relative to; by default the Composer project's directory.
      */
     public function __construct(
         private readonly ResourceLocatorInterface $locator,
         private readonly string $scheme = 'view',
         private readonly ?array $allowedSchemes = null,
+        private ?string $rootPath = null,
     ) {
     }
 
@@ -35,10 +41,20 @@ final class TwigLoader implements LoaderInterface
         return new Source($code, $name, $path);
     }
 
-    /** The winning path, so that a new override is compiled afresh. */
+    /**
+     * The same in each release directory, and another for a new override: the winning path within the project, or else
+     * a hash of the template.
+     */
     public function getCacheKey(string $name): string
     {
-        return $this->find($name);
+        $this->rootPath ??= class_exists(InstalledVersions::class)
+            ? (string) realpath(InstalledVersions::getRootPackage()['install_path'] ?? __FILE__)
+            : '';
+        [$path, $root] = [$this->find($name), rtrim($this->rootPath, '/') . '/'];
+
+        return $root !== '/' && str_starts_with($path, $root)
+            ? substr($path, strlen($root))
+            : $name . ':' . hash('xxh128', $this->getSourceContext($name)->getCode());
     }
 
     public function isFresh(string $name, int $time): bool
@@ -59,20 +75,45 @@ final class TwigLoader implements LoaderInterface
 
     private function find(string $name): string
     {
-        $scheme = Name::scheme($name) ?? $this->scheme;
-        $isAllowed = $this->allowedSchemes === null
-            ? $scheme !== 'file'
-            : in_array($scheme, $this->allowedSchemes, true);
-        if (!$isAllowed && $scheme !== $this->scheme) {
-            throw new LoaderError(sprintf('Template "%s" has a scheme that this loader does not allow.', $name));
-        }
-        try {
-            $path = $this->locator->findResource(Name::toUri($name, $this->scheme));
-        } catch (IllegalUriException | NoSuchResourceException $cause) {
-            $message = sprintf('Unable to find template "%s". %s', $name, $cause->getMessage());
-            throw new LoaderError($message, -1, null, $cause);
+        $cause = null;
+        foreach ($this->readings($name) as $uri) {
+            try {
+                $path = $this->locator->findResource($uri);
+            } catch (IllegalUriException | NoSuchResourceException $miss) {
+                $cause ??= $miss;
+                continue;
+            }
+
+            return is_file($path) ? $path : throw new LoaderError("Template \"$name\" is no file: $path.");
         }
 
-        return is_file($path) ? $path : throw new LoaderError(sprintf('Template "%s" is no file: %s.', $name, $path));
+        throw new LoaderError("Unable to find template \"$name\". {$cause?->getMessage()}", -1, null, $cause);
+    }
+
+    /** @return non-empty-list<string> */
+    private function readings(string $name): array
+    {
+        $scheme = Name::scheme($name);
+        if ($scheme !== null) {
+            return $this->allows($scheme)
+                ? [Name::toUri($name, $scheme)]
+                : throw new LoaderError("Template \"$name\" has a scheme that this loader does not allow.");
+        }
+        $name = strtr($name, '\\', '/');
+        if (preg_match('~^@([^/]+)(/.*)~s', $name, $match) !== 1) {
+            return [Name::toUri("/$name", $this->scheme)];
+        }
+        [$namespace, $path] = [rawurlencode($match[1]), substr(Name::toUri($match[2], ''), 1)];
+        $isScheme = Name::scheme("$namespace:") === strtolower($namespace) && $this->allows(strtolower($namespace));
+        $asScheme = $isScheme ? ["$namespace:$path"] : [];
+
+        // Last, a directory whose name starts with the sign.
+        return ["$this->scheme:/$namespace$path", ...$asScheme, "$this->scheme:/@$namespace$path"];
+    }
+
+    private function allows(string $scheme): bool
+    {
+        return $scheme === $this->scheme
+            || ($this->allowedSchemes === null ? $scheme !== 'file' : in_array($scheme, $this->allowedSchemes, true));
     }
 }

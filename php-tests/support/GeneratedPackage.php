@@ -66,7 +66,8 @@ final class GeneratedPackage
     {
         $this->manifest[$section]['files'][] = $this->spell($directory) . (self::chance(10) ? '/none.php' : '/f.php');
         $function = self::chance(5) ? 'common' : $name;
-        $this->files["$directory/f.php"] = (self::chance(12) ? "\n" : '') . "<?php namespace F; function $function() {}";
+        $start = self::chance(12) ? "\n" : '';
+        $this->files["$directory/f.php"] = "$start<?php namespace F; function $function() {}";
     }
 
     private function fill(string $directory, string $prefix, string $separator, string $unique = ''): void

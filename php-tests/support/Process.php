@@ -52,7 +52,9 @@ final class Process
         ?string $directory = null,
         array $environment = [],
     ): mixed {
-        return proc_open([...self::$launcher, ...$command], $streams, $pipes, $directory, $environment + self::$added + getenv());
+        $environment += self::$added + getenv();
+
+        return proc_open([...self::$launcher, ...$command], $streams, $pipes, $directory, $environment);
     }
 
     /**
