@@ -1,0 +1,65 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Companion\Symfony;
+
+use Locator\Companion\Name;
+use Locator\Companion\SymfonyFileLocator;
+use Locator\ResourceLocator;
+use Symfony\Component\Config\FileLocator;
+use Symfony\Component\DependencyInjection\ContainerBuilder;
+use Symfony\Component\HttpKernel\Config\FileLocator as SymfonysFileLocator;
+use Symfony\Component\HttpKernel\KernelInterface;
+
+/**
+ * What the kernel imports its configuration with.
+ *
+ * The kernel makes that locator itself, by its class name, and offers a bundle no way to replace it. So in a process
+ * that builds the container, this class takes that name.
+ *
+ * @internal
+ */
+final class KernelFileLocator extends FileLocator
+{
+    /** @var array{ResourceLocator, ContainerBuilder}|null For the next instance, which is the kernel's. */
+    private static ?array $next = null;
+
+    private readonly ?ResourceLocator $locator;
+    private readonly ?ContainerBuilder $container;
+    private ?SymfonyFileLocator $files = null;
+
+    public function __construct(private readonly KernelInterface $kernel)
+    {
+        parent::__construct();
+        [[$this->locator, $this->container], self::$next] = [self::$next ?? [null, null], null];
+        if ($this->locator !== null) {
+            $this->files = new SymfonyFileLocator($this->locator, 'config', $kernel->getCacheDir() . '/locator');
+        }
+    }
+
+    public static function standIn(ResourceLocator $locator, ContainerBuilder $container): void
+    {
+        class_exists(SymfonysFileLocator::class, false) || class_alias(self::class, SymfonysFileLocator::class);
+        self::$next = [$locator, $container];
+        $container->fileExists($container->getParameter('kernel.project_dir') . '/composer.json');
+    }
+
+    /** @return string|list<string> */
+    public function locate(string $name, ?string $currentPath = null, bool $first = true): string|array
+    {
+        if (str_starts_with($name, '@')) {
+            $path = $this->kernel->locateResource($name);
+
+            return $first ? $path : [$path];
+        } elseif (!$this->files?->isResource($name, $currentPath)) {
+            return parent::locate($name, $currentPath, $first);
+        }
+        // In debug mode, a new override or a new file in an imported directory then rebuilds the container.
+        foreach (Name::scheme($name) === null ? [] : $this->locator->explain(Name::toUri($name, '')) as $tried) {
+            $this->container->fileExists($tried['path']);
+        }
+
+        return $this->files->locate($name, $currentPath, $first);
+    }
+}

@@ -1,0 +1,62 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Companion\Symfony;
+
+use Locator\Companion\Project;
+use Locator\Companion\SymfonyFileLocator;
+use Locator\Companion\TwigLoader;
+use Locator\ResourceLocator;
+use Psr\ResourceLocation\ResourceLocatorInterface;
+use Symfony\Component\Config\Definition\Builder\TreeBuilder;
+use Symfony\Component\Config\Definition\ConfigurationInterface;
+use Symfony\Component\DependencyInjection\ContainerBuilder;
+use Symfony\Component\DependencyInjection\Definition;
+use Symfony\Component\DependencyInjection\Extension\Extension;
+use Symfony\Component\DependencyInjection\Reference;
+
+/**
+ * The bundle's settings and services.
+ *
+ * @internal
+ */
+final class LocatorExtension extends Extension implements ConfigurationInterface
+{
+    public function getConfigTreeBuilder(): TreeBuilder
+    {
+        $tree = new TreeBuilder('locator');
+        $settings = $tree->getRootNode()->children();
+        $settings->arrayNode('streams')->info('Schemes to serve as stream wrappers')->scalarPrototype();
+        $settings->arrayNode('twig_schemes')->info('What templates may name besides view')->scalarPrototype();
+
+        return $tree;
+    }
+
+    /** @param array<mixed> $config */
+    public function getConfiguration(array $config, ContainerBuilder $container): ConfigurationInterface
+    {
+        return $this;
+    }
+
+    /** @param list<array<string, mixed>> $configs */
+    public function load(array $configs, ContainerBuilder $container): void
+    {
+        $settings = $this->processConfiguration($this, $configs);
+        $container->setParameter('locator.streams', $settings['streams']);
+        $container->register(ResourceLocator::class, ResourceLocator::class)
+            ->setFactory([Project::class, 'locator'])->setArguments([$settings['streams']])->setPublic(true);
+        $container->setAlias(ResourceLocatorInterface::class, ResourceLocator::class)->setPublic(true);
+
+        $locator = new Reference(ResourceLocator::class);
+        $files = new Definition(SymfonyFileLocator::class, [$locator, 'config', '%kernel.cache_dir%/locator']);
+        $container->register(UriFileLocator::class)->setArguments([new Reference('file_locator'), $files]);
+
+        if (isset($container->getParameter('kernel.bundles')['TwigBundle'])) {
+            $schemes = array_column($configs, 'twig_schemes') === [] ? null : $settings['twig_schemes'];
+            // After Symfony's own loader, so that no name which it knows changes its meaning.
+            $container->register(TwigLoader::class)->setArguments([$locator, 'view', $schemes, '%kernel.project_dir%'])
+                ->addTag('twig.loader', ['priority' => -10]);
+        }
+    }
+}
