@@ -30,6 +30,8 @@ demo: build-deps
 	@tools/need composer
 	@$(MAKE) --no-print-directory build
 	@$(WITH_EXTENSION) examples/blog/demo
+	@printf '\n$$ php examples/site/index.php\n'
+	@$(WITH_EXTENSION) php examples/site/index.php
 
 test: test-deps test-rust test-phpt test-phpunit test-install lint
 
@@ -80,4 +82,4 @@ dist: build
 
 clean:
 	cargo clean
-	rm -rf dist examples/blog/vendor examples/blog/composer.lock
+	rm -rf dist examples/blog/vendor examples/blog/composer.lock examples/site/var
