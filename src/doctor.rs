@@ -115,7 +115,7 @@ impl Examination {
 fn cure(php: &dyn Runtime, objection: NotBinding) -> Option<String> {
     Some(match objection {
         NotBinding::SwitchedOff => "set locator.bind=1".into(),
-        NotBinding::UnknownPhp => format!("for binding, use PHP {}", crate::load::known_php()),
+        NotBinding::UnknownPhp => format!("for binding, use one of PHP {}", crate::load::known_php()),
         NotBinding::NoOpcache if php.setting(c"opcache.memory_consumption").is_none() => {
             "load OPcache, with zend_extension=opcache".into()
         }

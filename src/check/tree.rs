@@ -102,7 +102,7 @@ pub fn files<'a>(
                     report(Rule::UnreadableDirectory, unreadable(&"it is outside open_basedir"));
                 }
                 Err(_) if is_code => {
-                    report(Rule::BrokenFile, "This link leads nowhere, which stops composer dump-autoload -o".into())
+                    report(Rule::BrokenFile, "This link leads nowhere, which can stop composer dump-autoload -o".into())
                 }
                 Err(_) => {}
             }

@@ -14,7 +14,7 @@ use std::cell::{Cell, RefCell};
 use std::hash::Hasher;
 
 /// The versions of PHP that binding has been run on. It follows their source step by step.
-const KNOWN_PHP: [(u32, u32); 2] = [(8, 2), (8, 4)];
+const KNOWN_PHP: [(u32, u32); 4] = [(8, 2), (8, 4), (8, 5), (8, 6)];
 
 /// Why every class is included. `Autoloader::status()` shows this.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -43,7 +43,7 @@ pub enum NotBinding {
 
 /// The versions that bind, for a message.
 pub fn known_php() -> String {
-    KNOWN_PHP.map(|(major, minor)| format!("{major}.{minor}")).join(" or ")
+    KNOWN_PHP.map(|(major, minor)| format!("{major}.{minor}")).join(", ")
 }
 
 pub fn is_known_php(version_id: u32) -> bool {
@@ -190,6 +190,9 @@ mod tests {
 
     #[test]
     fn only_known_versions_bind() {
-        assert_eq!([80130, 80237, 80300, 80427, 90200].map(is_known_php), [false, true, false, true, false]);
+        assert_eq!(
+            [80130, 80237, 80300, 80427, 80507, 80600, 80700, 90200].map(is_known_php),
+            [false, true, false, true, true, true, false, false]
+        );
     }
 }

@@ -14,10 +14,10 @@ const LARGEST_PARSED: usize = 2 << 20;
 /// Composer maps a class behind `<?` whatever that setting is, so such a class is listed, with a fault.
 pub fn inspect(php: &dyn Runtime, code: &[u8]) -> Outline {
     let has_short_tags = php.is_on(c"short_open_tag");
-    let (mut outline, body) = (Outline::read(code, has_short_tags), without_shebang(code));
+    let (mut outline, body) = (Outline::read(code, has_short_tags, php.version_id()), without_shebang(code));
     let short_tag = memmem::find_iter(code, b"<?").find(|&at| is_short_tag(&code[at..]));
     if let Some(tag) = short_tag.filter(|_| !has_short_tags) {
-        let meant = Outline::read(code, true);
+        let meant = Outline::read(code, true, php.version_id());
         if meant.classes.len() + meant.functions.len() > outline.classes.len() + outline.functions.len() {
             let cause = match code[tag..].get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"<?php")) {
                 true => "<?php must be followed by a space or a line break",

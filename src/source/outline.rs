@@ -41,10 +41,10 @@ struct Scanner<'a, 's> {
 
 impl Outline {
     pub fn of(bytes: &[u8]) -> Self {
-        Self::read(bytes, false)
+        Self::read(bytes, false, u32::MAX)
     }
 
-    pub(super) fn read(bytes: &[u8], has_short_tags: bool) -> Self {
+    pub(super) fn read(bytes: &[u8], has_short_tags: bool, version_id: u32) -> Self {
         let mut source = Source::new(bytes);
         source.has_short_tags = has_short_tags;
         let (tokens, unclosed) = source.tokens();
@@ -52,7 +52,7 @@ impl Outline {
         let open_block = open_block.map(|offset| (offset, "a block is never closed"));
         let wide = text::narrow(bytes).is_none().then_some((0, text::NOT_UTF8));
         let fault = wide.or(unclosed).or(open_block).map(|(offset, what)| (offset, what.into()));
-        let fault = fault.or_else(|| start::fault(&source, &tokens));
+        let fault = fault.or_else(|| start::fault(&source, &tokens, version_id));
         Self { fault: fault.map(|(offset, what)| (source.line(offset), what)), ..outline }
     }
 

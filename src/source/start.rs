@@ -5,7 +5,7 @@ use php_lexer::Token;
 use php_lexer::TokenKind::*;
 
 /// The offset of a `namespace` or `declare` that is not as early as it must be, and what is in its way.
-pub(super) fn fault(source: &Source, tokens: &[Token]) -> Option<(u32, String)> {
+pub(super) fn fault(source: &Source, tokens: &[Token], version_id: u32) -> Option<(u32, String)> {
     let kind = |at: usize| tokens.get(at).map_or(Eof, |token| token.kind);
     let (mut obstacle, mut has_empty_statement, mut has_namespace, mut at) = (None, false, false, 0);
     while let Some(&token) = tokens.get(at) {
@@ -37,7 +37,8 @@ pub(super) fn fault(source: &Source, tokens: &[Token]) -> Option<(u32, String)> 
                 }
             }
             _ if obstacle.is_some() => {}
-            Semicolon | CloseTag => has_empty_statement = true,
+            // PHP 8.5 came to allow these before `strict_types`.
+            Semicolon | CloseTag => has_empty_statement = version_id < 80500,
             OpenTag if *source.bytes(token) != *b"<?=" => {}
             InlineHtml => obstacle = Some((token.span.start, describe(&source.bytes(token)))),
             _ => obstacle = Some((token.span.start, "a statement")),

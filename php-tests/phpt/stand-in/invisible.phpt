@@ -32,6 +32,8 @@ function observe(string $setting): string
     return preg_replace('~PHP says.*\n~', '', ob_get_clean());
 }
 
+// PHP 8.6 keeps a closure without state once it has made it, which takes an object's number.
+observe('0');
 $without = observe('0');
 echo observe('1') === $without ? "the same\n" : observe('1') . $without;
 ?>

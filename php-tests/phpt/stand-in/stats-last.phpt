@@ -14,7 +14,10 @@ class_exists('A');
 $loader->unregister();
 $loader->register();
 class_exists('B');
+// PHP 8.5 deprecates this way to empty the stack.
+set_error_handler(fn () => true);
 spl_autoload_unregister('spl_autoload_call');
+restore_error_handler();
 $reference = WeakReference::create($loader);
 $copy = clone $loader;
 unset($loader);

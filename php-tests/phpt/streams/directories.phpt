@@ -21,5 +21,5 @@ show(opendir('view://d/a'));
 [".","..","a","b","e","up"] [".","..","d","deep","linked"] true true
 ["view://d/a","view://d/b","view://d/e/c","view://d/up","view://deep/er/f","view://linked/c"]
 ["view:///d/a","view:///d/b","view:///d/e/c","view:///d/up"]
-PHP says: opendir(view://d/a): Failed to open directory: No resource "view:/d/a": no such directory; tried %s
+PHP says: opendir(%S): Failed to open directory: No resource "view:/d/a": no such directory; tried %s
 false

@@ -39,7 +39,7 @@ true
 1 []
 15 2
 15 3
-PHP says: include(view://none.php): Failed to open stream: No resource "view://none.php": tried %s
+PHP says: include(%S): Failed to open stream: No resource "view://none.php": tried %s
 PHP says: include(): Failed opening 'view://none.php' for inclusion %s
 true 1 false
 ParseError: Unmatched '}'

@@ -22,6 +22,6 @@ show(file_get_contents('view://none'), file_get_contents('view://acme/../x'));
 0 "78" 9 true "0" 10
 true true true true 10
 false false false true false
-PHP says: file_get_contents(view://none): Failed to open stream: No resource "view://none": tried "%s/1/none", "%s/2/none"
-PHP says: file_get_contents(view://acme/../x): Failed to open stream: Illegal URI "%s": it contains a dot segment
+PHP says: file_get_contents(%S): Failed to open stream: No resource "view://none": tried "%s/1/none", "%s/2/none"
+PHP says: file_get_contents(%S): Failed to open stream: Illegal URI "%s": it contains a dot segment
 false false

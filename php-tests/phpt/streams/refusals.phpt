@@ -17,16 +17,16 @@ foreach (['view', 'PHP', 'x', 'no scheme'] as $scheme) {
 show(in_array('fresh', stream_get_wrappers()), stream_wrapper_unregister('view'));
 show(file_exists((new ResourceLocator())->registerStreamWrapper('view') ? 'view://x' : ''));
 ?>
---EXPECT--
-PHP says: file_put_contents(view://x): Failed to open stream: the stream wrapper is read-only
-PHP says: fopen(view://x): Failed to open stream: the stream wrapper is read-only
-PHP says: unlink(view://x): The stream wrapper is read-only
-PHP says: rename(view://x): The stream wrapper is read-only
+--EXPECTF--
+PHP says: file_put_contents(%S): Failed to open stream: the stream wrapper is read-only
+PHP says: fopen(%S): Failed to open stream: the stream wrapper is read-only
+PHP says: unlink(%S): The stream wrapper is read-only
+PHP says: rename(%S): The stream wrapper is read-only
 false false false false
-PHP says: mkdir(view://n): The stream wrapper is read-only
-PHP says: rmdir(view://d): The stream wrapper is read-only
-PHP says: touch(view://n): The stream wrapper is read-only
-PHP says: chmod(view://x): The stream wrapper is read-only
+PHP says: mkdir(%S): The stream wrapper is read-only
+PHP says: rmdir(%S): The stream wrapper is read-only
+PHP says: touch(%S): The stream wrapper is read-only
+PHP says: chmod(%S): The stream wrapper is read-only
 false false false false "kept" [".","..","d","x"]
 InvalidArgumentException: Invalid stream scheme "view": it is taken: a wrapper is already registered for it
 InvalidArgumentException: Invalid stream scheme "PHP": it is taken: a wrapper is already registered for it

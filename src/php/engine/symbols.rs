@@ -39,9 +39,8 @@ pub fn is_built_in(kind: BuiltIn, name: &[u8]) -> bool {
     // SAFETY: the tables last for the request, and hold classes, functions and modules.
     unsafe {
         match kind {
-            BuiltIn::Class => {
-                DeclaredClass::by_name(&name).is_some_and(|class| class.0.as_ref().type_ as u32 != ffi::ZEND_USER_CLASS)
-            }
+            BuiltIn::Class => DeclaredClass::by_name(&name)
+                .is_some_and(|class| class.0.as_ref().type_ as u32 != ffi::LOCATOR_USER_CLASS),
             BuiltIn::Function => Table::at(ffi::locator_function_table())
                 .get(&name)
                 .is_some_and(|function| u32::from((*function.0.value.func).type_) != ZEND_USER_FUNCTION),
@@ -65,7 +64,7 @@ fn each_class(mut visit: impl FnMut(&[u8], &[u8], &zend_class_entry)) {
         {
             let class = &*entry.0.value.ce;
             let is_named = matches!(key, Name::Text([1..=255, ..])) && class.ce_flags & ffi::ZEND_ACC_ANON_CLASS == 0;
-            if is_named && class.type_ as u32 == ffi::ZEND_USER_CLASS {
+            if is_named && class.type_ as u32 == ffi::LOCATOR_USER_CLASS {
                 visit(Str::at(class.name).bytes(), Str::at(class.info.user.filename).bytes(), class);
             }
         }

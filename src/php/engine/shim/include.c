@@ -237,7 +237,7 @@ void locator_include_startup(bool is_late)
 {
     php_open = zend_stream_open_function;
     /* Another extension that watches includes must see ours too. */
-    opens_as_php = is_part_of_php((void *) php_open);
+    opens_as_php = is_part_of_php((void *) php_open) && !(is_late && LOCATOR_IS_OPCACHE_BUILT_IN);
     must_open_first = is_late && !opens_as_php;
     zend_stream_open_function = on_open;
 

@@ -19,9 +19,6 @@ _Static_assert(sizeof(void *) == 8, "only 64-bit PHP is supported");
 #define PER_THREAD
 #endif
 
-/* PHP 8.2 put this field into a union, which ext-php-rs names differently. */
-enum { LOCATOR_BUCKETS_OFFSET = offsetof(HashTable, arData) };
-
 /* Hands Rust some bytes for the length of the call. */
 typedef void (*locator_sink)(void *context, const char *bytes, size_t length);
 

@@ -16,6 +16,15 @@
 /* Since 8.2 a list holds bare values, and before that buckets. */
 enum { LOCATOR_LISTS_HAVE_BUCKETS = PHP_VERSION_ID < 80200 };
 
+/* PHP 8.2 put this field into a union, which ext-php-rs names differently. */
+enum { LOCATOR_BUCKETS_OFFSET = offsetof(HashTable, arData) };
+
+/* A macro before 8.6, and a case of an enum since. */
+enum { LOCATOR_USER_CLASS = ZEND_USER_CLASS };
+
+/* Since 8.5 OPcache is part of PHP itself, so its functions cannot be told from the engine's by their library. */
+#define LOCATOR_IS_OPCACHE_BUILT_IN (PHP_VERSION_ID >= 80500)
+
 /* Why a stream cannot be opened, which PHP puts into its own warning; and a warning about a URL. */
 #if PHP_VERSION_ID >= 80600
 #define LOCATOR_CANNOT_OPEN(wrapper, context, options, cause) \
