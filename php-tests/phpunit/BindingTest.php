@@ -8,6 +8,7 @@ use Locator\Tests\Support\Fpm;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** Each thing that an include does, and each way in which a note goes stale. `bound` shows which path a test took. */
 final class BindingTest extends TestCase
@@ -69,6 +70,7 @@ final class BindingTest extends TestCase
     }
 
     /** @dataProvider programs */
+    #[DataProvider('programs')]
     public function testAProgramCannotTell(array $classes, string $code, int $bound, array $ini = [], array $queries = [[], [], []]): void
     {
         $tree = self::site($classes, $code);
@@ -113,6 +115,7 @@ final class BindingTest extends TestCase
     }
 
     /** @dataProvider obstacles */
+    #[DataProvider('obstacles')]
     public function testBindingStepsAsideAndSaysWhy(array $ini, string $reason): void
     {
         $tree = self::site(self::FAMILY, 'function trace_hook() {} new A();');
@@ -149,6 +152,7 @@ final class BindingTest extends TestCase
     }
 
     /** @dataProvider changesInMidRequest */
+    #[DataProvider('changesInMidRequest')]
     public function testEachClassIsCheckedAsItsTurnComes(string $change, string $expected): void
     {
         $code = "\$loader->addClassMap(['B' => __DIR__ . '/B.php']); new A(); if (\$_GET) { $change } exit(class_exists('B') ? B::FROM . '|' : 'none|');";
@@ -164,6 +168,7 @@ final class BindingTest extends TestCase
     }
 
     /** @dataProvider discards */
+    #[DataProvider('discards')]
     public function testAnEditThatAnotherWorkerHasCompiledIsSeenInMidRequest(array $ini): void
     {
         $wait = 'if (isset($_GET["wait"])) { touch("waiting"); for ($n = 0; !file_exists("go") && $n < 3000; $n++) { usleep(10000); } }';

@@ -21,7 +21,7 @@ final class CheckTest extends TestCase
         $dump = Process::composer($app, 'dump-autoload', '-o', '--strict-psr');
 
         $theirs = array_diff(array_keys(require "$app/vendor/composer/autoload_classmap.php"), ['Composer\InstalledVersions']);
-        self::assertEqualsCanonicalizing($theirs, array_keys($result['classMap']));
+        self::assertEqualsCanonicalizing(array_values($theirs), array_keys($result['classMap']));
         self::assertGreaterThan(0, preg_match_all('~Class (\S+) located in \./(\S+)~', $dump->out . $dump->err, $violations, PREG_SET_ORDER));
         $ours = array_map(fn (array $finding) => "$finding[class] $finding[file]", $result['findings']);
         self::assertSame([], array_diff(array_map(fn (array $found) => "$found[1] $found[2]", $violations), $ours));

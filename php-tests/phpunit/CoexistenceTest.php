@@ -9,6 +9,7 @@ use Locator\Tests\Support\Process;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** The Laravel page, side by side with other extensions. */
 final class CoexistenceTest extends TestCase
@@ -29,6 +30,7 @@ final class CoexistenceTest extends TestCase
     }
 
     /** @dataProvider neighbours */
+    #[DataProvider('neighbours')]
     public function testThePageIsServedNatively(array $ini, string $isActive): void
     {
         $tree = new Tree(['after.php' => "<?php echo $isActive ? 'active ' : 'inactive ';"

@@ -51,7 +51,7 @@ final class CommandTest extends TestCase
 
     public function testItWorksAsVendorBinAndRunsNoProjectCode(): void
     {
-        $run = Process::run(['vendor/bin/locator', 'find', 'classpath:/App/A.php'], self::$app->path, ['PATH' => dirname(PHP_BINARY) . ':' . getenv('PATH')]);
+        $run = Process::run(['vendor/bin/locator', 'find', 'classpath:/App/A.php'], self::$app->path);
         self::assertSame(self::$app . "/src/A.php\n", $run->ok() . $run->err);
     }
 

@@ -8,6 +8,7 @@ use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Project;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** Whatever Composer accepts or writes, the command and fromComposer() read in the same way. */
 final class ComposerReadingTest extends TestCase
@@ -35,6 +36,7 @@ final class ComposerReadingTest extends TestCase
     }
 
     /** @dataProvider configurations */
+    #[DataProvider('configurations')]
     public function testEachSourceOfConfiguration(array $files, array $environment = []): void
     {
         $files += ['composer.json' => '{' . self::OWN . '}', 'src/A.php' => Tree::declare('App\A')];
@@ -75,6 +77,7 @@ final class ComposerReadingTest extends TestCase
     }
 
     /** @dataProvider generatedForms */
+    #[DataProvider('generatedForms')]
     public function testEachFormOfTheGeneratedFiles(array $edits): void
     {
         $app = self::project();

@@ -8,6 +8,7 @@ use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Project;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** Runs the examples of the README and docs/, in a copy of examples/blog. */
 final class DocsTest extends TestCase
@@ -28,10 +29,11 @@ final class DocsTest extends TestCase
      *
      * @dataProvider pages
      */
+    #[DataProvider('pages')]
     public function testTheExamplesRunAsShownAndTheLinksLead(string $page): void
     {
         [$text, $app] = [file_get_contents($page), self::project()];
-        $environment = ['PATH' => "$app/vendor/bin:" . dirname(PHP_BINARY) . ':' . getenv('PATH')];
+        $environment = ['PATH' => "$app/vendor/bin:" . getenv('PATH')];
         $shown = fn (Process $run) => str_replace($app, '/app', $run->out . $run->err);
         preg_match_all('~^```(\w*)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?~ms', $text, $blocks, PREG_SET_ORDER);
         foreach ($blocks as $block) {

@@ -9,6 +9,7 @@ use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Project;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** `doctor` and phpinfo(), compared with what a request then does. */
 final class DoctorTest extends TestCase
@@ -29,6 +30,7 @@ final class DoctorTest extends TestCase
     }
 
     /** @dataProvider settings */
+    #[DataProvider('settings')]
     public function testItSaysWhatRequestsDo(array $ini, ?string $cure): void
     {
         [$app, $ini] = [self::project(), $ini + self::WORKING];

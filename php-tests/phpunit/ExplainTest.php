@@ -8,6 +8,7 @@ use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Project;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** `explain CLASS`, compared with what PHP loads before and after a dump. */
 final class ExplainTest extends TestCase
@@ -46,11 +47,13 @@ final class ExplainTest extends TestCase
         self::assertSame("$app/Sub/A.php", Process::locator("$app", 'explain', 'Acme\Lib\Sub\A', '--format=json')->json()['winner']);
     }
 
-    /**
-     * @testWith ["--no-plugins"]
-     *           ["-o"]
-     *           ["-a"]
-     */
+    public static function dumpFlags(): array
+    {
+        return [['--no-plugins'], ['-o'], ['-a']];
+    }
+
+    /** @dataProvider dumpFlags */
+    #[DataProvider('dumpFlags')]
     public function testItAdvisesADumpExactlyWhereThatCures(string $flag): void
     {
         $files = ['lib/Moved.php' => Tree::declare('Moved'), 'lib/Gone.php' => Tree::declare('Gone'), 'old/' => '', 'src/' => ''];

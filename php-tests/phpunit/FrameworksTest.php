@@ -55,7 +55,7 @@ final class FrameworksTest extends TestCase
             }
         }
         $debug = (bool) getenv('APP_DEBUG');
-        $debug && Symfony\Component\ErrorHandler\Debug::enable();
+        $debug && Symfony\Component\ErrorHandler\DebugClassLoader::enable();
         (new Shop($debug ? 'dev' : 'prod', $debug))->handle(Request::create('/'))->sendContent();
         PHP;
 

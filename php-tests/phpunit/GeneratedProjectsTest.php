@@ -7,6 +7,7 @@ namespace Locator\Tests;
 use Locator\Tests\Support\Fpm;
 use Locator\Tests\Support\GeneratedProject;
 use Locator\Tests\Support\TestCase;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** Whole projects with the extension and without. `LOCATOR_SEEDS=200` tries more of them. */
 final class GeneratedProjectsTest extends TestCase
@@ -23,6 +24,7 @@ final class GeneratedProjectsTest extends TestCase
     }
 
     /** @dataProvider seeds */
+    #[DataProvider('seeds')]
     public function testAProgramSeesTheSameOutputFilesAndBacktraces(int $seed): void
     {
         $project = new GeneratedProject($seed);

@@ -9,6 +9,7 @@ use Locator\ResourceLocator;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 use Psr\ResourceLocation\IllegalUriException;
 use Psr\ResourceLocation\NoSuchResourceException;
 
@@ -94,10 +95,13 @@ final class OverlayTest extends TestCase
         self::assertCount(2 * count($expected), $locator->explain('v:/x'));
     }
 
-    /**
-     * @testWith [0]
-     *           [292]
-     */
+    public static function unreadableModes(): array
+    {
+        return [[0], [0444]];
+    }
+
+    /** @dataProvider unreadableModes */
+    #[DataProvider('unreadableModes')]
     public function testAnUnreadableDirectoryIsAnErrorAndNotEmpty(int $mode): void
     {
         $code = '$l = (new Locator\ResourceLocator())->addPath("v", "/", ["child", "base"])->registerStreamWrapper("vv")->addAlias("vv", "/", "v:/");'

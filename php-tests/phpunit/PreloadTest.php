@@ -10,6 +10,7 @@ use Locator\Tests\Support\Project;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** Recording classes, and starting FPM on the script made from that. */
 final class PreloadTest extends TestCase
@@ -65,11 +66,13 @@ final class PreloadTest extends TestCase
         self::assertSame([1, ['App\Hot']], [$plan['requests'], array_keys($plan['classes'])]);
     }
 
-    /**
-     * @testWith [".", "plugins/x"]
-     *           ["plugins/x", "."]
-     *           ["plugins/x", "plugins/y"]
-     */
+    public static function neighbours(): array
+    {
+        return [['.', 'plugins/x'], ['plugins/x', '.'], ['plugins/x', 'plugins/y']];
+    }
+
+    /** @dataProvider neighbours */
+    #[DataProvider('neighbours')]
     public function testAnotherProjectsCopyIsNeverTakenForARelease(string $ours, string $theirs): void
     {
         $site = new Tree(['1/index.php' => "<?php require __DIR__ . '/$ours/vendor/autoload.php'; require __DIR__ . '/$theirs/vendor/autoload.php'; new Lib\\Log(); new Lib\\Only();"]);

@@ -9,6 +9,7 @@ use Locator\Tests\Support\Process;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** Symfony, Laravel and PHPUnit, with the stand-in and without, in each of Composer's modes. */
 final class RealAppTest extends TestCase
@@ -27,6 +28,7 @@ final class RealAppTest extends TestCase
     }
 
     /** @dataProvider modes */
+    #[DataProvider('modes')]
     public function testPagesAreTheSameUnderTheCliAndFpm(string $mode): void
     {
         $app = RealApp::in($mode);
@@ -51,6 +53,7 @@ final class RealAppTest extends TestCase
     }
 
     /** @dataProvider modes */
+    #[DataProvider('modes')]
     public function testAPageWithDoctrineAFormAndTwigIsTheSameWhenBound(string $mode): void
     {
         $append = '<?php echo json_encode([get_declared_classes(), get_included_files()]), "|";' . substr(self::STATS, 5);
@@ -67,6 +70,7 @@ final class RealAppTest extends TestCase
     }
 
     /** @dataProvider modes */
+    #[DataProvider('modes')]
     public function testPhpunitIsTheSameUnderTheCliAndFpm(string $mode): void
     {
         $app = RealApp::in($mode);
@@ -91,6 +95,7 @@ final class RealAppTest extends TestCase
     }
 
     /** @dataProvider modes */
+    #[DataProvider('modes')]
     public function testFindFileAndClasspathAgreeWithComposerOnEveryClass(string $mode): void
     {
         $code = <<<'PHP'

@@ -8,6 +8,7 @@ use Locator\Tests\Support\Fpm;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** Which copies of ClassLoader.php get a stand-in. Each is made by editing the one that Composer ships. */
 final class RecognitionTest extends TestCase
@@ -46,6 +47,7 @@ final class RecognitionTest extends TestCase
     }
 
     /** @dataProvider copies */
+    #[DataProvider('copies')]
     public function testACopyIsNativeOnlyWithComposersMethodsAndLooksTheSameEitherWay(array $edits, ?string $reason): void
     {
         $tree = self::project($edits);

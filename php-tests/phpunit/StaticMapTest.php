@@ -8,6 +8,7 @@ use Locator\Tests\Support\Process;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** autoload_static.php without OPcache. PHP's compiler takes several times the memory, which shows who has read it. */
 final class StaticMapTest extends TestCase
@@ -55,6 +56,7 @@ final class StaticMapTest extends TestCase
     }
 
     /** @dataProvider edits */
+    #[DataProvider('edits')]
     public function testWhatIsNotAsComposerWritesItIsLeftToPhp(array $edits, ?bool $isRead): void
     {
         $source = file_get_contents(RealApp::in('opti') . '/vendor/composer/autoload_static.php');

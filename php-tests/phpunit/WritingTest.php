@@ -10,6 +10,7 @@ use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Project;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** Writable roots: against a plain directory as the model, and when a write fails or is killed. */
 final class WritingTest extends TestCase
@@ -51,10 +52,13 @@ final class WritingTest extends TestCase
         self::assertSame(array_fill(0, 9, 2), array_values(array_map('count', $outcomes)));
     }
 
-    /**
-     * @testWith ["trap '' XFSZ;", 0]
-     *           ["", 153]
-     */
+    public static function endings(): array
+    {
+        return ['it fails' => ["trap '' XFSZ;", 0], 'it is killed' => ['', 153]];
+    }
+
+    /** @dataProvider endings */
+    #[DataProvider('endings')]
     public function testACopyUpThatFailsOrIsKilledLeavesNothing(string $trap, int $status): void
     {
         $tree = new Tree(['base/big' => str_repeat('x', 1 << 20), 'own/' => '', 'run.php' => self::script('var_export(@fopen("user://big", "a"));')]);

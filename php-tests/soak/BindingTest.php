@@ -10,6 +10,7 @@ use Locator\Tests\Support\Project;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
+use PHPUnit\Framework\Attributes\DataProvider;
 
 /** Four workers bind the classes of two projects with the same names, while everything changes under them. */
 final class BindingTest extends TestCase
@@ -46,6 +47,7 @@ final class BindingTest extends TestCase
     }
 
     /** @dataProvider runs */
+    #[DataProvider('runs')]
     public function testNoCrashNoWrongClassAndFlatMemory(int $requests, array $ini): void
     {
         $home = new Tree(['control.php' => self::CONTROL, 'ballast.php' => '<?php return ' . var_export(range(1, 20_000), true) . ';']);
