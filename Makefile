@@ -69,6 +69,9 @@ fuzz:
 test-matrix: test-deps
 	tools/matrix/debug-zts
 	tools/matrix/trixie
+	tools/matrix/sid
+	tools/matrix/arm64
+	tools/matrix/apache
 
 install: build-deps build
 	@tools/install $(LOCATOR_SO)

@@ -17,7 +17,7 @@
 
     <!-- A test keeps a case, or a script for a child process, on one line. -->
     <rule ref="Generic.Files.LineLength">
-        <exclude-pattern>*/php-tests/(phpt|phpunit|soak)/*</exclude-pattern>
+        <exclude-pattern>*/php-tests/(phpt|phpunit|soak|matrix)/*</exclude-pattern>
     </rule>
     <!-- A .phpt file is a script between sections of text. -->
     <rule ref="PSR12.Files.FileHeader.HeaderPosition">

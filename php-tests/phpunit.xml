@@ -9,6 +9,9 @@
         <testsuite name="install">
             <file>phpunit/InstallTest.php</file>
         </testsuite>
+        <testsuite name="apache">
+            <file>matrix/ApacheTest.php</file>
+        </testsuite>
         <testsuite name="soak">
             <directory>soak</directory>
         </testsuite>

@@ -1,0 +1,45 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Tests\Support;
+
+/** A page with Composer's loader whose four classes can all be bound. It needs no Composer to be made. */
+final class BoundProject
+{
+    public readonly string $page;
+    private readonly Tree $tree;
+
+    public function __construct()
+    {
+        $this->tree = new Tree([
+            'ClassLoader.php' => file_get_contents('Composer/Autoload/ClassLoader.php', true),
+            'src/Named.php' => '<?php namespace App; interface Named { function name(): string; }',
+            'src/Naming.php' => '<?php namespace App; trait Naming { function name(): string { return self::V; } }',
+            'src/Page.php' => '<?php namespace App; final class Page extends Base implements Named { use Naming; }',
+            'index.php' => <<<'PHP'
+                <?php
+                require __DIR__ . '/ClassLoader.php';
+                $loader = new Composer\Autoload\ClassLoader();
+                $loader->addPsr4('App\\', __DIR__ . '/src');
+                $loader->register();
+                echo 'release ', (new App\Page())->name();
+                $stats = Locator\Autoloader::fromComposer($loader)->getStats();
+                echo ", $stats[bound] of $stats[loaded] classes bound\n";
+                PHP,
+        ]);
+        $this->page = "$this->tree/index.php";
+        $this->release('1');
+    }
+
+    /** Changes the class that the others build on. */
+    public function release(string $name): void
+    {
+        $this->tree->write(['src/Base.php' => "<?php namespace App; abstract class Base { const V = '$name'; }"]);
+    }
+
+    public static function output(string $release, int $bound = 4): string
+    {
+        return "release $release, $bound of 4 classes bound";
+    }
+}
