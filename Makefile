@@ -7,7 +7,7 @@ export PHP_CONFIG CARGO_TARGET_DIR LOCATOR_SO
 # Each in turn: what follows a *-deps target needs it finished.
 .NOTPARALLEL:
 .PHONY: build build-deps demo test test-deps test-rust test-phpt test-phpunit test-install lint bench soak fuzz \
-	test-matrix install uninstall dist clean
+	test-matrix install uninstall dist companion-branch clean
 
 # ext-php-rs wants both as absolute paths.
 FOR_PHP = PHP="$$($(PHP_CONFIG) --php-binary)" PHP_CONFIG="$$(command -v $(PHP_CONFIG))"
@@ -24,7 +24,7 @@ build-deps:
 
 test-deps: build-deps
 	@tools/need php-fpm php-cgi php-apcu php-intl php-mbstring php-sqlite3 php-xml composer phpunit php-codesniffer \
-		php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog git procps strace zip unzip
+		php-zip php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog git procps strace zip unzip
 
 demo: build-deps
 	@tools/need composer
@@ -82,6 +82,10 @@ uninstall:
 dist: build
 	@tools/need zip
 	@tools/dist $(LOCATOR_SO) dist
+	@tools/companion archive dist
+
+companion-branch:
+	@tools/companion branch
 
 clean:
 	cargo clean

@@ -23,6 +23,8 @@ mod shim {
     pub fn compile() {
         println!("cargo:rerun-if-changed={DIRECTORY}");
         println!("cargo:rerun-if-env-changed=PHP_CONFIG");
+        let word_size = env::var("CARGO_CFG_TARGET_POINTER_WIDTH").unwrap_or_default();
+        assert!(word_size == "64", "the locator extension needs a 64-bit PHP, and this target has {word_size} bits");
         let php_config = env::var("PHP_CONFIG").unwrap_or_else(|_| "php-config".into());
         let output = Command::new(&php_config).arg("--includes").output().ok().filter(|output| output.status.success());
         let output = output.unwrap_or_else(|| panic!("cannot run {php_config}: install php-dev, or set PHP_CONFIG"));

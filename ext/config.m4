@@ -4,6 +4,14 @@ PHP_ARG_ENABLE([locator], [whether to enable the locator extension],
   [AS_HELP_STRING([--enable-locator], [Enable the locator extension])], [yes])
 
 if test "$PHP_LOCATOR" != "no"; then
+  dnl PIE cannot be asked for this: its platform has no php-64bit.
+  AC_MSG_CHECKING([for a 64-bit PHP])
+  locator_word_size=`"$PHP_EXECUTABLE" -n -r 'echo PHP_INT_SIZE;' 2>/dev/null`
+  AC_MSG_RESULT([${locator_word_size:-unknown} bytes to an integer])
+  if test "$locator_word_size" = 4; then
+    AC_MSG_ERROR([the locator extension needs a 64-bit PHP, and $PHP_EXECUTABLE is a 32-bit one.])
+  fi
+
   AC_ARG_VAR([CARGO], [Rust's cargo command])
   AC_PATH_PROG([CARGO], [cargo], [no], [$PATH$PATH_SEPARATOR${CARGO_HOME:-$HOME/.cargo}/bin])
   if test "$CARGO" = "no" || ! "$CARGO" --version >/dev/null 2>&1; then

@@ -16,6 +16,8 @@ final class InstallTest extends TestCase
     {
         $manifest = json_decode(file_get_contents(Process::ROOT . '/composer.json'), true);
         self::assertSame(['php-ext', 'locator'], [$manifest['type'], $manifest['php-ext']['extension-name']]);
+        // PIE's platform has nothing else.
+        self::assertSame([], preg_grep('~^(php|ext-.+|lib-.+)$~', array_keys($manifest['require']), PREG_GREP_INVERT));
         self::assertFileExists(Process::ROOT . '/' . $manifest['php-ext']['build-path'] . '/config.m4');
         self::assertSame(0, Process::composer(Process::ROOT . '/companion', 'validate', '--strict')->status);
     }
@@ -33,19 +35,14 @@ final class InstallTest extends TestCase
         $install('locator.so')->ok();
         self::assertStringStartsWith("extension=locator\n", file_get_contents(current(preg_grep('~locator\.ini$~', $installed()))));
         self::assertRunsTheRealApplication("$work/root");
+        self::assertSame('locator ' . phpversion('locator') . "\n", Process::run([current(preg_grep('~/bin/locator$~', $installed())), '--version'])->ok());
         $install('--undo')->ok();
         self::assertSame([], $installed());
     }
 
     public function testACloneBuildsWithPhpizeAndRunsTheRealApplication(): void
     {
-        // A repository of the files as they are now, committed or not.
-        $work = new Tree();
-        $git = fn (string ...$words) => Process::run(['git', "--git-dir=$work/origin.git", '--work-tree=.', ...$words], Process::ROOT)->ok();
-        Process::run(['git', 'init', '-q', '--bare', "$work/origin.git"])->ok();
-        $git('add', '-A');
-        $git('-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-qm', 'Snapshot');
-        Process::run(['git', 'clone', '-q', "file://$work/origin.git", "$work/clone"])->ok();
+        $work = self::withClone();
 
         // A php-config that leaves a trace when cargo's build scripts, which alone have OUT_DIR, call it.
         $real = exec('command -v ' . escapeshellarg(Process::setting('PHP_CONFIG')));
@@ -57,10 +54,45 @@ final class InstallTest extends TestCase
         $run(str_replace('php-config', 'phpize', $real))->ok();
         self::assertStringContainsString('cargo was not found', $run("CARGO=$work/none $configure")->err);
         self::assertStringContainsString('libclang was not found', $run("LIBCLANG_PATH=$work/empty $configure")->err);
+        $work->write(['php32' => "#!/bin/sh\necho 4\n", 'php-config32' => "#!/bin/sh\n[ \$1 != --php-binary ] || exec echo $work/php32\nexec $real \"\$@\"\n"]);
+        self::assertStringContainsString('needs a 64-bit PHP', $run("chmod +x $work/*32; ./configure --with-php-config=$work/php-config32")->err);
         $run("$configure && make && make install INSTALL_ROOT=$work/root")->ok();
         self::assertFileExists("$work/was-used");
         self::assertSame('', $run('git status --short')->ok());
         self::assertRunsTheRealApplication("$work/root");
+    }
+
+    public function testComposerRequiresTheCompanionFromItsArchiveAndFromItsBranch(): void
+    {
+        $work = self::withClone();
+        $run = fn (string $command) => Process::run(['sh', '-c', $command], "$work/clone")->ok();
+        $run('git config user.name test && git config user.email test@example.invalid');
+        $run("tools/dist \$LOCATOR_SO $work/dist && tools/companion archive $work/dist && make companion-branch && git init -qb main --bare $work/companion.git");
+        $advice = $run('make -s companion-branch');
+        self::assertSame("1\n", $run('git rev-list --count companion-release'));
+        $run(str_replace('REPOSITORY', "$work/companion.git", strstr($advice, 'git push')));
+        Tree::remove("$work/clone");
+
+        foreach (['artifact' => "$work/dist", 'vcs' => "file://$work/companion.git"] as $type => $url) {
+            $app = new Tree(['composer.json' => json_encode(['repositories' => [['type' => $type, 'url' => $url], ['packagist' => false]]])]);
+            Process::run(['env', '-u', 'PHPRC', '-u', 'PHP_INI_SCAN_DIR', 'composer', 'require', '-n', 'ext-locator/companion'], "$app")->ok();
+            self::assertSame(phpversion('locator'), json_decode(file_get_contents("$app/composer.lock"), true)['packages'][0]['version']);
+            self::assertSame("$app/vendor/ext-locator/companion/LICENSE\n", Process::run(['vendor/bin/locator', 'find', 'composer:/ext-locator/companion/LICENSE'], "$app")->ok());
+            self::assertStringContainsString('winner', Process::locator("$app", 'explain', 'Locator\Companion\Symfony\LocatorBundle')->ok());
+        }
+    }
+
+    /** A directory with `clone` in it, of the files as they are now, committed or not. */
+    private static function withClone(): Tree
+    {
+        $work = new Tree();
+        $git = fn (string ...$words) => Process::run(['git', "--git-dir=$work/origin.git", '--work-tree=.', ...$words], Process::ROOT)->ok();
+        Process::run(['git', 'init', '-q', '--bare', "$work/origin.git"])->ok();
+        $git('add', '-A');
+        $git('-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-qm', 'Snapshot');
+        Process::run(['git', 'clone', '-q', "file://$work/origin.git", "$work/clone"])->ok();
+
+        return $work;
     }
 
     private static function assertRunsTheRealApplication(string $root): void
