@@ -3,13 +3,16 @@
 
 use locator::autoload::name;
 use locator::composer::StaticMap;
-use locator::source::{Outline, evaluate};
+use locator::source::{Effects, Outline, evaluate, outline_with_fingerprint};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for class in Outline::of(input).classes {
         assert!((1..=input.len()).contains(&class.line));
         assert!(name::is_valid(class.name.rsplit(|&byte| byte == b'\\').next().unwrap()));
     }
+    outline_with_fingerprint(input);
+    Effects::of(input, b"/p/src/A.php");
+    locator::autoload::recognition::check_source(input).ok();
     evaluate(input, b"/p/vendor/composer/file.php").ok();
     let head = b"<?php\nclass A\n{\n\n    public static $classMap = array (\n";
     for source in [input, &[head, input, b"    );\n}"].concat()] {
