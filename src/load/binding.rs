@@ -21,7 +21,7 @@ const KNOWN_PHP: [(u32, u32); 4] = [(8, 2), (8, 4), (8, 5), (8, 6)];
 pub enum NotBinding {
     #[error("locator.bind is off")]
     SwitchedOff,
-    #[error("binding has not been run on this version of PHP")]
+    #[error("binding has not been tested on this version of PHP")]
     UnknownPhp,
     #[error("OPcache is off, or keeps nothing in shared memory")]
     NoOpcache,
