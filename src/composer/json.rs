@@ -14,7 +14,10 @@ const DEEPEST: usize = 512;
 pub(super) fn read(disk: Disk, file: &[u8]) -> Result<Value> {
     let content = disk.read_config(file, LIMIT_MIB)?;
     let text = narrow(&content).ok_or_else(|| Error::config_at(file, 1, NOT_UTF8))?;
-    if nests_too_deep(text) {
+    if let Err(error) = str::from_utf8(text) {
+        let line = 1 + text[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+        return Err(Error::config_at(file, line, "invalid JSON: this line is not UTF-8; save the file as UTF-8"));
+    } else if nests_too_deep(text) {
         return Err(Error::config(file, "invalid JSON: it nests more than 512 levels"));
     }
     let mut parser = Deserializer::from_slice(text);
@@ -60,6 +63,17 @@ mod tests {
         assert_eq!((value["A\"\\"].as_str(), value["b"][0].as_bool()), (Some("Last"), Some(true)));
         let nested = |depth| parse(&("[".repeat(depth) + &"]".repeat(depth))).is_ok();
         assert_eq!([512, 513, 100_000].map(nested), [true, false, false]);
+    }
+
+    #[test]
+    fn names_a_legacy_code_page_as_the_cause() {
+        // Latin-1, and Shift JIS whose second byte reads as a backslash.
+        for text in [&b"{\n\"a\": \"Caf\xE9\"}"[..], b"{\n\"a\": \"\x95\\\"}"] {
+            let fs = FakeFileSystem::default();
+            fs.write("/f", text);
+            let message = read(fs.disk(), b"/f").unwrap_err().to_string();
+            assert!(message.contains("line 2: invalid JSON: this line is not UTF-8"), "{message}");
+        }
     }
 
     #[test]

@@ -154,7 +154,7 @@ mod tests {
     fn load(entry: &str) -> Result<Rc<Resources>> {
         let fs = FakeFileSystem::default();
         let package = format!(r#"{{"name": "acme/blog", "install-path": "../b", "extra": {{"locator": {entry}}}}}"#);
-        fs.write("/p/vendor/composer/installed.json", &format!(r#"{{"packages": [{package}]}}"#));
+        fs.write("/p/vendor/composer/installed.json", format!(r#"{{"packages": [{package}]}}"#));
         Resources::load(fs.disk(), b"/p/vendor")
     }
 

@@ -56,8 +56,8 @@ impl FakeFileSystem {
         }
     }
 
-    pub fn write(&self, file: &str, content: &str) {
-        self.insert(file.as_bytes(), Node::Plain(Kind::File), content.as_bytes());
+    pub fn write(&self, file: &str, content: impl AsRef<[u8]>) {
+        self.insert(file.as_bytes(), Node::Plain(Kind::File), content.as_ref());
     }
 
     pub fn remove(&self, path: &str) {

@@ -87,7 +87,7 @@ mod tests {
     /// Whether a file that has declared `A`, with these facts, is included again.
     fn is_included_again(source: &str, is_function: bool, is_top_level: bool, is_hoisted: bool) -> bool {
         let fs = FakeFileSystem::default();
-        fs.write("/f.php", &format!("<?php {source}"));
+        fs.write("/f.php", format!("<?php {source}"));
         let php = FakeRequest::new(&fs, &[]);
         let declared = Declared { name: b"A".into(), is_function, is_top_level, is_hoisted };
         php.included.borrow_mut().push((b"/f.php".into(), vec![declared]));
