@@ -109,9 +109,10 @@ final class FpmTest extends TestCase
         $fpm = new Fpm(Mishaps::INI);
         $fpm->get($site->page);
         $workers = $fpm->workers();
+        $expect = fn (string $text) => self::phpBinds() ? $text : str_replace('3 bound', '0 bound', $text);
         foreach (Mishaps::all() as $name => [$query, $outcome]) {
-            self::assertMatchesRegularExpression($outcome, $fpm->get($site->page, $query), $name);
-            self::assertSame(Mishaps::HEALTHY, $fpm->get($site->page), $name);
+            self::assertMatchesRegularExpression($expect($outcome), $fpm->get($site->page, $query), $name);
+            self::assertSame($expect(Mishaps::HEALTHY), $fpm->get($site->page), $name);
         }
         self::assertSame($workers, $fpm->workers());
     }

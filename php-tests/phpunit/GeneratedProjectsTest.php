@@ -44,7 +44,7 @@ final class GeneratedProjectsTest extends TestCase
             self::assertGreaterThan(100, $total('loaded'), $name);
             self::assertGreaterThan(10, $total('cacheHits'), $name);
             // Where timestamps are checked, a request that compiles several files stops binding.
-            $least = ['production' => 10, 'development' => 0][$name] ?? null;
+            $least = self::phpBinds() ? ['production' => 10, 'development' => 0][$name] ?? null : null;
             $least === null ? self::assertSame(0, $total('bound')) : self::assertGreaterThan($least, $total('bound'), $name);
         }
     }

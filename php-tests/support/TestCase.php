@@ -8,6 +8,12 @@ use Throwable;
 
 abstract class TestCase extends \PHPUnit\Framework\TestCase
 {
+    /** On any other version binding must step aside. */
+    protected static function phpBinds(): bool
+    {
+        return in_array(PHP_MAJOR_VERSION . '.' . PHP_MINOR_VERSION, ['8.2', '8.4', '8.5', '8.6'], true);
+    }
+
     /**
      * @param class-string<Throwable> $class
      * @param string|list<string> $parts What the message must contain.
