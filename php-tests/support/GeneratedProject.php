@@ -153,7 +153,7 @@ final class GeneratedProject
         $files = [];
         foreach (array_keys(preg_grep('~^release1/~', $this->classes)) as $class) {
             $kind = array_key_first(array_filter($this->parts, static fn (array $all) => in_array("\\$class", $all)));
-            $declaration = ['INTERFACE' => 'interface NAME { }', 'TRAIT' => 'trait NAME { }'][$kind] ?? null;
+            $declaration = ['INTERFACE' => 'interface NAME { }', 'TRAIT' => 'trait NAME { }'][$kind ?? ''] ?? null;
             $file = "next$number/" . basename($this->classes[$class]);
             $files[$file] = $this->source($class, $declaration ?? 'class NAME { BODY }');
         }
