@@ -3,6 +3,10 @@
 use crate::load::NotBinding;
 use crate::settings;
 use std::ffi::CStr;
+use std::io;
+
+/// A line, and PHP's message.
+pub type Refusal = (usize, Vec<u8>);
 
 #[derive(Debug, Clone, Copy)]
 pub enum BuiltIn {
@@ -20,8 +24,10 @@ pub trait Runtime {
 
     fn has(&self, kind: BuiltIn, name: &[u8]) -> bool;
 
-    /// The line and the message with which PHP's parser refuses a file.
-    fn parse_error(&self, code: &[u8]) -> Option<(usize, Vec<u8>)>;
+    fn parse_error(&self, code: &[u8]) -> Option<Refusal>;
+
+    /// For each file. The compiler refuses more than the parser does, but takes some milliseconds to start.
+    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<Refusal>>>;
 
     fn binding_objection(&self) -> Option<NotBinding>;
 
@@ -49,8 +55,12 @@ impl Runtime for FakeRuntime {
         name == b"strlen"
     }
 
-    fn parse_error(&self, _: &[u8]) -> Option<(usize, Vec<u8>)> {
+    fn parse_error(&self, _: &[u8]) -> Option<Refusal> {
         None
+    }
+
+    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<Refusal>>> {
+        files.iter().map(|_| Ok(None)).collect()
     }
 
     fn binding_objection(&self) -> Option<NotBinding> {

@@ -54,6 +54,13 @@ final class CheckVerdictsTest extends TestCase
             'the whole dependency is' => [$remove('vendor/acme/lib'), 'missing-directory'],
             'it is gone from composer.json too' => [fn (Tree $app) => [$remove('boot.php')($app), $edit('composer.json', '"boot.php"', '')($app)], 'missing-file'],
             'it has a syntax error' => [$write('boot.php', '<?php $a = ;'), 'broken-file'],
+            'it parses, and does not compile' => [$write('boot.php', '<?php function f($a = 1, $b) { return $a ? 1 : $b ? 2 : 3; }'), 'broken-file'],
+            'it requires a file that is gone' => [$write('boot.php', '<?php require __DIR__ . "/gone.php";'), 'missing-file'],
+            'what it requires does not compile' => [fn (Tree $app) => $app->write([
+                'boot.php' => '<?php if (!function_exists("g")) { require __DIR__ . "/a/one.php"; }',
+                'a/one.php' => '<?php require_once __DIR__ . "/../boot.php"; require dirname(__DIR__) . "/two.php";',
+                'two.php' => '<?php break;',
+            ]), 'broken-file'],
             'it is a directory' => [fn (Tree $app) => [$remove('boot.php')($app), $write('boot.php/', '')($app)], 'broken-file'],
             'two declare one function' => [$write('boot.php', '<?php if (function_exists("helper")) { return; } function Helper() {}'), 'redeclaration'],
             "one declares PHP's" => [$write('boot.php', '<?php function str_contains() {}'), 'redeclaration'],
@@ -74,6 +81,19 @@ final class CheckVerdictsTest extends TestCase
         $break($app);
         self::assertNotSame(0, Process::php(["$app/vendor/autoload.php"])->status);
         self::assertContains($rule, self::rules(Process::locator("$app", 'check', '--format=json')));
+    }
+
+    public function testAFilesEntryIsCompiledButNotRunAndWhatItMaySkipIsNoFinding(): void
+    {
+        $app = self::copy();
+        $app->write(['new.php' => '<?php of a later PHP', 'boot.php' => "#!php\n<?php function f(\$a = 1, \$b) {} mkdir(__DIR__ . '/ran');"
+            . ' if (PHP_VERSION_ID >= 990000) { require __DIR__ . "/new.php"; } if (is_file(__DIR__ . "/no.php")) require __DIR__ . "/no.php";']);
+        self::assertStringEndsWith("no findings\n", Process::locator("$app", 'check')->ok());
+        self::assertDirectoryDoesNotExist("$app/ran");
+        self::assertSame(0, Process::php(["$app/vendor/autoload.php"])->status);
+
+        $app->write(['boot.php' => "#!php\n<?php\nfunction f(\$a, \$a) {}"]);
+        self::assertStringContainsString('boot.php:3: PHP cannot load this file: Redefinition of parameter $a', Process::locator("$app", 'check')->out);
     }
 
     public static function refusedManifests(): array

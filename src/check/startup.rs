@@ -10,6 +10,7 @@ use crate::runtime::{BuiltIn, Runtime};
 use crate::source::{self, Outline};
 use bstr::ByteSlice;
 use foldhash::HashMap;
+use indexmap::IndexMap;
 use regex_lite::Regex;
 
 pub struct Startup<'a> {
@@ -18,6 +19,9 @@ pub struct Startup<'a> {
     pub short: &'a dyn Fn(&[u8]) -> Vec<u8>,
     pub findings: &'a mut Vec<Finding>,
 }
+
+/// The code of each file that runs at the start, and that PHP can parse.
+type Loaded = IndexMap<Vec<u8>, Vec<u8>>;
 
 /// The file's code and outline; or a line, and why PHP cannot load it.
 fn load(fs: &dyn FileSystem, php: &dyn Runtime, file: &[u8]) -> Result<(Vec<u8>, Outline), (usize, String)> {
@@ -34,14 +38,18 @@ fn captures(pattern: &str, words: &str) -> Vec<String> {
 impl Startup<'_> {
     /// `declared` are the `files` entries that the next dump would write.
     pub fn check<'f>(&mut self, vendor_directory: Option<&[u8]>, declared: impl Iterator<Item = &'f Vec<u8>>) {
-        self.files(declared);
-        let Some(vendor) = vendor_directory.filter(|vendor| self.own_files(vendor).is_some()) else { return };
-        match Generated::read(self.disk, vendor) {
-            Ok(generated) => self.files(generated.files.iter().map(|file| &file.1)),
-            Err(error) => {
-                self.report(&path::join(vendor, b"autoload.php"), 1, Rule::BrokenAutoloader, error.to_string())
+        let mut loaded = Loaded::default();
+        self.files(declared, &mut loaded);
+        if let Some(vendor) = vendor_directory.filter(|vendor| self.own_files(vendor).is_some()) {
+            match Generated::read(self.disk, vendor) {
+                Ok(generated) => self.files(generated.files.iter().map(|file| &file.1), &mut loaded),
+                Err(error) => {
+                    self.report(&path::join(vendor, b"autoload.php"), 1, Rule::BrokenAutoloader, error.to_string())
+                }
             }
         }
+        self.add_requirements(&mut loaded);
+        self.compile(loaded);
     }
 
     /// Each of them must be whole, and declare the class that the one before it calls.
@@ -108,23 +116,13 @@ impl Startup<'_> {
         }
     }
 
-    fn files<'f>(&mut self, files: impl Iterator<Item = &'f Vec<u8>>) {
+    fn files<'f>(&mut self, files: impl Iterator<Item = &'f Vec<u8>>, loaded: &mut Loaded) {
         // Sorted, so that the generated list and the declared one give the same findings.
         let mut files: Vec<_> = files.collect();
         files.sort();
         let mut declared = HashMap::<(bool, Vec<u8>), &[u8]>::default();
         for file in files {
-            let outline = match load(self.disk.fs, self.php, file) {
-                Ok((_, outline)) => outline,
-                Err(_) if self.disk.fs.is_absent(file) => {
-                    self.report(file, 1, Rule::MissingFile, "The autoloader requires this file, which is gone".into());
-                    continue;
-                }
-                Err((line, cause)) => {
-                    self.report(file, line, Rule::BrokenFile, format!("PHP cannot load this file: {cause}"));
-                    continue;
-                }
-            };
+            let Some(outline) = self.require(file, "The autoloader", loaded) else { continue };
             let classes = outline.classes.iter().filter(|class| !class.is_conditional && !class.follows_exit);
             for (is_class, symbol) in
                 classes.map(|class| (true, class)).chain(outline.functions.iter().map(|function| (false, function)))
@@ -142,6 +140,52 @@ impl Startup<'_> {
                     format!("{what} {} is {other}", shown(&symbol.name)),
                 );
             }
+        }
+    }
+
+    fn require(&mut self, file: &[u8], requirer: &str, loaded: &mut Loaded) -> Option<Outline> {
+        match load(self.disk.fs, self.php, file) {
+            Ok((code, outline)) => {
+                loaded.insert(file.to_vec(), code);
+                return Some(outline);
+            }
+            Err(_) if self.disk.fs.is_absent(file) => {
+                self.report(file, 1, Rule::MissingFile, format!("{requirer} requires this file, which is gone"))
+            }
+            Err((line, cause)) => {
+                self.report(file, line, Rule::BrokenFile, format!("PHP cannot load this file: {cause}"))
+            }
+        }
+        None
+    }
+
+    fn add_requirements(&mut self, loaded: &mut Loaded) {
+        let (php, mut next) = (self.php, 0);
+        while let Some((file, code)) = loaded.get_index(next) {
+            let requirer = shown(&(self.short)(file)).to_string();
+            let has_function = |function: &[u8]| php.has(BuiltIn::Function, function);
+            // `__DIR__` has no links in it.
+            for required in source::requirements(code, &path::canonical(file), &has_function) {
+                let required = path::canonical(&required);
+                if !loaded.contains_key(&required) {
+                    self.require(&required, &requirer, loaded);
+                }
+            }
+            next += 1;
+        }
+    }
+
+    fn compile(&mut self, mut loaded: Loaded) {
+        // The compiler would name a redeclaration again.
+        loaded.retain(|file, _| !self.findings.iter().any(|finding| finding.file == *file));
+        let errors = self.php.compile_errors(&loaded.values().map(Vec::as_slice).collect::<Vec<_>>());
+        for (file, error) in loaded.keys().zip(errors) {
+            let (line, message) = match error {
+                Ok(None) => continue,
+                Ok(Some((line, cause))) => (line, format!("PHP cannot load this file: {}", shown(&cause))),
+                Err(error) => (1, format!("PHP could not be started to compile this file: {error}")),
+            };
+            self.report(file, line, Rule::BrokenFile, message);
         }
     }
 

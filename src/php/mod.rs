@@ -1,10 +1,11 @@
 //! The bindings: convert, call the core, convert back. Each file uses only those before it:
-//! `engine`; `failure`, `arguments`; `worker`; `class_loader`, `loader`, `loading`, `stand_ins`; `request`; `classes`;
+//! `engine`; `compiler`, `failure`, `arguments`; `worker`; `class_loader`, `loader`, `loading`, `stand_ins`; `request`; `classes`;
 //! `module`.
 
 mod arguments;
 mod class_loader;
 mod classes;
+mod compiler;
 mod engine;
 mod failure;
 mod loader;

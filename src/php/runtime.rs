@@ -1,10 +1,11 @@
 //! The running PHP as the command sees it.
 
-use super::engine;
 use super::worker::Worker;
+use super::{compiler, engine};
 use crate::load::NotBinding;
-use crate::runtime::{BuiltIn, Runtime};
+use crate::runtime::{BuiltIn, Refusal, Runtime};
 use std::ffi::CStr;
+use std::io;
 
 impl Runtime for Worker {
     fn version_id(&self) -> u32 {
@@ -19,8 +20,16 @@ impl Runtime for Worker {
         engine::is_built_in(kind, name)
     }
 
-    fn parse_error(&self, code: &[u8]) -> Option<(usize, Vec<u8>)> {
+    fn parse_error(&self, code: &[u8]) -> Option<Refusal> {
         engine::parse_error(code)
+    }
+
+    /// A server's program has no `-l`, so there the parser's verdict is the only one.
+    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<Refusal>>> {
+        match engine::is_command_line() {
+            true => compiler::errors_in(files, self.is_on(c"short_open_tag")),
+            false => files.iter().map(|_| Ok(None)).collect(),
+        }
     }
 
     fn binding_objection(&self) -> Option<NotBinding> {

@@ -8,6 +8,7 @@ mod inspection;
 mod lexer;
 mod method;
 mod outline;
+mod requirements;
 mod start;
 
 pub use data::{Script, evaluate, words};
@@ -17,3 +18,4 @@ pub use fingerprint::outline_with_fingerprint;
 pub use inspection::inspect;
 pub use method::{method_words, words_of};
 pub use outline::{Declaration, Outline};
+pub use requirements::requirements;
