@@ -20,8 +20,8 @@ pub struct Startup<'a> {
     pub findings: &'a mut Vec<Finding>,
 }
 
-/// The code of each file that runs at the start, and that PHP can parse.
-type Loaded = IndexMap<Vec<u8>, Vec<u8>>;
+/// The code and outline of each file that runs at the start, and that PHP can parse.
+type Loaded = IndexMap<Vec<u8>, (Vec<u8>, Outline)>;
 
 /// The file's code and outline; or a line, and why PHP cannot load it.
 fn load(fs: &dyn FileSystem, php: &dyn Runtime, file: &[u8]) -> Result<(Vec<u8>, Outline), (usize, String)> {
@@ -143,12 +143,13 @@ impl Startup<'_> {
         }
     }
 
-    fn require(&mut self, file: &[u8], requirer: &str, loaded: &mut Loaded) -> Option<Outline> {
+    /// Most entries are both declared and generated, and are parsed once.
+    fn require<'l>(&mut self, file: &[u8], requirer: &str, loaded: &'l mut Loaded) -> Option<&'l Outline> {
+        if let Some(index) = loaded.get_index_of(file) {
+            return Some(&loaded[index].1);
+        }
         match load(self.disk.fs, self.php, file) {
-            Ok((code, outline)) => {
-                loaded.insert(file.to_vec(), code);
-                return Some(outline);
-            }
+            Ok(parsed) => return Some(&loaded.entry(file.to_vec()).or_insert(parsed).1),
             Err(_) if self.disk.fs.is_absent(file) => {
                 self.report(file, 1, Rule::MissingFile, format!("{requirer} requires this file, which is gone"))
             }
@@ -161,15 +162,12 @@ impl Startup<'_> {
 
     fn add_requirements(&mut self, loaded: &mut Loaded) {
         let (php, mut next) = (self.php, 0);
-        while let Some((file, code)) = loaded.get_index(next) {
+        while let Some((file, (code, _))) = loaded.get_index(next) {
             let requirer = shown(&(self.short)(file)).to_string();
             let has_function = |function: &[u8]| php.has(BuiltIn::Function, function);
             // `__DIR__` has no links in it.
             for required in source::requirements(code, &path::canonical(file), &has_function) {
-                let required = path::canonical(&required);
-                if !loaded.contains_key(&required) {
-                    self.require(&required, &requirer, loaded);
-                }
+                self.require(&path::canonical(&required), &requirer, loaded);
             }
             next += 1;
         }
@@ -178,7 +176,7 @@ impl Startup<'_> {
     fn compile(&mut self, mut loaded: Loaded) {
         // The compiler would name a redeclaration again.
         loaded.retain(|file, _| !self.findings.iter().any(|finding| finding.file == *file));
-        let errors = self.php.compile_errors(&loaded.values().map(Vec::as_slice).collect::<Vec<_>>());
+        let errors = self.php.compile_errors(&loaded.values().map(|(code, _)| &code[..]).collect::<Vec<_>>());
         for (file, error) in loaded.keys().zip(errors) {
             let (line, message) = match error {
                 Ok(None) => continue,
