@@ -21,8 +21,12 @@ pub struct Generated {
     pub has_target_loader: bool,
 }
 
+fn file_of(vendor_directory: &[u8], name: &str) -> Vec<u8> {
+    path::join(vendor_directory, format!("composer/{name}.php").as_bytes())
+}
+
 fn script(disk: Disk, vendor_directory: &[u8], name: &str) -> Result<Script> {
-    let file = path::join(vendor_directory, format!("composer/{name}.php").as_bytes());
+    let file = file_of(vendor_directory, name);
     source::evaluate(&disk.read_config(&file, LIMIT_MIB)?, &file)
 }
 
@@ -38,8 +42,7 @@ fn spelled(path: &[u8]) -> Vec<u8> {
 impl Generated {
     /// `autoload_static.php` is what PHP runs. The separate files, which say the same, serve where it cannot be read.
     pub fn read(disk: Disk, vendor_directory: &[u8]) -> Result<Self> {
-        let has =
-            |name: &str| !disk.fs.is_absent(&path::join(vendor_directory, format!("composer/{name}.php").as_bytes()));
+        let has = |name: &str| !disk.fs.is_absent(&file_of(vendor_directory, name));
         let separate = |name: &str| script(disk, vendor_directory, name).map(|script| script.value);
         let optional = |name: &str| if has(name) { separate(name) } else { Ok(Data::Scalar) };
         let mut rules = Rules::default();
@@ -65,8 +68,7 @@ impl Generated {
         class_map.items().iter().for_each(|(class, file)| rules.map_class(class.clone(), file.text().map(spelled)));
         let files = files.items().iter().filter_map(|(id, file)| Some((id.clone(), spelled(file.text()?)))).collect();
 
-        let setup =
-            source::words(&disk.read_config(&path::join(vendor_directory, b"composer/autoload_real.php"), LIMIT_MIB)?);
+        let setup = source::words(&disk.read_config(&file_of(vendor_directory, "autoload_real"), LIMIT_MIB)?);
         rules.vendor_directory = Some(vendor_directory.to_vec());
         rules.authoritative = setup.contains_str("setclassmapauthoritative ( true )");
         rules.include_path = setup.contains_str("setuseincludepath ( true )");
@@ -107,7 +109,7 @@ type Root = (Vec<u8>, Option<Vec<u8>>);
 fn root_of(disk: Disk, vendor_directory: &[u8]) -> Result<Rc<Root>> {
     let mut failure = None;
     for name in ["installed", "autoload_psr4"] {
-        let file = path::join(vendor_directory, format!("composer/{name}.php").as_bytes());
+        let file = file_of(vendor_directory, name);
         let found = disk.parsed(&[&file], || {
             let script = script(disk, vendor_directory, name)?;
             let field = |key| script.value.get("root")?.get(key)?.text();

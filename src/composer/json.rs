@@ -2,7 +2,7 @@
 
 use crate::cache::Disk;
 use crate::error::{Error, Result};
-use crate::text::{NOT_UTF8, narrow};
+use crate::text::{NOT_UTF8, line_at, narrow};
 use serde::Deserialize;
 use serde_json::{Deserializer, Value};
 
@@ -15,7 +15,7 @@ pub(super) fn read(disk: Disk, file: &[u8]) -> Result<Value> {
     let content = disk.read_config(file, LIMIT_MIB)?;
     let text = narrow(&content).ok_or_else(|| Error::config_at(file, 1, NOT_UTF8))?;
     if let Err(error) = str::from_utf8(text) {
-        let line = 1 + text[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+        let line = line_at(text, error.valid_up_to());
         return Err(Error::config_at(file, line, "invalid JSON: this line is not UTF-8; save the file as UTF-8"));
     } else if nests_too_deep(text) {
         return Err(Error::config(file, "invalid JSON: it nests more than 512 levels"));

@@ -4,6 +4,7 @@ use super::lexer::{is_short_tag, without_shebang};
 use super::outline::Outline;
 use crate::error::shown;
 use crate::runtime::Runtime;
+use crate::text::line_at;
 use memchr::memmem;
 
 /// PHP's parser builds its tree within `memory_limit`.
@@ -23,10 +24,7 @@ pub fn inspect(php: &dyn Runtime, code: &[u8]) -> Outline {
                 true => "<?php must be followed by a space or a line break",
                 false => "its code starts with <?, which is plain text while short_open_tag is off",
             };
-            return Outline {
-                fault: Some((memchr::memchr_iter(b'\n', &code[..tag]).count() + 1, cause.into())),
-                ..meant
-            };
+            return Outline { fault: Some((line_at(code, tag), cause.into())), ..meant };
         }
     }
     if outline.fault.is_none() {
