@@ -60,9 +60,7 @@ final class Contender
      */
     public function command(string $binary, array $ini = []): array
     {
-        $file = Process::setting($this->hasExtension ? 'PHPRC' : 'LOCATOR_BARE_INI');
-
-        return [Process::setting($binary), '-c', $file, ...Process::flags($ini + $this->settings())];
+        return [Process::setting($binary), ...Process::configuration($ini + $this->settings(), $this->hasExtension)];
     }
 
     public function fpm(): Fpm

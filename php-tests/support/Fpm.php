@@ -7,7 +7,7 @@ namespace Locator\Tests\Support;
 use RuntimeException;
 
 /** A real php-fpm with OPcache on, and just enough FastCGI to ask it for pages. */
-final class Fpm
+final class Fpm implements Sapi
 {
     public readonly Server $server;
     private readonly Tree $home;
@@ -39,8 +39,8 @@ final class Fpm
             $pool
             CONF]);
         $ini += ['display_errors' => 1, 'opcache.enable' => 1, 'opcache.preload_user' => exec('id -un')];
-        $file = Process::setting($hasExtension ? 'PHPRC' : 'LOCATOR_BARE_INI');
-        $command = [Process::setting('PHP_FPM'), '-FR', '-y', "$home/fpm.conf", '-c', $file, ...Process::flags($ini)];
+        $settings = Process::configuration($ini, $hasExtension);
+        $command = [Process::setting('PHP_FPM'), '-FR', '-y', "$home/fpm.conf", ...$settings];
         $this->server = new Server([...$tool, ...$command], ($overTcp ? 'tcp://' : 'unix://') . $listen);
         // FPM listens before it has forked its workers.
         for ($tries = 0; count($this->workers()) < $workers && $tries < 3000; $tries++) {

@@ -117,6 +117,17 @@ final class Process
         return array_map(static fn (string $name): string => "-d$name=$ini[$name]", array_keys($ini));
     }
 
+    /**
+     * The flags for a PHP with these settings, with the extension or without it.
+     *
+     * @param array<string, string|int> $ini
+     * @return list<string>
+     */
+    public static function configuration(array $ini, bool $hasExtension): array
+    {
+        return ['-c', self::setting($hasExtension ? 'PHPRC' : 'LOCATOR_BARE_INI'), ...self::flags($ini)];
+    }
+
     public static function setting(string $name): string
     {
         return getenv($name) ?: throw new RuntimeException("$name is not set: run this through tools/with-extension");

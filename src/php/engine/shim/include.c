@@ -28,6 +28,7 @@ static PER_THREAD attempt *opening;
 
 static zend_op plain_code[2];
 zend_function locator_plain_includer;
+const zend_op locator_asking_op = {.opcode = ZEND_INCLUDE_OR_EVAL, .extended_value = ZEND_INCLUDE_ONCE, .lineno = 1};
 
 /* ---- Calling Composer's methods ---- */
 

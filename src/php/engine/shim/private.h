@@ -38,19 +38,28 @@ bool locator_is_our_url(const char *url);
 /* What includes for a plain Autoloader. Under an internal caller zend_fetch_debug_backtrace() drops a file's frame. */
 extern zend_function locator_plain_includer;
 
+/* An `include_once` that is never run. */
+extern const zend_op locator_asking_op;
+
 /*
- * The real name of a native path. Outside any frame persistent_zend_resolve_path() answers from OPcache's own list of
- * spellings, with no system call. Only for one that is not listed does it ask the disk, as the include would have to.
+ * The real name of a native path. For an `include_once`, persistent_zend_resolve_path() answers from OPcache's own list
+ * of spellings, with no system call. Only for one that is not listed does it ask the disk, as the include would have to.
+ *
+ * OPcache then remembers the script, and hands it to the next compilation that starts from the same instruction,
+ * whatever file that names. So the question comes from an instruction of our own, from which nothing is ever compiled.
+ * Asking outside any frame would not do: that stands for the requested page.
  */
 static zend_always_inline zend_string *locator_resolve(zend_string *path)
 {
-    zend_execute_data *frame = EG(current_execute_data);
     if (UNEXPECTED(ZSTR_VAL(path)[0] != '/' || (FG(stream_wrappers) && !locator_has_plain_files()))) {
         return NULL;
     }
-    EG(current_execute_data) = NULL;
+    zend_execute_data asking = {
+        .opline = &locator_asking_op, .func = &locator_plain_includer, .prev_execute_data = EG(current_execute_data),
+    };
+    EG(current_execute_data) = &asking;
     zend_string *real = zend_resolve_path(path);
-    EG(current_execute_data) = frame;
+    EG(current_execute_data) = asking.prev_execute_data;
     return real;
 }
 
