@@ -4,9 +4,11 @@
 //! would be a crash, so a note is used only while all of this holds:
 //!
 //! 1. The request holds the shared memory, so that no restart can free it before the request ends.
-//! 2. OPcache's [`Epoch`], read after that, is the one in which the note was taken.
-//! 3. No process has discarded a script since that was read. Else it is read again: an edit must not be seen later.
-//! 4. Nothing is [in the way](NotBinding) that an include would heed.
+//! 2. OPcache has not restarted since the note was taken. Its counters, read after that, tell.
+//! 3. Nothing is [in the way](NotBinding) that an include would heed.
+//!
+//! Whether the file itself has been invalidated or edited is a question for each note, which the engine answers from
+//! OPcache's record of that file. So one file's change never costs another's note.
 
 use crate::cache::{self, Memory, Restarts};
 use hashbrown::HashTable;
@@ -33,7 +35,7 @@ pub enum NotBinding {
     Hooked,
     #[error("a stream wrapper has replaced file://")]
     FilesWrapped,
-    #[error("the extension was loaded after PHP had started, so it cannot hear of other workers' invalidations")]
+    #[error("the extension was loaded after PHP had started, so it cannot hear of what other workers compile")]
     LoadedLate,
     #[error("the preload script is running")]
     Preloading,
@@ -50,17 +52,9 @@ pub fn is_known_php(version_id: u32) -> bool {
     KNOWN_PHP.contains(&(version_id / 10_000, version_id / 100 % 100))
 }
 
-/// While this stays the same, OPcache has discarded nothing.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Epoch {
-    pub restarts: Restarts,
-    /// `zend_accel_discard_script()` adds to it, and only a restart takes from it.
-    pub wasted_memory: i64,
-}
-
 /// The path of a file as it is handed to PHP.
 pub enum PathKey<'a> {
-    /// Of a string that lasts for the epoch, as those of a cached class map do.
+    /// Of a string that lasts until OPcache restarts, as those of a cached class map do.
     Address(usize),
     /// Known by a 64-bit hash, whose key is this process's secret.
     Text(&'a [u8]),
@@ -81,23 +75,14 @@ impl PathKey<'_> {
     }
 }
 
-/// Where the note of a file goes, if one comes of including it now.
-#[derive(Clone, Copy)]
-pub struct Slot {
-    digest: u64,
-    generation: u64,
-}
-
 pub struct Notes<N> {
     table: RefCell<HashTable<(u64, N)>>,
-    epoch: Cell<Epoch>,
-    /// How often all have been dropped.
-    generation: Cell<u64>,
+    restarts: Cell<Restarts>,
 }
 
 impl<N> Default for Notes<N> {
     fn default() -> Self {
-        Self { table: RefCell::default(), epoch: Cell::default(), generation: Cell::default() }
+        Self { table: RefCell::default(), restarts: Cell::default() }
     }
 }
 
@@ -105,15 +90,14 @@ impl<N: Copy> Notes<N> {
     /// An entry's share of a table that has just doubled.
     pub const WEIGHT: usize = (size_of::<(u64, N)>() + 1) * 16 / 7;
 
-    pub fn follow(&self, now: Epoch, memory: &Memory) {
-        if self.epoch.replace(now) != now || now.restarts.is_pending {
+    pub fn follow(&self, now: Restarts, memory: &Memory) {
+        if self.restarts.replace(now) != now || now.is_pending {
             self.clear(memory);
         }
     }
 
     pub fn clear(&self, memory: &Memory) {
         self.table.take();
-        self.generation.update(|generation| generation + 1);
         memory.set_aside(0);
     }
 
@@ -122,10 +106,8 @@ impl<N: Copy> Notes<N> {
     }
 
     #[inline(always)]
-    pub fn find(&self, path: PathKey) -> (Slot, Option<N>) {
-        let digest = path.digest();
-        let note = self.table.borrow().find(digest, |entry| entry.0 == digest).map(|entry| entry.1);
-        (Slot { digest, generation: self.generation.get() }, note)
+    pub fn find(&self, path: PathKey) -> Option<N> {
+        self.peek(path, |note| *note)
     }
 
     /// Lends a note to `read`, which must not change these.
@@ -135,12 +117,9 @@ impl<N: Copy> Notes<N> {
         self.table.borrow().find(digest, |entry| entry.0 == digest).map(|entry| read(&entry.1))
     }
 
-    /// A note from before the latest epoch is dropped, and so is one that `locator.cache_size` has no room for.
-    pub fn keep(&self, Slot { digest, generation }: Slot, note: N, memory: &Memory) {
-        let mut table = self.table.borrow_mut();
-        if generation != self.generation.get() {
-            return;
-        }
+    /// A note that `locator.cache_size` has no room for is dropped.
+    pub fn keep(&self, path: PathKey, note: N, memory: &Memory) {
+        let (mut table, digest) = (self.table.borrow_mut(), path.digest());
         if let Some(entry) = table.find_mut(digest, |entry| entry.0 == digest) {
             entry.1 = note;
         } else if memory.set_aside((table.len() + 1) * Self::WEIGHT) {
@@ -154,29 +133,20 @@ mod tests {
     use super::*;
 
     fn keep(notes: &Notes<u8>, memory: &Memory, path: &str) {
-        notes.keep(notes.find(PathKey::Text(path.as_bytes())).0, 1, memory);
+        notes.keep(PathKey::Text(path.as_bytes()), 1, memory);
     }
 
     #[test]
-    fn a_note_lasts_for_its_epoch() {
+    fn a_note_lasts_until_a_restart_is_asked_for() {
         let (notes, memory) = (Notes::default(), Memory::default());
-        let survives = |count, is_pending, wasted_memory| {
+        let survives = |(count, is_pending)| {
             keep(&notes, &memory, "/A.php");
-            notes.follow(Epoch { restarts: Restarts { count, is_pending }, wasted_memory }, &memory);
-            notes.find(PathKey::Text(b"/A.php")).1.is_some()
+            notes.follow(Restarts { count, is_pending }, &memory);
+            notes.find(PathKey::Text(b"/A.php")).is_some()
         };
-        assert_eq!([survives(0, false, 0), survives(0, false, 8), survives(0, false, 8)], [true, false, true]);
-        assert_eq!([survives(1, false, 8), survives(1, true, 8), survives(1, true, 8)], [false, false, false]);
+        let steps = [(0, false), (1, false), (1, false), (1, true), (1, true)];
+        assert_eq!(steps.map(survives), [true, false, true, false, false]);
         assert_eq!(memory.usage(), (0, 0));
-    }
-
-    #[test]
-    fn an_include_that_outlasts_its_epoch_leaves_no_note() {
-        let (notes, memory) = (Notes::default(), Memory::default());
-        let (slot, _) = notes.find(PathKey::Text(b"/A.php"));
-        notes.follow(Epoch { wasted_memory: 8, ..Epoch::default() }, &memory);
-        notes.keep(slot, 1_u8, &memory);
-        assert_eq!(notes.count(), 0);
     }
 
     #[test]

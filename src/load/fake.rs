@@ -177,7 +177,6 @@ impl Loaders for FakeLoad<'_> {
     type Caller = (*const FakeLoader, bool);
     type Class = ();
     type Unlinked = ();
-    type Lesson = ();
 
     fn at(&self, position: usize) -> Option<Self::Loader> {
         self.php.stack.borrow().get(position).cloned()
@@ -220,12 +219,12 @@ impl Loaders for FakeLoad<'_> {
     }
 
     /// The words `bound` and `linked` in a file say that it needs no include.
-    fn bind(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>) -> Binding<(), ()> {
+    fn bind(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>) -> Binding<()> {
         let source = self.php.fs.read(file.to_open(), usize::MAX).unwrap_or_default();
         match source.rsplit(|&byte| byte == b' ').next() {
             Some(b"bound") => (self.php.run(file.to_open().clone()), Binding::Bound).1,
             Some(b"linked") => Binding::ToLink(()),
-            _ => Binding::Include(()),
+            _ => Binding::Include { takes_note: false },
         }
     }
 
@@ -235,7 +234,7 @@ impl Loaders for FakeLoad<'_> {
     }
 
     /// PHP's own looks at the disk are not counted.
-    fn include(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>, (): ()) -> Included {
+    fn include(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>, _: bool) -> Included {
         assert!(self.php.stack.borrow().iter().all(|loader| Rc::strong_count(loader) == 1), "a loader is held");
         let (fs, looks) = (self.php.fs, self.php.fs.looks.get());
         let real = path::real(file.to_open(), |at| fs.read_link(at)).ok().filter(|real| !fs.is(Kind::Directory, real));

@@ -28,11 +28,13 @@ pub enum Included {
 }
 
 /// What came of trying to do without the include.
-pub enum Binding<Unlinked, Lesson> {
+pub enum Binding<Unlinked> {
     Bound,
     /// The class's parent, traits or interfaces must be loaded first.
     ToLink(Unlinked),
-    Include(Lesson),
+    Include {
+        takes_note: bool,
+    },
 }
 
 /// The commonest turns are a miss that the mappings alone show, and a class whose file is known and ready to bind.
@@ -49,8 +51,6 @@ pub trait Loaders {
     type Caller;
     type Class;
     type Unlinked;
-    /// What it takes to note an include, for next time.
-    type Lesson;
 
     /// `None` where the run ends.
     fn at(&self, position: usize) -> Option<Self::Loader>;
@@ -77,11 +77,11 @@ pub trait Loaders {
     fn find_again(&self, loader: &Self::Loader, failed: &ClassFile<Self::Path>) -> Option<ClassFile<Self::Path>>;
 
     /// Runs no PHP code.
-    fn bind(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>) -> Binding<Self::Unlinked, Self::Lesson>;
+    fn bind(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>) -> Binding<Self::Unlinked>;
 
     fn link(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>, class: Self::Unlinked);
 
-    fn include(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>, lesson: Self::Lesson) -> Included;
+    fn include(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>, takes_note: bool) -> Included;
 
     /// Tells the logger that no file has run.
     fn log_miss(&self, loader: Self::Loader, refusal: Option<Refusal>);
@@ -182,9 +182,9 @@ fn include<L: Loaders>(loaders: &L, loader: L::Loader, caller: &L::Caller, file:
             drop(loader);
             loaders.link(caller, file, class);
         }
-        Binding::Include(lesson) => {
+        Binding::Include { takes_note } => {
             drop(loader);
-            return loaders.include(caller, file, lesson);
+            return loaders.include(caller, file, takes_note);
         }
     }
     Included::Ran

@@ -23,7 +23,7 @@ mod stats;
 mod vetting;
 
 pub use backlog::Backlog;
-pub use binding::{Epoch, NotBinding, Notes, PathKey, Slot, is_known_php, known_php};
+pub use binding::{NotBinding, Notes, PathKey, is_known_php, known_php};
 pub use class_file::{ClassFile, PathString, RealPath};
 pub use finder::Finder;
 pub use links::PinnedLinks;

@@ -6,9 +6,7 @@ use super::engine::{self, DeclaredClass, Exception, Frames, Held, Loading, Objec
 use super::loader::{Loader, class_name};
 use super::worker::Worker;
 use crate::autoload::{LogRecord, name};
-use crate::load::{
-    self, Binding, ClassFile, Included, Loaders, PathString, Php, RealPath, Refusal, Shortcut, Slot, Stats,
-};
+use crate::load::{self, Binding, ClassFile, Included, Loaders, PathString, Php, RealPath, Refusal, Shortcut, Stats};
 use crate::path;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -67,9 +65,6 @@ impl Caller {
     }
 }
 
-/// Where the note of an include goes, and the one that is there. `None` while nothing is bound.
-type Lesson = Option<(Slot, Option<Note>)>;
-
 /// Runs `work` on the name without its leading backslash.
 #[inline(always)]
 pub fn without_leading_separator<T>(given: &Str, work: impl FnOnce(&Str) -> T) -> T {
@@ -84,7 +79,6 @@ impl<R: Run> Loaders for Load<'_, R> {
     type Caller = Caller;
     type Class = DeclaredClass;
     type Unlinked = Unlinked;
-    type Lesson = Lesson;
 
     #[inline(always)]
     fn at(&self, position: usize) -> Option<Rc<Loader>> {
@@ -142,21 +136,22 @@ impl<R: Run> Loaders for Load<'_, R> {
     }
 
     #[inline(always)]
-    fn bind(&self, caller: &Caller, file: &ClassFile<Text>) -> Binding<Unlinked, Lesson> {
+    fn bind(&self, caller: &Caller, file: &ClassFile<Text>) -> Binding<Unlinked> {
         let (worker, path) = (self.worker, file.to_open());
-        let is_wanted = caller.logger.is_none() && !self.exists && worker.may_bind();
-        let lesson = if is_wanted { worker.binder.find(path) } else { None };
-        let Some((_, Some(note))) = &lesson else { return Binding::Include(lesson) };
-        let is_refused = || {
-            load::vet(worker, class_name(self.class), false, file, Some(RealPath(note.file().bytes())), None).is_err()
-        };
-        if (file.may_cross_link || PhpFileSystem.has_basedir()) && is_refused() {
-            return Binding::Include(lesson);
+        if caller.logger.is_some() || self.exists || !worker.may_bind() {
+            return Binding::Include { takes_note: false };
         }
-        match worker.binder.bind(note, path) {
+        let is_admitted = |real: Text| {
+            load::vet(worker, class_name(self.class), false, file, Some(RealPath(real.bytes())), None).is_ok()
+        };
+        let must_vet = file.may_cross_link || PhpFileSystem.has_basedir();
+        if must_vet && !worker.binder.noted_file(path).is_some_and(is_admitted) {
+            return Binding::Include { takes_note: true };
+        }
+        match worker.binder.bind(path) {
             Bound::Linked => Binding::Bound,
             Bound::ToLink(class) => Binding::ToLink(class),
-            Bound::Declined => Binding::Include(lesson),
+            Bound::Declined => Binding::Include { takes_note: true },
         }
     }
 
@@ -166,16 +161,16 @@ impl<R: Run> Loaders for Load<'_, R> {
     }
 
     #[inline(never)]
-    fn include(&self, caller: &Caller, file: &ClassFile<Text>, lesson: Lesson) -> Included {
-        match (&caller.logger, lesson) {
-            (Some(logger), _) => self.include_and_log(caller, file, logger),
-            (None, None) => self.vet_and_include(caller, file, None, None),
-            (None, Some((slot, mut note))) => {
-                let included = self.vet_and_include(caller, file, None, Some(&mut note));
-                note.into_iter().for_each(|note| self.worker.binder.keep(slot, note, &self.worker.memory));
-                included
-            }
+    fn include(&self, caller: &Caller, file: &ClassFile<Text>, takes_note: bool) -> Included {
+        if let Some(logger) = &caller.logger {
+            return self.include_and_log(caller, file, logger);
         }
+        let mut note = None;
+        let included = self.vet_and_include(caller, file, None, takes_note.then_some(&mut note));
+        if let Some(note) = note {
+            self.worker.binder.keep(file.to_open(), note, &self.worker.memory);
+        }
+        included
     }
 
     #[inline(always)]

@@ -1,17 +1,16 @@
 //! The running PHP as the core sees it, with what this thread remembers and its settings.
 
-use super::engine::binding::{self, Binder, Note};
+use super::engine::binding::{self, Binder};
 use super::engine::opcache::Status;
 use super::engine::{self, DeclaredClass, Held, PhpFileSystem, Text, opcache};
 use crate::cache::{Disk, Memory, Ttl};
 use crate::fs::{FileSystem, OsFileSystem};
-use crate::load::{Backlog, Declared, NotBinding, Notes, PathString, Php, PinnedLinks, RealPath};
+use crate::load::{Backlog, Declared, NotBinding, PathString, Php, PinnedLinks, RealPath};
+use crate::runtime::BuiltIn;
 use crate::{packages, settings};
 use std::cell::Cell;
 use std::ffi::CStr;
 
-/// How often one request reads OPcache's status. Where scripts are discarded faster than that, it stops binding.
-const MOST_QUESTIONS: u8 = 4;
 /// Listing this many preloaded names, as each status does, costs about what one use of the memory saves.
 const NAMES_A_USE: usize = 32;
 
@@ -27,7 +26,8 @@ pub struct Worker {
 
     /// Whether this request has put anything into the fields below, or into its [`Request`](super::request::Request).
     is_used: Cell<bool>,
-    questions: Cell<u8>,
+    /// Whether this request has read OPcache's status.
+    has_asked: Cell<bool>,
     forgone_uses: Cell<usize>,
     /// Whether binding has been found impossible for the rest of the request.
     has_given_up: Cell<bool>,
@@ -64,7 +64,7 @@ impl Worker {
 
     pub fn end_use(&self) {
         self.is_used.set(false);
-        self.questions.set(0);
+        self.has_asked.set(false);
         self.forgone_uses.set(0);
         self.has_given_up.set(false);
         self.binder.end_request();
@@ -85,7 +85,7 @@ impl Worker {
     /// Whether the binder can be asked for notes now.
     #[inline(always)]
     pub fn may_bind(&self) -> bool {
-        self.binds.get() && (self.binder.is_current() || (!self.has_given_up.get() && self.prepare_binding()))
+        self.binds.get() && (self.binder.is_checked() || (!self.has_given_up.get() && self.prepare_binding()))
     }
 
     /// Why no class would be bound now.
@@ -96,24 +96,33 @@ impl Worker {
             return standing;
         }
         let status = opcache::status();
-        let is_restarting = status.epoch.restarts.is_pending;
+        let is_restarting = status.restarts.is_pending;
         is_restarting
             .then_some(NotBinding::Restarting)
             .or((!status.is_enabled).then_some(NotBinding::NoOpcache))
             .or(standing)
+            .or(binding::are_records_unreadable().then_some(NotBinding::UnknownPhp))
     }
 
     fn standing_objection(&self) -> Option<NotBinding> {
         let is_set = |setting: &&'static CStr| match setting.to_bytes() {
             b"opcache.file_cache" => engine::ini(setting).is_some(),
+            // OPcache then has other scripts for each root directory, and only chroot() moves a worker to another.
+            b"opcache.validate_root" => is_on(setting) && engine::is_built_in(BuiltIn::Function, b"chroot"),
             _ => is_on(setting),
         };
-        let settings = [c"opcache.validate_permission", c"opcache.record_warnings", c"opcache.file_cache"];
+        let settings = [
+            c"opcache.validate_permission",
+            c"opcache.record_warnings",
+            c"opcache.file_cache",
+            c"opcache.validate_root",
+            c"opcache.consistency_checks",
+        ];
         if !self.binds.get() {
             Some(NotBinding::SwitchedOff)
         } else if engine::is_preloading() {
             Some(NotBinding::Preloading)
-        } else if !self.memory.can_spare(Notes::<Note>::WEIGHT) {
+        } else if !self.memory.can_spare(Binder::NOTE_WEIGHT) {
             Some(NotBinding::NoRoom)
         } else {
             binding::obstacle().or_else(|| settings.into_iter().find(is_set)?.to_str().ok().map(NotBinding::Setting))
@@ -124,27 +133,27 @@ impl Worker {
     fn prepare_binding(&self) -> bool {
         if !self.is_memory_worthwhile() {
             return false;
-        } else if self.questions.get() < MOST_QUESTIONS && binding::is_shared_memory_held() {
+        } else if binding::is_shared_memory_held() {
             self.ask_opcache();
             self.has_given_up.set(!self.binder.is_checked());
         } else {
             // Else the first real include may yet take hold of the shared memory.
-            self.has_given_up.set(self.questions.get() >= MOST_QUESTIONS || !self.ask_opcache_once());
+            self.has_given_up.set(!self.ask_opcache_once());
         }
-        self.binder.is_current()
+        self.binder.is_checked()
     }
 
     /// Whether OPcache is on.
     fn ask_opcache_once(&self) -> bool {
-        self.questions.get() > 0 || self.ask_opcache().is_enabled
+        self.has_asked.get() || self.ask_opcache().is_enabled
     }
 
     #[cold]
     fn ask_opcache(&self) -> Status {
         self.begin_use();
-        self.questions.update(|questions| questions + 1);
+        self.has_asked.set(true);
         let status = self.binder.ask_opcache(&self.memory, self.standing_objection().is_none());
-        self.memory.follow_opcache(status.epoch.restarts);
+        self.memory.follow_opcache(status.restarts);
         self.preloaded_names.set(status.preloaded);
         status
     }
@@ -161,7 +170,7 @@ impl Php for Worker {
 
     #[inline(always)]
     fn memory(&self) -> &Memory {
-        if self.questions.get() == 0 {
+        if !self.has_asked.get() {
             self.ask_opcache();
         }
         &self.memory
@@ -169,7 +178,7 @@ impl Php for Worker {
 
     #[inline(always)]
     fn is_memory_worthwhile(&self) -> bool {
-        self.questions.get() > 0
+        self.has_asked.get()
             || self.forgone_uses.replace(self.forgone_uses.get() + 1) >= self.preloaded_names.get() / NAMES_A_USE
     }
 

@@ -2,17 +2,17 @@
 
 use super::ffi::{self, locator_bound, locator_obstacle};
 use super::opcache::{self, Status};
-use super::string::Str;
+use super::request::RequestId;
+use super::string::{Str, Text};
 use super::symbols::DeclaredClass;
 use crate::cache::Memory;
-use crate::load::{NotBinding, Notes, PathKey, Slot, is_known_php};
+use crate::load::{NotBinding, Notes, PathKey, is_known_php};
 use ext_php_rs::types::ZendStr;
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
-/// A note that may be followed for the rest of this request.
-#[derive(Clone, Copy)]
-pub struct Note(pub(super) ffi::locator_note);
+/// What an include did, on its way to [`Binder::keep`]. It cannot be read, and no later request accepts it.
+pub struct Note(pub(super) ffi::locator_note, pub(super) RequestId);
 
 /// A class that is in the class table, and must be [linked](super::include::link) before any other code runs.
 #[must_use]
@@ -24,20 +24,12 @@ pub enum Bound {
     Declined,
 }
 
-/// The notes of this thread. No stale one gets out, which is what makes a [`Note`] safe to follow.
+/// The notes of this thread. None leaves it, and none is followed outside a request that has checked them.
 #[derive(Default)]
 pub struct Binder {
-    notes: Notes<Note>,
-    /// The count of discards just before this request last read OPcache's status, while it held the shared memory.
-    checked_at: Cell<Option<u64>>,
-}
-
-impl Note {
-    #[inline(always)]
-    pub fn file(&self) -> &Str {
-        // SAFETY: the note is valid, and its class has a file.
-        unsafe { Str::at(ffi::locator_noted_file(&self.0)) }
-    }
+    notes: Notes<ffi::locator_note>,
+    /// The request that has read OPcache's status while it held the shared memory, and has found nothing in the way.
+    checked_by: Cell<Option<RequestId>>,
 }
 
 /// What the engine knows to be in the way.
@@ -60,10 +52,10 @@ pub fn is_shared_memory_held() -> bool {
     unsafe { ffi::locator_is_shared_memory_held() }
 }
 
-#[inline(always)]
-fn discards() -> u64 {
-    // SAFETY: this only reads a counter.
-    unsafe { ffi::locator_discard_count() }
+/// Whether this PHP lays out OPcache's record of a file in a way that we do not know, so that no note can be taken.
+pub fn are_records_unreadable() -> bool {
+    // SAFETY: this only reads two flags.
+    unsafe { ffi::locator_are_records_unreadable() }
 }
 
 #[inline(always)]
@@ -72,42 +64,47 @@ fn key(path: &Str) -> PathKey<'_> {
 }
 
 impl Binder {
-    /// Reads OPcache's status, and drops the notes that it outdates. With `may_bind` the others can then be found.
+    /// What one note takes of `locator.cache_size`.
+    pub const NOTE_WEIGHT: usize = Notes::<ffi::locator_note>::WEIGHT;
+
+    /// Reads OPcache's status, and drops the notes if it has restarted. With `may_bind` they can then be used.
     pub fn ask_opcache(&self, memory: &Memory, may_bind: bool) -> Status {
-        let checked_at = (may_bind && obstacle().is_none() && is_shared_memory_held()).then(discards);
+        let may_bind = may_bind && obstacle().is_none() && is_shared_memory_held();
         let status = opcache::status();
-        self.notes.follow(status.epoch, memory);
-        self.checked_at.set(checked_at.filter(|_| status.is_enabled && !status.epoch.restarts.is_pending));
+        self.notes.follow(status.restarts, memory);
+        self.checked_by.set((may_bind && status.is_enabled && !status.restarts.is_pending).then(RequestId::current));
         status
     }
 
-    /// Whether [`Self::find`] would answer.
+    /// Whether notes can be taken and used.
     #[inline(always)]
-    pub fn is_current(&self) -> bool {
-        self.checked_at.get() == Some(discards())
-    }
-
     pub fn is_checked(&self) -> bool {
-        self.checked_at.get().is_some()
+        self.checked_by.get().is_some()
     }
 
-    #[inline(always)]
-    pub fn find(&self, path: &Str) -> Option<(Slot, Option<Note>)> {
-        self.is_checked().then(|| self.notes.find(key(path)))
+    pub fn keep(&self, path: &Str, Note(note, request): Note, memory: &Memory) {
+        if self.checked_by.get() == Some(request) {
+            self.notes.keep(key(path), note, memory);
+        }
     }
 
-    pub fn keep(&self, slot: Slot, note: Note, memory: &Memory) {
-        self.notes.keep(slot, note, memory);
+    /// The real name of the file that `path` would be bound from.
+    pub fn noted_file(&self, path: &Str) -> Option<Text> {
+        let (request, note) = (self.checked_by.get()?, self.notes.find(key(path))?);
+        // SAFETY: as in `bind`. The name lies in the same memory.
+        unsafe { ffi::locator_noted_file(&note, path.as_ptr(), request.0).as_ref().map(|file| Str::at(file).hold()) }
     }
 
     /// Runs no PHP code.
     #[inline(always)]
-    pub fn bind(&self, note: &Note, path: &Str) -> Bound {
-        let Some(checked_at) = self.checked_at.get() else { return Bound::Declined };
-        // SAFETY: the note came from `find` in this request, so the memory that it points into is held and whole.
-        match unsafe { ffi::locator_bind(&note.0, path.as_ptr(), checked_at) } {
+    pub fn bind(&self, path: &Str) -> Bound {
+        let (Some(request), Some(note)) = (self.checked_by.get(), self.notes.find(key(path))) else {
+            return Bound::Declined;
+        };
+        // SAFETY: the shim follows the note only in the request that has checked it, which holds its memory.
+        match unsafe { ffi::locator_bind(&note, path.as_ptr(), request.0) } {
             locator_bound::LOCATOR_BOUND => Bound::Linked,
-            locator_bound::LOCATOR_TO_LINK => Bound::ToLink(Unlinked(*note)),
+            locator_bound::LOCATOR_TO_LINK => Bound::ToLink(Unlinked(Note(note, request))),
             locator_bound::LOCATOR_DECLINED => Bound::Declined,
         }
     }
@@ -118,7 +115,7 @@ impl Binder {
         self.bind_by(key(path), path.as_ptr(), lower_case)
     }
 
-    /// The same for a path that is no PHP string, and so cannot have its timestamp checked.
+    /// The same for a path that is no PHP string, and so only if OPcache need not be asked about it.
     #[inline(always)]
     pub fn bind_text_at_once(&self, path: &[u8], lower_case: &Str) -> Option<DeclaredClass> {
         self.bind_by(PathKey::Text(path), ptr::null_mut(), lower_case)
@@ -126,9 +123,9 @@ impl Binder {
 
     #[inline(always)]
     fn bind_by(&self, key: PathKey, path: *mut ZendStr, lower_case: &Str) -> Option<DeclaredClass> {
-        let checked_at = self.checked_at.get()?;
+        let request = self.checked_by.get()?;
         // SAFETY: as in `bind`; and the path is null or alive.
-        let bind = |note: &Note| unsafe { ffi::locator_bind_wanted(&note.0, path, checked_at, lower_case.as_ptr()) };
+        let bind = |note: &_| unsafe { ffi::locator_bind_wanted(note, path, request.0, lower_case.as_ptr()) };
         NonNull::new(self.notes.peek(key, bind)?).map(DeclaredClass)
     }
 
@@ -141,6 +138,6 @@ impl Binder {
     }
 
     pub fn end_request(&self) {
-        self.checked_at.set(None);
+        self.checked_by.set(None);
     }
 }

@@ -21,7 +21,6 @@ pub trait ChangeListener {
 static PATHS: [(Hook, &[usize]); 3] =
     [(Hook::new("unlink"), &[0]), (Hook::new("rename"), &[0, 1]), (Hook::new("symlink"), &[1])];
 static RESET: Hook = Hook::new("opcache_reset");
-static INVALIDATE: Hook = Hook::new("opcache_invalidate");
 static NEXT_AFTER_STARTUP: Mutex<Option<unsafe extern "C" fn() -> zend_result>> = Mutex::new(None);
 
 extern "C" fn on_change<L: ChangeListener, const INDEX: usize>(frame: &mut ExecuteData, result: &mut Zval) {
@@ -43,21 +42,13 @@ extern "C" fn on_reset<L: ChangeListener>(frame: &mut ExecuteData, result: &mut 
     }
 }
 
-extern "C" fn on_invalidate(frame: &mut ExecuteData, result: &mut Zval) {
-    // SAFETY: PHP has called us, and nothing is owned here.
-    unsafe {
-        INVALIDATE.pass_on(frame, result);
-        ffi::locator_count_discard();
-    }
-}
-
 /// False if OPcache's functions are not there yet.
 ///
 /// # Safety
 /// Only while PHP starts.
 unsafe fn hook_opcache<L: ChangeListener>() -> bool {
     // SAFETY: the caller's promise.
-    unsafe { INVALIDATE.install(Some(on_invalidate)) | RESET.install(Some(on_reset::<L>)) }
+    unsafe { RESET.install(Some(on_reset::<L>)) }
 }
 
 /// OPcache is a Zend extension, so its functions are registered after every module has started.
@@ -92,5 +83,5 @@ pub(super) unsafe fn start<L: ChangeListener>(is_late: bool) {
 /// Only while the module stops.
 pub(super) unsafe fn stop() {
     // SAFETY: the caller's promise.
-    PATHS.iter().map(|(hook, _)| hook).chain([&RESET, &INVALIDATE]).for_each(|hook| unsafe { hook.uninstall() });
+    PATHS.iter().map(|(hook, _)| hook).chain([&RESET]).for_each(|hook| unsafe { hook.uninstall() });
 }

@@ -3,12 +3,14 @@
 use super::binding::{Note, Unlinked};
 use super::code::{UserClass, UserFunction};
 use super::ffi;
+use super::request::RequestId;
 use super::string::Str;
 use super::unwinding::contain;
 use super::value::{Held, Object, Value};
 use ext_php_rs::ffi::zend_op;
 use ext_php_rs::types::{ZendStr, Zval};
 use std::ffi::{c_char, c_void};
+use std::mem::MaybeUninit;
 use std::ptr::{self, NonNull};
 
 /// The functions of one loader class that a backtrace shows.
@@ -125,8 +127,8 @@ fn inclusion(loading: Option<Loading>, spelled: &Str, to_open: &Str) -> ffi::loc
 
 /// Includes `to_open`, of which the frames say that it is `spelled`, and tells whether it was run.
 ///
-/// `vet` is [the core's](crate::load::vet), and is asked where that says, or always with `must_vet`. A `note` holds
-/// the file's earlier note, if any, and gets the one that comes of this include, if any.
+/// `vet` is [the core's](crate::load::vet), and is asked where that says, or always with `must_vet`.
+/// If given, `note` gets the note that comes of this include, if one does.
 #[inline(always)]
 pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
     loading: Option<Loading>,
@@ -147,24 +149,26 @@ pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
         })
         .unwrap_or(false)
     }
-    // SAFETY: a note is pointers and numbers. One of zeros is only ever compared.
-    let mut taken = note.as_deref().and_then(|note| *note).map_or(unsafe { std::mem::zeroed() }, |earlier| earlier.0);
+    let mut taken = MaybeUninit::uninit();
     let mut inclusion = ffi::locator_inclusion {
         vet: Some(call_vet::<V>),
         context: ptr::from_ref(&vet).cast_mut().cast(),
         must_vet,
-        note: if note.is_some() { &raw mut taken } else { ptr::null_mut() },
+        note: if note.is_some() { taken.as_mut_ptr() } else { ptr::null_mut() },
         ..inclusion(loading, spelled, to_open)
     };
     // SAFETY: all of it is borrowed for the length of the call, and we are inside a frame of PHP's.
     let has_run = unsafe { ffi::locator_include(&mut inclusion) };
-    note.into_iter().for_each(|note| *note = inclusion.is_noted.then_some(Note(taken)));
+    if let Some(note) = note {
+        // SAFETY: the shim has filled in the note if it says so.
+        *note = inclusion.is_noted.then(|| Note(unsafe { taken.assume_init() }, RequestId::current()));
+    }
     has_run
 }
 
 /// Loads what a bound class needs, and links it, as if `spelled` were being included.
 #[inline(always)]
-pub fn link(loading: Option<Loading>, spelled: &Str, Unlinked(note): Unlinked) {
-    // SAFETY: as in `include`; and the class has just been put into the class table.
-    unsafe { ffi::locator_link(&note.0, &inclusion(loading, spelled, spelled)) }
+pub fn link(loading: Option<Loading>, spelled: &Str, Unlinked(Note(note, request)): Unlinked) {
+    // SAFETY: as in `include`; and the class is in the class table, unless the request has changed, which the shim sees.
+    unsafe { ffi::locator_link(&note, &inclusion(loading, spelled, spelled), request.0) }
 }

@@ -87,7 +87,7 @@ extern "C" fn startup<E: Extension>(kind: c_int, module_number: c_int) -> c_int 
             E::classes().iter().try_for_each(|class| class.register()).ok()?;
             ffi::locator_muting_startup(is_temporary);
             ffi::locator_include_startup(is_late);
-            ffi::locator_opcache_startup(is_late);
+            ffi::locator_spellings_startup(is_late);
             streams::start::<E>();
             class_map::start::<E>();
             stack::start::<E>();
@@ -105,6 +105,8 @@ extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
         stack::stop();
         streams::stop();
         ffi::locator_binding_shutdown();
+        ffi::locator_notes_shutdown();
+        ffi::locator_spellings_shutdown();
         ffi::locator_compile_shutdown();
         ffi::locator_opcache_shutdown();
         ffi::locator_include_shutdown();
@@ -126,6 +128,7 @@ extern "C" fn after_request<E: Extension>() -> c_int {
     unsafe {
         ffi::locator_muting_after_request();
         ffi::locator_binding_after_request();
+        ffi::locator_count_request();
     }
     SUCCESS
 }

@@ -5,12 +5,11 @@ use super::string::Str;
 use super::table::Table;
 use super::value::{Held, Value};
 use crate::cache::Restarts;
-use crate::load::Epoch;
 
 pub struct Status {
     /// For this request.
     pub is_enabled: bool,
-    pub epoch: Epoch,
+    pub restarts: Restarts,
     /// How many functions, classes and scripts are preloaded. Each call lists them all.
     pub preloaded: usize,
 }
@@ -22,15 +21,14 @@ pub fn status() -> Status {
     let flag = |name| status.item(name).is_some_and(Value::is_true);
     let (statistics, preloaded) = (status.item("opcache_statistics"), status.item("preload_statistics"));
     let counters = ["oom_restarts", "hash_restarts", "manual_restarts"].map(|name| statistics?.item(name)?.integer());
-    let wasted_memory = status.item("memory_usage").and_then(|memory| memory.item("wasted_memory")?.integer());
     let restarts = Restarts {
         count: counters.iter().flatten().sum(),
         is_pending: flag("restart_pending") || flag("restart_in_progress"),
     };
     let lists = preloaded.and_then(Value::table).into_iter().flat_map(Table::iter).filter_map(|(_, list)| list.table());
     Status {
-        is_enabled: flag("opcache_enabled") && wasted_memory.is_some() && counters.iter().all(Option::is_some),
-        epoch: Epoch { restarts, wasted_memory: wasted_memory.unwrap_or(-1) },
+        is_enabled: flag("opcache_enabled") && counters.iter().all(Option::is_some),
+        restarts,
         preloaded: lists.map(Table::count).sum(),
     }
 }

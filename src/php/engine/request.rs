@@ -36,3 +36,15 @@ pub fn active_fiber() -> usize {
     // SAFETY: this only reads a pointer.
     unsafe { ffi::locator_active_fiber() as usize }
 }
+
+/// Tells this thread's requests apart. What points into a request's memory carries one, and is refused in any other.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct RequestId(pub(super) u64);
+
+impl RequestId {
+    #[inline]
+    pub(super) fn current() -> Self {
+        // SAFETY: this only reads a counter.
+        Self(unsafe { ffi::locator_request_number() })
+    }
+}

@@ -98,10 +98,8 @@ static zend_op_array *on_compile(zend_file_handle *handle, int type)
     if (handle->filename && locator_is_our_url(ZSTR_VAL(handle->filename)) && locator_is_opcache_in_front()) {
         return compile_resource(handle, type);
     }
-    /* persistent_compile_file() comes here after it has discarded a script for its timestamp. */
-    if (locator_has_opcache() && locator_is_on(locator_settings.validate_timestamps)
-        && !(handle->filename && is_uncached_url(handle->filename))) {
-        locator_count_discard();
+    if (handle->filename && (CG(compiler_options) & ZEND_COMPILE_DELAYED_BINDING)) {
+        locator_watch_if_linked(handle->filename, handle->opened_path ? handle->opened_path : handle->filename);
     }
     /* What OPcache is going to keep is compiled only once anyway. */
     bool is_for_us = handle->filename && is_static_file(handle->filename)

@@ -13,7 +13,7 @@ typedef struct {
     zend_file_handle handle;
     zend_string *real;
     locator_muting muting;
-    locator_lesson lesson;
+    locator_evidence evidence;
     bool has_run;
 } attempt;
 
@@ -149,14 +149,14 @@ static zend_always_inline zend_op_array *compile(attempt *own)
         bool opens_first = real ? must_open_first && !ZSTR_IS_INTERNED(real) : must_open_first || is_always_opened(path);
         if (EXPECTED(!opens_first) || open_and_vet(own, !real && is_always_opened(path)) == SUCCESS) {
             if (own->inclusion->note) {
-                locator_before_compile(&own->lesson, real);
+                locator_before_compile(&own->evidence);
             }
             opening = own;
             script = zend_compile_file(&own->handle, ZEND_INCLUDE);
             opening = NULL;
             locator_has_shared_script |= script && !script->refcount;
             if (own->inclusion->note) {
-                locator_after_compile(&own->lesson, script);
+                locator_after_compile(&own->evidence, script);
             }
         }
         if (UNEXPECTED(own->muting.is_on)) {
@@ -179,18 +179,14 @@ static zend_always_inline zend_op_array *compile(attempt *own)
 
 static zend_always_inline void run(zend_op_array *script)
 {
-    const zend_op *last = &script->opcodes[script->last - 1];
-    bool is_unwatched = zend_execute_ex == execute_ex && last->opcode == ZEND_RETURN && last->op1_type == IS_CONST;
+    const zend_op *first = script->opcodes;
     /* Compiling has declared the class, and nothing is left to do: PHP's own include takes this short cut too. */
-    if (is_unwatched && script->last == 1) {
+    if (script->last == 1 && first->opcode == ZEND_RETURN && first->op1_type == IS_CONST && zend_execute_ex == execute_ex) {
         return;
     }
-    /* A lone declaration cannot tell that it has no variables. */
-    bool is_declaration = is_unwatched && script->last == 2 && !ZEND_OBSERVER_ENABLED
-        && (last[-1].opcode == ZEND_DECLARE_CLASS || last[-1].opcode == ZEND_DECLARE_CLASS_DELAYED);
-    uint32_t kind = ZEND_CALL_TOP_CODE | (is_declaration ? 0 : ZEND_CALL_HAS_SYMBOL_TABLE), trace = EG(jit_trace_num);
+    uint32_t kind = ZEND_CALL_TOP_CODE | ZEND_CALL_HAS_SYMBOL_TABLE, trace = EG(jit_trace_num);
     zend_execute_data *frame = zend_vm_stack_push_call_frame(kind, (zend_function *) script, 0, NULL);
-    frame->symbol_table = is_declaration ? NULL : zend_rebuild_symbol_table();
+    frame->symbol_table = zend_rebuild_symbol_table();
     zend_init_code_execute_data(frame, script, NULL);
     ZEND_OBSERVER_FCALL_BEGIN(frame);
     zend_execute_ex(frame);
@@ -207,7 +203,7 @@ static zend_never_inline void include(attempt *own)
         own->has_run = true;
         run(script);
         free_script(script);
-        inclusion->is_noted = inclusion->note && locator_after_run(&own->lesson, inclusion->to_open, inclusion->note);
+        inclusion->is_noted = inclusion->note && locator_after_run(&own->evidence, inclusion->to_open, inclusion->note);
     }
     locator_leave_callers(&callers);
 }
@@ -220,7 +216,6 @@ bool locator_include(locator_inclusion *inclusion)
     GUARDED(include(&own));
     if (UNEXPECTED(locator_bailed)) {
         opening = NULL;
-        locator_stop_awaiting();
         locator_unmute(&own.muting);
     }
     return own.has_run;

@@ -1,12 +1,10 @@
-/* Asking OPcache through its public functions and settings, and counting what may have changed its contents. */
+/* Asking OPcache through its public functions and settings. */
 
 #include "private.h"
 #include "SAPI.h"
 #include <dlfcn.h>
-#include <sys/mman.h>
 
 PER_THREAD locator_opcache_settings locator_settings;
-uint64_t *locator_discards;
 
 /* Those that are asked for each class. INI entries and handlers both last as long as the thread. */
 static PER_THREAD const zend_ini_entry *restrict_api;
@@ -34,13 +32,14 @@ bool locator_has_opcache(void)
         locator_settings = (locator_opcache_settings) {
             .enable = setting("opcache.enable"),
             .validate_timestamps = setting("opcache.validate_timestamps"),
+            .revalidate_freq = setting("opcache.revalidate_freq"),
             .revalidate_path = setting("opcache.revalidate_path"),
         };
         restrict_api = setting("opcache.restrict_api");
         is_script_cached = handler(module, "opcache_is_script_cached");
         invalidate = handler(module, "opcache_invalidate");
-        bool is_whole = locator_settings.enable && locator_settings.validate_timestamps && locator_settings.revalidate_path
-            && restrict_api && is_script_cached && invalidate;
+        bool is_whole = locator_settings.enable && locator_settings.validate_timestamps && locator_settings.revalidate_freq
+            && locator_settings.revalidate_path && restrict_api && is_script_cached && invalidate;
         get_status = is_whole ? handler(module, "opcache_get_status") : NULL;
     }
     return get_status != NULL;
@@ -95,35 +94,10 @@ void locator_opcache_forget(zend_string *path)
     ZVAL_TRUE(&arguments[1]);
     if (locator_opcache_has_script(path)) {
         call(invalidate, arguments, 2, &answer);
-        locator_count_discard();
     }
-}
-
-/* The workers inherit this page as they inherit OPcache's own memory, unless each has loaded us by itself. */
-void locator_opcache_startup(bool is_late)
-{
-    int flags = MAP_SHARED | MAP_ANONYMOUS;
-    void *page = is_late ? MAP_FAILED : mmap(NULL, sizeof *locator_discards, PROT_READ | PROT_WRITE, flags, -1, 0);
-    locator_discards = page == MAP_FAILED ? NULL : page;
 }
 
 void locator_opcache_shutdown(void)
 {
-    if (locator_discards) {
-        munmap(locator_discards, sizeof *locator_discards);
-    }
-    locator_discards = NULL;
     get_status = NULL;
-}
-
-void locator_count_discard(void)
-{
-    if (locator_discards) {
-        __atomic_add_fetch(locator_discards, 1, __ATOMIC_SEQ_CST);
-    }
-}
-
-uint64_t locator_discard_count(void)
-{
-    return locator_discards ? __atomic_load_n(locator_discards, __ATOMIC_ACQUIRE) : 0;
 }

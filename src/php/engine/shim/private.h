@@ -4,18 +4,22 @@
 #define LOCATOR_PRIVATE_H
 
 #include "shim.h"
+#include "script.h"
 #include "ext/standard/file.h"
+
+/* ---- state.c ---- */
+
+/* What locator_request_number() gives. */
+extern PER_THREAD uint64_t locator_current_request;
 
 /* ---- opcache.c ---- */
 
 typedef struct {
-    const zend_ini_entry *enable, *validate_timestamps, *revalidate_path;
+    const zend_ini_entry *enable, *validate_timestamps, *revalidate_freq, *revalidate_path;
 } locator_opcache_settings;
 
 /* Set once locator_has_opcache() has said yes. */
 extern PER_THREAD locator_opcache_settings locator_settings;
-/* What locator_discard_count() reads, in memory that all workers share. NULL if there is none. */
-extern uint64_t *locator_discards;
 
 bool locator_has_opcache(void);
 /* Whether nothing stands between an include and OPcache. */
@@ -27,6 +31,25 @@ static zend_always_inline bool locator_is_on(const zend_ini_entry *setting)
 {
     zend_string *value = setting->value;
     return value && ZSTR_VAL(value)[0] && (ZSTR_LEN(value) == 1 ? (unsigned) (ZSTR_VAL(value)[0] - '1') < 9 : zend_ini_parse_bool(value));
+}
+
+/* ---- spellings.c ---- */
+
+/* The bits in one page. */
+#define LOCATOR_SPELLINGS 32768
+
+/* In memory that all workers share. NULL if there is none. */
+extern uint8_t *locator_linked_spellings;
+
+uint16_t locator_spelling_of(zend_string *path);
+/* Marks an absolute path, if a link lies between it and the file that it has led to. */
+void locator_watch_if_linked(zend_string *spelled, const zend_string *real);
+/* Whether OPcache lists this spelling for the script's file. May bail out. */
+bool locator_leads_to(zend_string *path, const locator_script *script);
+
+static zend_always_inline bool locator_is_linked_spelling(uint16_t spelling)
+{
+    return __atomic_load_n(&locator_linked_spellings[spelling / 8], __ATOMIC_ACQUIRE) >> spelling % 8 & 1;
 }
 
 /* ---- streams.c ---- */
@@ -68,19 +91,18 @@ static zend_always_inline zend_string *locator_resolve(zend_string *path)
 /* Whether this request is known to have been given a script from the shared memory. */
 extern PER_THREAD bool locator_has_shared_script;
 
+/* ---- notes.c ---- */
+
 /* What is seen of one include, in three steps, from which a note may come. */
 typedef struct {
-    bool is_possible;
-    uint32_t classes, others;
-    zend_class_entry *early;
+    uint32_t classes;
+    /* Its script is NULL if no note can come of this include. */
     locator_note note;
-} locator_lesson;
+} locator_evidence;
 
-void locator_before_compile(locator_lesson *lesson, zend_string *real);
-void locator_after_compile(locator_lesson *lesson, const zend_op_array *script);
-bool locator_after_run(locator_lesson *lesson, zend_string *path, locator_note *note);
-/* For a bailout between the first two. */
-void locator_stop_awaiting(void);
+void locator_before_compile(locator_evidence *evidence);
+void locator_after_compile(locator_evidence *evidence, const zend_op_array *code);
+bool locator_after_run(const locator_evidence *evidence, zend_string *path, locator_note *note);
 
 /*
  * ---- Frames ----

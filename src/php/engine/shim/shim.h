@@ -50,6 +50,9 @@ void locator_resume_bailout(void);
 bool locator_is_unwinding(void);
 /* Whether PHP code is running, and no exception is on its way. */
 bool locator_is_running(void);
+/* Tells this thread's requests apart. It changes with locator_count_request(), when a request's memory is gone. */
+uint64_t locator_request_number(void);
+void locator_count_request(void);
 bool locator_is_starting(void);
 const void *locator_active_fiber(void);
 HashTable *locator_class_table(void);
@@ -142,18 +145,25 @@ typedef struct {
     zend_object *closure;
 } locator_frames;
 
+struct locator_script;
+
 /* What including a file comes to, if it holds one class and nothing else. */
 typedef struct {
-    /* As the compiler left it, and its name in lower case. */
+    /* OPcache's record of the file. */
+    const struct locator_script *script;
+    /* The class as the compiler left it, and its name in lower case. */
     zend_class_entry *class;
     zend_string *key;
-    /* The instruction that links it and the result, unless the compiler has done that. */
-    const zend_op *declaration;
+    /* The result of linking it. NULL if the compiler has done that. */
     const struct _zend_inheritance_cache_entry *linked;
-    /* How far the table of map pointers must reach, and the auto globals that must be filled. */
+    /* How far the table of map pointers must reach. */
     uint32_t map_pointers;
-    uint16_t globals;
-    bool is_strict;
+    /* The path's bit among the spellings that go through a link. */
+    uint16_t spelling;
+    /* Those that must be filled. */
+    uint8_t auto_globals;
+    /* Whether PHP's linker must run even if the result is the noted one. */
+    bool needs_linker;
 } locator_note;
 
 typedef struct {
@@ -165,7 +175,7 @@ typedef struct {
     bool (*vet)(void *context, const zend_string *real, const char *source, size_t length);
     void *context;
     bool must_vet;
-    /* NULL, or where to take a note; it holds the earlier one, or zeros. */
+    /* NULL, or where to take a note. */
     locator_note *note;
     bool is_noted;
 } locator_inclusion;
@@ -183,14 +193,21 @@ void locator_call_load_class(zend_object *loader, zend_string *class_name);
 
 /* ---- opcache.c ---- */
 
-void locator_opcache_startup(bool is_late);
 void locator_opcache_shutdown(void);
 /* These two answer also where disable_functions or opcache.restrict_api keep the functions from scripts. */
 void locator_opcache_status(zval *out);
 bool locator_opcache_has_script(zend_string *path);
-/* Any process counts each time that it may have made OPcache discard a script. */
-void locator_count_discard(void);
-uint64_t locator_discard_count(void);
+
+/* ---- spellings.c ---- */
+
+void locator_spellings_startup(bool is_late);
+void locator_spellings_shutdown(void);
+
+/* ---- notes.c ---- */
+
+/* Whether OPcache's record of a file has been looked for, and has never been found. */
+bool locator_are_records_unreadable(void);
+void locator_notes_shutdown(void);
 
 /* ---- binding.c ---- */
 
@@ -201,13 +218,15 @@ typedef enum { LOCATOR_DECLINED, LOCATOR_BOUND, LOCATOR_TO_LINK } locator_bound;
 
 locator_obstacle locator_binding_obstacle(void);
 bool locator_is_shared_memory_held(void);
-zend_string *locator_noted_file(const locator_note *note);
-/* Runs no PHP code. It declines unless the count of discards is still `discards`. */
-locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t discards);
+/* `request` is the one for which a note is valid. In any other, the next four functions do nothing. */
+/* The file's real name; NULL if OPcache no longer has the noted script for this path. */
+zend_string *locator_noted_file(const locator_note *note, zend_string *path, uint64_t request);
+/* Runs no PHP code. */
+locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t request);
 /* The same for the class named `key` in lower case; NULL unless that takes no other step. `path` may be NULL. */
-zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *path, uint64_t discards, zend_string *key);
+zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *path, uint64_t request, zend_string *key);
 /* Must follow LOCATOR_TO_LINK at once. */
-void locator_link(const locator_note *note, const locator_inclusion *inclusion);
+void locator_link(const locator_note *note, const locator_inclusion *inclusion, uint64_t request);
 void locator_binding_after_request(void);
 void locator_binding_shutdown(void);
 

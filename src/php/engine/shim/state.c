@@ -1,10 +1,11 @@
 /* Bailouts, and the engine's per-thread state. */
 
-#include "shim.h"
+#include "private.h"
 #include "SAPI.h"
 #include "main/php_main.h"
 
 PER_THREAD bool locator_bailed;
+PER_THREAD uint64_t locator_current_request;
 
 bool locator_has_bailed(void)
 {
@@ -32,6 +33,16 @@ bool locator_is_unwinding(void)
 bool locator_is_running(void)
 {
     return EG(current_execute_data) && EG(active) && !EG(exception);
+}
+
+uint64_t locator_request_number(void)
+{
+    return locator_current_request;
+}
+
+void locator_count_request(void)
+{
+    locator_current_request++;
 }
 
 bool locator_is_starting(void)

@@ -13,6 +13,16 @@
 #define LOCATOR_IS_LINKING_OBSERVED false
 #endif
 
+/* Since 8.2 included code gives the variables back only to a frame that has some, and flags one that has none. */
+#if PHP_VERSION_ID >= 80200
+#define LOCATOR_NEEDS_REATTACHING ZEND_CALL_NEEDS_REATTACH
+#else
+#define LOCATOR_NEEDS_REATTACHING 0
+#endif
+
+/* Since 8.5 the linker reports each use of a trait with #[\Deprecated]. Before that the flag means something else. */
+#define LOCATOR_IS_DEPRECATED_TRAIT(trait) (PHP_VERSION_ID >= 80500 && ((trait)->ce_flags & ZEND_ACC_DEPRECATED))
+
 /* Since 8.2 a list holds bare values, and before that buckets. */
 enum { LOCATOR_LISTS_HAVE_BUCKETS = PHP_VERSION_ID < 80200 };
 

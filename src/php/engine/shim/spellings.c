@@ -1,0 +1,79 @@
+/*
+ * Which spellings of a path OPcache may point at another script.
+ *
+ * OPcache keeps a list from each spelling to a script. An entry normally changes only after its script has been
+ * discarded, which binding sees. The exception is a race: two workers compile one spelling at once, a link on its way
+ * moves in between, and the later worker overwrites the entry. See cache_script_in_shared_memory().
+ *
+ * The two workers opened different files, so at least one of them went through a link. Whoever compiles or notes a
+ * spelling through a link therefore marks it, before OPcache stores anything, in a page that all workers share. A
+ * marked spelling is looked up in OPcache's list each time that it is bound. A mark is one bit, chosen by a hash and
+ * never cleared, so a spelling may be looked up needlessly.
+ */
+
+#include "private.h"
+#include <sys/mman.h>
+
+uint8_t *locator_linked_spellings;
+
+/* Whether `real` is `spelled` without its dot segments and doubled slashes. Both are compared from their ends. */
+static bool is_link_free(const zend_string *spelled, const zend_string *real)
+{
+    const char *start = ZSTR_VAL(spelled), *end = start + ZSTR_LEN(spelled);
+    size_t rest = ZSTR_LEN(real), to_skip = 0;
+    for (const char *slash; (slash = zend_memrchr(start, '/', end - start)); end = slash) {
+        size_t length = end - slash;
+        if (length == 1 || (length == 2 && slash[1] == '.')) {
+            continue;
+        } else if (length == 3 && slash[1] == '.' && slash[2] == '.') {
+            to_skip++;
+        } else if (to_skip > 0) {
+            to_skip--;
+        } else if (length <= rest && memcmp(slash, ZSTR_VAL(real) + rest - length, length) == 0) {
+            rest -= length;
+        } else {
+            return false;
+        }
+    }
+    return rest == 0;
+}
+
+uint16_t locator_spelling_of(zend_string *path)
+{
+    return zend_string_hash_val(path) % LOCATOR_SPELLINGS;
+}
+
+void locator_watch_if_linked(zend_string *spelled, const zend_string *real)
+{
+    if (locator_linked_spellings && ZSTR_VAL(spelled)[0] == '/' && !zend_string_equals(spelled, real) && !is_link_free(spelled, real)) {
+        uint16_t spelling = locator_spelling_of(spelled);
+        __atomic_or_fetch(&locator_linked_spellings[spelling / 8], 1 << spelling % 8, __ATOMIC_SEQ_CST);
+    }
+}
+
+/* OPcache has one script for each real name, discarded ones aside. Only the names from its list are interned. */
+bool locator_leads_to(zend_string *path, const locator_script *script)
+{
+    zend_string *listed = locator_resolve(path);
+    bool is_same = listed && ZSTR_IS_INTERNED(listed) && zend_string_equals(listed, script->contents.filename);
+    if (listed) {
+        zend_string_release(listed);
+    }
+    return is_same;
+}
+
+/* The workers inherit this page as they inherit OPcache's own memory, unless each has loaded us by itself. */
+void locator_spellings_startup(bool is_late)
+{
+    int flags = MAP_SHARED | MAP_ANONYMOUS;
+    void *page = is_late ? MAP_FAILED : mmap(NULL, LOCATOR_SPELLINGS / 8, PROT_READ | PROT_WRITE, flags, -1, 0);
+    locator_linked_spellings = page == MAP_FAILED ? NULL : page;
+}
+
+void locator_spellings_shutdown(void)
+{
+    if (locator_linked_spellings) {
+        munmap(locator_linked_spellings, LOCATOR_SPELLINGS / 8);
+    }
+    locator_linked_spellings = NULL;
+}
