@@ -33,6 +33,7 @@ final class BindingTest extends TestCase
     public static function programs(): array
     {
         $trace = 'spl_autoload_register(function ($class) { debug_print_backtrace(); }, true, true);';
+        $legacy = 'class Legacy {} echo basename($file); $file = "changed"; debug_print_backtrace(); $guard = new class { function __destruct() { debug_print_backtrace(); } };';
         $variance = ['P' => 'class P { function f(): X {} }', 'Q' => 'class Q extends P { function f(): Y {} }', 'X' => 'class X {}', 'Y' => 'class Y extends X {}'];
 
         return [
@@ -41,6 +42,17 @@ final class BindingTest extends TestCase
             'behind a loader that reads backtraces' => [self::FAMILY, "$trace new A();", 5],
             'static properties and variables' => [['A' => 'class A { static $n = 0; const C = [self::class]; static function f() { static $m = 0; return ++$m + ++self::$n; } }'], 'echo A::f(), A::f(), A::C[0];', 1],
             'an auto global' => [['A' => 'class A { static function f() { return gettype($_ENV); } }', 'B' => 'class B {}'], 'echo A::f(); new B();', 1],
+            'the other auto globals' => [['A' => 'class A { static function f() { return gettype($_SERVER); } }', 'B' => 'class B { static function f() { return gettype($_REQUEST); } }'], 'echo A::f(), B::f();', 0],
+            'an auto global that is filled already' => [['A' => 'class A { static function f() { return gettype($_ENV) . gettype($_SERVER) . gettype($_REQUEST); } }'], 'echo count([$_ENV, $_SERVER, $_REQUEST]), A::f();', 1],
+            'a class in a dead branch' => [['A' => 'if (false) { class A {} }', 'B' => 'if (PHP_VERSION_ID < 70000) { class B extends C {} }', 'C' => 'class C {}'], 'new C(); var_dump(class_exists("A"), class_exists("B"), class_exists("A"));', 1],
+            'an anonymous class in a dead branch' => [['A' => 'if (false) { new class {}; }'], 'var_dump(class_exists("A"));', 0],
+            'a class in a branch that is always taken' => [['A' => 'if (true) { class A extends B {} }', 'B' => 'class B {}'], 'new A();', 2],
+            'a finished class after a return' => [['A' => 'return; class A {}'], 'new A();', 1],
+            'a child after a return' => [['A' => 'return; class A extends B {}', 'one/B' => 'class B { const C = 1; }', 'two/B' => 'class B { const C = 2; }'], 'class_exists("B"); echo class_exists("A") ? A::C : "none";', 0, [], [['root' => 'one'], ['root' => 'two'], []]],
+            'a class with an interface after a return' => [['A' => 'return; class A implements I {}', 'I' => 'interface I {}'], 'interface_exists("I"); var_dump(class_exists("A"));', 1],
+            'a deprecated trait' => [['A' => 'class A { use T; }', 'B' => 'class B { use T; }', 'T' => '#[Deprecated] trait T {}'], 'new A(); new B();', 3],
+            'a trait that is named twice' => [['A' => 'class A { use T, T; }', 'T' => 'trait T {}'], 'trait_exists("T"); new A();', 2],
+            'a parent that spl_autoload() includes' => [['A' => 'class A extends Legacy implements Old {}', 'lib/legacy' => $legacy, 'lib/old' => 'interface Old {} echo $file, (int) isset($guard);'], 'set_include_path(__DIR__ . "/lib"); spl_autoload_register(); new A(); echo "end";', 1],
             'a warning from linking' => [['A' => 'class A implements Countable { function count() { return 0; } }'], 'new A();', 1],
             'a loader that is called under strict types' => [['A' => 'declare(strict_types=1); class A extends B {}', 'B' => 'class B {}'], '$_GET && spl_autoload_register(fn (bool $class) => print("weak"), true, true); try { new A(); } catch (TypeError) { echo "strict"; }', 1, [], [[], ['typed' => '1']]],
             'a warning from early linking' => [['A' => 'class A extends B { function count() { return 0; } }', 'B' => 'abstract class B implements Countable {}'], 'class_exists("B"); new A();', 1],
@@ -109,6 +121,7 @@ final class BindingTest extends TestCase
             'an observer' => [['extension' => 'tracer'], 'another extension'],
             'a hook on compiling' => [['extension' => 'tracer', 'tracer.hook' => 'compile'], 'another extension'],
             'a hook on running' => [['extension' => 'tracer', 'tracer.hook' => 'execute'], 'another extension'],
+            'a replaced instruction' => [['extension' => 'tracer', 'tracer.hook' => 'declare'], 'another extension'],
             'PCOV' => [['extension' => 'pcov', 'pcov.enabled' => 1], 'another extension'],
             'Xdebug' => [['zend_extension' => 'xdebug', 'xdebug.mode' => 'coverage'], 'another extension'],
         ];

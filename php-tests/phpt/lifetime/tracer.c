@@ -1,6 +1,7 @@
 /*
  * An observer, as tracers have: it calls trace_hook(FUNCTION, HAS_ENDED) around loadClass() and traced().
  * With tracer.hook=compile or tracer.hook=execute it sits in that hook of the engine instead, as profilers do.
+ * With tracer.hook=declare it stands in front of the instruction that declares a class.
  */
 
 #include "php.h"
@@ -46,6 +47,11 @@ static void execute(zend_execute_data *call)
     execute_ex(call);
 }
 
+static int declare(zend_execute_data *call)
+{
+    return ZEND_USER_OPCODE_DISPATCH;
+}
+
 static PHP_MINIT_FUNCTION(tracer)
 {
     char *hook;
@@ -53,6 +59,8 @@ static PHP_MINIT_FUNCTION(tracer)
         zend_observer_fcall_register(choose);
     } else if (strcmp(hook, "execute") == 0) {
         zend_execute_ex = execute;
+    } else if (strcmp(hook, "declare") == 0) {
+        zend_set_user_opcode_handler(ZEND_DECLARE_CLASS, declare);
     }
     return SUCCESS;
 }
