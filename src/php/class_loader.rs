@@ -1,6 +1,6 @@
 //! Composer's `ClassLoader` as [`Mappings`]: its arrays, read in place.
 
-use super::engine::{self, Frames, Held, Name, Properties, Str, Table, Text, UserClass, UserFunction, Value};
+use super::engine::{self, Frames, Held, Item, Name, Properties, Str, Table, Text, UserClass, UserFunction, Value};
 use super::worker::Worker;
 use crate::autoload::recognition::{self, METHODS, NotNative, PROPERTIES};
 use crate::autoload::{Mapped, Mappings, Standard};
@@ -30,7 +30,7 @@ const WATCHED: usize = 8;
 type Fields = Properties<{ PROPERTIES.len() }, WATCHED>;
 
 /// Whose `findFile()` an object has.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Methods {
     Composers(Frames),
     Other,
@@ -64,7 +64,7 @@ fn fields(object: &Value) -> Option<Fields> {
 /// The [frames](Frames::of) of an object's class, if that is Composer's loader under whatever name.
 ///
 /// A worker reads the class's source once. After that the compiled code alone tells that it is the same.
-pub fn recognise(worker: &Worker, object: &Value) -> Result<(Frames, Held), NotNative> {
+pub fn recognise(worker: &Worker, object: &Value) -> Result<Frames, NotNative> {
     let (fields, class) = fields(object).zip(UserClass::of(object)).ok_or(NotNative::Foreign)?;
     if !fields.is_exact {
         return Err(if class.root() == class { NotNative::Properties } else { NotNative::Subclass });
@@ -91,7 +91,7 @@ impl ClassLoader {
     pub fn of(object: &Value, methods: Methods) -> Option<Self> {
         let properties = fields(object)?;
         properties.mark();
-        Some(Self { snapshot: Rc::new(Snapshot::of(&properties, methods)).into(), properties, methods })
+        Some(Self { snapshot: Rc::new(Snapshot::of(&properties, methods.clone())).into(), properties, methods })
     }
 
     #[inline(always)]
@@ -132,23 +132,19 @@ impl ClassLoader {
 
     #[inline(always)]
     pub fn is_authoritative(&self) -> bool {
-        self.properties.peek(AUTHORITATIVE, Value::is_true)
+        self.properties.is_true(AUTHORITATIVE)
     }
 
     /// False once PHP code has replaced the closure that it includes with, or if its methods are not Composer's.
     #[inline(always)]
     pub fn includes_as_composer(&self) -> bool {
-        matches!(self.methods, Methods::Composers(frames) if frames.is_current())
+        matches!(&self.methods, Methods::Composers(frames) if frames.are_current())
     }
 
-    /// Lends the class map's entry for a class to `read`, which must not run PHP code.
+    /// The class map's entry for a class, as it is now.
     #[inline(always)]
-    pub fn peek_entry<R>(&self, class: &Str, read: impl FnOnce(Option<&Value>) -> Option<R>) -> Option<R> {
-        self.properties.peek(
-            CLASS_MAP,
-            #[inline(always)]
-            |map| read(map.table()?.find(class)),
-        )
+    pub fn entry(&self, class: &Str) -> Item {
+        self.properties.item(CLASS_MAP, class)
     }
 
     /// Whether the mappings are as [`Self::mappings`] last gave them.
@@ -160,9 +156,9 @@ impl ClassLoader {
     /// Whether a new snapshot was needed.
     #[cold]
     fn refresh(&self) -> bool {
-        let is_same = |index| self.properties.peek(index, |now| now.is_same(&self.snapshot.borrow().values[index]));
+        let is_same = |index| self.properties.is_same(index, &self.snapshot.borrow().values[index]);
         let outdated = (!(0..WATCHED).all(is_same))
-            .then(|| self.snapshot.replace(Rc::new(Snapshot::of(&self.properties, self.methods))));
+            .then(|| self.snapshot.replace(Rc::new(Snapshot::of(&self.properties, self.methods.clone()))));
         self.properties.mark();
         outdated.is_some()
     }
@@ -170,7 +166,7 @@ impl ClassLoader {
 
 impl Snapshot {
     fn of(properties: &Fields, methods: Methods) -> Self {
-        let values: [Held; MISSING_CLASSES] = std::array::from_fn(|index| properties.peek(index, Value::hold));
+        let values: [Held; MISSING_CLASSES] = std::array::from_fn(|index| properties.get(index));
         let is_readable = properties.is_exact
             && !matches!(methods, Methods::Other)
             && values[..AUTHORITATIVE].iter().all(|value| value.table().is_some())
@@ -307,7 +303,7 @@ impl Mappings for Snapshot {
         let file = if let Methods::Composers(frames) = &self.methods {
             // Composer's own misses would outlast a new mapping.
             fields(&self.loader)?.unset_key(MISSING_CLASSES, class);
-            frames.call_find_file(&self.loader, class)
+            frames.call_on(&self.loader)?.find_file(class)
         } else {
             self.loader.call(c"findFile", &[class.into()])
         };

@@ -1,7 +1,7 @@
 //! One autoloader: its mappings, its finder and its logger.
 
 use super::class_loader::ClassLoader;
-use super::engine::{DeclaredClass, Held, PhpFileSystem, Str, Text};
+use super::engine::{DeclaredClass, Held, Item, PhpFileSystem, Str, Text};
 use super::worker::Worker;
 use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
 use crate::load::{ClassFile, Finder, PathString};
@@ -15,8 +15,8 @@ pub enum Source {
     Composer(ClassLoader),
 }
 
-pub enum AtOnce {
-    Bound(DeclaredClass),
+pub enum AtOnce<'a> {
+    Bound(DeclaredClass<'a>),
     Missed,
 }
 
@@ -77,27 +77,23 @@ impl Loader {
 
     /// A stand-in's turn, if it takes no search and no include. This runs no PHP code, so it need hold nothing.
     #[inline(always)]
-    pub fn answer_at_once(&self, worker: &Worker, class: &Str, lower_case: &Str) -> Option<AtOnce> {
+    pub fn answer_at_once<'a>(&self, worker: &Worker, class: &Str, lower_case: &'a Str) -> Option<AtOnce<'a>> {
         let (composer, finder) = (self.composer().filter(|_| self.logger.borrow().is_none())?, &self.finder);
         let may_bind = || worker.binds.get() && worker.binder.is_checked() && composer.includes_as_composer();
-        let answer = composer.peek_entry(
-            class,
-            #[inline(always)]
-            |entry| match entry {
-                Some(file) => {
-                    may_bind().then(|| worker.binder.bind_at_once(file.string()?, lower_case))?.map(AtOnce::Bound)
-                }
-                None if composer.is_authoritative() => Some(AtOnce::Missed),
-                None if !composer.is_unchanged() => None,
-                None if finder.rules_out(class.bytes()) || finder.recall_miss(worker, class.bytes()) => {
-                    Some(AtOnce::Missed)
-                }
-                None => {
-                    let bind = |file: &[u8]| worker.binder.bind_text_at_once(file, lower_case);
-                    may_bind().then(|| finder.peek_hit(worker, class_name(class), bind))?.map(AtOnce::Bound)
-                }
-            },
-        )?;
+        let answer = match composer.entry(class) {
+            Item::Text(file) if may_bind() => AtOnce::Bound(worker.binder.bind_at_once(&file, lower_case)?),
+            Item::Text(_) | Item::Other => return None,
+            Item::Absent if composer.is_authoritative() => AtOnce::Missed,
+            Item::Absent if !composer.is_unchanged() => return None,
+            Item::Absent if finder.rules_out(class.bytes()) || finder.recall_miss(worker, class.bytes()) => {
+                AtOnce::Missed
+            }
+            Item::Absent if may_bind() => {
+                let bind = |file: &[u8]| worker.binder.bind_text_at_once(file, lower_case);
+                AtOnce::Bound(finder.peek_hit(worker, class_name(class), bind)?)
+            }
+            Item::Absent => return None,
+        };
         match answer {
             AtOnce::Bound(_) => finder.stats.count_bound(),
             AtOnce::Missed => finder.stats.count_missed(),

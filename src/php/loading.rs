@@ -2,7 +2,7 @@
 
 use super::class_loader::Methods;
 use super::engine::binding::{Bound, Note, Unlinked};
-use super::engine::{self, DeclaredClass, Exception, Frames, Held, Loading, Object, PhpFileSystem, Str, Text};
+use super::engine::{self, DeclaredClass, Exception, Held, LoaderCall, Loading, Object, PhpFileSystem, Str, Text};
 use super::loader::{Loader, class_name};
 use super::worker::Worker;
 use crate::autoload::{LogRecord, name};
@@ -20,7 +20,13 @@ pub trait Run {
 
     fn has_loader_at(&self, position: usize) -> bool;
 
-    fn shortcut(&self, _worker: &Worker, position: usize, _class: &Str, _lower_case: &Str) -> Shortcut<DeclaredClass> {
+    fn shortcut<'a>(
+        &self,
+        _: &Worker,
+        position: usize,
+        _class: &Str,
+        _lower_case: &'a Str,
+    ) -> Shortcut<DeclaredClass<'a>> {
         Shortcut::MissedUntil(position)
     }
 
@@ -44,24 +50,24 @@ impl Run for Rc<Loader> {
     }
 }
 
-pub struct Load<'a, R> {
+pub struct Load<'a, 'name, R> {
     pub worker: &'a Worker,
     pub run: &'a R,
     /// Without a leading backslash.
-    pub class: &'a Str,
-    pub lower_case: Option<&'a Str>,
+    pub class: &'name Str,
+    pub lower_case: Option<&'name Str>,
     pub exists: bool,
 }
 
 pub struct Caller {
-    composer: Option<(Object, Frames)>,
+    composer: Option<LoaderCall>,
     logger: Option<Object>,
 }
 
 impl Caller {
     #[inline(always)]
     fn loading<'a>(&'a self, class: &'a Str) -> Option<Loading<'a>> {
-        self.composer.as_ref().map(|&(ref loader, frames)| Loading { frames, loader, class })
+        self.composer.as_ref().map(|call| Loading { call, class })
     }
 }
 
@@ -73,11 +79,11 @@ pub fn without_leading_separator<T>(given: &Str, work: impl FnOnce(&Str) -> T) -
     work(copy.as_deref().unwrap_or(given))
 }
 
-impl<R: Run> Loaders for Load<'_, R> {
+impl<'name, R: Run> Loaders for Load<'_, 'name, R> {
     type Path = Text;
     type Loader = Rc<Loader>;
     type Caller = Caller;
-    type Class = DeclaredClass;
+    type Class = DeclaredClass<'name>;
     type Unlinked = Unlinked;
 
     #[inline(always)]
@@ -91,7 +97,7 @@ impl<R: Run> Loaders for Load<'_, R> {
     }
 
     #[inline(always)]
-    fn shortcut(&self, position: usize) -> Shortcut<DeclaredClass> {
+    fn shortcut(&self, position: usize) -> Shortcut<Self::Class> {
         match self.lower_case {
             Some(lower_case) => self.run.shortcut(self.worker, position, self.class, lower_case),
             None => Shortcut::MissedUntil(position),
@@ -101,7 +107,7 @@ impl<R: Run> Loaders for Load<'_, R> {
     #[inline(always)]
     fn caller(&self, loader: &Rc<Loader>) -> Caller {
         let composer = loader.composer().filter(|_| R::STANDS_IN).and_then(|composer| match &composer.methods {
-            Methods::Composers(frames) => Some((Object::of(composer.object())?, *frames)),
+            Methods::Composers(frames) => frames.call_on(composer.object()),
             _ => None,
         });
         Caller { composer, logger: loader.logger.borrow().as_deref().and_then(Object::of) }
@@ -109,7 +115,7 @@ impl<R: Run> Loaders for Load<'_, R> {
 
     #[inline(always)]
     fn is_at(&self, caller: &Caller, position: usize) -> bool {
-        self.run.is_at(caller.composer.as_ref().map_or(0, |(object, _)| object.id()), position)
+        self.run.is_at(caller.composer.as_ref().map_or(0, |call| call.loader().id()), position)
     }
 
     #[inline(always)]
@@ -119,11 +125,13 @@ impl<R: Run> Loaders for Load<'_, R> {
 
     #[inline(always)]
     fn is_left_alone(&self, caller: &Caller) -> bool {
-        caller.composer.as_ref().is_some_and(|(_, frames)| !frames.is_current())
+        caller.composer.as_ref().is_some_and(|call| !call.includes_as_composer())
     }
 
     fn call_own_method(&self, caller: &Caller) {
-        caller.composer.iter().for_each(|(object, _)| engine::call_load_class(object, self.class));
+        if let Some(call) = &caller.composer {
+            engine::call_load_class(call.loader(), self.class);
+        }
     }
 
     #[inline(always)]
@@ -182,7 +190,7 @@ impl<R: Run> Loaders for Load<'_, R> {
     }
 
     #[inline(always)]
-    fn declared(&self) -> Option<DeclaredClass> {
+    fn declared(&self) -> Option<Self::Class> {
         self.lower_case.map_or_else(|| DeclaredClass::by_name(self.class.bytes()), DeclaredClass::by_lower_case)
     }
 
@@ -197,7 +205,7 @@ impl<R: Run> Loaders for Load<'_, R> {
     }
 }
 
-impl<R: Run> Load<'_, R> {
+impl<R: Run> Load<'_, '_, R> {
     /// `named` gets the name that PHP gives the file.
     #[inline(always)]
     fn vet_and_include(

@@ -115,7 +115,7 @@ impl StackListener for Locator {
     }
 
     #[inline(always)]
-    fn autoload(name: &Str, lower_case: &Str) -> Autoloaded {
+    fn autoload<'a>(name: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
         request::with(
             #[inline(always)]
             |request| request.stand_ins.autoload(&request.worker, name, lower_case),

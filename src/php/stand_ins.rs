@@ -2,7 +2,7 @@
 
 use super::class_loader::{self, ClassLoader, Methods};
 use super::engine::stack::{self, Autoloaded};
-use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Table, UserClass, Value};
+use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Table, Value};
 use super::loader::{AtOnce, Loader, Source};
 use super::loading::{self, Load, Run};
 use super::worker::Worker;
@@ -25,7 +25,7 @@ pub struct StandIns {
     stack: Stack<Rc<Loader>>,
     is_stale: Cell<bool>,
     /// The classes that have been recognised in this request.
-    classes: RefCell<Vec<(UserClass, Frames, Held)>>,
+    classes: RefCell<Vec<Frames>>,
     /// By object id, each loader that went on the stack as itself, unless its class is the reason.
     left_alone: RefCell<HashMap<usize, NotNative>>,
     /// By object id, the counts of each loader that we have let go of. They are its own if it is marked.
@@ -107,7 +107,7 @@ impl StandIns {
     pub fn objection(&self, worker: &Worker, object: &Value) -> Option<NotNative> {
         let id = object.object_id()?;
         let is_current = |known: &mut Known| match &known.loader.composer()?.methods {
-            Methods::Composers(frames) if known.is_standing_in => Some(frames.is_current()),
+            Methods::Composers(frames) if known.is_standing_in => Some(frames.are_current()),
             _ => None,
         };
         match self.update(id, is_current).flatten() {
@@ -121,7 +121,7 @@ impl StandIns {
 
     /// Gives the stand-ins at the head of the stack their turn, before SPL is entered.
     #[inline(always)]
-    pub fn autoload(&self, worker: &Worker, class: &Str, lower_case: &Str) -> Autoloaded {
+    pub fn autoload<'a>(&self, worker: &Worker, class: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
         self.refresh();
         if !self.has_loader_at(0) {
             return Autoloaded::AskSpl;
@@ -144,23 +144,27 @@ impl StandIns {
             // We have let go of it, as we do when the request ends.
             Start::NotOnStack => return engine::call_load_class(object, given),
         };
-        let end = match lower_case {
-            Some(_) => load::load(&Load { worker, run: self, class: given, lower_case, exists: false }, position),
-            None => self.load_on_demand(worker, position, given),
-        };
+        if lower_case.is_none() {
+            return self.load_on_demand(worker, position, given);
+        }
+        let end = load::load(&Load { worker, run: self, class: given, lower_case, exists: false }, position);
         self.stack.finish(given.address(), position + 1, &end);
     }
 
     /// For `spl_autoload_call()`.
     #[cold]
-    fn load_on_demand(&self, worker: &Worker, position: usize, given: &Str) -> End<DeclaredClass> {
-        loading::without_leading_separator(given, |class| match DeclaredClass::by_name(class.bytes()) {
-            // SPL looks for the name with its backslash, and so goes on to the next loader after a hit.
-            Some(declared) if class.address() != given.address() => End::Declared(declared),
-            declared => {
-                load::load(&Load { worker, run: self, class, lower_case: None, exists: declared.is_some() }, position)
-            }
-        })
+    fn load_on_demand(&self, worker: &Worker, position: usize, given: &Str) {
+        loading::without_leading_separator(given, |class| {
+            let end = match DeclaredClass::by_name(class.bytes()) {
+                // SPL looks for the name with its backslash, and so goes on to the next loader after a hit.
+                Some(declared) if class.address() != given.address() => End::Declared(declared),
+                declared => {
+                    let exists = declared.is_some();
+                    load::load(&Load { worker, run: self, class, lower_case: None, exists }, position)
+                }
+            };
+            self.stack.finish(given.address(), position + 1, &end);
+        });
     }
 
     /// Adds the object to those that we know, if it has a `ClassLoader`'s mappings, and gives its id.
@@ -178,11 +182,10 @@ impl StandIns {
     }
 
     fn frames(&self, worker: &Worker, object: &Value) -> Option<Frames> {
-        let class = UserClass::of(object)?;
-        let known = self.classes.borrow().iter().find(|known| known.0 == class).map(|known| known.1);
+        let known = self.classes.borrow().iter().find(|frames| frames.are_for(object)).cloned();
         known.or_else(|| {
-            let (frames, closure) = class_loader::recognise(worker, object).ok()?;
-            self.classes.borrow_mut().push((class, frames, closure));
+            let frames = class_loader::recognise(worker, object).ok()?;
+            self.classes.borrow_mut().push(frames.clone());
             Some(frames)
         })
     }
@@ -247,7 +250,13 @@ impl Run for StandIns {
     }
 
     #[inline(always)]
-    fn shortcut(&self, worker: &Worker, mut position: usize, class: &Str, lower_case: &Str) -> Shortcut<DeclaredClass> {
+    fn shortcut<'a>(
+        &self,
+        worker: &Worker,
+        mut position: usize,
+        class: &Str,
+        lower_case: &'a Str,
+    ) -> Shortcut<DeclaredClass<'a>> {
         let entries = self.stack.entries();
         while let Some(Some(loader)) = entries.get(position) {
             match loader.answer_at_once(worker, class, lower_case) {

@@ -9,7 +9,7 @@ use crate::cache::Memory;
 use crate::load::{NotBinding, Notes, PathKey, is_known_php};
 use ext_php_rs::types::ZendStr;
 use std::cell::Cell;
-use std::ptr::{self, NonNull};
+use std::ptr;
 
 /// What an include did, on its way to [`Binder::keep`]. It cannot be read, and no later request accepts it.
 pub struct Note(pub(super) ffi::locator_note, pub(super) RequestId);
@@ -111,22 +111,24 @@ impl Binder {
 
     /// As [`Self::bind`], if the file is noted, needs no vetting and no linking, and holds the class of this name.
     #[inline(always)]
-    pub fn bind_at_once(&self, path: &Str, lower_case: &Str) -> Option<DeclaredClass> {
+    pub fn bind_at_once<'a>(&self, path: &Str, lower_case: &'a Str) -> Option<DeclaredClass<'a>> {
         self.bind_by(key(path), path.as_ptr(), lower_case)
     }
 
     /// The same for a path that is no PHP string, and so only if OPcache need not be asked about it.
     #[inline(always)]
-    pub fn bind_text_at_once(&self, path: &[u8], lower_case: &Str) -> Option<DeclaredClass> {
+    pub fn bind_text_at_once<'a>(&self, path: &[u8], lower_case: &'a Str) -> Option<DeclaredClass<'a>> {
         self.bind_by(PathKey::Text(path), ptr::null_mut(), lower_case)
     }
 
     #[inline(always)]
-    fn bind_by(&self, key: PathKey, path: *mut ZendStr, lower_case: &Str) -> Option<DeclaredClass> {
+    fn bind_by<'a>(&self, key: PathKey, path: *mut ZendStr, lower_case: &'a Str) -> Option<DeclaredClass<'a>> {
         let request = self.checked_by.get()?;
-        // SAFETY: as in `bind`; and the path is null or alive.
-        let bind = |note: &_| unsafe { ffi::locator_bind_wanted(note, path, request.0, lower_case.as_ptr()) };
-        NonNull::new(self.notes.peek(key, bind)?).map(DeclaredClass)
+        // SAFETY: as in `bind`; and the path is null or alive. The shim gives null, or the class that it has declared.
+        let bind = |note: &_| unsafe {
+            DeclaredClass::at(ffi::locator_bind_wanted(note, path, request.0, lower_case.as_ptr()))
+        };
+        self.notes.peek(key, bind)?
     }
 
     pub fn count(&self) -> usize {

@@ -1,4 +1,4 @@
-//! Classes and functions that PHP has compiled. They last for the request, and so may these.
+//! Classes and functions that PHP has compiled. Each is borrowed from a value that keeps it alive.
 
 use super::ffi;
 use super::string::Str;
@@ -8,17 +8,18 @@ use crate::autoload::recognition::Compiled;
 use ext_php_rs::ffi::{ZEND_USER_FUNCTION, zend_class_entry, zend_function, zend_op, zend_op_array};
 use ext_php_rs::types::Zval;
 use std::hash::Hasher;
+use std::marker::PhantomData;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct UserClass(pub(super) *mut zend_class_entry);
+pub struct UserClass<'a>(pub(super) *mut zend_class_entry, PhantomData<&'a Value>);
 
 #[derive(Clone, Copy)]
-pub struct UserFunction(pub(super) *mut zend_function);
+pub struct UserFunction<'a>(pub(super) *mut zend_function, PhantomData<&'a Value>);
 
-impl UserClass {
-    pub fn of(object: &Value) -> Option<Self> {
+impl<'a> UserClass<'a> {
+    pub fn of(object: &'a Value) -> Option<Self> {
         // SAFETY: the object is alive, and so is its class.
-        object.object().map(|object| Self(unsafe { (*object).ce }))
+        object.object().map(|object| Self(unsafe { (*object).ce }, PhantomData))
     }
 
     pub(super) fn entry(&self) -> &zend_class_entry {
@@ -31,7 +32,7 @@ impl UserClass {
         // SAFETY: the class of an object is linked, so this is its parent and not that one's name.
         Some(unsafe { self.entry().__bindgen_anon_1.parent })
             .filter(|parent| !parent.is_null())
-            .map_or(self, |parent| Self(parent).root())
+            .map_or(self, |parent| Self(parent, PhantomData).root())
     }
 
     pub fn name(&self) -> &[u8] {
@@ -39,8 +40,14 @@ impl UserClass {
         unsafe { Str::at(self.entry().name) }.bytes()
     }
 
-    pub fn method(self, lower_case: &[u8]) -> Option<UserFunction> {
+    pub fn method(self, lower_case: &[u8]) -> Option<UserFunction<'a>> {
         UserFunction::in_table(&self.entry().function_table, lower_case)
+    }
+
+    /// A function outside any class. It lasts for the request, as this class does.
+    pub(super) fn function(self, lower_case: &[u8]) -> Option<UserFunction<'a>> {
+        // SAFETY: this only gives the table.
+        UserFunction::in_table(unsafe { ffi::locator_function_table() }, lower_case)
     }
 
     /// Where a static property is, whatever its visibility.
@@ -51,10 +58,11 @@ impl UserClass {
     }
 }
 
-impl UserFunction {
+impl<'a> UserFunction<'a> {
     fn new(function: *const zend_function) -> Option<Self> {
         // SAFETY: the callers pass a live function.
-        (u32::from(unsafe { (*function).type_ }) == ZEND_USER_FUNCTION).then_some(Self(function.cast_mut()))
+        (u32::from(unsafe { (*function).type_ }) == ZEND_USER_FUNCTION)
+            .then_some(Self(function.cast_mut(), PhantomData))
     }
 
     fn in_table(table: *const ext_php_rs::types::ZendHashTable, lower_case: &[u8]) -> Option<Self> {
@@ -62,13 +70,7 @@ impl UserFunction {
         Self::new(unsafe { Table::at(table).get(lower_case)?.0.value.func })
     }
 
-    pub fn named(lower_case: &[u8]) -> Option<Self> {
-        // SAFETY: this only gives the table.
-        Self::in_table(unsafe { ffi::locator_function_table() }, lower_case)
-    }
-
-    /// Valid while the closure is held.
-    pub(super) fn of_closure(closure: &Held) -> Option<Self> {
+    pub(super) fn of_closure(closure: &'a Held) -> Option<Self> {
         // SAFETY: the object is alive, and is asked for its function only if it is a closure.
         unsafe {
             let object = closure.object().filter(|&object| (*object).ce == ffi::zend_ce_closure)?;

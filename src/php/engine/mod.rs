@@ -5,7 +5,9 @@
 //! Two rules hold throughout. No bailout passes through a Rust frame that owns anything: it is caught where PHP is
 //! called, and the entry point resumes it last of all. No panic passes into C. `unwinding` has both.
 //!
-//! Everything here must run on a thread that is serving a request, which the bindings always do.
+//! Everything here must run on a thread that is serving a request, which the bindings always do. What points into a
+//! request's memory is borrowed, or carries the number of its request and is refused in any other. The exceptions are
+//! the counted references (`Held`, `Text`, `Object`), which [`Extension::after_request`] must not leave behind.
 
 #![allow(unsafe_code, reason = "this module is the boundary to PHP")]
 
@@ -17,6 +19,7 @@ mod code;
 mod exceptions;
 mod ffi;
 mod files;
+mod frames;
 mod hook;
 mod include;
 mod module;
@@ -41,10 +44,11 @@ pub use code::{UserClass, UserFunction};
 pub use exceptions::{Exception, warn};
 pub use ffi::PHP_VERSION_ID as VERSION_ID;
 pub use files::PhpFileSystem;
-pub use include::{Frames, Loading, call_load_class, include, link};
+pub use frames::{Frames, LoaderCall};
+pub use include::{Loading, call_load_class, include, link};
 pub use module::{Extension, module, setting};
 pub use object::{State, state_of};
-pub use properties::Properties;
+pub use properties::{Item, Properties};
 pub use request::{active_fiber, entry_script, ini, is_command_line, is_preloading};
 pub use signature::{Class, Method, Parameter, Type};
 pub use string::{Str, Text};

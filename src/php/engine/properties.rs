@@ -2,6 +2,7 @@
 
 use super::code::UserClass;
 use super::ffi;
+use super::string::{Str, Text};
 use super::table::Table;
 use super::value::{Held, Value};
 use ext_php_rs::types::Zval;
@@ -16,6 +17,13 @@ pub struct Properties<const N: usize, const WATCHED: usize> {
     pub is_exact: bool,
     /// For each watched property, the word of its zval that tells of a change, and what that word was.
     marks: [Cell<(*const u64, u64)>; WATCHED],
+}
+
+pub enum Item {
+    Absent,
+    Text(Text),
+    /// The item is no string, or the property is no array.
+    Other,
 }
 
 struct Absent([u64; 2]);
@@ -84,9 +92,34 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
         unsafe { ffi::locator_unset_key(self.slots[index].cast_mut(), key.as_ptr().cast(), key.len()) }
     }
 
-    /// Lends a property to `read`, which must not run PHP code: that could change it. One that is absent is null.
+    /// A property that is absent is null.
+    pub fn get(&self, index: usize) -> Held {
+        self.peek(index, Value::hold)
+    }
+
     #[inline(always)]
-    pub fn peek<R>(&self, index: usize, read: impl FnOnce(&Value) -> R) -> R {
+    pub fn is_true(&self, index: usize) -> bool {
+        self.peek(index, Value::is_true)
+    }
+
+    /// As [`Value::is_same`].
+    pub fn is_same(&self, index: usize, other: &Value) -> bool {
+        self.peek(index, |value| value.is_same(other))
+    }
+
+    /// What the array in a property has under a key.
+    #[inline(always)]
+    pub fn item(&self, index: usize, key: &Str) -> Item {
+        match self.peek(index, |array| Some(array.table()?.find(key).map(|item| item.string().map(Str::hold)))) {
+            Some(None) => Item::Absent,
+            Some(Some(Some(text))) => Item::Text(text),
+            _ => Item::Other,
+        }
+    }
+
+    /// PHP code could free what `read` is lent. So this is private, and no caller in this file runs any.
+    #[inline(always)]
+    fn peek<R>(&self, index: usize, read: impl FnOnce(&Value) -> R) -> R {
         // SAFETY: the slot lies in the object that we hold, or is `ABSENT`.
         read(Value::of(unsafe { &*self.slots[index] }))
     }

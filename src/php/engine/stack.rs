@@ -17,8 +17,8 @@ use std::sync::atomic::{AtomicPtr, Ordering};
 
 /// What comes of asking the loaders at the head of the stack.
 #[derive(Clone, Copy)]
-pub enum Autoloaded {
-    Class(DeclaredClass),
+pub enum Autoloaded<'a> {
+    Class(DeclaredClass<'a>),
     Nothing,
     AskSpl,
 }
@@ -34,7 +34,7 @@ pub trait StackListener {
     fn changed(may_be_emptied: bool);
 
     /// The engine needs a class, and has not yet asked SPL. Called once [`watch_autoloads`] has been.
-    fn autoload(name: &Str, lower_case: &Str) -> Autoloaded;
+    fn autoload<'a>(name: &'a Str, lower_case: &'a Str) -> Autoloaded<'a>;
 }
 
 static REGISTER: Hook = Hook::new("spl_autoload_register");

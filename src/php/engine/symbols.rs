@@ -7,25 +7,35 @@ use super::unwinding::guarded;
 use crate::load::Declared;
 use crate::runtime::BuiltIn;
 use ext_php_rs::ffi::{IS_PTR, ZEND_USER_FUNCTION, zend_class_entry, zend_hash_str_find_ptr_lc};
+use std::marker::PhantomData;
 use std::ptr::NonNull;
 
-/// An entry of the class table.
+/// An entry of the class table. It is borrowed from the name that was asked for, and so cannot outlast that load.
 #[derive(Clone, Copy)]
-pub struct DeclaredClass(pub(super) NonNull<zend_class_entry>);
+pub struct DeclaredClass<'a>(NonNull<zend_class_entry>, PhantomData<&'a Str>);
 
-impl DeclaredClass {
+impl<'a> DeclaredClass<'a> {
+    /// # Safety
+    /// `class` is null, or in the class table.
     #[inline(always)]
-    pub fn by_lower_case(name: &Str) -> Option<Self> {
+    pub(super) unsafe fn at(class: *mut zend_class_entry) -> Option<Self> {
+        NonNull::new(class).map(|class| Self(class, PhantomData))
+    }
+
+    #[inline(always)]
+    pub fn by_lower_case(name: &'a Str) -> Option<Self> {
         // SAFETY: the class table holds classes.
-        NonNull::new(unsafe { Table::at(ffi::locator_class_table()).find(name)?.0.value.ce }).map(Self)
+        unsafe { Self::at(Table::at(ffi::locator_class_table()).find(name)?.0.value.ce) }
     }
 
     /// Without autoloading.
-    pub fn by_name(name: &[u8]) -> Option<Self> {
+    pub fn by_name(name: &'a [u8]) -> Option<Self> {
         // SAFETY: PHP only reads the name and the table. The lower-case copy of a long name may go on its heap.
         let find =
             || unsafe { zend_hash_str_find_ptr_lc(ffi::locator_class_table(), name.as_ptr().cast(), name.len()) };
-        NonNull::new(if name.len() < 1024 { find() } else { guarded(find)? }.cast()).map(Self)
+        let found = if name.len() < 1024 { find() } else { guarded(find)? };
+        // SAFETY: the class table holds classes.
+        unsafe { Self::at(found.cast()) }
     }
 
     #[inline(always)]

@@ -39,6 +39,13 @@ locator_frames *locator_keep_frames(const locator_frames *frames)
     return copy;
 }
 
+bool locator_are_frames_current(const locator_frames *frames, uint64_t request)
+{
+    const zval *property;
+    return request == locator_current_request
+        && (!(property = frames->closure_property) || (Z_TYPE_P(property) == IS_OBJECT && Z_OBJ_P(property) == frames->closure));
+}
+
 void locator_call_find_file(const locator_frames *frames, zend_object *loader, const zval *class_name, zval *out)
 {
     zend_execute_data *current = EG(current_execute_data);

@@ -184,6 +184,8 @@ void locator_include_startup(bool is_late);
 void locator_include_shutdown(void);
 /* A copy that lasts for the request; NULL after a bailout. */
 locator_frames *locator_keep_frames(const locator_frames *frames);
+/* False in any other request than that of the copy, and once PHP code has replaced the closure. */
+bool locator_are_frames_current(const locator_frames *frames, uint64_t request);
 /* Whether the file was run. */
 bool locator_include(locator_inclusion *inclusion);
 /* Calls the loader's findFile() as its loadClass() would. */

@@ -1,0 +1,123 @@
+//! The functions of a Composer loader that a backtrace shows on the way to a class file.
+
+use super::code::{UserClass, UserFunction};
+use super::ffi;
+use super::request::RequestId;
+use super::value::{Held, Object, Value};
+use ext_php_rs::ffi::{zend_class_entry, zend_op};
+use std::ptr::{self, NonNull};
+
+/// Those of one loader class, in one request. They serve no object of another class, and no other request.
+#[derive(Clone)]
+pub struct Frames {
+    /// In the compiler's arena, which lasts for the request.
+    functions: NonNull<ffi::locator_frames>,
+    request: RequestId,
+    class: *mut zend_class_entry,
+    /// What the class includes with since Composer 2.5. Null before that.
+    closure: Held,
+}
+
+/// A loader together with the frames of its own class. It owns nothing on Rust's heap.
+pub struct LoaderCall {
+    pub(super) functions: NonNull<ffi::locator_frames>,
+    loader: Object,
+    /// One of the frames runs the closure's code, and a class file may replace the closure.
+    _closure: Option<Object>,
+}
+
+fn is(op: &zend_op, opcodes: &[u32]) -> bool {
+    opcodes.contains(&op.opcode.into())
+}
+
+/// The `include`, if the function has no class and is nothing but `include $argument;`.
+fn sole_include(function: &UserFunction) -> Option<*const zend_op> {
+    let for_debuggers =
+        [ffi::ZEND_NOP, ffi::ZEND_EXT_NOP, ffi::ZEND_EXT_STMT, ffi::ZEND_EXT_FCALL_BEGIN, ffi::ZEND_EXT_FCALL_END];
+    let mut ops = function.instructions().iter().filter(|op| !is(op, &for_debuggers));
+    let mut next = |opcode| ops.next().filter(|op| is(op, &[opcode]));
+    let (_, include, _) = (next(ffi::ZEND_RECV)?, next(ffi::ZEND_INCLUDE_OR_EVAL)?, next(ffi::ZEND_RETURN)?);
+    let code = function.code();
+    // SAFETY: the function has one parameter if it gets this far.
+    let is_untyped = || unsafe { (*code.arg_info).type_.type_mask } == 0;
+    let is_plain = code.last_var == 1 && code.num_args == 1 && code.scope.is_null() && is_untyped();
+    (is_plain && include.extended_value == ffi::ZEND_INCLUDE && u32::from(include.op1_type) == ffi::IS_CV)
+        .then_some(include)
+}
+
+impl Frames {
+    /// For a class whose methods are Composer's. `None` if what they include with is not.
+    pub fn of(class: UserClass, namespace: &[u8]) -> Option<Self> {
+        let (load_class, find_file) = (class.method(b"loadclass")?, class.method(b"findfile")?);
+        let ops = load_class.instructions();
+        let mut calls =
+            ops.iter().filter(|op| is(op, &[ffi::ZEND_DO_FCALL, ffi::ZEND_DO_UCALL, ffi::ZEND_DO_FCALL_BY_NAME]));
+        let has_closure = ops.iter().any(|op| is(op, &[ffi::ZEND_FETCH_STATIC_PROP_R]));
+        let slot = if has_closure { class.static_property("includeFile")? } else { ptr::null() };
+        // SAFETY: the slot is null or a static property, which lasts for the request.
+        let closure = unsafe { slot.as_ref() }.map_or_else(Held::null, |slot| Value::of(slot).hold());
+        let includer = match has_closure {
+            true => UserFunction::of_closure(&closure)?,
+            false => class.function(&[&namespace.to_ascii_lowercase()[..], b"\\includefile"].concat())?,
+        };
+        let functions = ffi::locator_frames {
+            load_class: load_class.0,
+            find_file: find_file.0,
+            includer: includer.0,
+            call_of_find_file: calls.next()?,
+            call_of_includer: calls.next()?,
+            include: sole_include(&includer)?,
+            closure_property: slot,
+            closure: closure.object().unwrap_or(ptr::null_mut()),
+        };
+        // SAFETY: the shim copies them.
+        let functions = NonNull::new(unsafe { ffi::locator_keep_frames(&functions) })?;
+        Some(Self { functions, request: RequestId::current(), class: class.0, closure })
+    }
+
+    #[inline(always)]
+    pub fn are_for(&self, loader: &Value) -> bool {
+        UserClass::of(loader).is_some_and(|class| class.0 == self.class)
+    }
+
+    /// False once PHP code has replaced the closure, or the request has ended.
+    #[inline(always)]
+    pub fn are_current(&self) -> bool {
+        // SAFETY: the shim follows the pointer only in the request whose arena it points into.
+        unsafe { ffi::locator_are_frames_current(self.functions.as_ptr(), self.request.0) }
+    }
+
+    /// `None` for an object of another class, and in another request.
+    #[inline(always)]
+    pub fn call_on(&self, loader: &Value) -> Option<LoaderCall> {
+        if self.request != RequestId::current() || !self.are_for(loader) {
+            return None;
+        }
+        Some(LoaderCall { functions: self.functions, loader: Object::of(loader)?, _closure: Object::of(&self.closure) })
+    }
+}
+
+impl LoaderCall {
+    #[inline(always)]
+    pub fn loader(&self) -> &Object {
+        &self.loader
+    }
+
+    /// False once PHP code has replaced the closure.
+    #[inline(always)]
+    pub fn includes_as_composer(&self) -> bool {
+        // SAFETY: the arena and a static property both last for the request, as long as the object that we hold.
+        unsafe {
+            let frames = self.functions.as_ref();
+            frames.closure_property.as_ref().is_none_or(|property| Value::of(property).object() == Some(frames.closure))
+        }
+    }
+
+    /// What the loader's own `findFile()` gives, called as its `loadClass()` would call it.
+    pub fn find_file(&self, class: &[u8]) -> Held {
+        let (functions, class) = (self.functions.as_ptr(), Held::from(class));
+        // SAFETY: the loader is of the frames' class and held, the name is a string unless PHP has bailed out, and
+        // `out` is a zval to write to.
+        Held::filled(|out| unsafe { ffi::locator_call_find_file(functions, self.loader.as_ptr(), &(*class).0, out) })
+    }
+}
