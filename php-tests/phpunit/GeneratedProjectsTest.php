@@ -4,6 +4,8 @@ declare(strict_types=1);
 
 namespace Locator\Tests;
 
+use Locator\Tests\Support\BuiltInServer;
+use Locator\Tests\Support\CommandLine;
 use Locator\Tests\Support\Fpm;
 use Locator\Tests\Support\GeneratedProject;
 use Locator\Tests\Support\TestCase;
@@ -12,10 +14,14 @@ use PHPUnit\Framework\Attributes\DataProvider;
 /** Whole projects with the extension and without. `LOCATOR_SEEDS=200` tries more of them. */
 final class GeneratedProjectsTest extends TestCase
 {
-    private const SETTINGS = [
-        'production' => ['opcache.validate_timestamps' => 0, 'opcache.protect_memory' => 1],
-        'development' => ['opcache.revalidate_freq' => 0],
-        'without OPcache' => ['opcache.enable' => 0],
+    private const PRODUCTION = ['opcache.validate_timestamps' => 0, 'opcache.protect_memory' => 1];
+    /** How PHP runs, its settings, and whether it keeps anything to bind from one request to the next. */
+    private const SET_UPS = [
+        'production' => [Fpm::class, self::PRODUCTION, true],
+        'development' => [Fpm::class, ['opcache.revalidate_freq' => 0], true],
+        'without OPcache' => [Fpm::class, ['opcache.enable' => 0], false],
+        'php -S' => [BuiltInServer::class, self::PRODUCTION, true],
+        'the command line' => [CommandLine::class, self::PRODUCTION, false],
     ];
 
     public static function seeds(): array
@@ -28,9 +34,9 @@ final class GeneratedProjectsTest extends TestCase
     public function testAProgramSeesTheSameOutputFilesAndBacktraces(int $seed): void
     {
         $project = new GeneratedProject($seed);
-        foreach (self::SETTINGS as $name => $ini) {
-            $ini += ['locator.composer' => 1, 'locator.cache_ttl' => -1, 'error_reporting' => E_ALL];
-            [$expected, $actual] = array_map(fn (bool $hasExtension) => $project->replay(new Fpm($ini, 1, $hasExtension)), [false, true]);
+        foreach (self::SET_UPS as $name => [$sapi, $ini, $binds]) {
+            $ini += $project->settings + ['locator.composer' => 1, 'locator.cache_ttl' => -1, 'error_reporting' => E_ALL];
+            [$expected, $actual] = array_map(fn (bool $hasExtension) => $project->replay(new $sapi($ini, hasExtension: $hasExtension)), [false, true]);
             $totals = [];
             foreach ($expected as $n => $page) {
                 self::assertSame([], array_slice(preg_grep('~Warning|Fatal~', explode("\n", $page)), 0, 1), "$name: Composer fails request $n");
@@ -42,10 +48,8 @@ final class GeneratedProjectsTest extends TestCase
             }
             $total = fn (string $counter) => array_sum(array_column($totals, $counter));
             self::assertGreaterThan(100, $total('loaded'), $name);
-            self::assertGreaterThan(10, $total('cacheHits'), $name);
-            // Where timestamps are checked, a request that compiles several files stops binding.
-            $least = self::phpBinds() ? ['production' => 10, 'development' => 0][$name] ?? null : null;
-            $least === null ? self::assertSame(0, $total('bound')) : self::assertGreaterThan($least, $total('bound'), $name);
+            $sapi === CommandLine::class || self::assertGreaterThan(10, $total('cacheHits'), $name);
+            $binds && self::phpBinds() ? self::assertGreaterThan(10, $total('bound'), $name) : self::assertSame(0, $total('bound'), $name);
         }
     }
 }

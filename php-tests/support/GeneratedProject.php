@@ -38,6 +38,10 @@ final class GeneratedProject
         'class NAME { BODY } \seen(get_defined_vars()); $file = "changed"; \seen(__LINE__);',
         'class NAME { BODY } @trigger_error("NAME is old", E_USER_DEPRECATED);',
         'class NAME { BODY } class_alias(NAME::class, NAME::class . "Alias");',
+        'return; class NAME { BODY }',
+        'if (true) { class NAME extends PARENT { BODY } }',
+        'if (\PHP_VERSION_ID >= 80000) { class NAME { BODY } } else { class NAME extends PARENT { } }',
+        'class NAME extends PARENT { BODY } if (false) { function NAME() {} }',
         'if (!function_exists(NAME::class)) { function NAME() {} }'
             . ' if (!class_exists(NAME::class, 0)) { class NAME { BODY } }',
     ];
@@ -52,8 +56,31 @@ final class GeneratedProject
         'if (class_exists(NAMEOther::class, false)) { return; } class NAMEOther implements INTERFACE { }',
         'enum NAME { case One; }',
     ];
+    /** Code that keeps a declaration from running. The optimiser removes the instruction, and keeps the class. */
+    private const DEAD_ENDS = [
+        'if (false) { DEAD }',
+        'if (\PHP_VERSION_ID >= 990000) { DEAD }',
+        'if (\extension_loaded("standard")) { return; } DEAD',
+        'if (\PHP_VERSION_ID >= 80000) { return; } DEAD',
+        'return; DEAD',
+        'goto end; DEAD end:',
+        'while (false) { DEAD }',
+    ];
+    private const DEAD = [
+        'class NAME { BODY }',
+        'class NAME extends PARENT { BODY }',
+        'class NAME extends PARENT { BODY }',
+        'class NAME extends \ArrayObject { BODY }',
+        'class NAME implements INTERFACE { use TRAIT; }',
+        'interface NAME { }',
+        'trait NAME { }',
+        'enum NAME { }',
+        'new class { };',
+    ];
 
     public readonly string $page;
+    /** @var array<string, string> Whether PHP itself runs the page's first and last part. */
+    public readonly array $settings;
     /** @var list<array{changes: array<string, ?string>, isDeployment: bool, classes: string}> One for each request. */
     public readonly array $history;
     private readonly Tree $home;
@@ -70,7 +97,11 @@ final class GeneratedProject
             'src/Base.php' => '<?php namespace App; class Base { function make(): self { return $this; } }',
             'classes/Stringless.php' => '<?php interface Stringless { }',
             'classes/Nothing.php' => '<?php trait Nothing { }',
-            'index.php' => file_get_contents(__DIR__ . '/generated-page.inc'),
+            'first.php' => file_get_contents(__DIR__ . '/generated-page.inc'),
+            'index.php' => '<?php require_once __DIR__ . "/first.php"; ask(1);'
+                . ' ini_get("auto_append_file") || require __DIR__ . "/last.php";',
+            'last.php' => '<?php ask(2); sum_up();',
+            'settings.php' => '<?php return [];',
             'MemoryWrapper.php' => file_get_contents(__DIR__ . '/MemoryWrapper.php'),
             'current' => '-> release1',
             'vendor/acme/one' => '-> ../../packages/one',
@@ -82,7 +113,7 @@ final class GeneratedProject
         foreach (array_merge(...array_values(self::PLACES)) as $directory) {
             $files["$directory/empty"] = '';
         }
-        foreach (range(1, 40) as $n) {
+        foreach (range(1, 48) as $n) {
             $files += $this->newClass("C$n", self::pick(array_keys(self::PLACES)));
         }
         $project = Project::install(['autoload' => [
@@ -102,11 +133,13 @@ final class GeneratedProject
         $this->home = new Tree();
         rename($project->path, "$this->home/template") || throw new RuntimeException('The project cannot be moved');
         $this->page = "$this->home/app/index.php";
+        $parts = ['auto_prepend_file' => "$this->home/app/first.php", 'auto_append_file' => "$this->home/app/last.php"];
+        $this->settings = array_slice($parts, 0, $seed % 3);
         $this->history = array_map($this->request(...), range(0, 9));
     }
 
     /** @return list<string> The page's answer to each request of the history, from a fresh copy of the project. */
-    public function replay(Fpm $fpm): array
+    public function replay(Sapi $php): array
     {
         Tree::remove("$this->home/app");
         Process::run(['cp', '-a', "$this->home/template", "$this->home/app"])->ok();
@@ -118,8 +151,9 @@ final class GeneratedProject
                 // OPcache tells versions apart by whole seconds.
                 $content === null || is_link($path) || touch($path, time() - 100 + $n);
             }
-            $resets && $fpm->get($this->page, ['reset' => '1']);
-            $answers[] = $fpm->get($this->page, ['classes' => $classes, 'foreign' => (string) ($n % 3)]);
+            $resets && $php->get($this->page, ['reset' => '1']);
+            $query = ['classes' => $classes, 'foreign' => (string) ($n % 3), 'invalidate' => (string) ($n % 2)];
+            $answers[] = $php->get($this->page, $query);
         }
 
         return $answers;
@@ -164,11 +198,12 @@ final class GeneratedProject
     /** @return array<string, string> Its file, and perhaps one that this overrides. */
     private function newClass(string $short, string $namespace, ?string $only = null): array
     {
-        [$kind, $declaration] = match (mt_rand(0, 9)) {
+        [$kind, $declaration] = match (mt_rand(0, 11)) {
             0 => ['INTERFACE', self::pick(['interface NAME { }', 'interface NAME extends INTERFACE { }'])],
             1 => ['TRAIT', 'trait NAME { }'],
             // Composer can map only what it finds declared, and `-o` would map such a file's other class too.
             2, 3 => $namespace === 'Mapped' ? ['PARENT', 'class NAME { BODY }'] : [null, self::pick(self::FAILURES)],
+            4, 5 => [null, strtr(self::pick(self::DEAD_ENDS), ['DEAD' => self::pick(self::DEAD)])],
             default => ['PARENT', self::pick(self::DECLARATIONS)],
         };
         $directories = $only === null ? self::PLACES[$namespace] : [$only];
