@@ -23,10 +23,9 @@ jobs:
       fail-fast: false
       matrix:
         php: ['8.1', '8.2', '8.3', '8.4', '8.5', '8.6']
-        # Binding steps aside on these two, and the newest has no builds of other extensions yet.
+        # Binding steps aside on the oldest, and the newest has no builds of other extensions yet.
         include:
           - {php: '8.1', except: Binding|Bound|Doctor|command.md|deploying.md}
-          - {php: '8.3', except: Binding|Bound|Doctor|command.md|deploying.md}
           - {php: '8.6', except: APCu|Apcu|Xdebug|PCOV}
     steps:
       - uses: actions/checkout@v4

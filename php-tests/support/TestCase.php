@@ -11,7 +11,7 @@ abstract class TestCase extends \PHPUnit\Framework\TestCase
     /** On any other version binding must step aside. */
     protected static function phpBinds(): bool
     {
-        return in_array(PHP_MAJOR_VERSION . '.' . PHP_MINOR_VERSION, ['8.2', '8.4', '8.5', '8.6'], true);
+        return in_array(PHP_MAJOR_VERSION . '.' . PHP_MINOR_VERSION, ['8.2', '8.3', '8.4', '8.5', '8.6'], true);
     }
 
     /**

@@ -16,7 +16,7 @@ use std::cell::{Cell, RefCell};
 use std::hash::Hasher;
 
 /// The versions of PHP that binding has been run on. It follows their source step by step.
-const KNOWN_PHP: [(u32, u32); 4] = [(8, 2), (8, 4), (8, 5), (8, 6)];
+const KNOWN_PHP: [(u32, u32); 5] = [(8, 2), (8, 3), (8, 4), (8, 5), (8, 6)];
 
 /// Why every class is included. `Autoloader::status()` shows this.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -162,7 +162,7 @@ mod tests {
     fn only_known_versions_bind() {
         assert_eq!(
             [80130, 80237, 80300, 80427, 80507, 80600, 80700, 90200].map(is_known_php),
-            [false, true, false, true, true, true, false, false]
+            [false, true, true, true, true, true, false, false]
         );
     }
 }
