@@ -61,6 +61,24 @@ final class Autoloading
         }
     }
 
+    /** Some applications invalidate their settings file in each request. That should cost no more than without us. */
+    public function invalidation(): void
+    {
+        [$ours, $composer] = [new Contender('auth', true, ['locator.composer' => 1]), new Contender('auth')];
+        $settings = new Tree(['settings.php' => '<?php return ["colour" => "green"];']) . '/settings.php';
+        [$rows, $counts, $page] = [[], [], Page::Laravel->of($ours)];
+        foreach (['no' => '', 'yes' => "opcache_invalidate('$settings');"] as $invalidates => $call) {
+            $script = new Tree(['run.php' => "<?php $call require '$settings'; require '$page';"]) . '/run.php';
+            $count = static fn (Contender $contender): float => Measure::warmCounts($contender, $script)[0];
+            $counts[] = $pair = array_map($count, [$composer, $ours]);
+            $rows[] = [$invalidates, ...array_map(number_format(...), [...$pair, (new Audit($ours, $script))->bound])];
+        }
+        $head = ['invalidates a file', Contender::AUTHORITATIVE, Contender::OURS_AUTHORITATIVE, 'classes bound'];
+        $this->report->table('The Laravel page: instructions a request', $head, $rows);
+        $share = $counts[1][1] / ($counts[0][1] + $counts[1][0] - $counts[0][0]);
+        $this->report->atMost("an invalidation: instructions ÷ the page's and the call's own", $share, 1.03);
+    }
+
     public function unused(): void
     {
         $rows = [];
