@@ -88,6 +88,16 @@ final class DocsTest extends TestCase
         self::assertSame(strstr($steps[0], '('), strstr($steps[3], '('));
     }
 
+    public function testEveryFunctionThatWeReplaceIsInTheDeployersTable(): void
+    {
+        $source = Process::run(['grep', '-rh', 'Hook::new', Process::ROOT . '/src'])->ok();
+        preg_match_all('~Hook::new\("(\w+)"\)~', $source, $hooks);
+        // That one is only called.
+        $replaced = array_diff($hooks[1], ['spl_autoload_functions']);
+        self::assertContains('unlink', $replaced);
+        self::assertContainsAll(preg_replace('~.+~', '`$0()`', $replaced), strstr(file_get_contents(Process::ROOT . '/docs/deploying.md'), '## What the extension replaces'));
+    }
+
     /** With the companion, and with the libraries that it adapts to, as Debian has them. */
     private static function project(): string
     {
