@@ -54,10 +54,12 @@ impl Uri {
         Self::of(&Parts::split(input, default_scheme, Spelling::Uri)?)
     }
 
-    /// The URI of a stream wrapper's URL, with its names taken as they stand. Anything else is parsed as a URI.
+    /// The URI of a stream wrapper's URL, if a URI can have its names as they stand. Anything else is parsed as a URI.
     pub fn of_url(url: &[u8]) -> Result<Self> {
         let is_url = split_scheme(url, None).is_ok_and(|(_, rest)| rest.starts_with(b"//"));
-        Self::parse_as(url, if is_url { Spelling::LiteralUrl } else { Spelling::Uri })
+        let uri = Self::parse_as(url, if is_url { Spelling::Url } else { Spelling::Uri })?;
+        crate::path::segments(uri.path()).try_for_each(check_name).map_err(|cause| Error::illegal(url, cause))?;
+        Ok(uri)
     }
 
     pub fn parse_as(input: &[u8], spelling: Spelling) -> Result<Self> {
@@ -130,10 +132,10 @@ pub enum Spelling {
     /// A glob has no query and no fragment: `?` is a wildcard.
     Pattern,
     /// A stream wrapper's URL has no authority: `view://a` is `view:/a`. And `view://.` is the root, for code that
-    /// strips final slashes.
+    /// strips final slashes. It holds file names, so nothing is decoded or cut off, and any name of a file is legal.
     Url,
-    /// The same, with nothing decoded or cut off.
-    LiteralUrl,
+    /// The same, with each name percent-decoded.
+    EncodedUrl,
 }
 
 /// The one place where a URI is taken apart.
@@ -149,12 +151,12 @@ pub struct Parts<'a> {
 impl<'a> Parts<'a> {
     pub fn split(input: &'a [u8], default_scheme: Option<&'a [u8]>, spelling: Spelling) -> Result<Self, &'static str> {
         let (scheme, mut path) = split_scheme(input, default_scheme)?;
-        if matches!(spelling, Spelling::Uri | Spelling::Url) {
+        if spelling == Spelling::Uri {
             path = &path[..memchr::memchr2(b'?', b'#', path).unwrap_or(path.len())];
         }
         let is_file = scheme.eq_ignore_ascii_case(b"file");
         let mut is_elsewhere = is_file && !path.starts_with(b"/");
-        if matches!(spelling, Spelling::Url | Spelling::LiteralUrl) && !is_file {
+        if matches!(spelling, Spelling::Url | Spelling::EncodedUrl) && !is_file {
             let first = &path[path.iter().take_while(|&&byte| byte == b'/').count()..];
             path = if first == b"." {
                 b"/"
@@ -216,8 +218,11 @@ pub fn prefix(input: &[u8]) -> Result<Vec<u8>> {
 fn push_path(out: &mut Vec<u8>, raw: &[u8], spelling: Spelling) -> Result<(), &'static str> {
     for segment in crate::path::segments(raw) {
         out.push(b'/');
-        let decoded = if spelling == Spelling::LiteralUrl { segment.into() } else { decode(segment)? };
-        check_name(&decoded)?;
+        let decoded = if spelling == Spelling::Url { segment.into() } else { decode(segment)? };
+        match spelling {
+            Spelling::Url | Spelling::EncodedUrl => check_file_name(&decoded)?,
+            Spelling::Uri | Spelling::Pattern => check_name(&decoded)?,
+        }
         out.extend_from_slice(&decoded);
     }
     Ok(())
@@ -255,14 +260,21 @@ const CLASSES: [u8; 256] = {
     table
 };
 
+/// Whether an entry of a directory can have this name.
+fn check_file_name(name: &[u8]) -> Result<(), &'static str> {
+    match name.find_byteset(b"/\0").map(|at| name[at]) {
+        _ if name == b"." || name == b".." => Err("it contains a dot segment"),
+        None => Ok(()),
+        Some(0) => Err("it contains a NUL byte"),
+        Some(_) => Err("it contains an encoded slash"),
+    }
+}
+
 /// Whether a URI can have this decoded segment.
 pub fn check_name(name: &[u8]) -> Result<(), &'static str> {
     match name.iter().find(|&&byte| is_forbidden(byte)) {
-        _ if name == b"." || name == b".." => Err("it contains a dot segment"),
-        None => Ok(()),
-        Some(b'/') => Err("it contains an encoded slash"),
+        None | Some(b'/' | 0) => check_file_name(name),
         Some(b'\\') => Err("it contains a backslash; separate segments with a slash"),
-        Some(0) => Err("it contains a NUL byte"),
         Some(byte) if byte.is_ascii_control() => Err("it contains a control character"),
         Some(_) => Err("it contains one of the forbidden characters < > \" * |"),
     }
@@ -299,7 +311,19 @@ mod tests {
         ] {
             assert_eq!(Uri::of_url(url.as_bytes()).unwrap().encoded(), uri);
         }
-        assert!(["view://..", "view://a/./b", "a.txt"].iter().all(|url| Uri::of_url(url.as_bytes()).is_err()));
+        assert!(
+            ["view://..", "view://a/./b", "a.txt", "view://a*"].iter().all(|url| Uri::of_url(url.as_bytes()).is_err())
+        );
+    }
+
+    #[test]
+    fn a_url_holds_any_name_of_a_file() {
+        let path = |url: &str, spelling| Uri::parse_as(url.as_bytes(), spelling).ok().map(|uri| uri.path().to_vec());
+        assert_eq!(path("view://a%20#?\"|*\\\n<", Spelling::Url).unwrap(), b"/a%20#?\"|*\\\n<");
+        assert_eq!(path("view://a%20%2A#?", Spelling::EncodedUrl).unwrap(), b"/a *#?");
+        for url in ["view://%2e%2e/a", "view://a%2Fb", "view://a%00", "view://../a"] {
+            assert_eq!(path(url, Spelling::EncodedUrl), None, "{url}");
+        }
     }
 
     #[test]

@@ -35,7 +35,9 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(fs: &'a dyn FileSystem, classes: &'a dyn Mappings, path: &'a [u8]) -> Self {
-        let namespace: Vec<u8> = path::segments(path).flat_map(|segment| [segment, b"\\"]).flatten().copied().collect();
+        // A stream URL may have a backslash in a name. No namespace has a slash, so such a name then matches no prefix.
+        let as_name = |segment: &[u8]| [&segment.replace(b"\\", b"/")[..], b"\\"].concat();
+        let namespace: Vec<u8> = path::segments(path).flat_map(as_name).collect();
         let class = namespace.strip_suffix(b".php\\").filter(|class| name::is_valid(class)).map(<[u8]>::to_vec);
         Self { fs, classes, path, is_class: class.is_some(), name: class.unwrap_or(namespace) }
     }

@@ -25,6 +25,8 @@ pub struct Walk<'a> {
     directories: HashMap<Vec<u8>, Stat>,
     mount_points: HashMap<Vec<u8>, Names>,
     names_seen: usize,
+    /// Whether it gives the names that a stream URL can have, or only those that a URI can.
+    has_every_name: bool,
     /// If set, the class-map entries of other files are no prefixes.
     pub(super) only_file: Option<&'a [u8]>,
 }
@@ -33,11 +35,7 @@ impl View<'_> {
     /// Each child's name and winning path, sorted by name. A name that only leads to a longer prefix has no path.
     pub fn list(&self, uri: &Uri) -> Result<Listing> {
         let mut walk = Walk::new(self);
-        let Some(names) = walk.children(uri, false)? else {
-            let directory = Uri::from_parts(uri.scheme(), uri.path(), true);
-            let cause = self.why_missing(if uri.is_elsewhere() { uri } else { &directory })?;
-            return Err(Error::missing(uri.encoded().as_bytes(), cause));
-        };
+        let names = walk.children(uri, false)?.ok_or_else(|| self.no_such_directory(uri))?;
         let mut children = Vec::with_capacity(names.len());
         for name in names {
             let uri = child(uri, &name);
@@ -47,6 +45,14 @@ impl View<'_> {
             }
         }
         Ok(children)
+    }
+
+    pub(super) fn no_such_directory(&self, uri: &Uri) -> Error {
+        let directory = Uri::from_parts(uri.scheme(), uri.path(), true);
+        match self.why_missing(if uri.is_elsewhere() { uri } else { &directory }) {
+            Ok(cause) => Error::missing(uri.encoded().as_bytes(), cause),
+            Err(error) => error,
+        }
     }
 
     /// As [`Self::parse`], but `package:/` and `package:name` are directories too.
@@ -66,10 +72,25 @@ pub fn child(directory: &Uri, name: &[u8]) -> Uri {
 
 impl<'a> Walk<'a> {
     pub fn new(view: &'a View<'a>) -> Self {
-        Self { view, directories: HashMap::default(), mount_points: HashMap::default(), names_seen: 0, only_file: None }
+        Self {
+            view,
+            directories: HashMap::default(),
+            mount_points: HashMap::default(),
+            names_seen: 0,
+            has_every_name: false,
+            only_file: None,
+        }
     }
 
-    /// The names in a directory that a URI can have; `None` if `uri` is no directory.
+    pub(super) fn with_every_name(view: &'a View<'a>) -> Self {
+        Self { has_every_name: true, ..Self::new(view) }
+    }
+
+    fn takes(&self, name: &[u8]) -> bool {
+        self.has_every_name || uri::check_name(name).is_ok()
+    }
+
+    /// The names in a directory; `None` if `uri` is no directory.
     ///
     /// A walk that descends passes `skip_loops`, to leave out a directory that it has already come through.
     pub fn children(&mut self, uri: &Uri, skip_loops: bool) -> Result<Option<Names>> {
@@ -81,7 +102,7 @@ impl<'a> Walk<'a> {
                 for name in self.names_in(&directory)? {
                     if name.starts_with(copy::UNFINISHED.as_bytes()) {
                         continue;
-                    } else if uri::check_name(&name).is_ok() && uri.key().len() + name.len() < uri::LONGEST {
+                    } else if self.takes(&name) && uri.key().len() + name.len() < uri::LONGEST {
                         names.insert(name);
                     } else {
                         (self.view.host.left_out)(&path::join(&directory, &name));
@@ -89,21 +110,12 @@ impl<'a> Walk<'a> {
                 }
             }
         }
-        names.retain(|name| uri::check_name(name).is_ok());
+        names.retain(|name| self.takes(name));
         self.names_seen += names.len();
         if self.names_seen > MOST_NAMES {
             return Err(Error::failed("walk", uri.key(), format!("the tree has more than {MOST_NAMES} entries")));
         }
         Ok(is_directory.then_some(names))
-    }
-
-    /// Whether the winning directory of `uri` is one that lies on the way to it.
-    pub fn is_loop(&mut self, uri: &Uri) -> Result<bool> {
-        let is_directory = |walk: &mut Self, path: &[u8]| walk.directory(path).is_ok_and(|found| found.is_some());
-        Ok(match self.layers(uri, true)?.into_iter().find(|(directory, _)| is_directory(self, directory)) {
-            Some((directory, root_length)) => self.loops(&directory, root_length),
-            None => self.layers(uri, false)?.iter().any(|(directory, _)| is_directory(self, directory)),
-        })
     }
 
     /// Each candidate with the length of its root.
@@ -129,10 +141,11 @@ impl<'a> Walk<'a> {
         })
     }
 
-    /// A directory that may be read but not entered has names, and yet nothing in it could be found.
+    /// A directory that may be read but not entered has names, and yet no URI in it could be found.
     fn names_in(&self, directory: &[u8]) -> Result<Vec<Vec<u8>>> {
         let fs = self.view.fs();
-        let entered = if fs.is_native(directory) { fs.stat(&path::join(directory, b".")).map(drop) } else { Ok(()) };
+        let must_enter = fs.is_native(directory) && !self.has_every_name;
+        let entered = if must_enter { fs.stat(&path::join(directory, b".")).map(drop) } else { Ok(()) };
         match entered.and_then(|()| fs.list(directory)) {
             Ok(names) => Ok(names),
             Err(FsError::Absent) => Ok(Vec::new()),

@@ -1,5 +1,6 @@
 //! From a resource URI to its variants (Resource Location §1.3 to §1.5).
 
+mod access;
 #[cfg(test)]
 mod agreement_tests;
 mod aliases;
@@ -10,10 +11,12 @@ mod cycles;
 mod destination;
 mod expand;
 mod glob;
+mod layers;
 mod listing;
 mod pattern;
 mod place;
 mod reverse;
+mod roots;
 mod stream;
 mod table;
 #[cfg(test)]
@@ -24,7 +27,7 @@ pub use answers::{Answers, Variants};
 pub use destination::Refusal;
 pub use listing::{Listing, Walk, child};
 pub use place::Place;
-pub use stream::{Opened, Shown, stream_schemes};
+pub use stream::{Opened, stream_schemes};
 pub use table::{Mapping, Table, Target};
 pub use writing::Intent;
 
@@ -66,6 +69,7 @@ pub struct Locator {
     given_packages: RefCell<Option<Rc<PackageMap>>>,
     found_packages: RefCell<Option<Result<Option<Rc<PackageMap>>>>>,
     answers: Answers,
+    real_roots: RefCell<Option<Rc<[roots::RealRoot]>>>,
     /// Once it has, what earlier requests found is no longer trusted.
     has_written: Cell<bool>,
 }
@@ -84,6 +88,7 @@ impl Locator {
             given_packages: RefCell::default(),
             found_packages: RefCell::default(),
             answers: Answers::default(),
+            real_roots: RefCell::default(),
             has_written: Cell::default(),
         })
     }
@@ -163,6 +168,7 @@ impl Locator {
     }
 
     pub fn mappings_changed(&self) {
+        self.real_roots.take();
         self.answers.clear();
     }
 
@@ -178,7 +184,7 @@ impl Locator {
         }
         self.resources.take();
         self.found_packages.take();
-        self.answers.clear();
+        self.mappings_changed();
     }
 
     #[inline]

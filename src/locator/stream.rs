@@ -1,8 +1,10 @@
 //! What a stream wrapper's URLs mean: `view://a/b` and `view:///a/b` are both `view:/a/b`.
 
 use super::View;
-use super::listing::Walk;
+use super::layers::{Layer, is_link};
+use super::listing::{Walk, child};
 use crate::error::{Error, Result};
+use crate::fs::Kind;
 use crate::uri::{Spelling, Uri};
 
 /// What a URL leads to.
@@ -13,60 +15,79 @@ pub enum Opened {
     VirtualDirectory,
 }
 
-/// How `stat()` shows what a URL leads to.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Shown {
-    /// Only a loop is, so that iterators descend into linked directories as globs do, and still come to an end.
-    pub is_link: bool,
-    /// It is in a writable root.
-    pub is_own: bool,
-    /// A write to it would be taken, if need be after a copy.
-    pub is_writable: bool,
-}
-
 impl View<'_> {
-    /// The readings of a URL. Names are taken literally first, since PHP appends them raw to the URL of a directory
-    /// that it has listed; then as in a URI.
-    fn readings(&self, url: &[u8]) -> Result<Vec<Uri>> {
-        let first = Uri::parse_as(url, Spelling::LiteralUrl)?;
-        let second = Uri::parse_as(url, Spelling::Url).ok().filter(|second| *second != first);
-        Ok([first].into_iter().chain(second).collect())
+    /// A name is taken literally. Only if nothing has that name is it tried percent-decoded.
+    fn read<T>(&self, url: &[u8], look: impl Fn(&Uri) -> Result<Option<T>>) -> Result<T> {
+        let literal = Uri::parse_as(url, Spelling::Url)?;
+        if let Some(found) = look(&literal)? {
+            return Ok(found);
+        }
+        if let Some(decoded) = Uri::parse_as(url, Spelling::EncodedUrl).ok().filter(|decoded| *decoded != literal)
+            && self.layers(&literal)?.entry().is_none()
+            && let Some(found) = look(&decoded)?
+        {
+            return Ok(found);
+        }
+        Err(Error::missing(url, self.why_missing(&literal)?))
     }
 
-    pub(super) fn open_reading(&self, url: &[u8]) -> Result<(Uri, Opened)> {
-        let readings = self.readings(url)?;
-        for uri in &readings {
-            // As in a plain directory, what another process has written is seen at once.
-            let variants = if self.takes_writes(uri)? { self.variants_now(uri)? } else { self.variants(uri.clone())? };
-            if let Some(winner) = variants.first() {
-                return Ok((uri.clone(), Opened::Path(winner.to_vec())));
-            } else if !Walk::new(self).mounted_below(uri)?.is_empty() {
-                return Ok((uri.clone(), Opened::VirtualDirectory));
-            }
-        }
-        Err(Error::missing(url, self.why_missing(&readings[0])?))
+    fn winner(&self, uri: &Uri) -> Result<Option<Opened>> {
+        let winner = if self.takes_writes(uri)? {
+            // As in a plain directory, what another process has written is seen at once. A link that leads nowhere wins
+            // too, since a write would follow it.
+            let layers = self.layers(uri)?;
+            let fits = |layer: &&Layer| !uri.only_directory() || layer.kind == Some(Kind::Directory);
+            layers.winner().filter(fits).map(|layer| layer.path.clone())
+        } else {
+            self.variants(uri.clone())?.first().map(<[u8]>::to_vec)
+        };
+        Ok(match winner {
+            Some(winner) => Some(Opened::Path(winner)),
+            None => (!Walk::new(self).mounted_below(uri)?.is_empty()).then_some(Opened::VirtualDirectory),
+        })
     }
 
     pub fn open(&self, url: &[u8]) -> Result<Opened> {
-        self.open_reading(url).map(|(_, opened)| opened)
+        self.read(url, |uri| self.winner(uri))
     }
 
-    pub fn stat(&self, url: &[u8]) -> Result<(Opened, Shown)> {
-        // A directory iterator asks about its dot entries too.
-        let url = url.strip_suffix(b"/.").or_else(|| url.strip_suffix(b"/..")).map_or(url, |rest| &url[..=rest.len()]);
-        let (uri, opened) = self.open_reading(url)?;
-        let destination = self.takes_writes(&uri)?.then(|| self.destination(&uri).ok()).flatten();
-        let is_own = destination
-            .as_ref()
-            .is_some_and(|found| found.target().kind.is_some() && opened == Opened::Path(found.target().path.clone()));
-        Ok((opened, Shown { is_link: Walk::new(self).is_loop(&uri)?, is_own, is_writable: destination.is_some() }))
+    /// What `stat()` looks at, and whether a writable root covers it.
+    pub fn stat(&self, url: &[u8]) -> Result<(Opened, bool)> {
+        self.read(without_dot_entry(url), |uri| Ok(self.winner(uri)?.zip(Some(self.takes_writes(uri)?))))
+    }
+
+    /// The link that a URL names, whether or not it leads anywhere. `None` if it names something else.
+    pub fn link(&self, url: &[u8]) -> Result<Option<Vec<u8>>> {
+        self.read(without_dot_entry(url), |uri| match self.layers(uri)?.entry() {
+            Some(entry) if entry.is_link && !uri.only_directory() => Ok(Some(Some(entry.path.clone()))),
+            _ => Ok(self.winner(uri)?.map(|_| None)),
+        })
     }
 
     /// The merged content of a directory, with its dot entries.
     pub fn read_directory(&self, url: &[u8]) -> Result<Vec<Vec<u8>>> {
-        let names = self.list(&self.open_reading(url)?.0)?.into_iter().map(|(name, _)| name);
-        Ok([b".".to_vec(), b"..".to_vec()].into_iter().chain(names).collect())
+        let directory = self.read(url, |uri| Ok(self.winner(uri)?.map(|_| uri.clone())))?;
+        Ok([b".".to_vec(), b"..".to_vec()].into_iter().chain(self.entries(&directory)?).collect())
     }
+
+    /// Every name in a directory, also those that no URI can have and links that lead nowhere.
+    pub(super) fn entries(&self, directory: &Uri) -> Result<Vec<Vec<u8>>> {
+        let (mut walk, mut entries) = (Walk::with_every_name(self), Vec::new());
+        for name in walk.children(directory, false)?.ok_or_else(|| self.no_such_directory(directory))? {
+            let (uri, mut paths) = (child(directory, &name), Vec::new());
+            self.places(&uri, &mut |place| paths.push(place.path()))?;
+            let is_there = |path: &Vec<u8>| !self.fs().is_absent(path) || is_link(self.fs(), path);
+            if paths.iter().any(is_there) || !walk.mounted_below(&uri)?.is_empty() {
+                entries.push(name);
+            }
+        }
+        Ok(entries)
+    }
+}
+
+/// A directory iterator asks about its dot entries too.
+fn without_dot_entry(url: &[u8]) -> &[u8] {
+    url.strip_suffix(b"/.").or_else(|| url.strip_suffix(b"/..")).map_or(url, |rest| &url[..=rest.len()])
 }
 
 /// The names to register for `schemes`, if each can be that of a stream wrapper.

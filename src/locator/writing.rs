@@ -1,11 +1,12 @@
 //! Getting the writable root ready for one of PHP's file functions, which then works on a plain path there.
 
 use super::View;
-use super::destination::{Destination, Layer, Refusal};
+use super::destination::{Destination, Refusal};
+use super::layers::Layer;
 use super::listing::Walk;
 use crate::fs::{Kind, copy, os_path};
 use crate::path;
-use crate::uri::Uri;
+use crate::uri::{Spelling, Uri};
 use bstr::ByteSlice;
 use rustix::io::Errno;
 use std::fs::{DirBuilder, File};
@@ -16,7 +17,7 @@ use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 pub enum Intent {
     /// `fopen()` with `w`.
     Replace,
-    /// With `a` or `c`.
+    /// With `a` or `c`, and a write under `LOCK_EX`: a reader must not find the file empty before that has the lock.
     Update,
     /// With `r+`.
     UpdateExisting,
@@ -42,27 +43,26 @@ impl View<'_> {
     /// The path for the function to work on. A plain directory's errors are given for what the overlay shows.
     pub fn prepare(&self, url: &[u8], intent: Intent) -> Result<Vec<u8>, Refusal> {
         use Intent::*;
-        // What discards content takes its name as it stands, so that `a%20b` never overwrites `a b`.
-        let is_literal =
-            matches!(intent, Replace | Create | MakeDirectory | MakeDirectories | MoveFileHere | MoveDirectoryHere);
-        let uri = match (!is_literal).then(|| self.open_reading(url).ok()).flatten() {
-            Some((uri, _)) => uri,
-            None => Uri::of_url(url)?,
-        };
+        let uri = Uri::parse_as(url, Spelling::Url)?;
         let found = self.destination(&uri)?;
         let (exists, is_directory) = (found.kind.is_some(), found.kind == Some(Kind::Directory));
         self.locator.will_write();
         require(!uri.only_directory() || is_directory || !exists, Errno::NOTDIR)?;
-        let is_link = || {
-            found.winner().is_some_and(|own| own.is_writable && matches!(self.fs().read_link(&own.path), Ok(Some(_))))
-        };
-        let is_empty = || self.list(&uri).map(|children| children.is_empty());
+        let is_link = !uri.only_directory() && found.layers.entry().is_some_and(|entry| entry.is_link);
+        let is_empty = || self.entries(&uri).map(|names| names.is_empty());
+        // A final slash asks for what a link leads to, and that has no name here to remove or to replace.
+        if matches!(intent, Remove | RemoveDirectory | MoveAway | MoveFileHere | MoveDirectoryHere) {
+            require(is_link || !found.layers.entry().is_some_and(|entry| entry.is_link), Errno::NOTDIR)?;
+        }
         match intent {
+            Remove | MoveAway if is_link => {}
             UpdateExisting | Change | Remove | RemoveDirectory | MoveAway if !exists => return Err(Errno::NOENT.into()),
+            // PHP follows a link before it creates a file.
+            Create if found.target().is_link => {}
             Create | MakeDirectory | MakeDirectories => require(!exists, Errno::EXIST)?,
             Replace | Update | UpdateExisting => require(!is_directory, Errno::ISDIR)?,
-            Remove | MoveFileHere => require(!is_directory || is_link(), Errno::ISDIR)?,
-            RemoveDirectory | MoveDirectoryHere if exists => require(is_directory, Errno::NOTDIR)?,
+            Remove | MoveFileHere => require(!is_directory || is_link, Errno::ISDIR)?,
+            RemoveDirectory | MoveDirectoryHere if exists => require(is_directory && !is_link, Errno::NOTDIR)?,
             _ => {}
         }
         match intent {
@@ -82,13 +82,15 @@ impl View<'_> {
 
         let target = found.target();
         // A rename replaces a link, where the others follow it.
-        self.guard(
-            &found,
-            if matches!(intent, MoveFileHere | MoveDirectoryHere) { path::parent(&target.path) } else { &target.path },
-        )?;
+        if matches!(intent, MoveFileHere | MoveDirectoryHere) {
+            self.guard(&found, path::parent(&target.path))?;
+            self.guard_content(&found, &target.path)?;
+        } else {
+            self.guard(&found, &target.path)?;
+        }
         if target.kind.is_none() {
             self.make_parents(&uri, target, intent == MakeDirectories)?;
-            match (intent, found.winner()) {
+            match (intent, found.layers.winner()) {
                 (Touch | Change, winner) if is_directory => {
                     self.make_directory(&target.path, winner.map(|layer| &layer.path[..]))?
                 }
@@ -103,24 +105,19 @@ impl View<'_> {
 
     /// The writable copy that the overlay shows. A directory is renamed whole or not at all.
     fn removable(&self, uri: &Uri, found: &Destination, intent: Intent) -> Result<Vec<u8>, Refusal> {
-        let read_only = || Refusal::ReadOnly(found.winner().map_or(uri.key(), |layer| &layer.path).to_vec());
-        let own = found.winner().filter(|layer| layer.is_writable).ok_or_else(read_only)?;
-        if let Some(other) = (intent == Intent::MoveAway && own.kind == Some(Kind::Directory))
-            .then(|| self.part_elsewhere(uri, found, own))
-            .transpose()?
-            .flatten()
+        let entry = found.layers.entry();
+        let read_only = || Refusal::ReadOnly(entry.map_or(uri.key(), |layer| &layer.path).to_vec());
+        let own = entry.filter(|layer| layer.is_writable).ok_or_else(read_only)?;
+        if intent == Intent::MoveAway
+            && own.kind == Some(Kind::Directory)
+            && !own.is_link
+            && let Some(other) = self.part_elsewhere(uri, found, own)?
         {
             return Err(Refusal::ReadOnly(other));
         }
         self.guard(found, if own.path == own.root { &own.path } else { path::parent(&own.path) })?;
-        // A read-only root may itself lie in a writable one.
-        let real = path::join(&path::canonical(path::parent(&own.path)), path::name(&own.path));
-        let inside = |layer: &&Layer| !layer.is_writable && path::below(&real, &path::canonical(&layer.root)).is_some();
-        found
-            .layers
-            .iter()
-            .find(inside)
-            .map_or(Ok(own.path.clone()), |layer| Err(Refusal::ReadOnly(layer.root.clone())))
+        self.guard_content(found, &own.path)?;
+        Ok(own.path.clone())
     }
 
     /// Another directory or a longer prefix that adds to what is in `own`.
@@ -128,7 +125,7 @@ impl View<'_> {
         let adds =
             |layer: &&Layer| layer.path != own.path && self.fs().list(&layer.path).is_ok_and(|names| !names.is_empty());
         let mounted = Walk::new(self).mounted_below(uri)?.pop_first().map(|name| path::join(uri.key(), &name));
-        Ok(found.layers.iter().find(adds).map(|layer| layer.path.clone()).or(mounted))
+        Ok(found.layers.all.iter().find(adds).map(|layer| layer.path.clone()).or(mounted))
     }
 
     /// Makes the root, and those directories below it that the overlay shows. With `may_lack`, `mkdir()` makes the rest.

@@ -1,5 +1,5 @@
 --TEST--
-Directories are merged, and iterators come to an end
+Directories are merged, and links and odd names show as in a plain directory
 --FILE--
 <?php
 
@@ -15,11 +15,14 @@ foreach (['view://', 'view:///d'] as $url) {
     iterator_to_array($iterator);
     show(array_keys(iterator_to_array($iterator)));
 }
+$tree->write(['2/linked/gone' => '-> nowhere', '2/linked/"|*\\' => '']);
+show(scandir('view://linked'), array_map('is_link', ['view://linked', 'view://linked/', 'view://linked/gone', 'view://d']), file_exists('view://linked/gone'));
 show(opendir('view://d/a'));
 ?>
 --EXPECTF--
 [".","..","a","b","e","up"] [".","..","d","deep","linked"] true true
-["view://d/a","view://d/b","view://d/e/c","view://d/up","view://deep/er/f","view://linked/c"]
+["view://d/a","view://d/b","view://d/e/c","view://d/up","view://deep/er/f","view://linked"]
 ["view:///d/a","view:///d/b","view:///d/e/c","view:///d/up"]
+["\"|*\\",".","..","c","gone"] [true,false,true,false] false
 PHP says: opendir(%S): Failed to open directory: No resource "view:/d/a": no such directory; tried %s
 false

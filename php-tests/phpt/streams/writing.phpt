@@ -52,7 +52,7 @@ PHP says: file_put_contents(%S): "%s/top/fixed" ranks higher and is read-only, s
 3 "100600" false
 true "new" "s"
 true "new/own/old" true true false
-1 "space!" 1 "space!"
+1 "space" 1 "space"
 PHP says: fopen(%S): Failed to open stream: the mode is not one of fopen()'s
 true false true 3 false "base/secret"
 PHP says: file_put_contents(%S): Failed to open stream: "%s/base/d/e/log" is in a read-only root

@@ -29,7 +29,7 @@ impl Hook {
         }
     }
 
-    fn original(&self) -> zif_handler {
+    pub fn original(&self) -> zif_handler {
         // SAFETY: the pointer is null, or the handler that `install` found.
         unsafe { std::mem::transmute::<*mut (), zif_handler>(self.original.load(Ordering::Relaxed)) }
     }

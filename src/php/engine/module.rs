@@ -88,7 +88,7 @@ extern "C" fn startup<E: Extension>(kind: c_int, module_number: c_int) -> c_int 
             ffi::locator_muting_startup(is_temporary);
             ffi::locator_include_startup(is_late);
             ffi::locator_spellings_startup(is_late);
-            streams::start::<E>();
+            streams::start::<E>(is_late);
             class_map::start::<E>();
             stack::start::<E>();
             changes::start::<E>(is_late);

@@ -5,11 +5,10 @@ use super::hook::Hook;
 use super::unwinding::contain;
 use super::value::Held;
 use crate::error::Result;
-use crate::locator::{Intent, Opened, Shown, View};
+use crate::locator::{Intent, Opened, Refusal, View};
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
 use std::ffi::{CStr, c_char};
-use std::fmt::Display;
 
 pub trait StreamListener {
     /// Asks the locator that serves the URL's scheme.
@@ -31,10 +30,11 @@ static PUT: Hook = Hook::new("file_put_contents");
 
 /// # Safety
 /// Only while the module starts.
-pub(super) unsafe fn start<L: StreamListener>() {
+pub(super) unsafe fn start<L: StreamListener>(is_late: bool) {
     // SAFETY: the shim only keeps the function; and the caller's promise.
     unsafe {
         ffi::locator_streams_startup(Some(answer::<L>));
+        ffi::locator_access_startup(is_late);
         PUT.install(Some(on_put));
     }
 }
@@ -43,22 +43,21 @@ pub(super) unsafe fn start<L: StreamListener>() {
 /// Only while the module stops.
 pub(super) unsafe fn stop() {
     // SAFETY: the caller's promise.
-    unsafe { PUT.uninstall() }
+    unsafe {
+        PUT.uninstall();
+        ffi::locator_access_shutdown();
+    }
 }
 
 extern "C" fn on_put(frame: &mut ExecuteData, result: &mut Zval) {
     // SAFETY: PHP has called us, and nothing is owned here.
-    unsafe {
-        if ffi::locator_redirect_locked_write(frame, result) {
-            PUT.pass_on(frame, result);
-        }
-    }
+    unsafe { ffi::locator_put_contents(PUT.original(), frame, result) }
 }
 
 fn intent(question: locator_question) -> Option<Intent> {
     use locator_question::*;
     Some(match question {
-        LOCATOR_OPEN | LOCATOR_STAT | LOCATOR_LIST => return None,
+        LOCATOR_OPEN | LOCATOR_STAT | LOCATOR_LINK | LOCATOR_LIST | LOCATOR_TARGET | LOCATOR_WRITABLE => return None,
         LOCATOR_REPLACE => Intent::Replace,
         LOCATOR_UPDATE => Intent::Update,
         LOCATOR_UPDATE_EXISTING => Intent::UpdateExisting,
@@ -75,35 +74,45 @@ fn intent(question: locator_question) -> Option<Intent> {
     })
 }
 
+fn reply(view: &View, question: locator_question, url: &[u8]) -> Result<(locator_reply, Held), Refusal> {
+    use {locator_answer::*, locator_question::*};
+    let with = |answer, value| (locator_reply { answer, takes_writes: false }, value);
+    let opened = |opened| match opened {
+        Opened::Path(path) => with(LOCATOR_PATH, Held::from(path)),
+        Opened::VirtualDirectory => with(LOCATOR_VIRTUAL_DIRECTORY, Held::null()),
+    };
+    Ok(match (intent(question), question) {
+        (Some(intent), _) => with(LOCATOR_PATH, view.prepare(url, intent)?.into()),
+        (_, LOCATOR_STAT) => {
+            let (found, takes_writes) = view.stat(url)?;
+            let (reply, value) = opened(found);
+            (locator_reply { takes_writes, ..reply }, value)
+        }
+        (_, LOCATOR_LINK) => {
+            view.link(url)?.map_or(with(LOCATOR_NO, Held::null()), |link| with(LOCATOR_PATH, link.into()))
+        }
+        (_, LOCATOR_LIST) => with(LOCATOR_NAMES, Held::list(view.read_directory(url)?)),
+        (_, LOCATOR_TARGET) => with(LOCATOR_PATH, view.target_of(url)?.into()),
+        (_, LOCATOR_WRITABLE) => {
+            with(if view.check_writable(url).is_ok() { LOCATOR_YES } else { LOCATOR_NO }, Held::null())
+        }
+        _ => opened(view.open(url)?),
+    })
+}
+
 extern "C" fn answer<L: StreamListener>(
     question: locator_question,
     url: *const c_char,
     out: *mut Zval,
 ) -> locator_reply {
-    use locator_answer::*;
     // SAFETY: the shim passes a C string and a zval to write to, which last for the call.
     let (url, out) = unsafe { (CStr::from_ptr(url).to_bytes(), &mut *out) };
-    let reply = |answer, Shown { is_link, is_own, is_writable }| locator_reply { answer, is_link, is_own, is_writable };
-    let plain = |answer| reply(answer, Shown::default());
-    let opened = |(opened, shown)| match opened {
-        Opened::Path(path) => (reply(LOCATOR_PATH, shown), path.into()),
-        Opened::VirtualDirectory => (reply(LOCATOR_VIRTUAL_DIRECTORY, shown), Held::null()),
-    };
-    let failed = |cause: &dyn Display| (plain(LOCATOR_FAILED), cause.to_string().into());
+    let failed = locator_reply { answer: locator_answer::LOCATOR_FAILED, takes_writes: false };
     let ask = || {
-        let result = L::with_view(url, |view| match (intent(question), question) {
-            (Some(intent), _) => Ok(view
-                .prepare(url, intent)
-                .map_or_else(|refusal| failed(&refusal), |path| (plain(LOCATOR_PATH), path.into()))),
-            (_, locator_question::LOCATOR_STAT) => view.stat(url).map(opened),
-            (_, locator_question::LOCATOR_LIST) => {
-                view.read_directory(url).map(|names| (plain(LOCATOR_NAMES), Held::list(names)))
-            }
-            _ => view.open(url).map(|found| opened((found, Shown::default()))),
-        });
-        let (reply, value) = result.unwrap_or_else(|error| failed(&error));
+        let result = L::with_view(url, |view| Ok(reply(view, question, url))).unwrap_or_else(|error| Err(error.into()));
+        let (reply, value) = result.unwrap_or_else(|refusal| (failed, refusal.to_string().into()));
         value.store(out);
         reply
     };
-    contain(ask).unwrap_or(plain(LOCATOR_FAILED))
+    contain(ask).unwrap_or(failed)
 }

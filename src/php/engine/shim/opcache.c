@@ -92,9 +92,30 @@ void locator_opcache_forget(zend_string *path)
     zval arguments[2], answer;
     ZVAL_STR(&arguments[0], path);
     ZVAL_TRUE(&arguments[1]);
-    if (locator_opcache_has_script(path)) {
+    if (locator_has_opcache()) {
         call(invalidate, arguments, 2, &answer);
     }
+}
+
+void locator_opcache_forget_below(const zend_string *directory)
+{
+    zval with_scripts, status;
+    ZVAL_TRUE(&with_scripts);
+    ZVAL_FALSE(&status);
+    if (locator_has_opcache()) {
+        call(get_status, &with_scripts, 1, &status);
+    }
+    const zval *scripts = Z_TYPE(status) == IS_ARRAY ? zend_hash_str_find(Z_ARR(status), ZEND_STRL("scripts")) : NULL;
+    size_t length = ZSTR_LEN(directory);
+    zend_string *file;
+    if (scripts && Z_TYPE_P(scripts) == IS_ARRAY) {
+        ZEND_HASH_FOREACH_STR_KEY(Z_ARR_P(scripts), file) {
+            if (file && strncmp(ZSTR_VAL(file), ZSTR_VAL(directory), length) == 0 && ZSTR_VAL(file)[length] == '/') {
+                locator_opcache_forget(file);
+            }
+        } ZEND_HASH_FOREACH_END();
+    }
+    locator_release(&status);
 }
 
 void locator_opcache_shutdown(void)

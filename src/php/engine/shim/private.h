@@ -24,8 +24,10 @@ extern PER_THREAD locator_opcache_settings locator_settings;
 bool locator_has_opcache(void);
 /* Whether nothing stands between an include and OPcache. */
 bool locator_is_opcache_in_front(void);
-/* Makes OPcache forget a script, if it has it. */
+/* Makes OPcache forget a file. If it is gone, this must be the real name that it had. */
 void locator_opcache_forget(zend_string *path);
+/* The same for each file below the directory with this real name. */
+void locator_opcache_forget_below(const zend_string *directory);
 
 static zend_always_inline bool locator_is_on(const zend_ini_entry *setting)
 {
@@ -55,6 +57,18 @@ static zend_always_inline bool locator_is_linked_spelling(uint16_t spelling)
 /* ---- streams.c ---- */
 
 bool locator_is_our_url(const char *url);
+/* Sets `out`, which the caller then frees. May bail out. */
+locator_reply locator_ask(locator_question question, const char *url, zval *out);
+
+/* ---- open_files.c ---- */
+
+/* Gives the stream of a real file what it would lose by being handed out through our wrapper. */
+void locator_watch_stream(php_stream *stream, zend_string *written);
+
+/* ---- access.c ---- */
+
+/* Answers a stat() that is_readable(), is_writable() or is_executable() makes. False leaves it to the caller. */
+bool locator_answer_access(const char *url, php_stream_statbuf *buffer);
 
 /* ---- include.c ---- */
 

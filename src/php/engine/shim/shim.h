@@ -254,24 +254,33 @@ uint32_t locator_parse(const char *code, size_t length, zval *message);
 
 typedef enum {
     LOCATOR_OPEN, LOCATOR_STAT, LOCATOR_LIST,
+    /* The path of the link that the URL names, if it names one. */
+    LOCATOR_LINK,
+    /* The path that a write would go to, and whether a write would succeed. */
+    LOCATOR_TARGET, LOCATOR_WRITABLE,
     /* The core's intents, each of which is answered with a path to work on. */
     LOCATOR_REPLACE, LOCATOR_UPDATE, LOCATOR_UPDATE_EXISTING, LOCATOR_CREATE, LOCATOR_TOUCH, LOCATOR_CHANGE,
     LOCATOR_MAKE_DIRECTORY, LOCATOR_MAKE_DIRECTORIES, LOCATOR_REMOVE, LOCATOR_REMOVE_DIRECTORY,
     LOCATOR_MOVE_AWAY, LOCATOR_MOVE_FILE_HERE, LOCATOR_MOVE_DIRECTORY_HERE,
 } locator_question;
-/* With the cause of a failure, a path, nothing, or a list of names. */
-typedef enum { LOCATOR_FAILED, LOCATOR_PATH, LOCATOR_VIRTUAL_DIRECTORY, LOCATOR_NAMES } locator_answer;
+/* The first three come with the cause of the failure, a path, and a list of names. */
+typedef enum { LOCATOR_FAILED, LOCATOR_PATH, LOCATOR_NAMES, LOCATOR_VIRTUAL_DIRECTORY, LOCATOR_YES, LOCATOR_NO } locator_answer;
 typedef struct {
     locator_answer answer;
-    /* For LOCATOR_STAT, as the core's `Shown`. */
-    bool is_link, is_own, is_writable;
+    /* For LOCATOR_STAT: whether a writable root covers the URL. */
+    bool takes_writes;
 } locator_reply;
 
 void locator_streams_startup(locator_reply (*answer)(locator_question question, const char *url, zval *out));
-/* In front of file_put_contents(). False if the call has failed already. May bail out. */
-bool locator_redirect_locked_write(zend_execute_data *call, zval *result);
+/* Stands in for file_put_contents(), whose own handler is `original`. May bail out. */
+void locator_put_contents(zif_handler original, zend_execute_data *call, zval *result);
 bool locator_scheme_is_taken(const char *scheme, size_t length);
 /* For this request only. */
 void locator_register_scheme(const char *scheme, size_t length);
+
+/* ---- access.c ---- */
+
+void locator_access_startup(bool is_late);
+void locator_access_shutdown(void);
 
 #endif

@@ -17,7 +17,7 @@ void locator_streams_startup(locator_reply (*answer)(locator_question question, 
     answer_of = answer;
 }
 
-static locator_reply ask(locator_question question, const char *url, zval *out)
+locator_reply locator_ask(locator_question question, const char *url, zval *out)
 {
     ZVAL_NULL(out);
     locator_reply reply = answer_of(question, url, out);
@@ -30,12 +30,24 @@ static const char *cause_in(const zval *result, const char *otherwise)
     return Z_TYPE_P(result) == IS_STRING ? Z_STRVAL_P(result) : otherwise;
 }
 
-/* opcache_invalidate() does not take our URLs, so a program that writes a script by one could not call it. */
-static void before_change(const zval *path)
+/* The name under which OPcache would have a file, or what is below a directory. It need not exist. */
+static zend_string *real_name(const zval *path)
 {
+    char real[MAXPATHLEN];
+    return expand_filepath(Z_STRVAL_P(path), real) ? zend_string_init(real, strlen(real), false) : zend_string_copy(Z_STR_P(path));
+}
+
+/*
+ * opcache_invalidate() does not take our URLs, so a program that writes a script by one could not call it. OPcache is
+ * told after the change: told before, it could compile the old text again in between.
+ */
+static void after_change(zend_string *real)
+{
+    int cause = errno;
     php_clear_stat_cache(false, NULL, 0);
-    locator_opcache_forget(Z_STR_P(path));
+    locator_opcache_forget(real);
     locator_resume_bailout();
+    errno = cause;
 }
 
 /* As php_stream_parse_fopen_modes(). */
@@ -60,15 +72,19 @@ static php_stream *open_file(php_stream_wrapper *wrapper, const char *url, const
     if (question == LOCATOR_OPEN && mode[0] != 'r') {
         LOCATOR_CANNOT_OPEN(wrapper, context, options, "the mode is not one of fopen()'s");
         return NULL;
-    } else if (ask(question, url, &result).answer == LOCATOR_PATH) {
+    } else if (locator_ask(question, url, &result).answer == LOCATOR_PATH) {
         int passed = options & (STREAM_OPEN_FOR_INCLUDE | STREAM_USE_BLOCKING_PIPE);
-        if (question != LOCATOR_OPEN) {
-            before_change(&result);
-        }
+        zend_string *written = question == LOCATOR_OPEN ? NULL : real_name(&result);
         errno = 0;
         stream = php_stream_open_wrapper_ex(Z_STRVAL(result), mode, passed, opened_path, context);
         if (!stream) {
             LOCATOR_CANNOT_OPEN(wrapper, context, options, errno ? strerror(errno) : "it is not a readable file");
+        } else if (!(options & STREAM_OPEN_FOR_INCLUDE)) {
+            locator_watch_stream(stream, written);
+        }
+        if (written) {
+            after_change(written);
+            zend_string_release(written);
         }
     } else {
         LOCATOR_CANNOT_OPEN(wrapper, context, options, cause_in(&result, "it is a directory"));
@@ -77,25 +93,58 @@ static php_stream *open_file(php_stream_wrapper *wrapper, const char *url, const
     return stream;
 }
 
+/* The source of the running copy(), if that is asking about its destination. See php_copy_file_ctx(). */
+static const char *source_of_copy(int flags)
+{
+    const zend_execute_data *call = EG(current_execute_data);
+    const zend_function *function = call ? call->func : NULL;
+    bool is_copy = flags == PHP_STREAM_URL_STAT_QUIET && function && function->type == ZEND_INTERNAL_FUNCTION
+        && !function->common.scope && function->common.function_name
+        && zend_string_equals_literal(function->common.function_name, "copy");
+    return is_copy && Z_TYPE_P(ZEND_CALL_ARG(call, 1)) == IS_STRING ? Z_STRVAL_P(ZEND_CALL_ARG(call, 1)) : NULL;
+}
+
+/* Whether writes to both URLs go to one file. */
+static bool have_one_target(const char *url, const char *other)
+{
+    zval paths[2];
+    if (!locator_is_our_url(other)) {
+        return false;
+    }
+    bool has_target = locator_ask(LOCATOR_TARGET, url, &paths[0]).answer == LOCATOR_PATH;
+    has_target &= locator_ask(LOCATOR_TARGET, other, &paths[1]).answer == LOCATOR_PATH;
+    bool is_same = has_target && zend_string_equals(Z_STR(paths[0]), Z_STR(paths[1]));
+    zval_ptr_dtor(&paths[0]);
+    zval_ptr_dtor(&paths[1]);
+    return is_same;
+}
+
 static int stat_url(php_stream_wrapper *wrapper, const char *url, int flags, php_stream_statbuf *buffer,
                     php_stream_context *context)
 {
+    if (locator_answer_access(url, buffer)) {
+        return 0;
+    }
+    /* copy() does nothing if its two files are one. So it must see the file that it would write, not a lower one. */
+    const char *source = source_of_copy(flags);
+    locator_question question = source && !have_one_target(url, source) ? LOCATOR_TARGET
+        : flags & PHP_STREAM_URL_STAT_LINK ? LOCATOR_LINK : LOCATOR_STAT;
     zval result;
+    locator_reply reply = locator_ask(question, url, &result);
+    if (reply.answer == LOCATOR_NO) {
+        reply = locator_ask(question = LOCATOR_STAT, url, &result);
+    }
     int status = -1;
-    locator_reply reply = ask(LOCATOR_STAT, url, &result);
     if (reply.answer == LOCATOR_VIRTUAL_DIRECTORY) {
-        *buffer = (php_stream_statbuf) {.sb = {.st_mode = S_IFDIR | 0555, .st_nlink = 1}};
+        *buffer = (php_stream_statbuf) {.sb = {.st_mode = S_IFDIR | 0755, .st_nlink = 1}};
         status = 0;
     } else if (reply.answer == LOCATOR_PATH) {
-        int passed = PHP_STREAM_URL_STAT_QUIET | (reply.is_link ? flags & PHP_STREAM_URL_STAT_LINK : 0);
-        status = php_stream_stat_path_ex(Z_STRVAL(result), passed, buffer, context);
+        /* The core has held the link's directory against open_basedir. PHP would check where the link leads. */
+        status = question == LOCATOR_LINK ? VCWD_LSTAT(Z_STRVAL(result), &buffer->sb)
+            : php_stream_stat_path_ex(Z_STRVAL(result), PHP_STREAM_URL_STAT_QUIET, buffer, context);
     }
-    /* is_writable() goes by these. A lower file is shown as its copy would be. */
-    if (status == 0 && !reply.is_writable) {
+    if (status == 0 && question == LOCATOR_STAT && !reply.takes_writes) {
         buffer->sb.st_mode &= ~0222;
-    } else if (status == 0 && !reply.is_own) {
-        buffer->sb.st_mode |= 0200;
-        buffer->sb.st_uid = getuid();
     }
     zval_ptr_dtor(&result);
     return status;
@@ -136,7 +185,7 @@ static php_stream *open_directory(php_stream_wrapper *wrapper, const char *url, 
                                   zend_string **opened_path, php_stream_context *context STREAMS_DC)
 {
     zval result;
-    if (ask(LOCATOR_LIST, url, &result).answer == LOCATOR_NAMES) {
+    if (locator_ask(LOCATOR_LIST, url, &result).answer == LOCATOR_NAMES) {
         return php_stream_alloc(&directory_operations, Z_ARR(result), NULL, mode);
     }
     LOCATOR_CANNOT_OPEN(wrapper, context, options, cause_in(&result, "it cannot be listed"));
@@ -145,64 +194,78 @@ static php_stream *open_directory(php_stream_wrapper *wrapper, const char *url, 
     return NULL;
 }
 
-/* Sets `path`, which the caller then frees; or warns. */
-static bool prepare(locator_question question, const char *url, zval *path)
+/* What one of PHP's functions for plain files is about to work on. */
+typedef struct {
+    zval path;
+    zend_string *real;
+} change;
+
+/* Warns if the change is refused. Otherwise finish() must follow. */
+static bool prepare(locator_question question, const char *url, change *out)
 {
-    if (ask(question, url, path).answer == LOCATOR_PATH) {
-        before_change(path);
+    if (locator_ask(question, url, &out->path).answer == LOCATOR_PATH) {
+        out->real = real_name(&out->path);
         return true;
     }
-    const char *cause = cause_in(path, "it cannot be changed");
+    const char *cause = cause_in(&out->path, "it cannot be changed");
     LOCATOR_WARN_OF(url, "%c%s", toupper((unsigned char) cause[0]), cause + 1);
-    zval_ptr_dtor(path);
+    zval_ptr_dtor(&out->path);
     return false;
 }
 
-static int done(int is_done, zval *path)
+static int finish(change *made, int is_done)
 {
-    zval_ptr_dtor(path);
+    after_change(made->real);
+    zend_string_release(made->real);
+    zval_ptr_dtor(&made->path);
     return is_done;
 }
 
 static int remove_file(php_stream_wrapper *wrapper, const char *url, int options, php_stream_context *context)
 {
-    zval path;
-    return prepare(LOCATOR_REMOVE, url, &path) && done(plain->wops->unlink(plain, Z_STRVAL(path), options, context), &path);
+    change file;
+    return prepare(LOCATOR_REMOVE, url, &file) && finish(&file, plain->wops->unlink(plain, Z_STRVAL(file.path), options, context));
 }
 
 static int remove_directory(php_stream_wrapper *wrapper, const char *url, int options, php_stream_context *context)
 {
-    zval path;
-    return prepare(LOCATOR_REMOVE_DIRECTORY, url, &path)
-        && done(plain->wops->stream_rmdir(plain, Z_STRVAL(path), options, context), &path);
+    change directory;
+    return prepare(LOCATOR_REMOVE_DIRECTORY, url, &directory)
+        && finish(&directory, plain->wops->stream_rmdir(plain, Z_STRVAL(directory.path), options, context));
 }
 
 /* The two URLs may be of different schemes, and so of different locators. */
 static int move(php_stream_wrapper *wrapper, const char *url, const char *new_url, int options, php_stream_context *context)
 {
-    zval from, to;
+    change from, to;
     zend_stat_t status;
     if (!prepare(LOCATOR_MOVE_AWAY, url, &from)) {
         return false;
     }
-    bool is_directory = VCWD_LSTAT(Z_STRVAL(from), &status) == 0 && S_ISDIR(status.st_mode);
-    bool is_moved = prepare(is_directory ? LOCATOR_MOVE_DIRECTORY_HERE : LOCATOR_MOVE_FILE_HERE, new_url, &to)
-        && done(plain->wops->rename(plain, Z_STRVAL(from), Z_STRVAL(to), options, context), &to);
-    return done(is_moved, &from);
+    bool is_directory = VCWD_LSTAT(Z_STRVAL(from.path), &status) == 0 && S_ISDIR(status.st_mode);
+    if (!prepare(is_directory ? LOCATOR_MOVE_DIRECTORY_HERE : LOCATOR_MOVE_FILE_HERE, new_url, &to)) {
+        return finish(&from, false);
+    }
+    bool is_moved = plain->wops->rename(plain, Z_STRVAL(from.path), Z_STRVAL(to.path), options, context);
+    if (is_moved && is_directory) {
+        locator_opcache_forget_below(from.real);
+        locator_opcache_forget_below(to.real);
+    }
+    return finish(&from, finish(&to, is_moved));
 }
 
 static int make_directory(php_stream_wrapper *wrapper, const char *url, int mode, int options, php_stream_context *context)
 {
-    zval path;
-    return prepare(options & PHP_STREAM_MKDIR_RECURSIVE ? LOCATOR_MAKE_DIRECTORIES : LOCATOR_MAKE_DIRECTORY, url, &path)
-        && done(plain->wops->stream_mkdir(plain, Z_STRVAL(path), mode, options, context), &path);
+    change directory;
+    return prepare(options & PHP_STREAM_MKDIR_RECURSIVE ? LOCATOR_MAKE_DIRECTORIES : LOCATOR_MAKE_DIRECTORY, url, &directory)
+        && finish(&directory, plain->wops->stream_mkdir(plain, Z_STRVAL(directory.path), mode, options, context));
 }
 
-static int change(php_stream_wrapper *wrapper, const char *url, int option, void *value, php_stream_context *context)
+static int set_metadata(php_stream_wrapper *wrapper, const char *url, int option, void *value, php_stream_context *context)
 {
-    zval path;
-    return prepare(option == PHP_STREAM_META_TOUCH ? LOCATOR_TOUCH : LOCATOR_CHANGE, url, &path)
-        && done(plain->wops->stream_metadata(plain, Z_STRVAL(path), option, value, context), &path);
+    change file;
+    return prepare(option == PHP_STREAM_META_TOUCH ? LOCATOR_TOUCH : LOCATOR_CHANGE, url, &file)
+        && finish(&file, plain->wops->stream_metadata(plain, Z_STRVAL(file.path), option, value, context));
 }
 
 static const php_stream_wrapper_ops wrapper_operations = {
@@ -214,31 +277,46 @@ static const php_stream_wrapper_ops wrapper_operations = {
     .rename = move,
     .stream_mkdir = make_directory,
     .stream_rmdir = remove_directory,
-    .stream_metadata = change,
+    .stream_metadata = set_metadata,
 };
 
 static php_stream_wrapper wrapper = {.wops = &wrapper_operations};
 
+/* As php_stream_locate_url_wrapper(), which may warn. */
 bool locator_is_our_url(const char *url)
 {
-    const char *end = FG(stream_wrappers) ? strstr(url, "://") : NULL;
-    return end && zend_hash_str_find_ptr(FG(stream_wrappers), url, end - url) == &wrapper;
+    HashTable *wrappers = FG(stream_wrappers);
+    const char *end = wrappers ? strstr(url, "://") : NULL;
+    const php_stream_wrapper *exact = end ? zend_hash_str_find_ptr(wrappers, url, end - url) : NULL;
+    return end && (exact ? exact : zend_hash_str_find_ptr_lc(wrappers, url, end - url)) == &wrapper;
 }
 
 /* PHP refuses LOCK_EX for any URL before it asks the wrapper, so it gets the real path instead. */
-bool locator_redirect_locked_write(zend_execute_data *call, zval *result)
+void locator_put_contents(zif_handler original, zend_execute_data *call, zval *result)
 {
-    zval path, *url = ZEND_CALL_ARG(call, 1), *flags = ZEND_CALL_ARG(call, 3);
-    if (ZEND_CALL_NUM_ARGS(call) < 3 || Z_TYPE_P(flags) != IS_LONG || (Z_LVAL_P(flags) & (PUT_APPEND | PUT_LOCK)) != PUT_LOCK
-        || Z_TYPE_P(url) != IS_STRING || strlen(Z_STRVAL_P(url)) != Z_STRLEN_P(url) || !locator_is_our_url(Z_STRVAL_P(url))) {
-        return true;
-    } else if (!prepare(LOCATOR_REPLACE, Z_STRVAL_P(url), &path)) {
-        ZVAL_FALSE(result);
-        return false;
+    zend_string *url = NULL;
+    zend_long flags = 0;
+    if (FG(stream_wrappers) && ZEND_CALL_NUM_ARGS(call) >= 3) {
+        /* These are the function's own rules. They convert the name in place, and so does this with the flags. */
+        zval *data, *context;
+        if (zend_parse_parameters(ZEND_CALL_NUM_ARGS(call), "Pz|lr!", &url, &data, &flags, &context) == FAILURE) {
+            return;
+        }
+        zval_ptr_dtor(ZEND_CALL_ARG(call, 3));
+        ZVAL_LONG(ZEND_CALL_ARG(call, 3), flags);
     }
-    zval_ptr_dtor(url);
-    ZVAL_COPY_VALUE(url, &path);
-    return true;
+    change file;
+    if ((flags & (PUT_APPEND | PUT_LOCK)) != PUT_LOCK || !locator_is_our_url(ZSTR_VAL(url))) {
+        original(call, result);
+    } else if (prepare(LOCATOR_UPDATE, ZSTR_VAL(url), &file)) {
+        zval given = *ZEND_CALL_ARG(call, 1);
+        ZVAL_COPY(ZEND_CALL_ARG(call, 1), &file.path);
+        zval_ptr_dtor(&given);
+        original(call, result);
+        finish(&file, true);
+    } else {
+        ZVAL_FALSE(result);
+    }
 }
 
 /* PHP prefers a wrapper of the exact spelling, and falls back on the lower-case one. */
