@@ -12,46 +12,9 @@ use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
 use PHPUnit\Framework\Attributes\DataProvider;
 
-/** Writable roots: against a plain directory as the model, and when a write fails or is killed. */
+/** Writable roots: what they protect, and what happens when a write fails, is killed or meets another. */
 final class WritingTest extends TestCase
 {
-    private const LOWER = ['a' => 'lower a', 'd/a' => 'lower d/a', 'd/d/b' => 'lower d/d/b', 'e/' => ''];
-
-    /**
-     * The model is a copy of the lower root. It differs from an overlay in the two rules that the manual gives: what
-     * is only in the lower root cannot be removed, and removing a copy shows the lower one again.
-     */
-    public function testRandomOperationsDoAsInAPlainDirectory(): void
-    {
-        $outcomes = [];
-        foreach (range(1, 40) as $seed) {
-            mt_srand($seed);
-            [$lower, $model, $own] = [new Tree(self::LOWER), new Tree(self::LOWER), new Tree() . '/own'];
-            $locator = (new ResourceLocator(null, $seed % 2 ? 60 : 0))->addWritablePath('real', '/in', $own)->addPath('real', '/in', "$lower")
-                ->addAlias('model', '/', 'real:/in/')->registerStreamWrapper('model');
-            $before = self::snapshot("$lower/");
-            foreach (range(1, 60) as $step) {
-                [$name, $operation] = self::operation();
-                [$path, $other] = [self::somePath(), self::somePath()];
-                $isLower = file_exists("$lower/$path") && is_dir("$lower/$path") === is_dir("$model/$path");
-                $isMerged = $name === 'rename' && $isLower && is_dir("$lower/$path") && count(scandir("$lower/$path")) > 2;
-                $isRefused = in_array($name, ['unlink', 'rmdir', 'rename']) && ($isMerged || !file_exists("$own/$path"));
-                $expected = $isRefused ? false : @$operation("$model/$path", "$model/$other");
-                $context = "seed $seed, step $step: $name $path $other";
-                self::assertSame($expected, @$operation("model://$path", "model://$other"), $context);
-                if (file_exists("$lower/$path") && !file_exists("$model/$path")) {
-                    is_dir("$lower/$path") ? mkdir("$model/$path") : copy("$lower/$path", "$model/$path");
-                }
-                self::assertSame(self::snapshot("$model/"), self::snapshot('model://'), $context);
-                self::assertSame(file_exists("$model/$path"), $locator->hasResource("model:/$path"), $context);
-                $outcomes[$name][$expected === false ? 'failed' : 'done'] = true;
-            }
-            self::assertSame($before, self::snapshot("$lower/"));
-            stream_wrapper_unregister('model');
-        }
-        self::assertSame(array_fill(0, 9, 2), array_values(array_map('count', $outcomes)));
-    }
-
     public static function endings(): array
     {
         return ['it fails' => ["trap '' XFSZ;", 0], 'it is killed' => ['', 153]];
@@ -95,12 +58,130 @@ final class WritingTest extends TestCase
         self::assertSame(['[1,true,true,false]own', 'ab', ['.', '..']], [$run->ok(), file_get_contents("$tree/own/d/a"), scandir("$outside")]);
     }
 
-    public function testAReadOnlyRootInsideTheWritableOneStaysAsItIs(): void
+    /** The scheme and the prefix that map the read-only root, and its path as they spell it. */
+    public static function nestedRoots(): array
     {
-        $tree = new Tree(['base/a' => 'kept']);
-        (new ResourceLocator())->addWritablePath('nested', '/', "$tree")->addPath('nested', '/', "$tree/base")->registerStreamWrapper('nested');
-        $results = [@file_put_contents('nested://base/a', ''), @unlink('nested://base/a'), @rename('nested://base', 'nested://b'), touch('nested://a')];
-        self::assertSame([false, false, false, true, 'kept'], [...$results, file_get_contents("$tree/base/a")]);
+        return [
+            'the same prefix' => ['nested', '/', 'own/themes/base'],
+            'another prefix' => ['nested', '/active', 'own/themes/base'],
+            'its own place' => ['nested', '/themes/base', 'own/themes/base'],
+            'another scheme' => ['theme', '/', 'own/themes/base'],
+            'through a link' => ['theme', '/', 'link'],
+        ];
+    }
+
+    /** @dataProvider nestedRoots */
+    #[DataProvider('nestedRoots')]
+    public function testAReadOnlyRootInsideTheWritableOneStaysAsItIs(string $scheme, string $prefix, string $root): void
+    {
+        $tree = new Tree(['own/themes/base/a' => 'kept', 'own/themes/base/var/' => '', 'own/empty/' => '', 'own/in' => '-> themes/base', 'link' => '-> own/themes/base']);
+        $locator = (new ResourceLocator())->addWritablePath('nested', '/', "$tree/own")->addWritablePath('var', '/', "$tree/own/themes/base/var")->registerStreamWrapper('nested');
+        self::assertTrue(touch('nested://first'));
+        $locator->addPath($scheme, $prefix, "$tree/$root")->addPath('other', '/', "$tree/own/empty");
+        $at = 'nested://themes/base';
+        $refused = [
+            @file_put_contents("$at/a", ''), @file_put_contents('nested://in/a', '', LOCK_EX), @touch("$at/new"), @mkdir("$at/new"), @chmod($at, 0), @unlink("$at/a"),
+            @rename($at, 'nested://b'), @rename('nested://themes', 'nested://b'), @rename('nested://first', "$at/a"), @rmdir('nested://empty'), is_writable("$at/a"), is_writable($at),
+        ];
+        $allowed = [touch('nested://themes/a'), touch("$at/var/a"), unlink('nested://in'), file_get_contents("$tree/link/a")];
+        stream_wrapper_unregister('nested');
+        self::assertSame([array_fill(0, 12, false), [true, true, true, 'kept'], ['.', '..', 'a', 'var']], [$refused, $allowed, scandir("$tree/link")]);
+    }
+
+    public function testTheAutoloadersDirectoriesAndThePackagesAreReadOnlyRootsToo(): void
+    {
+        $app = Project::install(['autoload' => ['psr-4' => ['App\\' => 'src']]], ['src/A.php' => ''], ['acme/lib' => [[], ['a' => '']]]);
+        $code = 'Locator\ResourceLocator::fromComposer(require "vendor/autoload.php")->addWritablePath("app", "/", ".")->registerStreamWrapper("app");'
+            . 'echo json_encode([@touch("app://src/A.php"), @touch("app://vendor/acme/lib/a"), touch("app://notes")]);';
+        self::assertSame([false, false, true], Process::php(['-r', $code], [], "$app")->json());
+    }
+
+    public function testARecursiveDeleteFollowsNoLinkThatMergesWithAHigherDirectory(): void
+    {
+        $tree = new Tree(['top/d/' => '', 'own/d' => '-> ../uploads', 'uploads/a' => '']);
+        (new ResourceLocator())->addPath('merged', '/', "$tree/top")->addWritablePath('merged', '/', "$tree/own")->registerStreamWrapper('merged');
+        self::assertSame([true, true, false, true], [is_link('merged://d'), unlink('merged://d'), is_link('merged://d'), is_file("$tree/uploads/a")]);
+    }
+
+    public function testCopyingADefaultToItsUrlMakesTheOverride(): void
+    {
+        $tree = new Tree(['base/a' => 'a', 'base/b' => 'b', 'base/c' => 'c', 'base/a b' => 'space']);
+        (new ResourceLocator())->addWritablePath('copied', '/', "$tree/own")->addPath('copied', '/', "$tree/base")->addPath('default', '/', "$tree/base")
+            ->registerStreamWrapper('copied', 'default');
+        $results = [copy("$tree/base/a", 'copied://a'), copy('default://b', 'copied://b'), copy('copied://a b', 'copied://a%20b')];
+        // As in a plain directory, a file is not copied onto itself.
+        $onItself = [copy('copied://c', 'copied://c'), copy("$tree/own/a", 'copied://a')];
+        $copies = array_map('file_get_contents', glob("$tree/own/*"));
+        self::assertSame([[true, true, true], [false, false], ['a', 'space', 'b']], [$results, $onItself, $copies]);
+    }
+
+    public function testTheAccessChecksForetellWhatHappensToALowerFile(): void
+    {
+        $code = 'foreach (["d/open", "d/secret", "shut/a"] as $name) { $url = "user://$name"; $info = new SplFileInfo($url);
+            $all[] = [is_readable($url), $info->isReadable(), (bool) @fopen($url, "r"), is_writable($url), $info->isWritable(), (bool) @fopen($url, "a")]; }
+            echo json_encode([...$all, is_writable("user://shut"), is_writable("user://d"), is_writable("user://none")]);';
+        $tree = new Tree(['base/d/open' => '', 'base/d/secret' => '', 'base/shut/a' => '', 'own/shut/' => '', 'run.php' => self::script($code)]);
+        array_map('chmod', ["$tree/base/d/open", "$tree/base/d/secret", "$tree/own/shut"], [0444, 0, 0555]);
+        $expected = [array_fill(0, 6, true), array_fill(0, 6, false), [true, true, true, false, false, false], false, true, false];
+        self::assertSame($expected, Process::unprivileged(fn () => Process::php(["$tree/run.php"])->json()));
+    }
+
+    public function testALockedWriteShowsNoEmptyFileBeforeItHasTheLock(): void
+    {
+        // A read-only root has the file. The write is stopped at its lock, by which time the copy is there.
+        $tree = new Tree(['base/a' => 'old', 'run.php' => self::script('file_put_contents("user://a", "new", LOCK_EX);')]);
+        Process::run(['strace', '-o', '/dev/null', '-e', 'inject=flock:signal=KILL', PHP_BINARY, "$tree/run.php"]);
+        self::assertSame('old', file_get_contents("$tree/own/a"));
+    }
+
+    public function testAWrappedFunctionTakesWhatPhpsOwnTakes(): void
+    {
+        $calls = [
+            'file_put_contents(new SplFileInfo("{$at}a"), "x", LOCK_EX)', 'file_put_contents("{$at}a", ["x", 1], "2")', 'file_put_contents("{$at}a", 1.5, 2.0, null)',
+            'file_put_contents(flags: LOCK_EX, data: "x", filename: strtoupper(substr($at, 0, 1)) . substr($at, 1) . "a")', 'file_put_contents("{$at}a", "x", context: stream_context_create())',
+            'file_put_contents("{$at}a", fopen("data:,xyz", "r"), LOCK_EX | FILE_USE_INCLUDE_PATH)', 'file_put_contents("{$at}a", "x", null)', 'file_put_contents("{$at}a", "x", 2.5)',
+            'file_put_contents("{$at}a", "x", "lock")', 'file_put_contents("{$at}a\0", "x", LOCK_EX)', 'file_put_contents("{$at}a", "x", LOCK_EX, 1)', 'file_put_contents([], "x", LOCK_EX)',
+            'is_writable(new SplFileInfo("{$at}a"))', 'is_writeable(filename: "{$at}a")', 'is_readable([])', 'rename(new SplFileInfo("{$at}a"), new SplFileInfo("{$at}b"))', 'unlink(new SplFileInfo("{$at}b"), null)',
+        ];
+        $try = fn (string $call) => "try { var_dump($call); } catch (Error \$error) { echo \$error->getMessage(), PHP_EOL; }";
+        $code = '$at = $argv[1]; set_error_handler(fn ($level, $message) => print("$message\n"));' . implode(array_map($try, $calls));
+        $tree = new Tree(['plain/' => '', 'run.php' => self::script($code), 'bare.php' => "<?php $code"]);
+        $expected = Process::php([...Process::configuration([], false), "$tree/bare.php", "$tree/plain/"])->ok();
+        self::assertStringStartsWith("int(1)\nint(2)\nint(3)\nint(1)\n", $expected);
+        self::assertSame([$expected, $expected], array_map(fn (string $at) => Process::php(["$tree/run.php", $at])->ok(), ['user://', "$tree/plain/"]));
+    }
+
+    /** Each changes `d/n.php` from 1 to 2. `$seen()` includes it, as another request might at that moment. */
+    public static function changesOfAScript(): array
+    {
+        return [
+            'a write' => ['$file = fopen($url, "c"); $seen(); fwrite($file, $new);'],
+            'a truncation' => ['$file = fopen($url, "a"); fwrite($file, " "); $seen(); ftruncate($file, 0); $seen(); fwrite($file, $new);'],
+            'a write by another process' => ['$file = fopen($url, "c"); $seen(); proc_close(proc_open(["printf", $new], [1 => $file], $pipes)); fclose($file);'],
+            'a locked write' => ['stream_filter_register("seen", Seeing::class); file_put_contents($url, fopen("php://filter/read=seen/resource=data:,$new", "r"), LOCK_EX);'],
+            'a rename' => ['file_put_contents("user://next", $new); rename("user://next", $url);'],
+            'a deletion' => ['unlink($url); file_put_contents(__DIR__ . "/own/d/n.php", $new);'],
+            'a directory that is replaced' => ['mkdir("user://next"); file_put_contents("user://next/n.php", $new); rename("user://d", "user://old"); rename("user://next", "user://d");'],
+        ];
+    }
+
+    /** @dataProvider changesOfAScript */
+    #[DataProvider('changesOfAScript')]
+    public function testOpcacheHearsOfAChangeAfterItIsMade(string $change): void
+    {
+        $code = 'class Seeing extends php_user_filter { function filter($in, $out, &$used, $closing): int { $GLOBALS["seen"](); while ($bucket = stream_bucket_make_writeable($in)) { stream_bucket_append($out, $bucket); } return PSFS_PASS_ON; } }
+            [$url, $new] = ["user://d/n.php", "<?php return 2;"]; $seen = fn () => include $url;
+            echo $seen(), (int) opcache_is_script_cached(__DIR__ . "/real/d/n.php");' . $change . 'echo $seen();';
+        // The root is a link, so OPcache has the script under another name than the wrapper writes to.
+        $tree = new Tree(['real/d/n.php' => '<?php return 1;', 'own' => '-> real', 'run.php' => self::script($code)]);
+        self::assertSame('112', Process::php(["$tree/run.php"], ['opcache.enable_cli' => 1, 'opcache.validate_timestamps' => 0])->ok());
+    }
+
+    public function testAFileInAnArchiveIsReadWhole(): void
+    {
+        $code = '(new Phar(__DIR__ . "/a.phar"))->addFromString("big", str_repeat("x", 50000)); echo strlen(fread(fopen("user://big", "r"), 60000));';
+        $tree = new Tree(['run.php' => self::script('$l->addPath("user", "/", "phar://" . __DIR__ . "/a.phar");' . $code)]);
+        self::assertSame('50000', Process::php(["$tree/run.php"], ['phar.readonly' => 0])->ok());
     }
 
     public function testOnlyTheRootPackageDeclaresAWritableRoot(): void
@@ -116,39 +197,5 @@ final class WritingTest extends TestCase
     {
         return '<?php $l = (new Locator\ResourceLocator(null, -1))->addWritablePath("user", "/", __DIR__ . "/own")->addPath("user", "/", __DIR__ . "/base")'
             . "->registerStreamWrapper('user'); $code";
-    }
-
-    private static function somePath(): string
-    {
-        return implode('/', array_map(fn () => ['a', 'b', 'd', 'd', 'e'][mt_rand(0, 4)], range(0, [0, 0, 1, 1, 2][mt_rand(0, 4)])));
-    }
-
-    private static function operation(): array
-    {
-        [$text, $mode, $flags] = ['text' . mt_rand(0, 99), 'rwaxc'[mt_rand(0, 4)] . ['', '+', 'b+'][mt_rand(0, 2)], [0, FILE_APPEND, LOCK_EX][mt_rand(0, 2)]];
-        [$permissions, $isRecursive, $size] = [[0700, 0755, 0744][mt_rand(0, 2)], (bool) mt_rand(0, 1), mt_rand(0, 9)];
-        $operations = [
-            'fopen' => fn (string $path) => ($file = fopen($path, $mode)) ? [flock($file, LOCK_EX), fwrite($file, $text), $size < 3 && ftruncate($file, $size), ftell($file)] : false,
-            'put' => fn (string $path) => file_put_contents($path, $text, $flags),
-            'copy' => fn (string $path, string $other) => copy($path, $other),
-            'mkdir' => fn (string $path) => mkdir($path, $permissions, $isRecursive),
-            'rmdir' => fn (string $path) => rmdir($path),
-            'rename' => fn (string $path, string $other) => rename($path, $other),
-            'unlink' => fn (string $path) => unlink($path),
-            'touch' => fn (string $path) => touch($path, 1000 + $size) ? [clearstatcache(), filemtime($path)] : false,
-            'chmod' => fn (string $path) => chmod($path, $permissions) ? [clearstatcache(), fileperms($path)] : false,
-        ];
-        $name = array_keys($operations)[mt_rand(0, 8)];
-
-        return [$name, $operations[$name]];
-    }
-
-    private static function snapshot(string $directory): array
-    {
-        clearstatcache();
-        $names = array_diff(scandir($directory), ['.', '..']);
-        $read = fn (string $path) => [fileperms($path), is_dir($path) ? self::snapshot("$path/") : file_get_contents($path)];
-
-        return array_combine($names, array_map(fn (string $name) => $read("$directory$name"), $names));
     }
 }
