@@ -90,11 +90,11 @@ final class DocsTest extends TestCase
 
     public function testEveryFunctionThatWeReplaceIsInTheDeployersTable(): void
     {
-        $source = Process::run(['grep', '-rh', 'Hook::new', Process::ROOT . '/src'])->ok();
-        preg_match_all('~Hook::new\("(\w+)"\)~', $source, $hooks);
+        $source = Process::run(['grep', '-rhE', 'Hook::new|_OK, &php_', Process::ROOT . '/src'])->ok();
+        preg_match_all('~(?|Hook::new\("(\w+)"\)|\{"(\w+)", false)~', $source, $hooks);
         // That one is only called.
         $replaced = array_diff($hooks[1], ['spl_autoload_functions']);
-        self::assertContains('unlink', $replaced);
+        self::assertSame([], array_diff(['unlink', 'is_writable'], $replaced));
         self::assertContainsAll(preg_replace('~.+~', '`$0()`', $replaced), strstr(file_get_contents(Process::ROOT . '/docs/deploying.md'), '## What the extension replaces'));
     }
 
