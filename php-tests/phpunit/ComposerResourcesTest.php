@@ -97,6 +97,25 @@ final class ComposerResourcesTest extends TestCase
         self::assertThrows(PackageConfigException::class, "$app/composer.json, line 2", $locator->getMappings(...));
     }
 
+    public function testEveryKeyIsAcceptedOrNamed(): void
+    {
+        $accepted = ['one://' => 'one:/a', 'two:' => 'two:/a', 'three://x' => 'three:/x/a', 'FOUR:x/' => 'four:/x/a'];
+        $named = ['five:/x/*' => 'five:/x/a', 'six/x' => 'six:/x/a', ' seven' => 'seven:/acme/app/a', 'eight:/../x' => 'eight:/x/a', '/nine' => 'view:/nine/a'];
+        $reported = [...array_keys($named), 'my_views', 'classpath://'];
+        $app = Project::install(['extra' => ['locator' => array_fill_keys([...array_keys($accepted), ...$reported], 'store')]], ['store/a' => '']);
+        $locator = ResourceLocator::fromComposer(self::loader("$app/vendor"));
+        foreach ($accepted as $uri) {
+            self::assertSame("$app/store/a", $locator->findResource($uri));
+        }
+        foreach ($named as $key => $uri) {
+            self::assertThrows(PackageConfigException::class, ['acme/app', "entry \"$key\""], fn () => $locator->findResource($uri));
+        }
+        $check = Process::locator("$app", 'check');
+        preg_match_all('~extra\.locator entry "(.*?)"~', $check->out, $keys);
+        self::assertSame(1, $check->status);
+        self::assertEqualsCanonicalizing($reported, $keys[1]);
+    }
+
     public function testMetadataIsReadOnFirstNeedAndOnce(): void
     {
         $app = Project::install([], [], ['acme/blog' => self::BLOG]);

@@ -84,7 +84,10 @@ impl Resources {
             match (mount_point(key, &own_prefix), roots(fs, package, value)) {
                 (Ok(at), Ok(roots)) => self.add(at.scheme(), at.path(), roots),
                 (Ok(at), Err(cause)) => self.fail(Some(at.scheme()), Some(at.path()), blame(cause)),
-                (Err(cause), _) => self.fail(None, None, blame(cause)),
+                (Err(cause), _) => match intended_mount_point(key, &own_prefix) {
+                    Some((scheme, prefix)) => self.fail(scheme.as_deref(), Some(&prefix), blame(cause)),
+                    None => self.fail(None, None, blame(cause)),
+                },
             }
         }
     }
@@ -105,16 +108,36 @@ impl Resources {
     }
 }
 
-/// A key is a scheme, which the package's name then follows, or a full prefix.
+/// A key is a scheme, which the package's name then follows, or a full prefix with any number of slashes after its
+/// colon: `cache:` and `cache://` are `cache:/`.
 fn mount_point(key: &str, own_prefix: &[u8]) -> Result<Uri, String> {
-    let at = match key.contains(':') {
-        true => Uri::parse(key.as_bytes(), None),
-        false => uri::scheme(key.as_bytes()).map(|scheme| Uri::from_parts(&scheme, own_prefix, true)),
+    let at = match key.split_once(':') {
+        Some((scheme, path)) => uri::scheme(scheme.as_bytes())
+            .and_then(|_| Uri::parse(format!("{scheme}:/{}", path.trim_start_matches('/')).as_bytes(), None)),
+        None => uri::scheme(key.as_bytes()).map(|scheme| Uri::from_parts(&scheme, own_prefix, true)),
     };
     match at.map_err(|error| error.to_string())? {
         at if RESERVED.contains(&at.scheme()) => Err(format!("the scheme {} is reserved", quoted(at.scheme()))),
         at => Ok(at),
     }
+}
+
+/// Where the author of a malformed key will look for its files, so that those lookups can name the key: its scheme, if
+/// it has one, and as many segments as are legal. `view:/a/*` and `view/a` both give `view` and `/a`.
+///
+/// `None` if no lookup reaches the key, because its scheme is reserved or no URI can have it.
+fn intended_mount_point(key: &str, own_prefix: &[u8]) -> Option<(Option<Vec<u8>>, Vec<u8>)> {
+    let is_separator = |any: char| matches!(any, ':' | '/' | '\\');
+    let (name, path) = key.split_at(key.find(is_separator).unwrap_or(key.len()));
+    let scheme = match name.trim() {
+        "" => None,
+        name => Some(uri::scheme(name.as_bytes()).ok().filter(|scheme| !RESERVED.contains(&scheme.as_slice()))?),
+    };
+    let segments = path.trim_start_matches(is_separator).split(['/', '\\']).filter(|segment| *segment != ".");
+    let prefix: Vec<u8> = segments.map_while(|segment| uri::prefix(segment.as_bytes()).ok()).flatten().collect();
+    // A key that names neither a scheme nor a prefix must not fail every lookup of the project.
+    let is_own = path.is_empty() || (scheme.is_none() && prefix.is_empty());
+    Some((scheme, if is_own { own_prefix.to_vec() } else { prefix }))
 }
 
 /// Each with whether it is writable.
@@ -174,6 +197,36 @@ mod tests {
                 "{entry}"
             );
             assert!(!fails("view", "/acme") && !fails("composer", "/acme/blog"));
+        }
+    }
+
+    #[test]
+    fn a_prefix_may_have_any_number_of_slashes_after_its_colon() {
+        for (key, prefix) in [("c:", ""), ("c://", ""), ("C:///", ""), ("c://a", "/a"), ("c:a/b/", "/a/b")] {
+            let at = mount_point(key, b"/acme/blog").unwrap();
+            assert_eq!((at.scheme(), at.path()), (&b"c"[..], prefix.as_bytes()), "{key}");
+        }
+    }
+
+    #[test]
+    fn a_malformed_key_fails_the_lookups_that_it_was_meant_for() {
+        for (key, prefix) in [
+            ("view:/a/*", "/a"),
+            ("view:/a/../b", "/a"),
+            ("view:./a", "/a"),
+            ("view:/50%", ""),
+            ("view/a", "/a"),
+            ("view :/a", "/a"),
+            (r"view:\\a\\b", "/a/b"),
+            (" view", "/acme/blog"),
+            ("/a", "/a"),
+            ("://", "/acme/blog"),
+            ("", "/acme/blog"),
+        ] {
+            let resources = load(&format!(r#"{{"{key}": "a"}}"#)).unwrap();
+            assert!(resources.check(b"view", prefix.as_bytes()).is_err(), "{key}");
+            assert!(resources.check(b"view", b"/other").is_ok(), "{key}");
+            assert!(resources.check(b"composer", prefix.as_bytes()).is_ok(), "{key}");
         }
     }
 }
