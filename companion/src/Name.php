@@ -17,6 +17,12 @@ final class Name
         return preg_match('~^([a-z][a-z0-9+.-]*):~i', $name, $match) === 1 ? strtolower($match[1]) : null;
     }
 
+    /** Whether PHP's file functions hand the name to a stream wrapper. */
+    public static function isStreamUrl(string $name): bool
+    {
+        return in_array(strtolower((string) strstr($name, '://', true)), stream_get_wrappers(), true);
+    }
+
     /** A name without a scheme is a file's name, so nothing in it is decoded. Its `..` cannot leave the root. */
     public static function toUri(string $name, string $defaultScheme): string
     {
