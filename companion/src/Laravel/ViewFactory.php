@@ -8,6 +8,7 @@ use Closure;
 use Illuminate\Contracts\View\View;
 use Illuminate\View\Factory;
 use InvalidArgumentException;
+use Locator\Companion\Extension;
 use Locator\Companion\Name;
 use Locator\ResourceLocator;
 
@@ -69,6 +70,7 @@ final class ViewFactory extends Factory
     /** As in Laravel's finder, the better directory wins, and within it the better extension. */
     private function find(string $view): ?string
     {
+        Extension::assertLoadedFor("The view [$view]");
         $endings = array_map(static fn (string $ending): string => ".$ending", array_keys($this->getExtensions()));
         $hasEnding = array_filter($endings, static fn (string $ending): bool => str_ends_with($view, $ending)) !== [];
         $found = [];
