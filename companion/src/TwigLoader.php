@@ -43,18 +43,19 @@ final class TwigLoader implements LoaderInterface
 
     /**
      * The same in each release directory, and another for a new override: the winning path within the project, or else
-     * a hash of the template.
+     * a hash of the template. Each spelling of a name has the same key, so a warm-up serves them all.
      */
     public function getCacheKey(string $name): string
     {
         $this->rootPath ??= class_exists(InstalledVersions::class)
             ? (string) realpath(InstalledVersions::getRootPackage()['install_path'] ?? __FILE__)
             : '';
-        [$path, $root] = [$this->find($name), rtrim($this->rootPath, '/') . '/'];
+        [[$uri, $path], $root] = [$this->resolve($name), rtrim($this->rootPath, '/') . '/'];
+        $spelling = Name::scheme($uri) . preg_replace('~^[^:]*:/*|/+~', '/', rawurldecode($uri));
 
         return $root !== '/' && str_starts_with($path, $root)
             ? substr($path, strlen($root))
-            : $name . ':' . hash('xxh128', $this->getSourceContext($name)->getCode());
+            : $spelling . ':' . hash('xxh128', $this->getSourceContext($name)->getCode());
     }
 
     public function isFresh(string $name, int $time): bool
@@ -73,7 +74,24 @@ final class TwigLoader implements LoaderInterface
         return true;
     }
 
+    /**
+     * The file of a template, and then those that it overrides.
+     *
+     * @internal
+     * @return list<string>
+     */
+    public function variants(string $name): array
+    {
+        return $this->exists($name) ? [...$this->locator->findResourceVariants($this->resolve($name)[0])] : [];
+    }
+
     private function find(string $name): string
+    {
+        return $this->resolve($name)[1];
+    }
+
+    /** @return array{string, string} The URI that the name is read as, and its winning path. */
+    private function resolve(string $name): array
     {
         $cause = null;
         foreach ($this->readings($name) as $uri) {
@@ -84,7 +102,7 @@ final class TwigLoader implements LoaderInterface
                 continue;
             }
 
-            return is_file($path) ? $path : throw new LoaderError("Template \"$name\" is no file: $path.");
+            return is_file($path) ? [$uri, $path] : throw new LoaderError("Template \"$name\" is no file: $path.");
         }
 
         throw new LoaderError("Unable to find template \"$name\". {$cause?->getMessage()}", -1, null, $cause);
