@@ -1,0 +1,61 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Companion\Symfony;
+
+use Closure;
+use Generator;
+use Locator\Companion\Extension;
+use Locator\Companion\Inventory;
+use Locator\ResourceLocator;
+
+/**
+ * The Twig templates that URIs name. There are none where the extension is missing.
+ *
+ * @internal
+ */
+final class Templates
+{
+    /**
+     * @param Closure(): ResourceLocator $locator
+     * @param list<string>|null $schemes What templates may name besides `view`; null is all.
+     */
+    public function __construct(private readonly Closure $locator, private readonly ?array $schemes)
+    {
+    }
+
+    /** @return list<string> The winning `*.twig` files of the schemes that were mapped on purpose. */
+    public function files(): array
+    {
+        return array_values(array_unique($this->inventory()?->declared(['.twig']) ?? []));
+    }
+
+    /** @return array<string, array<string, list<string>>> Scheme => prefix => directories or URIs. */
+    public function mappings(): array
+    {
+        return $this->inventory()?->declaredMappings() ?? [];
+    }
+
+    /**
+     * Every name that may be a template, for a caller that passes over what does not compile.
+     *
+     * @return Generator<string>
+     */
+    public function names(): Generator
+    {
+        $inventory = $this->inventory();
+        if ($inventory !== null) {
+            // Like Symfony's own directory of templates, `view` holds nothing else, whatever a file's ending.
+            $files = $inventory->below('view:/', ['']) + $inventory->declared(['.twig']);
+            yield from array_keys($files + $inventory->inPackages(['.twig']));
+        }
+    }
+
+    private function inventory(): ?Inventory
+    {
+        $schemes = $this->schemes === null ? null : ['view', ...$this->schemes];
+
+        return Extension::isLoaded() ? new Inventory(($this->locator)(), $schemes) : null;
+    }
+}
