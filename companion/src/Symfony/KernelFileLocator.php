@@ -16,13 +16,13 @@ use Symfony\Component\HttpKernel\KernelInterface;
  * What the kernel imports its configuration with.
  *
  * The kernel makes that locator itself, by its class name, and offers a bundle no way to replace it. So in a process
- * that builds the container, this class takes that name.
+ * that builds the container or uses its `file_locator`, this class takes that name.
  *
  * @internal
  */
 final class KernelFileLocator extends FileLocator
 {
-    /** @var array{ResourceLocator, ContainerBuilder}|null For the next instance, which is the kernel's. */
+    /** @var array{ResourceLocator|null, ContainerBuilder}|null For the next instance, which is the kernel's. */
     private static ?array $next = null;
 
     private readonly ?ResourceLocator $locator;
@@ -38,9 +38,22 @@ final class KernelFileLocator extends FileLocator
         }
     }
 
-    public static function standIn(ResourceLocator $locator, ContainerBuilder $container): void
+    /**
+     * The factory of the `file_locator` service. It must not load Symfony's class, because the container may be built
+     * later in this process: by `debug:router` and its kin, or by another kernel.
+     */
+    public static function service(KernelInterface $kernel): FileLocator
     {
-        class_exists(SymfonysFileLocator::class, false) || class_alias(self::class, SymfonysFileLocator::class);
+        self::takeName();
+        self::$next = null;
+
+        return new SymfonysFileLocator($kernel);
+    }
+
+    /** @param ResourceLocator|null $locator Null where the extension is missing. */
+    public static function standIn(?ResourceLocator $locator, ContainerBuilder $container): void
+    {
+        self::takeName();
         self::$next = [$locator, $container];
         $container->fileExists($container->getParameter('kernel.project_dir') . '/composer.json');
     }
@@ -48,6 +61,7 @@ final class KernelFileLocator extends FileLocator
     /** @return string|list<string> */
     public function locate(string $name, ?string $currentPath = null, bool $first = true): string|array
     {
+        UriFileLocator::assertImportable($name);
         if (str_starts_with($name, '@')) {
             $path = $this->kernel->locateResource($name);
 
@@ -61,5 +75,10 @@ final class KernelFileLocator extends FileLocator
         }
 
         return $this->files->locate($name, $currentPath, $first);
+    }
+
+    private static function takeName(): void
+    {
+        class_exists(SymfonysFileLocator::class, false) || class_alias(self::class, SymfonysFileLocator::class);
     }
 }

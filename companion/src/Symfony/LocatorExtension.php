@@ -11,13 +11,14 @@ use Locator\ResourceLocator;
 use Psr\ResourceLocation\ResourceLocatorInterface;
 use Symfony\Component\Config\Definition\Builder\TreeBuilder;
 use Symfony\Component\Config\Definition\ConfigurationInterface;
+use Symfony\Component\DependencyInjection\Argument\ServiceClosureArgument;
 use Symfony\Component\DependencyInjection\ContainerBuilder;
-use Symfony\Component\DependencyInjection\Definition;
 use Symfony\Component\DependencyInjection\Extension\Extension;
 use Symfony\Component\DependencyInjection\Reference;
+use Twig\Loader\LoaderInterface;
 
 /**
- * The bundle's settings and services.
+ * The bundle's settings and services. They are the same without the extension, which a build stage may lack.
  *
  * @internal
  */
@@ -45,18 +46,29 @@ final class LocatorExtension extends Extension implements ConfigurationInterface
         $settings = $this->processConfiguration($this, $configs);
         $container->setParameter('locator.streams', $settings['streams']);
         $container->register(ResourceLocator::class, ResourceLocator::class)
-            ->setFactory([Project::class, 'locator'])->setArguments([$settings['streams']])->setPublic(true);
+            ->setFactory([Project::class, 'locator'])
+            ->setArguments([$settings['streams'], '%kernel.project_dir%'])->setPublic(true);
         $container->setAlias(ResourceLocatorInterface::class, ResourceLocator::class)->setPublic(true);
 
         $locator = new Reference(ResourceLocator::class);
-        $files = new Definition(SymfonyFileLocator::class, [$locator, 'config', '%kernel.cache_dir%/locator']);
-        $container->register(UriFileLocator::class)->setArguments([new Reference('file_locator'), $files]);
+        $container->register('locator.file_locator', SymfonyFileLocator::class)
+            ->setArguments([$locator, 'config', '%kernel.cache_dir%/locator']);
+        $container->register(UriFileLocator::class)
+            ->setArguments([new Reference('file_locator'), self::lazy('locator.file_locator')]);
 
         if (isset($container->getParameter('kernel.bundles')['TwigBundle'])) {
             $schemes = array_column($configs, 'twig_schemes') === [] ? null : $settings['twig_schemes'];
+            $container->register(TwigLoader::class)->setArguments([$locator, 'view', $schemes, '%kernel.project_dir%']);
+            $container->register(Templates::class)->setArguments([self::lazy(ResourceLocator::class), $schemes]);
             // After Symfony's own loader, so that no name which it knows changes its meaning.
-            $container->register(TwigLoader::class)->setArguments([$locator, 'view', $schemes, '%kernel.project_dir%'])
-                ->addTag('twig.loader', ['priority' => -10]);
+            $container->register('locator.twig_loader', LoaderInterface::class)
+                ->setFactory([MissingExtensionLoader::class, 'unlessLoaded'])
+                ->setArguments([self::lazy(TwigLoader::class)])->addTag('twig.loader', ['priority' => -10]);
         }
+    }
+
+    private static function lazy(string $id): ServiceClosureArgument
+    {
+        return new ServiceClosureArgument(new Reference($id));
     }
 }
