@@ -62,7 +62,7 @@ final class InstallTest extends TestCase
         self::assertRunsTheRealApplication("$work/root");
     }
 
-    public function testComposerRequiresTheCompanionFromItsArchiveAndFromItsBranch(): void
+    public function testComposerRequiresTheCompanionByEachCommandOfTheManual(): void
     {
         $work = self::withClone();
         $run = fn (string $command) => Process::run(['sh', '-c', $command], "$work/clone")->ok();
@@ -71,15 +71,33 @@ final class InstallTest extends TestCase
         $advice = $run('make -s companion-branch');
         self::assertSame("1\n", $run('git rev-list --count companion-release'));
         $run(str_replace('REPOSITORY', "$work/companion.git", strstr($advice, 'git push')));
+        $run("cp -r companion $work/checkout && cp LICENSE $work/checkout");
         Tree::remove("$work/clone");
 
-        foreach (['artifact' => "$work/dist", 'vcs' => "file://$work/companion.git"] as $type => $url) {
+        $urls = ['artifact' => "$work/dist", 'path' => "$work/checkout", 'vcs' => "file://$work/companion.git"];
+        $commands = self::installCommands();
+        self::assertEqualsCanonicalizing(array_keys($urls), array_keys($commands));
+        foreach ($urls as $type => $url) {
             $app = new Tree(['composer.json' => json_encode(['repositories' => [['type' => $type, 'url' => $url], ['packagist' => false]]])]);
-            Process::run(['env', '-u', 'PHPRC', '-u', 'PHP_INI_SCAN_DIR', 'composer', 'require', '-n', 'ext-locator/companion'], "$app")->ok();
-            self::assertSame(phpversion('locator'), json_decode(file_get_contents("$app/composer.lock"), true)['packages'][0]['version']);
+            Process::run(['env', '-u', 'PHPRC', '-u', 'PHP_INI_SCAN_DIR', 'sh', '-c', "$commands[$type] -n"], "$app")->ok();
+            self::assertSame($type === 'path' ? 'dev-main' : phpversion('locator'), json_decode(file_get_contents("$app/composer.lock"), true)['packages'][0]['version']);
             self::assertSame("$app/vendor/ext-locator/companion/LICENSE\n", Process::run(['vendor/bin/locator', 'find', 'composer:/ext-locator/companion/LICENSE'], "$app")->ok());
             self::assertStringContainsString('winner', Process::locator("$app", 'explain', 'Locator\Companion\Symfony\LocatorBundle')->ok());
         }
+    }
+
+    /** @return array<string, string> Each type of repository => the command that the paragraph which names it leads to. */
+    private static function installCommands(): array
+    {
+        [$manual, $commands] = [file_get_contents(Process::ROOT . '/docs/companion.md'), []];
+        preg_match_all('~((?:^.+\n)+)\n```sh\n(.+)\n```~m', $manual, $blocks, PREG_SET_ORDER);
+        foreach ($blocks as [, $paragraph, $command]) {
+            preg_match_all('~`(artifact|path|vcs)`~', $paragraph, $types);
+            $commands += array_fill_keys($types[1], $command);
+        }
+        self::assertCount(substr_count($manual, '```sh'), array_unique($commands));
+
+        return $commands;
     }
 
     /** A directory with `clone` in it, of the files as they are now, committed or not. */
