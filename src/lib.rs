@@ -1,34 +1,24 @@
 //! A resource locator and a native PSR-4 autoloader for PHP.
 //!
-//! Everything outside `php` is safe Rust that knows no PHP type; docs/architecture.md has the map.
+//! Each folder uses only those below it in this list. Everything outside `php` is safe Rust that knows no PHP type.
+//! docs/architecture.md follows a class and a URI through the code.
+//!
+//! - `php`: the bindings, with `engine` as the only unsafe code.
+//! - `tool`: the `locator` command and its verdicts.
+//! - `composer`: reading a Composer project.
+//! - `resource`: from a URI to a file.
+//! - `autoload`: from a class name to a declared class.
+//! - `syntax`: PHP source as tokens.
+//! - `support`: paths, the file system, the cache and errors.
 
 pub mod autoload;
-mod braces;
-pub mod cache;
-pub mod check;
-pub mod cli;
 pub mod composer;
-pub mod conflicts;
-pub mod diagnosis;
-pub mod doctor;
-pub mod error;
-mod escape;
-pub mod fs;
-pub mod http;
-pub mod load;
-pub mod locator;
-pub mod mirror;
-pub mod packages;
-pub mod path;
 // The bindings need PHP's symbols, which a test binary lacks; php-tests/ covers them.
 #[cfg(all(feature = "php", not(test)))]
 mod php;
-mod prefix;
-pub mod preload;
-pub mod runtime;
-pub mod settings;
-pub mod source;
-mod text;
-pub mod uri;
+pub mod resource;
+pub mod support;
+pub mod syntax;
+pub mod tool;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

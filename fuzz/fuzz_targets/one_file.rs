@@ -1,6 +1,6 @@
 //! A file system on which every path is the same file.
 
-use locator::fs::{FileSystem, FsError, Kind, Stat};
+use locator::support::fs::{FileSystem, FsError, Kind, Stat};
 
 pub struct OneFile<'a>(pub &'a [u8]);
 

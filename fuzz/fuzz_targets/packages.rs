@@ -3,7 +3,7 @@
 
 mod one_file;
 
-use locator::packages::PackageMap;
+use locator::resource::packages::PackageMap;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let fs = one_file::OneFile(b"");

@@ -3,7 +3,7 @@
 
 use locator::autoload::name;
 use locator::composer::StaticMap;
-use locator::source::{Effects, Outline, evaluate, outline_with_fingerprint};
+use locator::syntax::{Effects, Outline, evaluate, outline_with_fingerprint};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for class in Outline::of(input).classes {

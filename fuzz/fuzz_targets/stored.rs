@@ -3,8 +3,8 @@
 
 mod one_file;
 
-use locator::mirror::Mirror;
-use locator::preload::Tally;
+use locator::resource::mirror::Mirror;
+use locator::tool::preload::Tally;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // As it is, and as the body of a line with the right checksum, which chance would never find.
@@ -18,5 +18,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     Mirror::open(&one_file::OneFile(input), b"/m").ok();
     let mirror = Mirror::open(&one_file::OneFile(b"locator-mirror 1\n"), b"/m").unwrap();
     let variants = mirror.variants(&one_file::OneFile(input), b"v:/a").unwrap();
-    assert!(variants.iter().all(locator::path::is_local));
+    assert!(variants.iter().all(locator::support::path::is_local));
 });

@@ -3,10 +3,11 @@
 
 mod one_file;
 
-use locator::cache::{Disk, Memory};
-use locator::locator::{Host, Locator, Opened};
-use locator::packages::Settings;
-use locator::{path, uri};
+use locator::support::cache::{Disk, Memory};
+use locator::resource::locator::{Host, Locator, Opened};
+use locator::resource::packages::Settings;
+use locator::support::path;
+use locator::resource::uri;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let fs = one_file::OneFile(b"");

@@ -1,9 +1,9 @@
 //! What the logger is told about an attempt to load a class.
 
 use super::{Candidate, Origin};
-use crate::error::{listed, quoted, shown};
-use crate::fs::FileSystem;
-use crate::path;
+use crate::support::error::{listed, quoted, shown};
+use crate::support::fs::FileSystem;
+use crate::support::path;
 
 /// One PSR-3 record.
 #[derive(Debug, Clone, PartialEq, Eq)]

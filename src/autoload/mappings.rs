@@ -1,9 +1,9 @@
 //! Where classes are said to be: the interface that Composer's arrays and our own rules both offer.
 
 use super::name;
-use crate::error::{Error, Result};
-use crate::fs::FileSystem;
-use crate::{path, prefix};
+use crate::support::error::{Error, Result};
+use crate::support::fs::FileSystem;
+use crate::support::{path, prefix};
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 

@@ -1,6 +1,6 @@
 //! Class names, and the relative paths that PSR-4 and PSR-0 give them.
 
-use crate::cache::Key;
+use crate::support::cache::Key;
 use bstr::ByteSlice;
 
 /// What a loader is asked for, with its hash and without a leading backslash. It need not be [valid](is_valid).
@@ -35,7 +35,7 @@ pub fn is_valid(name: &[u8]) -> bool {
     // Without branches, so that it is vectorised.
     let fits =
         |(&before, &byte): (&u8, &u8)| is_letter(byte) | (before != b'\\') & (byte.is_ascii_digit() | (byte == b'\\'));
-    let is_framed = name.len() <= crate::path::LONGEST && is_letter(*first) && !name.ends_with(b"\\");
+    let is_framed = name.len() <= crate::support::path::LONGEST && is_letter(*first) && !name.ends_with(b"\\");
     is_framed && name.iter().zip(rest).fold(true, |all, pair| all & fits(pair))
 }
 

@@ -1,6 +1,6 @@
 //! Telling Composer's own loader from a patched one, whatever its class is called.
 
-use crate::source::{self, Outline, method_words, words_of};
+use crate::syntax::{self, Outline, method_words, words_of};
 use bstr::ByteSlice;
 use regex_lite::Regex;
 
@@ -79,7 +79,7 @@ pub fn check_source(code: &[u8]) -> Result<(), NotNative> {
     let outline = Outline::of(code);
     let class = outline.classes.first().ok_or(NotNative::Foreign)?;
     let namespace = class.name.rsplit_once_str(b"\\").map_or(&b""[..], |(namespace, _)| namespace);
-    let text = source::words(code).to_str_lossy().into_owned();
+    let text = syntax::words(code).to_str_lossy().into_owned();
     let all = |pattern: &str| -> Vec<String> {
         Regex::new(pattern)
             .iter()

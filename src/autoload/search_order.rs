@@ -2,9 +2,9 @@
 
 use super::mappings::{Mapped, Mappings, Standard};
 use super::name;
-use crate::error::shown;
-use crate::fs::{FileSystem, FsError, Kind};
-use crate::{path, prefix};
+use crate::support::error::shown;
+use crate::support::fs::{FileSystem, FsError, Kind};
+use crate::support::{path, prefix};
 use std::fmt;
 
 /// The mapping that names a location.
@@ -145,7 +145,7 @@ pub fn explain<'a>(fs: &dyn FileSystem, mappings: &dyn Mappings, class: &'a [u8]
 mod tests {
     use super::*;
     use crate::autoload::Rules;
-    use crate::fs::FakeFileSystem;
+    use crate::support::fs::FakeFileSystem;
     use bstr::ByteSlice;
 
     #[test]

@@ -1,10 +1,10 @@
 //! Composer's settings, from its sources in its order: the environment, the project, the user's `config.json`.
 
 use super::json;
-use crate::cache::Disk;
-use crate::error::{Error, Result};
-use crate::fs::{FileSystem, Kind};
-use crate::path;
+use crate::support::cache::Disk;
+use crate::support::error::{Error, Result};
+use crate::support::fs::{FileSystem, Kind};
+use crate::support::path;
 use bstr::ByteSlice;
 use serde_json::Value;
 
@@ -121,7 +121,7 @@ impl Config<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fs::FakeFileSystem;
+    use crate::support::fs::FakeFileSystem;
     use serde_json::json;
 
     fn vendor(own: Value, variables: &[(&'static str, &'static str)]) -> Result<String> {

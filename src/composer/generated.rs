@@ -4,10 +4,10 @@ use super::config::manifest_name;
 use super::json::LIMIT_MIB;
 use super::package::Package;
 use crate::autoload::{Mappings, Rules, Standard};
-use crate::cache::Disk;
-use crate::error::{Error, Result};
-use crate::path;
-use crate::source::{self, Data, Script};
+use crate::support::cache::Disk;
+use crate::support::error::{Error, Result};
+use crate::support::path;
+use crate::syntax::{self, Data, Script};
 use bstr::ByteSlice;
 use std::rc::Rc;
 
@@ -27,7 +27,7 @@ fn file_of(vendor_directory: &[u8], name: &str) -> Vec<u8> {
 
 fn script(disk: Disk, vendor_directory: &[u8], name: &str) -> Result<Script> {
     let file = file_of(vendor_directory, name);
-    source::evaluate(&disk.read_config(&file, LIMIT_MIB)?, &file)
+    syntax::evaluate(&disk.read_config(&file, LIMIT_MIB)?, &file)
 }
 
 fn paths(list: &Data) -> Vec<Vec<u8>> {
@@ -68,7 +68,7 @@ impl Generated {
         class_map.items().iter().for_each(|(class, file)| rules.map_class(class.clone(), file.text().map(spelled)));
         let files = files.items().iter().filter_map(|(id, file)| Some((id.clone(), spelled(file.text()?)))).collect();
 
-        let setup = source::words(&disk.read_config(&file_of(vendor_directory, "autoload_real"), LIMIT_MIB)?);
+        let setup = syntax::words(&disk.read_config(&file_of(vendor_directory, "autoload_real"), LIMIT_MIB)?);
         rules.vendor_directory = Some(vendor_directory.to_vec());
         rules.authoritative = setup.contains_str("setclassmapauthoritative ( true )");
         rules.include_path = setup.contains_str("setuseincludepath ( true )");

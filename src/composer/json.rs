@@ -1,8 +1,8 @@
 //! JSON as Composer reads it, which is by PHP's `json_decode()`.
 
-use crate::cache::Disk;
-use crate::error::{Error, Result};
-use crate::text::{NOT_UTF8, line_at, narrow};
+use crate::support::cache::Disk;
+use crate::support::error::{Error, Result};
+use crate::support::text::{NOT_UTF8, line_at, narrow};
 use serde::Deserialize;
 use serde_json::{Deserializer, Value};
 
@@ -49,7 +49,7 @@ fn nests_too_deep(mut text: &[u8]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fs::FakeFileSystem;
+    use crate::support::fs::FakeFileSystem;
 
     fn parse(text: &str) -> Result<Value> {
         let fs = FakeFileSystem::default();

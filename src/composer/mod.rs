@@ -12,10 +12,10 @@ pub use package::{Installed, Package};
 pub use resources::Resources;
 pub use static_map::StaticMap;
 
-use crate::cache::Disk;
-use crate::error::{Error, Result};
-use crate::fs::Kind;
-use crate::path;
+use crate::support::cache::Disk;
+use crate::support::error::{Error, Result};
+use crate::support::fs::Kind;
+use crate::support::path;
 use config::Config;
 
 /// A project as the command line finds it.

@@ -1,9 +1,9 @@
 //! Packages: the root's composer.json, and the entries of `vendor/composer/installed.json`.
 
 use super::json;
-use crate::cache::Disk;
-use crate::error::{Error, Result, shown};
-use crate::path;
+use crate::support::cache::Disk;
+use crate::support::error::{Error, Result, shown};
+use crate::support::path;
 use foldhash::HashMap;
 use serde_json::Value;
 

@@ -2,12 +2,12 @@
 
 use super::generated::root_package;
 use super::package::{Installed, Package};
-use crate::cache::Disk;
-use crate::error::{Error, Result, quoted};
-use crate::fs::FileSystem;
-use crate::locator::{Table, Target};
-use crate::path;
-use crate::uri::{self, Uri};
+use crate::resource::locator::{Table, Target};
+use crate::resource::uri::{self, Uri};
+use crate::support::cache::Disk;
+use crate::support::error::{Error, Result, quoted};
+use crate::support::fs::FileSystem;
+use crate::support::path;
 use serde_json::Value;
 use std::rc::Rc;
 
@@ -172,7 +172,7 @@ fn root(fs: &dyn FileSystem, package: &Package, relative: &str) -> Result<Vec<u8
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fs::FakeFileSystem;
+    use crate::support::fs::FakeFileSystem;
 
     fn load(entry: &str) -> Result<Rc<Resources>> {
         let fs = FakeFileSystem::default();

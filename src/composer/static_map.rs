@@ -25,7 +25,7 @@ impl<'a> StaticMap<'a> {
         let directory = file.rsplit_once_str(b"/")?.0;
         let start = memmem::find(source, OPENING)? + OPENING.len();
         let end = start + memmem::find(&source[start - 1..], &[b"\n", CLOSING].concat())?;
-        let is_plain = crate::path::is_absolute(directory)
+        let is_plain = crate::support::path::is_absolute(directory)
             && !directory.ends_with(b"/")
             && opens_one_class(&source[..start])
             // Its offset would change.

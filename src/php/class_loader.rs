@@ -4,8 +4,9 @@ use super::engine::{self, Frames, Held, Item, Name, Properties, Str, Table, Text
 use super::worker::Worker;
 use crate::autoload::recognition::{self, METHODS, NotNative, PROPERTIES};
 use crate::autoload::{Mapped, Mappings, Standard};
-use crate::load::{Php, RealPath};
-use crate::{cache, composer};
+use crate::autoload::{Php, RealPath};
+use crate::composer;
+use crate::support::cache;
 use bstr::ByteSlice;
 use std::cell::{Cell, RefCell};
 use std::hash::Hasher;

@@ -1,6 +1,6 @@
 //! The compiler's verdict on files, from `php -l`. Its errors are fatal, so each file needs a process of its own.
 
-use crate::runtime::Refusal;
+use crate::tool::runtime::Refusal;
 use bstr::ByteSlice;
 use std::io::{self, Write};
 use std::process::{Child, Command, Stdio};

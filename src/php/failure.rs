@@ -1,7 +1,7 @@
 //! How a method ends badly, and which exception that is.
 
 use super::engine::{Exception, Held, Throw};
-use crate::error::Error;
+use crate::support::error::Error;
 use std::borrow::Cow;
 
 pub type Outcome = Result<Held, Failure>;

@@ -4,7 +4,7 @@ use super::class_loader::ClassLoader;
 use super::engine::{DeclaredClass, Held, Item, PhpFileSystem, Str, Text};
 use super::worker::Worker;
 use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
-use crate::load::{ClassFile, Finder, PathString};
+use crate::autoload::{ClassFile, Finder, PathString};
 use std::cell::RefCell;
 use std::rc::Rc;
 

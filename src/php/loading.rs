@@ -1,13 +1,15 @@
-//! The steps of the core's [load](crate::load::load), carried out in PHP.
+//! The steps of the core's [load](crate::autoload::load), carried out in PHP.
 
 use super::class_loader::Methods;
 use super::engine::binding::{Bound, Note, Unlinked};
 use super::engine::{self, DeclaredClass, Exception, Held, LoaderCall, Loading, Object, PhpFileSystem, Str, Text};
 use super::loader::{Loader, class_name};
 use super::worker::Worker;
+use crate::autoload::{
+    self, Binding, ClassFile, Included, Loaders, PathString, Php, RealPath, Refusal, Shortcut, Stats,
+};
 use crate::autoload::{LogRecord, name};
-use crate::load::{self, Binding, ClassFile, Included, Loaders, PathString, Php, RealPath, Refusal, Shortcut, Stats};
-use crate::path;
+use crate::support::path;
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -150,7 +152,7 @@ impl<'name, R: Run> Loaders for Load<'_, 'name, R> {
             return Binding::Include { takes_note: false };
         }
         let is_admitted = |real: Text| {
-            load::vet(worker, class_name(self.class), false, file, Some(RealPath(real.bytes())), None).is_ok()
+            autoload::vet(worker, class_name(self.class), false, file, Some(RealPath(real.bytes())), None).is_ok()
         };
         let must_vet = file.may_cross_link || PhpFileSystem.has_basedir();
         if must_vet && !worker.binder.noted_file(path).is_some_and(is_admitted) {
@@ -219,7 +221,7 @@ impl<R: Run> Load<'_, '_, R> {
         let vet = |real: Option<&Str>, source: Option<&[u8]>| {
             named.inspect(|named| named.set(real.map(Str::hold)));
             let real = real.map(|real| RealPath(real.bytes()));
-            load::vet(self.worker, class_name(self.class), self.exists, file, real, source)
+            autoload::vet(self.worker, class_name(self.class), self.exists, file, real, source)
                 .map_err(|why| refusal.set(why))
                 .is_ok()
         };

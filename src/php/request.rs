@@ -3,7 +3,7 @@
 use super::engine::{self, Held};
 use super::stand_ins::StandIns;
 use super::worker::Worker;
-use crate::settings;
+use crate::support::settings;
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
 
@@ -65,6 +65,6 @@ impl Request {
 fn record() {
     let classes = engine::classes_with_files();
     if let Some(directory) = engine::ini(settings::RECORD_DIR).filter(|_| !classes.is_empty()) {
-        crate::preload::record(&directory, classes.iter().map(|[class, file]| (&class[..], &file[..])));
+        crate::tool::preload::record(&directory, classes.iter().map(|[class, file]| (&class[..], &file[..])));
     }
 }

@@ -2,8 +2,8 @@
 
 use super::worker::Worker;
 use super::{compiler, engine};
-use crate::load::NotBinding;
-use crate::runtime::{BuiltIn, Refusal, Runtime};
+use crate::autoload::NotBinding;
+use crate::tool::runtime::{BuiltIn, Refusal, Runtime};
 use std::ffi::CStr;
 use std::io;
 

@@ -7,7 +7,7 @@ use super::loader::{AtOnce, Loader, Source};
 use super::loading::{self, Load, Run};
 use super::worker::Worker;
 use crate::autoload::recognition::NotNative;
-use crate::load::{self, End, Shortcut, Stack, Start, Stats};
+use crate::autoload::{self, End, Shortcut, Stack, Start, Stats};
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -126,7 +126,7 @@ impl StandIns {
         if !self.has_loader_at(0) {
             return Autoloaded::AskSpl;
         }
-        let end = load::load(&Load { worker, run: self, class, lower_case: Some(lower_case), exists: false }, 0);
+        let end = autoload::load(&Load { worker, run: self, class, lower_case: Some(lower_case), exists: false }, 0);
         match end {
             End::Declared(class) => Autoloaded::Class(class),
             _ if self.stack.finish(class.address(), 0, &end) => Autoloaded::AskSpl,
@@ -147,7 +147,7 @@ impl StandIns {
         if lower_case.is_none() {
             return self.load_on_demand(worker, position, given);
         }
-        let end = load::load(&Load { worker, run: self, class: given, lower_case, exists: false }, position);
+        let end = autoload::load(&Load { worker, run: self, class: given, lower_case, exists: false }, position);
         self.stack.finish(given.address(), position + 1, &end);
     }
 
@@ -160,7 +160,7 @@ impl StandIns {
                 Some(declared) if class.address() != given.address() => End::Declared(declared),
                 declared => {
                     let exists = declared.is_some();
-                    load::load(&Load { worker, run: self, class, lower_case: None, exists }, position)
+                    autoload::load(&Load { worker, run: self, class, lower_case: None, exists }, position)
                 }
             };
             self.stack.finish(given.address(), position + 1, &end);

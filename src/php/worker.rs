@@ -3,11 +3,12 @@
 use super::engine::binding::{self, Binder};
 use super::engine::opcache::Status;
 use super::engine::{self, DeclaredClass, Held, PhpFileSystem, Text, opcache};
-use crate::cache::{Disk, Memory, Ttl};
-use crate::fs::{FileSystem, OsFileSystem};
-use crate::load::{Backlog, Declared, NotBinding, PathString, Php, PinnedLinks, RealPath};
-use crate::runtime::BuiltIn;
-use crate::{packages, settings};
+use crate::autoload::{Backlog, Declared, NotBinding, PathString, Php, PinnedLinks, RealPath};
+use crate::resource::packages;
+use crate::support::cache::{Disk, Memory, Ttl};
+use crate::support::fs::{FileSystem, OsFileSystem};
+use crate::support::settings;
+use crate::tool::runtime::BuiltIn;
 use std::cell::Cell;
 use std::ffi::CStr;
 
@@ -76,7 +77,7 @@ impl Worker {
         Disk { fs: &PhpFileSystem, memory: &self.memory }
     }
 
-    /// Whether each file must be [vetted](crate::load::vet). The shim sees to `open_basedir` itself.
+    /// Whether each file must be [vetted](crate::autoload::vet). The shim sees to `open_basedir` itself.
     #[inline(always)]
     pub fn validates_permission(&self) -> bool {
         self.validates_permission.get()

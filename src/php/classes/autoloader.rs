@@ -2,8 +2,8 @@
 
 use super::common::{LOADER, PATHS, PREFIX, PREPEND, explanation};
 use crate::autoload::recognition::NotNative;
+use crate::autoload::{self, End, Php};
 use crate::autoload::{Rules, Standard, name};
-use crate::load::{self, End, Php};
 use crate::php::arguments;
 use crate::php::engine::Parameter::{self, Required};
 use crate::php::engine::{
@@ -171,7 +171,7 @@ fn load_class(call: &Call) -> Outcome {
     let load = |worker: &Worker, class: &Str| match worker.class_exists(class.bytes()) {
         true => run.find_file(worker, class).is_some(),
         false => {
-            let end = load::load(&Load { worker, run, class, lower_case: None, exists: false }, 0);
+            let end = autoload::load(&Load { worker, run, class, lower_case: None, exists: false }, 0);
             matches!(end, End::Declared(_) | End::Missed { has_included: true, .. })
         }
     };

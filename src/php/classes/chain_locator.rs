@@ -1,10 +1,10 @@
 //! `Locator\ChainLocator`: several locators as one, in order of priority.
 
 use super::common::{INTERFACE, INTERFACE_NAME, URI};
-use crate::locator::chain::{self, Reply};
 use crate::php::engine::Parameter::Variadic;
 use crate::php::engine::{self, Call, Class, Exception, Held, Method, State, Type, Value};
 use crate::php::failure::{Failure, Outcome};
+use crate::resource::locator::chain::{self, Reply};
 use indexmap::IndexSet;
 use std::ffi::CStr;
 

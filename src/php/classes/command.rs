@@ -1,10 +1,10 @@
 //! `Locator\Command`: the way into the `locator` command.
 
-use crate::cli::{self, Console, Surroundings};
 use crate::php::engine::Parameter::Required;
 use crate::php::engine::{self, Call, Class, Exception, Method, Type};
 use crate::php::failure::{Failure, Outcome};
 use crate::php::{request, worker};
+use crate::tool::cli::{self, Console, Surroundings};
 
 pub static CLASS: Class = Class::new(
     "Locator\\Command",

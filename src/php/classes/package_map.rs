@@ -1,10 +1,10 @@
 //! `Locator\PackageMap`.
 
-use crate::packages::PackageMap;
 use crate::php::engine::Parameter::{Optional, Required};
 use crate::php::engine::{Call, Class, Held, Method, PhpFileSystem, State, Table, Type, Value};
 use crate::php::failure::{Failure, Outcome};
 use crate::php::{arguments, request};
+use crate::resource::packages::PackageMap;
 use std::rc::Rc;
 
 pub const NAME: &str = "Locator\\PackageMap";

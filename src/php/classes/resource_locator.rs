@@ -3,16 +3,17 @@
 use super::common::{INTERFACE, LOADER, PATHS, PREFIX, PREPEND, URI, explanation};
 use super::mirror_locator;
 use super::package_map::{self, Packages};
-use crate::error::{Error, Result};
-use crate::load::Php;
-use crate::locator::{Host, Locator, View, stream_schemes};
+use crate::autoload::Php;
 use crate::php::class_loader::{ClassLoader, Methods};
 use crate::php::engine::Parameter::{self, Optional, Required, Variadic};
 use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value, streams};
 use crate::php::failure::{Failure, Outcome};
 use crate::php::{request, worker};
-use crate::uri::Uri;
-use crate::{mirror, path};
+use crate::resource::locator::{Host, Locator, View, stream_schemes};
+use crate::resource::mirror;
+use crate::resource::uri::Uri;
+use crate::support::error::{Error, Result};
+use crate::support::path;
 use indexmap::IndexMap;
 
 const NAME: &str = "Locator\\ResourceLocator";

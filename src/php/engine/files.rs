@@ -2,10 +2,10 @@
 
 use super::ffi::{self, Collected};
 use super::value::Held;
-use crate::cache::Key;
-use crate::fs::{FileSystem, FsError, Kind, OsFileSystem, Stat};
-use crate::http;
-use crate::path;
+use crate::support::cache::Key;
+use crate::support::fs::{FileSystem, FsError, Kind, OsFileSystem, Stat};
+use crate::support::http;
+use crate::support::path;
 use std::ffi::{CStr, CString};
 use std::io;
 
@@ -88,7 +88,7 @@ impl FileSystem for PhpFileSystem {
         unsafe { ffi::locator_stream_read(path.as_ptr(), limit, Collected::SINK, into, with, or) };
         match failure.0.first() {
             _ if super::unwinding::is_unwinding() => Err(io::ErrorKind::Interrupted.into()),
-            Some(cause) => Err(io::Error::other(crate::error::shown(cause).to_string())),
+            Some(cause) => Err(io::Error::other(crate::support::error::shown(cause).to_string())),
             None => http::whole_body(&headers.0, content.0.concat(), limit),
         }
     }

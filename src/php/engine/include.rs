@@ -44,7 +44,7 @@ fn inclusion(loading: Option<Loading>, spelled: &Str, to_open: &Str) -> ffi::loc
 
 /// Includes `to_open`, of which the frames say that it is `spelled`, and tells whether it was run.
 ///
-/// `vet` is [the core's](crate::load::vet), and is asked where that says, or always with `must_vet`.
+/// `vet` is [the core's](crate::autoload::vet), and is asked where that says, or always with `must_vet`.
 /// If given, `note` gets the note that comes of this include, if one does.
 #[inline(always)]
 pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(

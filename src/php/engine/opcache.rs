@@ -4,7 +4,7 @@ use super::ffi;
 use super::string::Str;
 use super::table::Table;
 use super::value::{Held, Value};
-use crate::cache::Restarts;
+use crate::support::cache::Restarts;
 
 pub struct Status {
     /// For this request.

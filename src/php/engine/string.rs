@@ -1,8 +1,8 @@
 //! PHP's strings: borrowed ([`Str`]) and owned ([`Text`]).
 
 use super::ffi;
-use crate::cache::Key;
-use crate::load::PathString;
+use crate::autoload::PathString;
+use crate::support::cache::Key;
 use ext_php_rs::ffi::{GC_IMMUTABLE, ext_php_rs_zend_string_release};
 use ext_php_rs::types::ZendStr;
 use std::ptr::{self, NonNull};

@@ -1,0 +1,94 @@
+//! The file that a loader has found, and the kinds of path that name it.
+
+use crate::support::cache::Key;
+use crate::support::path;
+
+/// A path as PHP holds it. A class map's own string thus reaches OPcache with no copy and no hashing.
+pub trait PathString: Sized {
+    /// PHP's hash of a string.
+    fn hash(bytes: &[u8]) -> u64;
+
+    /// From bytes with [that hash](Self::hash).
+    fn hashed(path: Key) -> Self;
+
+    fn bytes(&self) -> &[u8];
+
+    fn key(&self) -> Key<'_> {
+        Key { bytes: self.bytes(), hash: Self::hash(self.bytes()) }
+    }
+
+    fn new(bytes: &[u8]) -> Self {
+        Self::hashed(Key { bytes, hash: Self::hash(bytes) })
+    }
+}
+
+/// The name under which PHP knows a file, as in `__FILE__`. A native one has no links and no dots.
+#[derive(Debug, Clone, Copy)]
+pub struct RealPath<'a>(pub &'a [u8]);
+
+impl RealPath<'_> {
+    /// Whether no link can lie between `spelled` and this.
+    pub fn is_spelled(self, spelled: &[u8]) -> bool {
+        path::without_dots(spelled) == self.0
+    }
+}
+
+pub struct ClassFile<P> {
+    /// As the mappings spell it, which is what Composer would hand to `include`.
+    pub spelled: P,
+    /// What to open in its place, if a [pinned link](super::PinnedLinks) is on the way.
+    pub pinned: Option<P>,
+    /// The scope under which this answer is in the memory.
+    pub remembered_in: Option<u64>,
+    /// Whether there may be a link on the way that is still to be pinned.
+    pub may_cross_link: bool,
+}
+
+impl<P: PathString> ClassFile<P> {
+    #[inline(always)]
+    pub fn as_spelled(spelled: P) -> Self {
+        Self { spelled, pinned: None, remembered_in: None, may_cross_link: false }
+    }
+
+    #[inline(always)]
+    pub fn to_open(&self) -> &P {
+        self.pinned.as_ref().unwrap_or(&self.spelled)
+    }
+}
+
+/// A hit as the memory holds it.
+pub(super) struct Hit<'a> {
+    pub spelled: Key<'a>,
+    pub directory_length: usize,
+    pub may_cross_link: bool,
+    /// The first candidate, with no link to pin: it is the answer for as long as it exists.
+    pub is_unrivalled: bool,
+}
+
+impl<'a> Hit<'a> {
+    pub fn encode(&self) -> Vec<u8> {
+        let length = (self.directory_length as u16).to_ne_bytes();
+        [
+            &[u8::from(self.may_cross_link), u8::from(self.is_unrivalled)][..],
+            &length,
+            &self.spelled.hash.to_ne_bytes(),
+            self.spelled.bytes,
+        ]
+        .concat()
+    }
+
+    #[inline(always)]
+    pub fn decode(value: &'a [u8]) -> Option<Self> {
+        let (&[may_cross_link, is_unrivalled, low, high, ref hash @ ..], bytes) = value.split_first_chunk::<12>()?;
+        Some(Self {
+            spelled: Key { bytes, hash: u64::from_ne_bytes(*hash) },
+            directory_length: u16::from_ne_bytes([low, high]).into(),
+            may_cross_link: may_cross_link != 0,
+            is_unrivalled: is_unrivalled != 0,
+        })
+    }
+
+    pub fn mark_as_link_free(encoded: &mut [u8]) {
+        encoded[0] = 0;
+    }
+}

@@ -1,0 +1,215 @@
+//! The merged overlay as a tree: what is in a directory, across all roots, aliases and longer prefixes.
+
+use super::aliases::{self, Event};
+use super::expand::Provided;
+use super::table::Targets;
+use super::{Variants, View, classpath};
+use crate::resource::uri::{self, Uri};
+use crate::support::error::{Error, Result};
+use crate::support::fs::{FsError, Kind, Stat, copy};
+use crate::support::{path, prefix};
+use foldhash::HashMap;
+use indexmap::IndexSet;
+use std::collections::BTreeSet;
+use std::io::ErrorKind::PermissionDenied;
+
+/// Links between directories can multiply the paths through a small tree without any loop.
+pub(super) const MOST_NAMES: usize = 1_000_000;
+
+pub type Listing = Vec<(Vec<u8>, Option<Vec<u8>>)>;
+pub type Names = BTreeSet<Vec<u8>>;
+
+/// One walk over the overlay, which looks at each directory once.
+pub struct Walk<'a> {
+    view: &'a View<'a>,
+    directories: HashMap<Vec<u8>, Stat>,
+    mount_points: HashMap<Vec<u8>, Names>,
+    names_seen: usize,
+    /// Whether it gives the names that a stream URL can have, or only those that a URI can.
+    has_every_name: bool,
+    /// If set, the class-map entries of other files are no prefixes.
+    pub(super) only_file: Option<&'a [u8]>,
+}
+
+impl View<'_> {
+    /// Each child's name and winning path, sorted by name. A name that only leads to a longer prefix has no path.
+    pub fn list(&self, uri: &Uri) -> Result<Listing> {
+        let mut walk = Walk::new(self);
+        let names = walk.children(uri, false)?.ok_or_else(|| self.no_such_directory(uri))?;
+        let mut children = Vec::with_capacity(names.len());
+        for name in names {
+            let uri = child(uri, &name);
+            let winner = self.variants_now(&uri)?.first().map(<[u8]>::to_vec);
+            if winner.is_some() || !walk.mounted_below(&uri)?.is_empty() {
+                children.push((name, winner));
+            }
+        }
+        Ok(children)
+    }
+
+    pub(super) fn no_such_directory(&self, uri: &Uri) -> Error {
+        let directory = Uri::from_parts(uri.scheme(), uri.path(), true);
+        match self.why_missing(if uri.is_elsewhere() { uri } else { &directory }) {
+            Ok(cause) => Error::missing(uri.encoded().as_bytes(), cause),
+            Err(error) => error,
+        }
+    }
+
+    /// As [`Self::parse`], but `package:/` and `package:name` are directories too.
+    pub fn parse_directory(&self, input: &[u8]) -> Result<Uri> {
+        Uri::parse(input, self.default_scheme())
+    }
+
+    /// As the disk has them now, and without filling the locator's memory with a whole tree.
+    pub fn variants_now(&self, uri: &Uri) -> Result<Variants> {
+        Ok(Variants::from_joined_where(&self.candidates(uri)?, |path| super::matches(self.fs(), uri, path)))
+    }
+}
+
+pub fn child(directory: &Uri, name: &[u8]) -> Uri {
+    Uri::from_parts(directory.scheme(), &[directory.path(), b"/", name].concat(), false)
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(view: &'a View<'a>) -> Self {
+        Self {
+            view,
+            directories: HashMap::default(),
+            mount_points: HashMap::default(),
+            names_seen: 0,
+            has_every_name: false,
+            only_file: None,
+        }
+    }
+
+    pub(super) fn with_every_name(view: &'a View<'a>) -> Self {
+        Self { has_every_name: true, ..Self::new(view) }
+    }
+
+    fn takes(&self, name: &[u8]) -> bool {
+        self.has_every_name || uri::check_name(name).is_ok()
+    }
+
+    /// The names in a directory; `None` if `uri` is no directory.
+    ///
+    /// A walk that descends passes `skip_loops`, to leave out a directory that it has already come through.
+    pub fn children(&mut self, uri: &Uri, skip_loops: bool) -> Result<Option<Names>> {
+        let mut names = self.mounted_below(uri)?;
+        let mut is_directory = !names.is_empty();
+        for (directory, root_length) in self.layers(uri, skip_loops)? {
+            if self.directory(&directory)?.is_some() && !(skip_loops && self.loops(&directory, root_length)) {
+                is_directory = true;
+                for name in self.names_in(&directory)? {
+                    if name.starts_with(copy::UNFINISHED.as_bytes()) {
+                        continue;
+                    } else if self.takes(&name) && uri.key().len() + name.len() < uri::LONGEST {
+                        names.insert(name);
+                    } else {
+                        (self.view.host.left_out)(&path::join(&directory, &name));
+                    }
+                }
+            }
+        }
+        names.retain(|name| self.takes(name));
+        self.names_seen += names.len();
+        if self.names_seen > MOST_NAMES {
+            return Err(Error::failed("walk", uri.key(), format!("the tree has more than {MOST_NAMES} entries")));
+        }
+        Ok(is_directory.then_some(names))
+    }
+
+    /// Each candidate with the length of its root.
+    fn layers(&self, uri: &Uri, skip_loops: bool) -> Result<IndexSet<(Vec<u8>, usize)>> {
+        let mut layers = IndexSet::new();
+        self.view.places(uri, &mut |place| {
+            layers.extend((!(skip_loops && place.has_looped)).then(|| (place.path(), place.root.len())))
+        })?;
+        Ok(layers)
+    }
+
+    /// What is forbidden to look at may be a directory, and so is an error.
+    fn directory(&mut self, path: &[u8]) -> Result<Option<Stat>> {
+        if let Some(stat) = self.directories.get(path) {
+            return Ok(Some(*stat));
+        }
+        Ok(match self.view.fs().stat(path) {
+            Ok(stat) if stat.kind == Kind::Directory => Some(*self.directories.entry(path.to_vec()).or_insert(stat)),
+            Err(FsError::Unreadable { cause, .. }) if cause.kind() == PermissionDenied => {
+                return Err(Error::failed("list", path, cause));
+            }
+            _ => None,
+        })
+    }
+
+    /// A directory that may be read but not entered has names, and yet no URI in it could be found.
+    fn names_in(&self, directory: &[u8]) -> Result<Vec<Vec<u8>>> {
+        let fs = self.view.fs();
+        let must_enter = fs.is_native(directory) && !self.has_every_name;
+        let entered = if must_enter { fs.stat(&path::join(directory, b".")).map(drop) } else { Ok(()) };
+        match entered.and_then(|()| fs.list(directory)) {
+            Ok(names) => Ok(names),
+            Err(FsError::Absent) => Ok(Vec::new()),
+            Err(FsError::Unreadable { cause, .. }) => Err(Error::failed("list", directory, cause)),
+        }
+    }
+
+    fn loops(&mut self, directory: &[u8], root_length: usize) -> bool {
+        let mut id = |path: &[u8]| self.directory(path).ok()??.id;
+        let own = id(directory);
+        let mut above = prefix::cuts(directory, b'/').map(|cut| cut.max(1));
+        own.is_some() && above.any(|cut| (root_length..directory.len()).contains(&cut) && id(&directory[..cut]) == own)
+    }
+
+    /// The next segment of each longer prefix, here and wherever an alias leads from here.
+    pub fn mounted_below(&mut self, uri: &Uri) -> Result<Names> {
+        let mut names = Names::new();
+        self.each_mounted(uri, &mut |rest| names.extend(path::segments(rest).next().map(<[u8]>::to_vec)))?;
+        Ok(names)
+    }
+
+    /// Visits the rest of each such prefix. The aliases on the way are left out, or `/old` → `/` would list `/old/old/…`.
+    pub(super) fn each_mounted(&mut self, uri: &Uri, visit: &mut dyn FnMut(&[u8])) -> Result<()> {
+        let view = self.view;
+        aliases::walk(&view.table, uri, aliases::too_many, &mut |event| {
+            let Event::Reached(at) = event else { return Ok(()) };
+            if at.has_looped() {
+                return Ok(());
+            }
+            let start = [at.path, b"/"].concat();
+            let points =
+                self.mount_points(at.scheme)?.range(start.clone()..).take_while(|point| point.starts_with(&start));
+            let is_new = |point: &&Vec<u8>| {
+                !at.chain().any(|alias| {
+                    alias.uri.scheme == at.scheme
+                        && alias.prefix == *point
+                        && !alias.targets.is_some_and(Targets::has_root)
+                })
+            };
+            points.filter(is_new).for_each(|point| visit(&point[at.path.len()..]));
+            Ok(())
+        })
+    }
+
+    fn mount_points(&mut self, scheme: &[u8]) -> Result<&Names> {
+        if !self.mount_points.contains_key(scheme) {
+            let keys = |table: &super::Table| -> Vec<Vec<u8>> {
+                table.prefixes(scheme).into_iter().flat_map(|prefixes| prefixes.keys().cloned()).collect()
+            };
+            let mut points: Names = keys(&self.view.table).into_iter().collect();
+            points.extend(match self.view.provided(scheme)? {
+                Provided::Nothing => Vec::new(),
+                Provided::Classpath => self
+                    .view
+                    .host
+                    .classes
+                    .map(|classes| classpath::mount_points(classes, self.only_file))
+                    .unwrap_or_default(),
+                Provided::Packages(packages) => packages.directories().into_iter().map(|(prefix, _)| prefix).collect(),
+                Provided::Resources(resources) => keys(&resources.table),
+            });
+            points.retain(|point| !self.view.is_emptied(scheme, point));
+            self.mount_points.insert(scheme.to_vec(), points);
+        }
+        Ok(&self.mount_points[scheme])
+    }
+}

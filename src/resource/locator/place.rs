@@ -1,0 +1,39 @@
+//! Where a resource may be, and which mapping says so.
+
+use crate::autoload::Origin;
+use crate::resource::uri::Uri;
+use crate::support::path;
+use std::fmt;
+
+/// A candidate, as a mapped root and the rest of the path below it.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub root: &'a [u8],
+    pub rest: &'a [u8],
+    pub is_writable: bool,
+    /// It was reached through the same alias twice.
+    pub(super) has_looped: bool,
+    pub(super) source: Source<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Source<'a> {
+    Prefix { scheme: &'a [u8], prefix: &'a [u8] },
+    Autoload(Origin<'a>),
+}
+
+impl Place<'_> {
+    pub fn path(&self) -> Vec<u8> {
+        path::join(self.root, self.rest)
+    }
+}
+
+/// Names the mapping.
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.source {
+            Source::Prefix { scheme, prefix } => out.write_str(&Uri::from_parts(scheme, prefix, true).encoded()),
+            Source::Autoload(origin) => origin.fmt(out),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Keeping writes out of read-only roots, however links and nesting lead there.
+
+use super::View;
+use super::destination::{Destination, Refusal};
+use super::expand::Provided;
+use super::table::{Mapping, Table, Target};
+use crate::support::error::Result;
+use crate::support::path;
+use foldhash::HashMap;
+use std::rc::Rc;
+
+/// A mapped directory, with every link on its way resolved.
+#[derive(Clone)]
+pub(super) struct RealRoot {
+    path: Vec<u8>,
+    is_writable: bool,
+    /// A package's own directory, which `composer:` maps. The root package's holds the whole project.
+    is_package: bool,
+}
+
+impl View<'_> {
+    /// Refuses a path that lies in a read-only root of any scheme or prefix, or outside `open_basedir`.
+    ///
+    /// The deepest root around the real path decides, and of two roots in one place the writable one. A package's own
+    /// directory counts only inside a writable root, or no link could lead anywhere in the project.
+    pub(super) fn guard(&self, destination: &Destination, path: &[u8]) -> Result<(), Refusal> {
+        let real = path::canonical(path);
+        if !self.fs().permits(path) {
+            return Err(Refusal::Outside(real));
+        }
+        let (own, all) = (own_roots(destination), self.real_roots()?);
+        let around = || own.iter().chain(all.iter()).filter(|root| path::below(&root.path, &real).is_some());
+        let is_in_writable = around().any(|root| root.is_writable);
+        let deepest = around()
+            .filter(|root| is_in_writable || !root.is_package)
+            .max_by_key(|root| (root.path.len(), root.is_writable));
+        if deepest.is_some_and(|root| !root.is_writable) { Err(Refusal::ReadOnly(real)) } else { Ok(()) }
+    }
+
+    /// Refuses to delete, rename or replace an entry that is, or holds, a read-only root.
+    pub(super) fn guard_content(&self, destination: &Destination, entry: &[u8]) -> Result<(), Refusal> {
+        let real = path::join(&path::canonical(path::parent(entry)), path::name(entry));
+        let (own, all) = (own_roots(destination), self.real_roots()?);
+        let inside = || own.iter().chain(all.iter()).filter(|root| path::below(&real, &root.path).is_some());
+        let is_also_writable = |root: &RealRoot| inside().any(|other| other.is_writable && other.path == root.path);
+        match inside().find(|root| !is_also_writable(root)) {
+            Some(root) => Err(Refusal::ReadOnly(root.path.clone())),
+            None => Ok(()),
+        }
+    }
+
+    /// Those of every scheme. A locator resolves them once, and again when its mappings change or its cache is cleared.
+    fn real_roots(&self) -> Result<Rc<[RealRoot]>> {
+        if let Some(roots) = self.locator.real_roots.borrow().clone() {
+            return Ok(roots);
+        }
+        let (mut roots, mut links) = (Vec::new(), HashMap::default());
+        for Mapping { at, target } in self.mappings()? {
+            let Target::Path(root) = target else { continue };
+            let says_writable =
+                |table: &Table| table.targets(at.scheme(), at.path()).is_some_and(|targets| targets.is_writable(&root));
+            let is_writable = says_writable(&self.table)
+                || matches!(self.provided(at.scheme())?, Provided::Resources(declared) if says_writable(&declared.table));
+            // Most roots share most of their way.
+            let read_link = |at: &[u8]| {
+                Ok(links.entry(at.to_vec()).or_insert_with(|| self.fs().read_link(at).ok().flatten()).clone())
+            };
+            if root.starts_with(b"/")
+                && let Ok(path) = path::real(&root, read_link)
+            {
+                roots.push(RealRoot { path, is_writable, is_package: at.scheme() == b"composer" });
+            }
+        }
+        Ok(self.locator.real_roots.borrow_mut().insert(roots.into()).clone())
+    }
+}
+
+/// The roots of the URI itself are resolved for each write.
+fn own_roots(destination: &Destination) -> Vec<RealRoot> {
+    let real = |layer: &super::layers::Layer| RealRoot {
+        path: path::canonical(&layer.root),
+        is_writable: layer.is_writable,
+        is_package: false,
+    };
+    destination.layers.all.iter().map(real).collect()
+}

@@ -1,0 +1,194 @@
+//! The mappings of a locator: scheme, then prefix, then targets in order.
+
+use crate::resource::uri::{self, Uri};
+use crate::support::error::{Error, Result};
+use crate::support::{cache, prefix};
+use foldhash::HashSet;
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+use std::hash::{Hash, Hasher};
+
+/// Up to this many targets are searched, which costs less than a set.
+const FEW: usize = 16;
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Target {
+    Path(Vec<u8>),
+    Alias(Uri),
+}
+
+/// One target of one prefix.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Mapping {
+    pub at: Uri,
+    pub target: Target,
+}
+
+/// The targets of a prefix, each once. What Composer or a package map provides for it ranks between the two lists.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Targets {
+    /// The best last.
+    prepended: Vec<Target>,
+    pub appended: Vec<Target>,
+    rare: Option<Box<Rare>>,
+}
+
+/// What few prefixes have, and the others need not make and drop.
+#[derive(Debug, Clone, Default)]
+struct Rare {
+    /// Empty while there are few.
+    all: HashSet<Target>,
+    /// The roots that take writes.
+    writable: Vec<Vec<u8>>,
+    /// The roots that were removed, and so do not count if they are provided.
+    removed: Vec<Vec<u8>>,
+}
+
+impl Targets {
+    #[inline]
+    pub fn prepended(&self) -> impl Iterator<Item = &Target> {
+        self.prepended.iter().rev()
+    }
+
+    #[inline]
+    pub fn is_writable(&self, root: &[u8]) -> bool {
+        self.rare.as_ref().is_some_and(|rare| rare.writable.iter().any(|writable| writable == root))
+    }
+
+    #[inline]
+    pub fn has_removed(&self, root: &[u8]) -> bool {
+        self.rare.as_ref().is_some_and(|rare| rare.removed.iter().any(|removed| removed == root))
+    }
+
+    pub fn has_root(&self) -> bool {
+        self.prepended.iter().chain(&self.appended).any(|target| matches!(target, Target::Path(_)))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.prepended.is_empty() && self.appended.is_empty()
+    }
+
+    fn add(&mut self, target: Target, prepend: bool) {
+        let is_new = if self.prepended.len() + self.appended.len() > FEW
+            || self.rare.as_ref().is_some_and(|rare| !rare.all.is_empty())
+        {
+            let all = &mut self.rare.get_or_insert_default().all;
+            if all.is_empty() {
+                all.extend(self.prepended.iter().chain(&self.appended).cloned());
+            }
+            all.insert(target.clone())
+        } else {
+            !self.prepended.contains(&target) && !self.appended.contains(&target)
+        };
+        if prepend && !is_new {
+            self.take_out(&target);
+        }
+        if prepend { self.prepended.push(target) } else { self.appended.extend(is_new.then_some(target)) }
+    }
+
+    fn take_out(&mut self, target: &Target) {
+        self.prepended.retain(|other| other != target);
+        self.appended.retain(|other| other != target);
+    }
+}
+
+pub(super) type Prefixes = IndexMap<Vec<u8>, Targets, RandomState>;
+
+#[derive(Debug, Clone, Default)]
+pub struct Table {
+    schemes: IndexMap<Vec<u8>, Prefixes, RandomState>,
+    /// Of all changes, in order.
+    pub(super) digest: u64,
+    pub(super) has_package_alias: bool,
+    pub(super) has_writable: bool,
+}
+
+/// A scheme and a prefix as a caller gave them, checked and in the form that [`Table::add`] takes.
+pub(super) fn mount_point(scheme: &[u8], prefix: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
+    match uri::scheme(scheme)? {
+        name if name == b"file" => Err(Error::illegal(scheme, "the file scheme cannot be mapped")),
+        name => Ok((name, uri::prefix(prefix)?)),
+    }
+}
+
+impl Table {
+    fn change(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, what: impl Hash) -> &mut Targets {
+        let mut hasher = cache::hasher();
+        (self.digest, &scheme, &prefix, what).hash(&mut hasher);
+        self.digest = hasher.finish();
+        self.schemes.entry(scheme).or_default().entry(prefix).or_default()
+    }
+
+    pub fn add(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, new: Vec<Target>, prepend: bool) {
+        if new.is_empty() {
+            return;
+        }
+        self.has_package_alias |=
+            new.iter().any(|target| matches!(target, Target::Alias(to) if to.scheme() == b"package"));
+        let targets = self.change(scheme, prefix, (&new, prepend));
+        if prepend {
+            new.into_iter().rev().for_each(|target| targets.add(target, true));
+        } else if targets.is_empty() && new.len() <= FEW && (1..new.len()).all(|at| !new[..at].contains(&new[at])) {
+            // As most calls are, which then allocate nothing more.
+            targets.appended = new;
+        } else {
+            new.into_iter().for_each(|target| targets.add(target, false));
+        }
+    }
+
+    pub fn add_writable(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, root: Vec<u8>, prepend: bool) {
+        self.has_writable = true;
+        let targets = self.change(scheme, prefix, ("writable", &root, prepend));
+        prefix::extend_unique(&mut targets.rare.get_or_insert_default().writable, [root.clone()], false);
+        targets.add(Target::Path(root), prepend);
+    }
+
+    /// `is_provided` if the root may come from elsewhere too.
+    pub(super) fn remove(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, root: Vec<u8>, is_provided: bool) {
+        let targets = self.change(scheme, prefix, ("removed", &root));
+        let rare = targets.rare.get_or_insert_default();
+        rare.writable.retain(|writable| *writable != root);
+        prefix::extend_unique(&mut rare.removed, is_provided.then(|| root.clone()), false);
+        let target = Target::Path(root);
+        rare.all.remove(&target);
+        targets.take_out(&target);
+    }
+
+    /// Puts back what a prefix had before a change that was refused.
+    pub(super) fn restore(&mut self, scheme: &[u8], prefix: &[u8], earlier: Option<Targets>) {
+        let Some(prefixes) = self.schemes.get_mut(scheme) else { return };
+        match earlier {
+            Some(targets) => _ = prefixes.insert(prefix.to_vec(), targets),
+            None => _ = prefixes.shift_remove(prefix),
+        }
+    }
+
+    #[inline]
+    pub(super) fn prefixes(&self, scheme: &[u8]) -> Option<&Prefixes> {
+        self.schemes.get(scheme)
+    }
+
+    #[inline]
+    pub(super) fn targets(&self, scheme: &[u8], prefix: &[u8]) -> Option<&Targets> {
+        self.prefixes(scheme)?.get(prefix)
+    }
+
+    /// When a prefix was first mapped, as a number to sort by.
+    pub(super) fn position(&self, at: &Uri) -> Option<(usize, usize)> {
+        let (scheme, _, prefixes) = self.schemes.get_full(at.scheme())?;
+        Some((scheme, prefixes.get_index_of(at.path())?))
+    }
+
+    pub(super) fn mappings(&self, prepended: bool) -> impl Iterator<Item = Mapping> {
+        self.schemes.iter().flat_map(move |(scheme, prefixes)| {
+            prefixes.iter().flat_map(move |(prefix, targets)| {
+                let at = Uri::from_parts(scheme, prefix, true);
+                let part = targets
+                    .prepended()
+                    .filter(move |_| prepended)
+                    .chain(targets.appended.iter().filter(move |_| !prepended));
+                part.map(move |target| Mapping { at: at.clone(), target: target.clone() })
+            })
+        })
+    }
+}

@@ -1,0 +1,271 @@
+//! What a process remembers between requests, within one bound.
+
+use super::key::{Key, Ttl};
+use crate::support::fs::Stat;
+use foldhash::HashMap;
+use hashbrown::HashTable;
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+/// A record is one allocation, to keep a hit to one cache miss: four words, then the key, then the value.
+struct Record(Box<[u8]>);
+
+const SCOPE: usize = 0;
+const HASH: usize = 1;
+const SEEN: usize = 2;
+const KEY_LENGTH: usize = 3;
+const HEADER: usize = 32;
+/// The allocator's bookkeeping, and a record's share of a table that has just doubled.
+const OVERHEAD: usize = 16 + 40;
+
+impl Record {
+    #[inline]
+    fn word(&self, index: usize) -> u64 {
+        let (words, _) = self.0.first_chunk::<HEADER>().expect("BUG: a record has a header").as_chunks();
+        u64::from_ne_bytes(words[index])
+    }
+
+    #[inline]
+    fn key_and_value(&self) -> (&[u8], &[u8]) {
+        self.0[HEADER..].split_at(self.word(KEY_LENGTH) as usize)
+    }
+
+    #[inline]
+    fn is(&self, scope: u64, key: Key) -> bool {
+        self.word(SCOPE) == scope && self.key_and_value().0 == key.bytes
+    }
+
+    fn weight(&self) -> usize {
+        self.0.len() + OVERHEAD
+    }
+}
+
+#[inline]
+fn slot(scope: u64, key: Key) -> u64 {
+    (scope ^ key.hash).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26)
+}
+
+struct Document {
+    stats: Vec<Option<Stat>>,
+    parsed: Rc<dyn Any>,
+    weight: usize,
+}
+
+#[derive(Default)]
+struct Contents {
+    records: HashTable<Record>,
+    documents: HashMap<Vec<u8>, Document>,
+    weight: usize,
+}
+
+/// How often OPcache has started afresh.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Restarts {
+    pub count: i64,
+    /// One has been asked for, and waits for running requests to end.
+    pub is_pending: bool,
+}
+
+/// Looks at the disk, and parsed files.
+///
+/// A look is filed under a *scope*: a digest of everything that its answer depends on besides the disk. When the
+/// bound is reached all is dropped, which costs one round of looks and needs no bookkeeping on a hit.
+pub struct Memory {
+    contents: RefCell<Contents>,
+    limit: Cell<usize>,
+    /// What others hold within the same bound.
+    set_aside: Cell<usize>,
+    /// What OPcache last said of its restarts; `None` before that.
+    restarts: Cell<Option<Restarts>>,
+    resets: Cell<u64>,
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        Self {
+            contents: RefCell::default(),
+            limit: (8 << 20).into(),
+            set_aside: Cell::default(),
+            restarts: Cell::default(),
+            resets: Cell::default(),
+        }
+    }
+}
+
+impl Memory {
+    pub fn set_limit(&self, bytes: usize) {
+        self.limit.set(bytes);
+        self.make_room(0);
+    }
+
+    /// The number of looks remembered, and the bytes that they, the parsed files and others hold.
+    pub fn usage(&self) -> (usize, usize) {
+        let contents = self.contents.borrow();
+        (contents.records.len(), contents.weight + self.set_aside.get())
+    }
+
+    /// Whether `bytes` could be [set aside](Self::set_aside).
+    pub fn can_spare(&self, bytes: usize) -> bool {
+        bytes <= self.limit.get() / 2
+    }
+
+    /// Leaves `bytes` of the bound to others, in place of what they had. False if that is more than half of it.
+    pub fn set_aside(&self, bytes: usize) -> bool {
+        self.can_spare(bytes) && (self.set_aside.set(bytes), self.make_room(0)).1
+    }
+
+    /// Lends the value under `key` to `read`, which must not change this memory.
+    #[inline(always)]
+    pub fn recall<R>(&self, scope: u64, key: Key, ttl: Ttl, now: u64, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
+        let contents = self.contents.borrow();
+        let record = contents.records.find(slot(scope, key), |record| record.is(scope, key))?;
+        ttl.trusts(record.word(SEEN), now).then(|| read(record.key_and_value().1))
+    }
+
+    pub fn remember(&self, scope: u64, key: Key, now: u64, value: &[u8]) {
+        self.forget(scope, key);
+        let header = [scope, slot(scope, key), now, key.bytes.len() as u64].map(u64::to_ne_bytes);
+        let record = Record([header.as_flattened(), key.bytes, value].concat().into());
+        if self.make_room(record.weight()) {
+            let mut contents = self.contents.borrow_mut();
+            contents.weight += record.weight();
+            contents.records.insert_unique(record.word(HASH), record, |record| record.word(HASH));
+        }
+    }
+
+    /// Changes a value in place, which leaves its age as it is.
+    pub fn amend(&self, scope: u64, key: Key, change: impl FnOnce(&mut [u8])) {
+        if let Some(record) =
+            self.contents.borrow_mut().records.find_mut(slot(scope, key), |record| record.is(scope, key))
+        {
+            change(&mut record.0[HEADER + key.bytes.len()..]);
+        }
+    }
+
+    /// The look has been made again, with the same answer.
+    pub fn renew(&self, scope: u64, key: Key, now: u64) {
+        let records = &mut self.contents.borrow_mut().records;
+        if let Some(record) = records.find_mut(slot(scope, key), |record| record.is(scope, key)) {
+            record.0.as_chunks_mut().0[SEEN] = now.to_ne_bytes();
+        }
+    }
+
+    /// A reset of OPcache is how a deployment says that files have changed, so it ends every look.
+    pub fn follow_opcache(&self, now: Restarts) {
+        let has_changed = self.restarts.replace(Some(now)).is_some_and(|before| before != now);
+        if now.is_pending {
+            self.reset();
+        } else if has_changed {
+            // A restart is carried out between requests, so this one's misses are newer than it.
+            self.forget_scopes(|_| true);
+        }
+    }
+
+    /// Parsed files stay: each is checked when it is used.
+    pub fn reset(&self) {
+        let contents = &mut *self.contents.borrow_mut();
+        contents.weight -= contents.records.drain().map(|record| record.weight()).sum::<usize>();
+        self.resets.update(|resets| resets + 1);
+    }
+
+    /// For what is remembered elsewhere, and must end with a [reset](Self::reset) too.
+    pub fn resets(&self) -> u64 {
+        self.resets.get()
+    }
+
+    pub fn forget(&self, scope: u64, key: Key) {
+        let contents = &mut *self.contents.borrow_mut();
+        if let Ok(entry) = contents.records.find_entry(slot(scope, key), |record| record.is(scope, key)) {
+            contents.weight -= entry.remove().0.weight();
+        }
+    }
+
+    pub fn forget_scopes(&self, is_forgotten: impl Fn(u64) -> bool) {
+        let contents = &mut *self.contents.borrow_mut();
+        let forgotten = contents.records.extract_if(|record| is_forgotten(record.word(SCOPE)));
+        contents.weight -= forgotten.map(|record| record.weight()).sum::<usize>();
+    }
+
+    /// What `compute` gives, worked out once for each `name`. A `None` is not kept.
+    pub fn computed<T: Any + Copy>(&self, name: Vec<u8>, compute: impl FnOnce() -> Option<T>) -> Option<T> {
+        self.document(&name, &[]).map(|kept| *kept).or_else(|| {
+            compute().inspect(|&value| self.keep_document(name, Vec::new(), Rc::new(value), size_of::<T>()))
+        })
+    }
+
+    pub(super) fn document<T: Any>(&self, name: &[u8], stats: &[Option<Stat>]) -> Option<Rc<T>> {
+        let contents = self.contents.borrow();
+        contents.documents.get(name).filter(|document| document.stats == stats)?.parsed.clone().downcast().ok()
+    }
+
+    pub(super) fn keep_document(&self, name: Vec<u8>, stats: Vec<Option<Stat>>, parsed: Rc<dyn Any>, weight: usize) {
+        let weight = weight + name.len() + 512;
+        let outdated = self.contents.borrow_mut().documents.remove(&name);
+        self.contents.borrow_mut().weight -= outdated.map_or(0, |document| document.weight);
+        if self.make_room(weight) {
+            let mut contents = self.contents.borrow_mut();
+            contents.weight += weight;
+            contents.documents.insert(name, Document { stats, parsed, weight });
+        }
+    }
+
+    /// False if `weight` alone is over the bound.
+    fn make_room(&self, weight: usize) -> bool {
+        let Some(room) = self.limit.get().checked_sub(weight + self.set_aside.get()) else { return false };
+        if self.contents.borrow().weight > room {
+            self.contents.take();
+        }
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn recall(memory: &Memory, scope: u64, key: &str, now: u64) -> Option<Vec<u8>> {
+        memory.recall(scope, Key::new(key.as_bytes()), Ttl::from_seconds(2).unwrap(), now, <[u8]>::to_vec)
+    }
+
+    #[test]
+    fn a_look_is_trusted_in_its_scope_until_it_expires() {
+        let memory = Memory::default();
+        memory.remember(1, Key::new(b"k"), 1000, b"v");
+        assert_eq!(recall(&memory, 1, "k", 2999).unwrap(), b"v");
+        assert_eq!(recall(&memory, 1, "k", 3000), None);
+        assert_eq!(recall(&memory, 2, "k", 1000), None);
+        memory.forget_scopes(|scope| scope == 1);
+        assert_eq!(memory.usage(), (0, 0));
+    }
+
+    #[test]
+    fn a_restart_of_opcache_ends_each_look_from_when_it_is_asked_for() {
+        let memory = Memory::default();
+        let survives = |count, is_pending| {
+            memory.remember(0, Key::new(b"k"), 0, b"v");
+            memory.follow_opcache(Restarts { count, is_pending });
+            recall(&memory, 0, "k", 0).is_some()
+        };
+        let steps = [(3, false), (3, false), (3, true), (3, true), (4, false), (4, false), (5, false)];
+        assert_eq!(
+            steps.map(|(count, is_pending)| survives(count, is_pending)),
+            [true, true, false, false, false, true, false]
+        );
+        assert_eq!(memory.usage(), (0, 0));
+    }
+
+    #[test]
+    fn the_bound_holds_and_the_newest_look_survives() {
+        let memory = Memory::default();
+        memory.set_limit(4096);
+        for key in (0..1000).map(|n| n.to_string()) {
+            memory.remember(0, Key::new(key.as_bytes()), 0, b"value");
+            assert!(memory.usage().1 <= 4096);
+            assert!(recall(&memory, 0, &key, 0).is_some());
+        }
+        memory.set_limit(0);
+        memory.remember(0, Key::new(b"k"), 0, b"v");
+        assert_eq!(memory.usage(), (0, 0));
+    }
+}

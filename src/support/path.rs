@@ -1,0 +1,316 @@
+//! Paths as bytes: joining, cutting, and giving each directory one spelling.
+
+use crate::support::error::{Error, Result};
+use crate::support::fs::{FileSystem, FsError, OsFileSystem};
+use bstr::ByteSlice;
+
+/// The longest path that the operating system accepts.
+pub const LONGEST: usize = 4096;
+
+pub fn join(directory: &[u8], relative: &[u8]) -> Vec<u8> {
+    let mut path = Vec::with_capacity(directory.len() + relative.len() + 1);
+    push_joined(&mut path, directory, relative);
+    path
+}
+
+/// Appends `directory/relative` to `out`, with exactly one slash between the two.
+#[inline]
+pub fn push_joined(out: &mut Vec<u8>, directory: &[u8], relative: &[u8]) {
+    let relative = relative.strip_prefix(b"/").unwrap_or(relative);
+    out.extend_from_slice(directory);
+    if !relative.is_empty() && !directory.ends_with(b"/") {
+        out.push(b'/');
+    }
+    out.extend_from_slice(relative);
+}
+
+/// `path` itself if it is absolute, else `path` below `base`.
+pub fn against(base: &[u8], path: &[u8]) -> Vec<u8> {
+    if is_absolute(path) { path.to_vec() } else { join(base, path) }
+}
+
+pub fn parent(path: &[u8]) -> &[u8] {
+    &path[..path.rfind_byte(b'/').map_or(0, |slash| slash.max(1))]
+}
+
+pub fn name(path: &[u8]) -> &[u8] {
+    &path[path.rfind_byte(b'/').map_or(0, |slash| slash + 1)..]
+}
+
+pub fn segments(path: &[u8]) -> impl Iterator<Item = &[u8]> {
+    path.split(|&byte| byte == b'/').filter(|segment| !segment.is_empty())
+}
+
+/// What follows `directory` in `path`: empty for the directory itself, else starting with a slash.
+pub fn below<'a>(directory: &[u8], path: &'a [u8]) -> Option<&'a [u8]> {
+    let rest = path.strip_prefix(directory.strip_suffix(b"/").unwrap_or(directory))?;
+    match rest {
+        b"/" => Some(b""),
+        [] | [b'/', ..] => Some(rest),
+        _ => None,
+    }
+}
+
+/// `path` from `directory` on if it lies inside, else all of it.
+pub fn relative<'a>(directory: &[u8], path: &'a [u8]) -> &'a [u8] {
+    match below(directory, path) {
+        Some([]) => b".",
+        Some(rest) => &rest[1..],
+        None => path,
+    }
+}
+
+/// The way from one native directory to a native path, with `..` where it must. Neither has dots or links to heed.
+pub fn between(from: &[u8], to: &[u8]) -> Vec<u8> {
+    let shared = segments(from).zip(segments(to)).take_while(|(a, b)| a == b).count();
+    let steps: Vec<_> = segments(from).skip(shared).map(|_| &b".."[..]).chain(segments(to).skip(shared)).collect();
+    if steps.is_empty() { b".".to_vec() } else { steps.join(&b'/') }
+}
+
+/// The name of the stream wrapper in `name://…`.
+pub fn wrapper(path: &[u8]) -> Option<&[u8]> {
+    let length = path.iter().position(|byte| !byte.is_ascii_alphanumeric() && !b"+-.".contains(byte))?;
+    (length > 1 && path[length..].starts_with(b"://")).then(|| &path[..length])
+}
+
+#[inline]
+pub fn is_absolute(path: &[u8]) -> bool {
+    path.starts_with(b"/") || wrapper(path).is_some()
+}
+
+/// Whether the path means the same file to every request: a native path, or one inside a phar.
+#[inline]
+pub fn is_local(path: &[u8]) -> bool {
+    path.starts_with(b"/") || path.starts_with(b"phar://")
+}
+
+/// Whether the path is read over the network, if only inside another wrapper.
+pub fn is_remote(path: &[u8]) -> bool {
+    let is_networked = |end: usize| {
+        let scheme = path[..end].rsplit(|byte| !byte.is_ascii_alphanumeric()).next().unwrap_or_default();
+        [&b"http"[..], b"https", b"ftp", b"ftps"].iter().any(|known| known.eq_ignore_ascii_case(scheme))
+    };
+    wrapper(path).is_some() && path.find_iter(b"://").any(is_networked)
+}
+
+/// Makes a path that a caller gave absolute and [tidy]. `what` names it in an error.
+pub fn absolute(fs: &dyn FileSystem, what: &'static str, path: &[u8]) -> Result<Vec<u8>> {
+    let refuse = |cause: &str| Err(Error::invalid(what, path, cause));
+    if path.is_empty() {
+        return refuse("it is empty; write \".\" for the working directory");
+    } else if path.contains(&0) {
+        return refuse("it contains a NUL byte");
+    } else if path.len() > LONGEST {
+        return refuse("it is longer than 4096 bytes");
+    }
+    let (head, rest): (&[u8], _) = match wrapper(path).map(<[u8]>::to_ascii_lowercase).as_deref() {
+        None => (b"", path),
+        Some(b"file") if path[7..].starts_with(b"/") => (b"", &path[7..]),
+        Some(b"phar") if names_a_relative_archive(fs, &path[7..]) => (b"phar://", &path[7..]),
+        Some(b"phar") => return Ok(tidy(fs, &[b"phar://", &path[7..]].concat())),
+        Some(b"file" | b"http" | b"https" | b"ftp" | b"ftps" | b"data") => return refuse("it is not local"),
+        Some(_) => return Ok(tidy(fs, path)),
+    };
+    if rest.starts_with(b"/") {
+        return Ok(tidy(fs, rest));
+    }
+    match fs.working_directory() {
+        Some(directory) => Ok(tidy(fs, &[head, &join(&directory, rest)].concat())),
+        None => refuse("it is relative, and there is no working directory"),
+    }
+}
+
+/// Whether [`absolute`] surely has nothing to refuse or change, which is quicker to tell than to go through.
+pub fn is_plain_absolute(path: &[u8]) -> bool {
+    let [b'/', rest @ ..] = path else { return false };
+    // Without branches, so that it is vectorised.
+    let is_odd = |(&before, &byte): (&u8, &u8)| (byte == 0) | (before == b'/') & ((byte == b'/') | (byte == b'.'));
+    path.len() <= LONGEST && !path.ends_with(b"/") && !path.iter().zip(rest).fold(false, |any, pair| any | is_odd(pair))
+}
+
+/// What follows `phar://` is an absolute path, a relative one, or the alias of a loaded archive.
+fn names_a_relative_archive(fs: &dyn FileSystem, rest: &[u8]) -> bool {
+    let first = segments(rest).next().filter(|_| !rest.starts_with(b"/"));
+    first.zip(fs.working_directory()).is_some_and(|(first, directory)| fs.exists(&join(&directory, first)))
+}
+
+/// An absolute path without `.`, `..`, doubled or trailing slashes.
+///
+/// Links stay unresolved, except one that `..` steps back out of: dropping it would name another directory.
+pub fn tidy(fs: &dyn FileSystem, path: &[u8]) -> Vec<u8> {
+    if wrapper(path).is_some() {
+        return without_dots(path);
+    }
+    let read_link = |at: &[u8]| fs.read_link(at).ok().flatten().filter(|_| fs.permits(at));
+    Walk::new(Follow::BeforeParent, read_link).along(path)
+}
+
+/// As [`tidy`], by the text alone.
+pub fn without_dots(path: &[u8]) -> Vec<u8> {
+    let (head, rest) = path.split_at(wrapper(path).map_or(0, |name| name.len() + 3));
+    let tidied = Walk::new(Follow::BeforeParent, |_: &[u8]| None).along(rest);
+    if head.is_empty() { tidied } else { [head, &tidied[usize::from(!rest.starts_with(b"/"))..]].concat() }
+}
+
+/// A native path with every link resolved, as far as it exists.
+pub fn canonical(path: &[u8]) -> Vec<u8> {
+    let read_link = |at: &[u8]| OsFileSystem.read_link(at).ok().flatten();
+    if path.starts_with(b"/") { Walk::new(Follow::All, read_link).along(path) } else { path.to_vec() }
+}
+
+/// A native path with every link resolved. `read_link` is asked about each name on the way, in its real directory.
+pub fn real(
+    path: &[u8],
+    mut read_link: impl FnMut(&[u8]) -> Result<Option<Vec<u8>>, FsError>,
+) -> Result<Vec<u8>, FsError> {
+    let mut failure = None;
+    let until_failure = |at: &[u8]| {
+        if failure.is_some() { None } else { read_link(at).unwrap_or_else(|error| failure.replace(error).and(None)) }
+    };
+    let mut walk = Walk::new(Follow::All, until_failure);
+    let (real, is_endless) = (walk.along(path), walk.links_left == 0);
+    failure.or_else(|| is_endless.then(|| FsError::of(path, rustix::io::Errno::LOOP))).map_or(Ok(real), Err)
+}
+
+#[derive(PartialEq)]
+enum Follow {
+    All,
+    /// Only a link that `..` comes after.
+    BeforeParent,
+}
+
+/// The one place where links are resolved.
+struct Walk<R> {
+    follow: Follow,
+    read_link: R,
+    links_left: usize,
+    /// Empty for the root.
+    reached: Vec<u8>,
+}
+
+impl<R: FnMut(&[u8]) -> Option<Vec<u8>>> Walk<R> {
+    fn new(follow: Follow, read_link: R) -> Self {
+        // Linux follows 40.
+        Self { follow, read_link, links_left: 41, reached: Vec::new() }
+    }
+
+    fn along(&mut self, path: &[u8]) -> Vec<u8> {
+        self.reached.reserve(path.len());
+        self.append(path);
+        if self.reached.is_empty() { b"/".to_vec() } else { std::mem::take(&mut self.reached) }
+    }
+
+    fn append(&mut self, path: &[u8]) {
+        for segment in segments(path).filter(|segment| *segment != b".") {
+            if segment == b".." {
+                while self.follow == Follow::BeforeParent && self.enter_link() {}
+                self.leave();
+                continue;
+            }
+            self.reached.push(b'/');
+            self.reached.extend_from_slice(segment);
+            if self.follow == Follow::All {
+                self.enter_link();
+            }
+        }
+    }
+
+    /// Replaces the last name by its target, if it is a link.
+    fn enter_link(&mut self) -> bool {
+        let Some(target) = (self.links_left > 0).then(|| (self.read_link)(&self.reached)).flatten() else {
+            return false;
+        };
+        self.links_left -= 1;
+        if target.starts_with(b"/") {
+            self.reached.clear()
+        } else {
+            self.leave()
+        }
+        self.append(&target);
+        true
+    }
+
+    fn leave(&mut self) {
+        self.reached.truncate(self.reached.iter().rposition(|&byte| byte == b'/').unwrap_or(0));
+    }
+}
+
+/// The existing path that differs from a missing `path` by letter case alone.
+pub fn in_other_case(fs: &dyn FileSystem, path: &[u8]) -> Option<Vec<u8>> {
+    if path.len() > LONGEST {
+        return None;
+    }
+    let mut existing = parent(path);
+    while !fs.exists(existing) {
+        existing = Some(parent(existing)).filter(|above| above.len() < existing.len() && !above.is_empty())?;
+    }
+    let mut found = existing.to_vec();
+    for wanted in segments(&path[existing.len()..]) {
+        let names = fs.list(&found).ok()?;
+        let name = names.iter().filter(|name| name.eq_ignore_ascii_case(wanted)).min_by_key(|name| *name != wanted)?;
+        found = join(&found, name);
+    }
+    (found != path).then_some(found)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::fs::FakeFileSystem;
+
+    #[test]
+    fn each_directory_gets_one_spelling() {
+        let fs = FakeFileSystem::with(&["/srv/current -> releases/1", "/srv/releases/1/", "/cwd/app.phar"]);
+        for (given, expected) in [
+            ("/a/./b//c/", "/a/b/c"),
+            ("app/../src", "/cwd/src"),
+            ("/../..", "/"),
+            ("file:///a/b", "/a/b"),
+            ("phar:///a.phar/x/../y/", "phar:///a.phar/y"),
+            ("phar://app.phar/x", "phar:///cwd/app.phar/x"),
+            ("phar://alias/x", "phar://alias/x"),
+            ("/srv/current/src", "/srv/current/src"),
+            ("/srv/current/../shared", "/srv/releases/shared"),
+        ] {
+            assert_eq!(absolute(&fs, "root", given.as_bytes()).unwrap().as_bstr(), expected, "{given}");
+        }
+    }
+
+    #[test]
+    fn a_plain_absolute_path_is_its_own_spelling() {
+        let spelled = |n: u32| (0..7).map(|at| b"/.a\0"[(n >> (2 * at) & 3) as usize]).collect::<Vec<_>>();
+        let plain: Vec<_> = (0..1 << 14).map(spelled).filter(|path| is_plain_absolute(path)).collect();
+        assert!(plain.len() > 50 && !is_plain_absolute(&b"/a".repeat(LONGEST)));
+        plain.iter().for_each(|path| assert_eq!(&absolute(&FakeFileSystem::default(), "root", path).unwrap(), path));
+    }
+
+    #[test]
+    fn a_real_path_has_no_links_and_exists() {
+        let fs = FakeFileSystem::with(&["/srv/current -> r/1", "/srv/r -> /releases", "/releases/1/", "/loop -> loop"]);
+        let real = |path: &str| real(path.as_bytes(), |at| fs.read_link(at));
+        assert_eq!(real("/srv/./current/../1//").unwrap(), b"/releases/1");
+        assert!(matches!(real("/srv/nowhere/../current"), Err(FsError::Absent)));
+        assert!(matches!(real("/loop/a"), Err(FsError::Unreadable { .. })));
+    }
+
+    #[test]
+    fn unusable_paths_are_refused() {
+        for given in ["", "a\0b", "https://example.test/a", "file://host/a", &"a".repeat(5000)] {
+            assert!(absolute(&FakeFileSystem::default(), "root", given.as_bytes()).is_err(), "{given}");
+        }
+    }
+
+    #[test]
+    fn a_directory_holds_whole_segments_only() {
+        assert_eq!(below(b"/a", b"/a/b"), Some(&b"/b"[..]));
+        assert_eq!(below(b"/", b"/a"), Some(&b"/a"[..]));
+        assert_eq!(below(b"/a", b"/ab"), None);
+    }
+
+    #[test]
+    fn finds_the_path_in_another_case() {
+        let fs = FakeFileSystem::with(&["/src/Auth/JWTKeys.php"]);
+        assert_eq!(in_other_case(&fs, b"/src/auth/JwtKeys.php").unwrap(), b"/src/Auth/JWTKeys.php");
+        assert_eq!(in_other_case(&fs, b"/src/Auth/Other.php"), None);
+    }
+}

@@ -1,0 +1,147 @@
+//! Would Composer and PHP take this project, and is each class where its name says? None of its code is run.
+
+mod clashes;
+mod exclusion;
+mod finding;
+mod manifest;
+mod placement;
+mod sources;
+mod startup;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub use finding::{Finding, Rule};
+
+use crate::autoload::Rules;
+use crate::composer::{Installed, Project, Resources};
+use crate::support::cache::Disk;
+use crate::support::error::{Error, Result};
+use crate::support::path;
+use crate::syntax;
+use crate::tool::runtime::Runtime;
+use sources::Sources;
+use startup::Startup;
+use std::collections::BTreeMap;
+
+#[derive(Debug, Default)]
+pub struct Report {
+    pub files: usize,
+    /// What a class map of the project would hold.
+    pub classes: BTreeMap<Vec<u8>, Vec<u8>>,
+    /// Sorted by file and line.
+    pub findings: Vec<Finding>,
+}
+
+/// `progress` hears the number of files read so far, and their total.
+pub fn check(
+    disk: Disk,
+    php: &dyn Runtime,
+    project: &Project,
+    with_vendor: bool,
+    progress: &mut dyn FnMut(usize, usize),
+) -> Result<Report> {
+    let (fs, root, mut findings) = (disk.fs, &project.root, Vec::new());
+    let vendor = if with_vendor { Some(project.installed(disk)?) } else { project.installed(disk).ok() };
+    let installed = Installed::read(disk, &project.vendor_directory)?;
+    let short = |file: &[u8]| path::relative(&root.directory, file).to_vec();
+
+    manifest::check(fs, root, installed.is_by_composer_1, &mut findings);
+    for package in installed.packages.iter().filter(|_| with_vendor).chain([root]) {
+        for error in Resources::of(fs, [package]).errors() {
+            let Error::Config { cause, .. } = error else { continue };
+            findings.push(Finding::of_manifest(
+                fs,
+                package,
+                &["extra", "locator"],
+                Rule::InvalidMapping,
+                format!("In {cause}"),
+            ));
+        }
+    }
+    let sources = Sources::of(fs, root, &installed, with_vendor, &mut findings);
+    Startup { disk, php, short: &short, findings: &mut findings }.check(vendor, sources.files.values());
+
+    let files = tree::files(fs, &sources, &project.vendor_directory, &mut findings);
+    let (mut examined, mut mapped, mut declared) = (0, Vec::new(), Vec::new());
+    for (file, index) in files.iter().zip(1..) {
+        progress(index, files.len());
+        let is_examined = file.covered_by.iter().any(|cover| cover.source.is_examined);
+        examined += usize::from(is_examined);
+        let outline = match fs.read(&file.path, if is_examined { usize::MAX } else { 0 }) {
+            Ok(_) if !is_examined => continue,
+            Ok(code) => syntax::inspect(php, &code),
+            Err(error) => {
+                findings.push(Finding::of_file(
+                    &file.path,
+                    1,
+                    Rule::BrokenFile,
+                    format!("The file cannot be read: {error}"),
+                ));
+                continue;
+            }
+        };
+        mapped.extend(file.taken_by(&outline));
+        let autoloadable = placement::judge(file, &outline, &short, &mut findings);
+        // A guarded stand-by for a class that lives elsewhere clashes with nothing.
+        let clashing = outline
+            .classes
+            .into_iter()
+            .zip(autoloadable)
+            .filter(|(class, is_autoloadable)| *is_autoloadable || !class.is_conditional);
+        declared.extend(clashing.map(|(class, _)| (&file.path[..], class)));
+    }
+    clashes::find(&declared, &short, &mut findings);
+    findings.sort();
+    findings.dedup();
+    // The earliest is inserted last, and so wins.
+    mapped.sort_by_key(|(cover, _)| std::cmp::Reverse(cover.turn));
+    let mut classes = BTreeMap::new();
+    mapped
+        .into_iter()
+        .for_each(|(cover, names)| classes.extend(names.into_iter().map(|name| (name, cover.at.clone()))));
+    Ok(Report { files: examined, classes, findings })
+}
+
+/// What `composer dump-autoload` would write now, as far as one class is concerned.
+pub struct Dump {
+    pub rules: Rules,
+    pub files: Vec<Vec<u8>>,
+}
+
+impl Dump {
+    /// `like` gives the flags of the last dump.
+    pub fn new(
+        disk: Disk,
+        php: &dyn Runtime,
+        project: &Project,
+        installed: &Installed,
+        like: &Rules,
+        class: &[u8],
+    ) -> Self {
+        let sources = Sources::of(disk.fs, &project.root, installed, true, &mut Vec::new());
+        let mut rules = Rules::default();
+        (rules.authoritative, rules.include_path) = (like.authoritative, like.include_path);
+        for source in &sources.all {
+            source
+                .base
+                .iter()
+                .for_each(|(standard, prefix)| rules.add(*standard, prefix.clone(), vec![source.path.clone()], false));
+        }
+        let short_name = class.rsplit(|&byte| byte == b'\\').next().unwrap_or_default();
+        let files = tree::files(disk.fs, &sources, &project.vendor_directory, &mut Vec::new());
+        let scanned = files
+            .iter()
+            .filter(|file| like.authoritative || file.covered_by.iter().any(|cover| cover.source.base.is_none()));
+        let holders = scanned.filter_map(|file| {
+            let code = disk
+                .fs
+                .read(&file.path, usize::MAX)
+                .ok()
+                .filter(|code| memchr::memmem::find(code, short_name).is_some())?;
+            file.taken_by(&syntax::inspect(php, &code)).filter(|(_, names)| names.iter().any(|name| name == class))
+        });
+        rules.map_class(class.to_vec(), holders.min_by_key(|(cover, _)| cover.turn).map(|(cover, _)| cover.at.clone()));
+        Self { rules, files: sources.files.into_values().collect() }
+    }
+}

@@ -1,0 +1,129 @@
+//! `conflicts`: the report as text, JSON or GitHub annotations.
+
+use super::arguments::Format;
+use super::failure::{Failure, Outcome};
+use super::invocation::Invocation;
+use super::output::{Colour, Console, counted};
+use crate::support::error::shown;
+use crate::support::escape::{for_json, for_line};
+use crate::support::fs::Kind;
+use crate::support::path;
+use crate::tool::conflicts::{self, Conflict, Copy, Release, Report};
+use serde_json::{Value, json};
+
+struct Printer<'a> {
+    report: &'a Report,
+    working_directory: Vec<u8>,
+}
+
+pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
+    let fs = invocation.disk.fs;
+    let directory = |given: &Vec<u8>| match path::against(&invocation.start, given) {
+        directory if fs.is(Kind::Directory, &directory) => Ok(path::canonical(&directory)),
+        _ => Err(Failure::Usage(format!("{} is not a directory", shown(given)))),
+    };
+    let directories = invocation.arguments.operands.iter().map(directory).collect::<Result<Vec<_>, _>>()?;
+    let report = conflicts::find(invocation.disk, &directories);
+    let printer = Printer { report: &report, working_directory: fs.working_directory().unwrap_or_default() };
+
+    let verdict = match report.conflicts.len() {
+        0 if report.errors.is_empty() => "no conflicts".into(),
+        0 => "not all could be read".into(),
+        count => format!("conflicts in {}", counted(count, "package", "packages")),
+    };
+    let summary = format!("{}: {verdict}", counted(report.plugins.len(), "Composer project", "Composer projects"));
+    report.errors.iter().for_each(|error| console.complain(&error.to_string()));
+    match invocation.arguments.format {
+        Format::Json => console.json(&printer.json()),
+        Format::Text => {
+            report.conflicts.iter().for_each(|(names, conflict)| printer.text(console, &joined(names), conflict));
+            console.line(summary);
+        }
+        Format::Github => {
+            report.conflicts.iter().for_each(|(names, conflict)| printer.annotate(console, &joined(names), conflict));
+            console.remark(&summary);
+        }
+    }
+    Ok(report.conflicts.is_empty() && report.errors.is_empty())
+}
+
+fn joined<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
+    names.into_iter().map(|name| for_line(name.as_bytes())).collect::<Vec<_>>().join(", ")
+}
+
+fn headline(conflict: &Conflict) -> String {
+    let classes = format!("{} with different code", counted(conflict.classes.len(), "class", "classes"));
+    let files =
+        format!("{} that only the first project runs", counted(conflict.files.len(), "files entry", "files entries"));
+    let parts = [(!conflict.classes.is_empty()).then_some(classes), (!conflict.files.is_empty()).then_some(files)];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", and ")
+}
+
+impl Printer<'_> {
+    fn short<'p>(&self, path: &'p [u8]) -> &'p [u8] {
+        path::relative(&self.working_directory, path)
+    }
+
+    fn project(&self, plugin: usize) -> &[u8] {
+        self.short(&self.report.plugins[plugin].directory)
+    }
+
+    /// Each version with the projects that have it.
+    fn versions(&self, conflict: &Conflict) -> Vec<String> {
+        let describe = |(Release { package, version }, plugins): (&Release, std::collections::BTreeSet<usize>)| {
+            let projects: Vec<_> = plugins.into_iter().map(|plugin| for_line(self.project(plugin))).collect();
+            let version = version.as_deref().map_or("(no version)".into(), |version| for_line(version.as_bytes()));
+            format!("{} {version} in {}", for_line(package.as_bytes()), projects.join(", "))
+        };
+        conflict.releases().into_iter().map(describe).collect()
+    }
+
+    /// Each class and `files` entry.
+    fn items(&self, conflict: &Conflict) -> Vec<String> {
+        let entry = |copy: &Copy| for_line(path::relative(&self.report.plugins[copy.plugin].directory, &copy.file));
+        let classes = conflict.classes.keys().map(|class| format!("class {}", for_line(class)));
+        classes.chain(conflict.files.values().map(|copies| format!("file {}", entry(&copies[0])))).collect()
+    }
+
+    fn text(&self, console: &mut Console, packages: &str, conflict: &Conflict) {
+        console.line(format!("{}: {}", console.paint(Colour::Red, packages), headline(conflict)));
+        self.versions(conflict).iter().for_each(|version| console.line(format!("  {version}")));
+        self.items(conflict).iter().for_each(|item| console.line(format!("    {item}")));
+    }
+
+    /// One for each package, since GitHub shows few annotations of a step.
+    fn annotate(&self, console: &mut Console, packages: &str, conflict: &Conflict) {
+        let lines = [vec![headline(conflict)], self.versions(conflict), self.items(conflict)].concat();
+        for first in conflict.classes.values().chain(conflict.files.values()).flatten().take(1) {
+            console.annotate(self.short(&first.file), 1, &format!("Conflict in {packages}"), &lines.join("\n"));
+        }
+    }
+
+    fn json(&self) -> Value {
+        let copies = |copies: &[Copy]| -> Value {
+            let describe = |copy: &Copy| json!({"project": for_json(self.project(copy.plugin)), "file": for_json(self.short(&copy.file))});
+            copies.iter().map(describe).collect()
+        };
+        let projects = |plugins: &mut dyn Iterator<Item = usize>| -> Value {
+            plugins.map(|plugin| for_json(self.project(plugin))).collect()
+        };
+        let describe = |(packages, conflict): (_, &Conflict)| {
+            let versions = conflict.releases().into_iter().map(|(release, plugins)| {
+                json!({"package": release.package, "version": release.version, "projects": projects(&mut plugins.into_iter())})
+            });
+            let classes =
+                conflict.classes.iter().map(|(class, all)| json!({"class": for_json(class), "copies": copies(all)}));
+            let files =
+                conflict.files.iter().map(|(id, all)| json!({"identifier": for_json(id), "copies": copies(all)}));
+            json!({
+                "packages": packages, "versions": Value::from_iter(versions),
+                "classes": Value::from_iter(classes), "files": Value::from_iter(files),
+            })
+        };
+        json!({
+            "projects": projects(&mut (0..self.report.plugins.len())),
+            "conflicts": Value::from_iter(self.report.conflicts.iter().map(describe)),
+            "errors": Value::from_iter(self.report.errors.iter().map(ToString::to_string)),
+        })
+    }
+}

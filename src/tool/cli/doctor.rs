@@ -1,0 +1,32 @@
+//! `doctor`: the facts, and the advice.
+
+use super::failure::Outcome;
+use super::invocation::Invocation;
+use super::output::{Colour, Console};
+use crate::support::escape::{for_json, for_line};
+use crate::tool::doctor::Examination;
+use serde_json::json;
+
+const CAVEAT: &str =
+    "These are the CLI's settings, and FPM's may differ. phpinfo() shows the same facts for a request.";
+
+pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
+    let (disk, project) = (invocation.disk, invocation.project()?);
+    let found = Examination::of_project(disk, invocation.php, project.installed(disk)?)?;
+    if invocation.wants_json() {
+        let verdict = |reason: &Option<String>| json!({"works": reason.is_none(), "reason": reason});
+        console.json(&json!({
+            "project": for_json(&project.root.directory), "standIn": verdict(&found.stand_in), "binding": verdict(&found.binding),
+            "edits": found.edits, "development": found.development, "production": found.production, "note": CAVEAT,
+        }));
+    } else {
+        console.line(format!("Project: {}", for_line(&project.root.directory)));
+        found.rows().iter().for_each(|(label, fact)| console.line(format!("{label}: {fact}")));
+        for (label, changes) in found.advice() {
+            console.line(format!("{label}:{}", if changes.is_empty() { " nothing to change" } else { "" }));
+            changes.iter().for_each(|change| console.line(format!("  - {change}")));
+        }
+        console.line(console.paint(Colour::Dim, CAVEAT));
+    }
+    Ok(found.stand_in.is_none() && found.binding.is_none())
+}

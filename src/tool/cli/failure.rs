@@ -1,0 +1,14 @@
+//! How a command ends.
+
+use crate::support::error::Error;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Core(#[from] Error),
+}
+
+/// Whether all is well: false for a miss or findings.
+pub type Outcome = Result<bool, Failure>;

@@ -1,0 +1,95 @@
+//! What each command starts from: its arguments, its project, and that project's mappings.
+
+use super::arguments::{Arguments, Command, Format};
+use super::failure::{Failure, Outcome};
+use super::output::Console;
+use crate::composer::{Generated, Project};
+use crate::resource::locator::{Host, Locator, View};
+use crate::resource::packages::Settings;
+use crate::support::cache::Disk;
+use crate::support::error::shown;
+use crate::support::escape::for_line;
+use crate::support::fs::Kind;
+use crate::support::path;
+use crate::tool::runtime::Runtime;
+use once_cell::unsync::OnceCell;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+type Answer = fn(&Invocation, &View, &mut Console) -> Outcome;
+
+/// What the process gives the command besides its arguments.
+pub struct Surroundings<'a> {
+    pub disk: Disk<'a>,
+    pub php: &'a dyn Runtime,
+    /// The INI settings, which `--packages` and `--package-root` override.
+    pub packages: Settings,
+}
+
+pub(super) struct Invocation<'a> {
+    pub arguments: &'a Arguments,
+    pub disk: Disk<'a>,
+    pub php: &'a dyn Runtime,
+    pub start: Vec<u8>,
+    project: OnceCell<Result<Project, Vec<u8>>>,
+}
+
+impl<'a> Invocation<'a> {
+    pub fn new(arguments: &'a Arguments, surroundings: &Surroundings<'a>) -> Result<Self, Failure> {
+        let disk = surroundings.disk;
+        let start =
+            path::canonical(&path::absolute(disk.fs, "directory", arguments.directory.as_deref().unwrap_or(b"."))?);
+        if !disk.fs.is(Kind::Directory, &start) {
+            return Err(Failure::Usage(format!("{} is not a directory", shown(&start))));
+        }
+        Ok(Self { arguments, disk, php: surroundings.php, start, project: OnceCell::new() })
+    }
+
+    fn found_project(&self) -> Result<Result<&Project, &Vec<u8>>, Failure> {
+        Ok(self.project.get_or_try_init(|| Project::find(self.disk, &self.start))?.as_ref())
+    }
+
+    pub fn project(&self) -> Result<&Project, Failure> {
+        self.found_project()?.map_err(|name| {
+            Failure::Usage(format!("no {} in {} or above it; name a project with -d", shown(name), shown(&self.start)))
+        })
+    }
+
+    pub fn generated(&self) -> Result<Generated, Failure> {
+        Ok(Generated::read(self.disk, self.project()?.installed(self.disk)?)?)
+    }
+
+    /// The locator that `ResourceLocator::fromComposer()` gives the project.
+    pub fn with_view(&self, mut settings: Settings, console: &mut Console, answer: Answer) -> Outcome {
+        let Arguments { command, operand, packages, package_root, .. } = self.arguments;
+        let has_own_packages = packages.is_some() || package_root.is_some();
+        if has_own_packages {
+            (settings.file, settings.root) = (packages.clone(), package_root.clone());
+            // A bad file is an error at once, whatever is asked.
+            settings.load(self.disk)?;
+        }
+        let project = self.found_project()?.ok();
+        let home = project.map_or(&self.start, |project| &project.root.directory);
+        settings.entry_point = Some(path::join(home, b"composer.json"));
+
+        let scheme = crate::resource::uri::split_scheme(operand, None).map(|(scheme, _)| scheme.to_ascii_lowercase());
+        let needs_project = match command {
+            Command::Mirror => project.is_some() || !has_own_packages,
+            _ => scheme.is_ok_and(|scheme| scheme != b"file" && scheme != b"package"),
+        };
+        let rules = needs_project.then(|| self.generated()).transpose()?.map(|generated| generated.rules);
+        let vendor_directory = project.filter(|_| needs_project).map(|found| found.vendor_directory.clone());
+        let locator = Locator::new(None, 0, vendor_directory)?;
+        let classes = rules.as_ref().map(|rules| rules as _);
+        let unnamed = RefCell::new(BTreeSet::new());
+        let left_out = &|path: &[u8]| _ = unnamed.borrow_mut().insert(for_line(path));
+        let host = Host { disk: self.disk, classes, left_out, package_settings: &|| settings.clone() };
+        let outcome = answer(self, &locator.view(host), console);
+        unnamed.take().iter().for_each(|path| console.remark(&format!("Left out {path}: no URI can have that name.")));
+        outcome
+    }
+
+    pub fn wants_json(&self) -> bool {
+        self.arguments.format == Format::Json
+    }
+}

@@ -1,0 +1,210 @@
+//! What several Composer projects in one process would take from each other. None of their code is run.
+//!
+//! PHP declares a class once, and Composer runs a `files` entry once, for whichever project comes first.
+
+mod plugin;
+mod walker;
+
+pub use plugin::{Plugin, Release};
+
+use crate::autoload::{Mapped, Mappings, candidates, explain};
+use crate::support::cache::{self, Disk};
+use crate::support::error::Error;
+use crate::support::fs::{FileSystem, Kind, OsFileSystem};
+use crate::support::path;
+use crate::syntax::{self, Effects, Outline};
+use foldhash::{HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{Hash, Hasher};
+use std::thread;
+use walker::Walker;
+
+/// How many files a `files` entry is followed into.
+const MOST_INCLUDES: usize = 64;
+
+/// One project's file of a class or of a `files` entry.
+pub struct Copy {
+    /// Its place in [`Report::plugins`].
+    pub plugin: usize,
+    pub file: Vec<u8>,
+    pub release: Release,
+}
+
+/// All that is in conflict between the same packages.
+#[derive(Default)]
+pub struct Conflict {
+    pub classes: BTreeMap<Vec<u8>, Vec<Copy>>,
+    /// By Composer's identifier.
+    pub files: BTreeMap<Vec<u8>, Vec<Copy>>,
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub plugins: Vec<Plugin>,
+    /// By the names of the packages: usually one, but a fork has another.
+    pub conflicts: BTreeMap<BTreeSet<String>, Conflict>,
+    /// What could not be read, and so may hide a conflict.
+    pub errors: Vec<Error>,
+}
+
+impl Conflict {
+    /// Which projects have which version.
+    pub fn releases(&self) -> BTreeMap<&Release, BTreeSet<usize>> {
+        let mut releases = BTreeMap::<_, BTreeSet<_>>::new();
+        for copy in self.classes.values().chain(self.files.values()).flatten() {
+            releases.entry(&copy.release).or_default().insert(copy.plugin);
+        }
+        releases
+    }
+}
+
+pub fn find(disk: Disk, directories: &[Vec<u8>]) -> Report {
+    let (mut report, mut walker) = (Report::default(), Walker::new(disk.fs));
+    for vendor in walker.vendor_directories(directories) {
+        match Plugin::read(disk, &vendor, &mut report.errors) {
+            Ok(plugin) => report.plugins.push(plugin),
+            Err(error) => report.errors.push(error),
+        }
+    }
+    report.plugins.sort_by(|a, b| a.directory.cmp(&b.directory));
+    let (mut offers, mut entries) = (Offers::default(), Offers::default());
+    for (index, plugin) in report.plugins.iter().enumerate() {
+        plugin.each_offer(&mut walker, &mut |key, file| offer(&mut offers, key, index, file));
+        plugin.generated.files.iter().for_each(|(id, file)| offer(&mut entries, id.clone(), index, file));
+    }
+    let is_shared = |(_, files): &Offer| files.iter().any(|file| file.0 != files[0].0);
+    for found in Differences::among(disk.fs, &report.plugins, offers.into_iter().filter(is_shared).collect()) {
+        found
+            .classes
+            .into_iter()
+            .for_each(|(class, copies)| _ = report.conflict_of(&copies).classes.insert(class, copies));
+        report.errors.extend(found.errors);
+    }
+    entries.into_iter().filter(is_shared).for_each(|(id, files)| report.compare_entries(disk.fs, id, &files));
+    report.errors.append(&mut walker.errors);
+    report.errors.sort_by_cached_key(Error::to_string);
+    report.errors.dedup();
+    report
+}
+
+/// A key, and each project's files under it.
+type Offer = (Vec<u8>, Vec<(usize, Vec<u8>)>);
+type Offers = HashMap<Vec<u8>, Vec<(usize, Vec<u8>)>>;
+
+fn offer(offers: &mut Offers, key: Vec<u8>, plugin: usize, file: &[u8]) {
+    let files = offers.entry(key).or_default();
+    if !files.iter().rev().take_while(|other| other.0 == plugin).any(|other| other.1 == file) {
+        files.push((plugin, file.to_vec()));
+    }
+}
+
+/// `None` also for what is no file.
+fn read(fs: &dyn FileSystem, file: &[u8], errors: &mut Vec<Error>) -> Option<Vec<u8>> {
+    let is_unreadable = || fs.stat(file).map_or(!fs.is_absent(file), |stat| stat.kind == Kind::File);
+    fs.read(file, usize::MAX)
+        .map_err(|error| errors.extend(is_unreadable().then(|| Error::failed("read", file, error))))
+        .ok()
+}
+
+#[derive(Default)]
+struct Differences {
+    classes: Vec<(Vec<u8>, Vec<Copy>)>,
+    errors: Vec<Error>,
+}
+
+impl Differences {
+    /// On every core, for the files that need nothing of PHP's to be read.
+    fn among(fs: &dyn FileSystem, plugins: &[Plugin], shared: Vec<Offer>) -> Vec<Self> {
+        let is_plain = |(_, files): &Offer| fs.view() == Some(0) && files.iter().all(|file| fs.is_native(&file.1));
+        let (plain, others): (Vec<_>, Vec<_>) = shared.into_iter().partition(is_plain);
+        let of = |fs: &dyn FileSystem, offers: &[Offer]| {
+            let mut found = Self::default();
+            offers.iter().for_each(|(key, files)| found.compare(fs, plugins, key, files));
+            found
+        };
+        let share = plain.len() / thread::available_parallelism().map_or(1, usize::from) + 1;
+        thread::scope(|scope| {
+            let start =
+                |part| thread::Builder::new().spawn_scoped(scope, move || of(&OsFileSystem, part)).map_err(|_| part);
+            let started: Vec<_> = plain.chunks(share).map(start).collect();
+            let finish = |started: Result<thread::ScopedJoinHandle<_>, _>| match started {
+                Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                Err(part) => of(fs, part),
+            };
+            started.into_iter().map(finish).chain([of(fs, &others)]).collect()
+        })
+    }
+
+    /// Most copies are equal byte for byte, and so are never tokenised.
+    fn compare(&mut self, fs: &dyn FileSystem, plugins: &[Plugin], key: &[u8], files: &[(usize, Vec<u8>)]) {
+        let read: Vec<_> = files
+            .iter()
+            .filter_map(|(plugin, file)| Some((*plugin, file, read(fs, file, &mut self.errors)?)))
+            .collect();
+        if read.iter().all(|(.., code)| *code == read[0].2) {
+            return;
+        }
+        let (mut known, mut classes) = (HashMap::<&[u8], (Outline, u64)>::default(), BTreeMap::<_, Vec<_>>::new());
+        for (plugin, file, code) in &read {
+            let (outline, fingerprint) = known.entry(code).or_insert_with(|| syntax::outline_with_fingerprint(code));
+            let has_rivals = files.iter().filter(|other| other.0 == *plugin).count() > 1;
+            for class in outline.classes.iter().map(|class| &class.name).filter(|class| plugin::key(class) == key) {
+                if is_winner(fs, &plugins[*plugin].generated.rules, class, file, has_rivals) {
+                    classes.entry(class.to_ascii_lowercase()).or_default().push((
+                        class.clone(),
+                        *fingerprint,
+                        Copy::of(plugins, *plugin, file),
+                    ));
+                }
+            }
+        }
+        let differing = classes.into_values().filter(|copies| copies.iter().any(|copy| copy.1 != copies[0].1));
+        self.classes
+            .extend(differing.map(|copies| (copies[0].0.clone(), copies.into_iter().map(|copy| copy.2).collect())));
+    }
+}
+
+impl Copy {
+    fn of(plugins: &[Plugin], plugin: usize, file: &[u8]) -> Self {
+        Self { plugin, file: file.to_vec(), release: plugins[plugin].release_of(file) }
+    }
+}
+
+impl Report {
+    /// It is harmless only if all are one version, and the same code down to what they include.
+    fn compare_entries(&mut self, fs: &dyn FileSystem, id: Vec<u8>, files: &[(usize, Vec<u8>)]) {
+        let copies: Vec<_> = files.iter().map(|(plugin, file)| Copy::of(&self.plugins, *plugin, file)).collect();
+        let kinds: BTreeSet<_> =
+            copies.iter().map(|copy| (&copy.release, self.deep_fingerprint(fs, &copy.file))).collect();
+        if kinds.len() > 1 {
+            self.conflict_of(&copies).files.insert(id, copies);
+        }
+    }
+
+    fn deep_fingerprint(&mut self, fs: &dyn FileSystem, entry: &[u8]) -> u64 {
+        let (mut pending, mut seen, mut hasher) = (vec![entry.to_vec()], HashSet::default(), cache::hasher());
+        while let Some(file) = pending.pop().filter(|_| seen.len() < MOST_INCLUDES).map(|file| path::canonical(&file)) {
+            let Some(code) = seen.insert(file.clone()).then(|| read(fs, &file, &mut self.errors)).flatten() else {
+                continue;
+            };
+            syntax::outline_with_fingerprint(&code).1.hash(&mut hasher);
+            pending.extend(Effects::of(&code, &file).includes);
+        }
+        hasher.finish()
+    }
+
+    fn conflict_of(&mut self, copies: &[Copy]) -> &mut Conflict {
+        self.conflicts.entry(copies.iter().map(|copy| copy.release.package.clone()).collect()).or_default()
+    }
+}
+
+/// Whether the loader takes `class` from `file`, which exists. Only among `rivals` must the disk be asked.
+fn is_winner(fs: &dyn FileSystem, rules: &dyn Mappings, class: &[u8], file: &[u8], has_rivals: bool) -> bool {
+    match rules.mapped(class) {
+        Mapped::File(mapped) => mapped == file,
+        _ if has_rivals => {
+            explain(fs, rules, class).iter().find(|tried| tried.1).is_some_and(|tried| tried.0.path == file)
+        }
+        _ => candidates(rules, class).iter().any(|candidate| candidate.path == file),
+    }
+}

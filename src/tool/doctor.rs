@@ -1,0 +1,154 @@
+//! Whether the stand-in and binding work under a PHP's settings, and what to change. `phpinfo()` shows the same.
+
+use crate::autoload::NotBinding;
+use crate::autoload::recognition::{self, NotNative};
+use crate::autoload::{Mappings, candidates};
+use crate::composer::Generated;
+use crate::support::cache::Disk;
+use crate::support::error::Result;
+use crate::support::path;
+use crate::support::settings;
+use crate::tool::runtime::Runtime;
+use bstr::ByteSlice;
+use std::ffi::CStr;
+
+#[derive(Debug, Default)]
+pub struct Examination {
+    /// Why the stand-in would not work.
+    pub stand_in: Option<String>,
+    /// Why no class would be bound.
+    pub binding: Option<String>,
+    /// When an edited file takes effect.
+    pub edits: String,
+    pub development: Vec<String>,
+    pub production: Vec<String>,
+}
+
+fn number(php: &dyn Runtime, setting: &CStr) -> i64 {
+    php.setting(setting).and_then(|value| value.to_str().ok()?.trim().parse().ok()).unwrap_or(0)
+}
+
+impl Examination {
+    pub fn of_settings(php: &dyn Runtime) -> Self {
+        let (mut found, objection) = (Self::default(), php.binding_objection());
+        if !php.is_on(settings::COMPOSER) {
+            found.stand_in = Some("locator.composer is off".into());
+            found.advise("set locator.composer=1");
+        }
+        found.binding = objection.map(|objection| objection.to_string());
+        found.production.extend(objection.and_then(|objection| cure(php, objection)));
+
+        let has_opcache = php.setting(c"opcache.memory_consumption").is_some();
+        let (validates, pause) = (php.is_on(c"opcache.validate_timestamps"), number(php, c"opcache.revalidate_freq"));
+        found.edits = match pause {
+            _ if objection == Some(NotBinding::NoOpcache) && php.setting(c"opcache.file_cache").is_none() => {
+                "at once".into()
+            }
+            _ if !validates => "only after OPcache is reset".into(),
+            0 => "at once".into(),
+            _ => format!("within {pause} s"),
+        };
+        let ttl = number(php, settings::CACHE_TTL);
+        let advice = [
+            (has_opcache && !validates, "set opcache.validate_timestamps=1, or edits are not seen"),
+            (has_opcache && pause != 0, "set opcache.revalidate_freq=0 to see edits at once"),
+            (ttl != 0, "set locator.cache_ttl=0 to see a new overriding file at once"),
+        ];
+        found.development.extend(advice.into_iter().filter(|advice| advice.0).map(|advice| advice.1.into()));
+        let advice = [
+            (validates, "set opcache.validate_timestamps=0, and reset OPcache or reload PHP on each deployment"),
+            (ttl != -1, "set locator.cache_ttl=-1, if each deployment resets OPcache or reloads PHP"),
+            (php.setting(settings::RECORD_DIR).is_some(), "unset locator.record_dir once you have recorded enough"),
+        ];
+        found.production.extend(advice.into_iter().filter(|advice| advice.0).map(|advice| advice.1.into()));
+        found
+    }
+
+    pub fn of_project(disk: Disk, php: &dyn Runtime, vendor_directory: &[u8]) -> Result<Self> {
+        let (mut found, rules) = (Self::of_settings(php), Generated::read(disk, vendor_directory)?.rules);
+        let source = disk.fs.read(&path::join(vendor_directory, b"composer/ClassLoader.php"), usize::MAX);
+        if let Err(objection) = source.map_or(Err(NotNative::NoSource), |code| recognition::check_source(&code)) {
+            let reason = format!("the project's ClassLoader is left alone, as {objection}");
+            found.stand_in =
+                Some(found.stand_in.take().map_or(reason.clone(), |other| format!("{other}, and {reason}")));
+            found.advise("restore ClassLoader.php with composer dump-autoload, and drop what patches it");
+        }
+        if found.stand_in.is_some() {
+            found.binding.get_or_insert("only the classes that the stand-in loads are bound".into());
+        }
+        let (mut classes, mut is_optimised) = (0, rules.is_authoritative());
+        rules.each_mapped(&mut |class, file| {
+            classes += 1;
+            is_optimised = is_optimised || candidates(&rules, class).iter().any(|candidate| candidate.path == file);
+        });
+        if rules.is_authoritative() {
+            found.development.push("run composer dump-autoload without -a, or new classes are not found".into());
+        } else if !is_optimised {
+            found.production.push("run composer dump-autoload -o, or -a if no class is generated at run time".into());
+        }
+        if (1..classes).contains(&number(php, c"opcache.max_accelerated_files")) {
+            found.production.push(format!("raise opcache.max_accelerated_files above the {classes} mapped classes"));
+        }
+        Ok(found)
+    }
+
+    /// The facts, each with its label.
+    pub fn rows(&self) -> [(&'static str, String); 3] {
+        let verdict = |reason: &Option<String>| reason.as_ref().map_or("yes".into(), |reason| format!("no: {reason}"));
+        [
+            ("Composer stand-in", verdict(&self.stand_in)),
+            ("Binding", verdict(&self.binding)),
+            ("Edits are seen", self.edits.clone()),
+        ]
+    }
+
+    pub fn advice(&self) -> [(&'static str, &[String]); 2] {
+        [("For development", &self.development), ("For production", &self.production)]
+    }
+
+    fn advise(&mut self, change: &str) {
+        self.development.push(change.into());
+        self.production.push(change.into());
+    }
+}
+
+fn cure(php: &dyn Runtime, objection: NotBinding) -> Option<String> {
+    Some(match objection {
+        NotBinding::SwitchedOff => "set locator.bind=1".into(),
+        NotBinding::UnknownPhp => format!("for binding, use one of PHP {}", crate::autoload::known_php()),
+        NotBinding::NoOpcache if php.setting(c"opcache.memory_consumption").is_none() => {
+            "load OPcache, with zend_extension=opcache".into()
+        }
+        NotBinding::NoOpcache if !php.is_on(c"opcache.enable") => "set opcache.enable=1".into(),
+        NotBinding::NoOpcache if php.is_on(c"opcache.file_cache_only") => "unset opcache.file_cache_only".into(),
+        NotBinding::NoOpcache => {
+            "set opcache.enable_cli=1 to bind on the command line too; FPM does not need it".into()
+        }
+        NotBinding::Setting(name) => format!("for binding, unset {name}"),
+        NotBinding::Hooked => "do not load a debugger, profiler or tracer that watches includes".into(),
+        NotBinding::FilesWrapped => "restore the file:// stream wrapper".into(),
+        NotBinding::LoadedLate => "load the extension in php.ini, not in a pool's settings or with dl()".into(),
+        NotBinding::NoRoom => "raise locator.cache_size".into(),
+        NotBinding::Restarting | NotBinding::Preloading => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tool::runtime::FakeRuntime;
+
+    #[test]
+    fn settings_that_suit_one_use_get_advice_only_for_the_other() {
+        let live = &[("locator.composer", "1"), ("opcache.memory_consumption", "128"), ("locator.cache_ttl", "-1")];
+        let found = Examination::of_settings(&FakeRuntime(live));
+        assert_eq!(
+            (found.development.len(), found.production.len(), &*found.edits),
+            (2, 0, "only after OPcache is reset")
+        );
+        let editing =
+            &[("locator.composer", "1"), ("opcache.memory_consumption", "128"), ("opcache.validate_timestamps", "1")];
+        let found = Examination::of_settings(&FakeRuntime(editing));
+        assert_eq!((found.development.len(), found.production.len(), &*found.edits), (0, 2, "at once"));
+    }
+}

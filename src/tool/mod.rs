@@ -1,0 +1,9 @@
+//! The `locator` command and its verdicts.
+
+pub mod check;
+pub mod cli;
+pub mod conflicts;
+pub mod diagnosis;
+pub mod doctor;
+pub mod preload;
+pub mod runtime;

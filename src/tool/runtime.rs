@@ -1,0 +1,69 @@
+//! What the command asks of the PHP that runs it. No answer runs any of a project's code.
+
+use crate::autoload::NotBinding;
+use crate::support::settings;
+use std::ffi::CStr;
+use std::io;
+
+/// A line, and PHP's message.
+pub type Refusal = (usize, Vec<u8>);
+
+#[derive(Debug, Clone, Copy)]
+pub enum BuiltIn {
+    Class,
+    Function,
+    Extension,
+}
+
+pub trait Runtime {
+    /// As `PHP_VERSION_ID`.
+    fn version_id(&self) -> u32;
+
+    /// `None` if the setting is unknown or empty.
+    fn setting(&self, name: &CStr) -> Option<Vec<u8>>;
+
+    fn has(&self, kind: BuiltIn, name: &[u8]) -> bool;
+
+    fn parse_error(&self, code: &[u8]) -> Option<Refusal>;
+
+    /// For each file. The compiler refuses more than the parser does, but takes some milliseconds to start.
+    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<Refusal>>>;
+
+    fn binding_objection(&self) -> Option<NotBinding>;
+
+    fn is_on(&self, setting: &CStr) -> bool {
+        self.setting(setting).and_then(|value| settings::switch(&value)) == Some(true)
+    }
+}
+
+/// For tests: a PHP with these settings, whose parser takes everything.
+#[cfg(test)]
+#[derive(Default)]
+pub struct FakeRuntime(pub &'static [(&'static str, &'static str)]);
+
+#[cfg(test)]
+impl Runtime for FakeRuntime {
+    fn version_id(&self) -> u32 {
+        80200
+    }
+
+    fn setting(&self, name: &CStr) -> Option<Vec<u8>> {
+        self.0.iter().find(|setting| setting.0.as_bytes() == name.to_bytes()).map(|setting| setting.1.into())
+    }
+
+    fn has(&self, _: BuiltIn, name: &[u8]) -> bool {
+        name == b"strlen"
+    }
+
+    fn parse_error(&self, _: &[u8]) -> Option<Refusal> {
+        None
+    }
+
+    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<Refusal>>> {
+        files.iter().map(|_| Ok(None)).collect()
+    }
+
+    fn binding_objection(&self) -> Option<NotBinding> {
+        None
+    }
+}
