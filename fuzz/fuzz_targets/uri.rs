@@ -3,7 +3,7 @@
 
 mod one_file;
 
-use locator::support::cache::{Disk, Memory};
+use locator::support::cache::{Disk, Cache};
 use locator::resource::locator::{Host, Locator, Opened};
 use locator::resource::packages::Settings;
 use locator::support::path;
@@ -14,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let locator = Locator::new(Some(b"vv"), 0, None).unwrap();
     locator.add_paths(&fs, b"vv", b"/", vec![b"/root".to_vec()], false).unwrap();
     locator.add_aliases(b"tt", b"/a", &[b"vv:/b".to_vec()], false).unwrap();
-    let disk = Disk { fs: &fs, memory: &Memory::default() };
+    let disk = Disk { fs: &fs, cache: &Cache::default() };
     let view = locator.view(Host { disk, classes: None, left_out: &|_| {}, package_settings: &Settings::default });
     let is_file_uri = input.get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"file:"));
     let check = |found: &[u8]| {

@@ -10,7 +10,7 @@
 //! Whether the file itself has been invalidated or edited is a question for each note, which the engine answers from
 //! OPcache's record of that file. So one file's change never costs another's note.
 
-use crate::support::cache::{self, Memory, Restarts};
+use crate::support::cache::{self, Cache, Restarts};
 use hashbrown::HashTable;
 use std::cell::{Cell, RefCell};
 use std::hash::Hasher;
@@ -90,15 +90,15 @@ impl<N: Copy> Notes<N> {
     /// An entry's share of a table that has just doubled.
     pub const WEIGHT: usize = (size_of::<(u64, N)>() + 1) * 16 / 7;
 
-    pub fn follow(&self, now: Restarts, memory: &Memory) {
+    pub fn follow(&self, now: Restarts, cache: &Cache) {
         if self.restarts.replace(now) != now || now.is_pending {
-            self.clear(memory);
+            self.clear(cache);
         }
     }
 
-    pub fn clear(&self, memory: &Memory) {
+    pub fn clear(&self, cache: &Cache) {
         self.table.take();
-        memory.set_aside(0);
+        cache.set_aside(0);
     }
 
     pub fn count(&self) -> usize {
@@ -118,11 +118,11 @@ impl<N: Copy> Notes<N> {
     }
 
     /// A note that `locator.cache_size` has no room for is dropped.
-    pub fn keep(&self, path: PathKey, note: N, memory: &Memory) {
+    pub fn keep(&self, path: PathKey, note: N, cache: &Cache) {
         let (mut table, digest) = (self.table.borrow_mut(), path.digest());
         if let Some(entry) = table.find_mut(digest, |entry| entry.0 == digest) {
             entry.1 = note;
-        } else if memory.set_aside((table.len() + 1) * Self::WEIGHT) {
+        } else if cache.set_aside((table.len() + 1) * Self::WEIGHT) {
             table.insert_unique(digest, (digest, note), |entry| entry.0);
         }
     }
@@ -132,30 +132,30 @@ impl<N: Copy> Notes<N> {
 mod tests {
     use super::*;
 
-    fn keep(notes: &Notes<u8>, memory: &Memory, path: &str) {
-        notes.keep(PathKey::Text(path.as_bytes()), 1, memory);
+    fn keep(notes: &Notes<u8>, cache: &Cache, path: &str) {
+        notes.keep(PathKey::Text(path.as_bytes()), 1, cache);
     }
 
     #[test]
     fn a_note_lasts_until_a_restart_is_asked_for() {
-        let (notes, memory) = (Notes::default(), Memory::default());
+        let (notes, cache) = (Notes::default(), Cache::default());
         let survives = |(count, is_pending)| {
-            keep(&notes, &memory, "/A.php");
-            notes.follow(Restarts { count, is_pending }, &memory);
+            keep(&notes, &cache, "/A.php");
+            notes.follow(Restarts { count, is_pending }, &cache);
             notes.find(PathKey::Text(b"/A.php")).is_some()
         };
         let steps = [(0, false), (1, false), (1, false), (1, true), (1, true)];
         assert_eq!(steps.map(survives), [true, false, true, false, false]);
-        assert_eq!(memory.usage(), (0, 0));
+        assert_eq!(cache.usage(), (0, 0));
     }
 
     #[test]
-    fn notes_stay_within_the_memorys_bound() {
-        let (notes, memory) = (Notes::default(), Memory::default());
-        memory.set_limit(4096);
-        (0..1000).for_each(|n| keep(&notes, &memory, &format!("/{n}.php")));
-        assert!(notes.count() > 10 && memory.usage().1 <= 4096);
-        assert!(notes.table.borrow().allocation_size() <= memory.usage().1);
+    fn notes_stay_within_the_caches_bound() {
+        let (notes, cache) = (Notes::default(), Cache::default());
+        cache.set_limit(4096);
+        (0..1000).for_each(|n| keep(&notes, &cache, &format!("/{n}.php")));
+        assert!(notes.count() > 10 && cache.usage().1 <= 4096);
+        assert!(notes.table.borrow().allocation_size() <= cache.usage().1);
     }
 
     #[test]

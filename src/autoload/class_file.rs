@@ -38,7 +38,7 @@ pub struct ClassFile<P> {
     pub spelled: P,
     /// What to open in its place, if a [pinned link](super::PinnedLinks) is on the way.
     pub pinned: Option<P>,
-    /// The scope under which this answer is in the memory.
+    /// The scope under which this answer is in the cache.
     pub remembered_in: Option<u64>,
     /// Whether there may be a link on the way that is still to be pinned.
     pub may_cross_link: bool,
@@ -56,7 +56,7 @@ impl<P: PathString> ClassFile<P> {
     }
 }
 
-/// A hit as the memory holds it.
+/// A hit as the cache holds it.
 pub(super) struct Hit<'a> {
     pub spelled: Key<'a>,
     pub directory_length: usize,

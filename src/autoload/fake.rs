@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::autoload::{ClassName, Mapped, Mappings, Rules, Standard};
-use crate::support::cache::{Key, Memory, Ttl};
+use crate::support::cache::{Cache, Key, Ttl};
 use crate::support::fs::{FakeFileSystem, FileSystem, Kind};
 use crate::support::path;
 use crate::syntax::Outline;
@@ -108,16 +108,16 @@ impl Php for FakeRequest<'_> {
         self.fs
     }
 
-    fn memory(&self) -> &Memory {
-        &self.fs.memory
+    fn cache(&self) -> &Cache {
+        &self.fs.cache
     }
 
-    fn is_memory_worthwhile(&self) -> bool {
+    fn is_cache_worthwhile(&self) -> bool {
         true
     }
 
     fn resets(&self) -> u64 {
-        self.fs.memory.resets()
+        self.fs.cache.resets()
     }
 
     fn links(&self) -> &PinnedLinks {
@@ -241,13 +241,13 @@ impl Loaders for FakeLoad<'_> {
         fs.looks.set(looks);
         let vetted =
             |real: Vec<u8>| vet(self.php, self.class, self.exists, file, Some(RealPath(&real)), None).map(|()| real);
-        real.ok_or(Refusal::Unopenable)
+        real.ok_or(NotIncluded::Unopenable)
             .and_then(vetted)
             .map(|real| self.php.run(real))
             .map_or_else(Included::Refused, |()| Included::Ran)
     }
 
-    fn log_miss(&self, _: Self::Loader, refusal: Option<Refusal>) {
+    fn log_miss(&self, _: Self::Loader, refusal: Option<NotIncluded>) {
         self.php.events.borrow_mut().push(refusal.map_or("miss".into(), |refusal| format!("{refusal:?}")));
     }
 

@@ -23,7 +23,7 @@ const LINK_BITS: u64 = u64::MAX >> 16;
 
 struct Miss {
     seen: u64,
-    /// The file system's view, and the memory's count of resets.
+    /// The file system's view, and the cache's count of resets.
     circumstances: (Option<u64>, u64),
 }
 
@@ -48,7 +48,7 @@ impl Finder {
 
     pub fn clear_cache(&self, php: &impl Php, mappings: &impl Mappings) {
         if let Some((digest, view)) = self.prefixes(mappings).digest.zip(php.fs().view()) {
-            php.memory().forget_scopes(|scope| (scope ^ digest ^ view) & !LINK_BITS == 0);
+            php.cache().forget_scopes(|scope| (scope ^ digest ^ view) & !LINK_BITS == 0);
         }
         php.links().forget(disk(php));
         self.mappings_changed();
@@ -92,7 +92,7 @@ impl Finder {
         failed: &ClassFile<P::Path>,
     ) -> Option<ClassFile<P::Path>> {
         if let Some(scope) = failed.remembered_in {
-            php.memory().forget(scope, class.key());
+            php.cache().forget(scope, class.key());
         }
         let is_opaque = matches!(mappings.mapped(class.bytes()), Mapped::Opaque) || mappings.is_opaque();
         let path = failed.to_open().bytes();
@@ -130,7 +130,7 @@ impl Finder {
     pub fn peek_hit<R>(&self, php: &impl Php, class: ClassName, take: impl FnOnce(&[u8]) -> Option<R>) -> Option<R> {
         let scope = scope(php, self.prefixes.borrow().as_ref()?.digest?)?;
         let read = |value: &[u8]| take(Hit::decode(value).filter(|hit| !hit.may_cross_link)?.spelled.bytes);
-        php.memory()
+        php.cache()
             .recall(scope, class.key(), php.ttl(), php.fs().now(), read)?
             .inspect(|_| count(&self.stats.cache_hits))
     }
@@ -171,7 +171,7 @@ impl Finder {
             Hit::decode(value).map(|hit| (P::Path::hashed(hit.spelled), hit.directory_length, hit.may_cross_link))
         };
         let (spelled, directory_length, may_cross_link) =
-            php.memory().recall(scope, class.key(), php.ttl(), php.fs().now(), read)??;
+            php.cache().recall(scope, class.key(), php.ttl(), php.fs().now(), read)??;
         count(&self.stats.cache_hits);
         let mut file = ClassFile { spelled, pinned: None, remembered_in: Some(scope), may_cross_link };
         if may_cross_link {
@@ -185,14 +185,14 @@ impl Finder {
     fn renew_hit<P: Php>(&self, php: &P, scope: u64, class: ClassName) -> Option<ClassFile<P::Path>> {
         let read = |value: &[u8]| Some(P::Path::hashed(Hit::decode(value).filter(|hit| hit.is_unrivalled)?.spelled));
         let now = php.fs().now();
-        let spelled = php.memory().recall(scope, class.key(), Ttl::FOREVER, now, read)??;
+        let spelled = php.cache().recall(scope, class.key(), Ttl::FOREVER, now, read)??;
         if !php.fs().is_native(spelled.bytes()) {
             return None;
         } else if !self.exists(php, spelled.bytes()) {
-            php.memory().forget(scope, class.key());
+            php.cache().forget(scope, class.key());
             return None;
         }
-        php.memory().renew(scope, class.key(), now);
+        php.cache().renew(scope, class.key(), now);
         Some(ClassFile { remembered_in: Some(scope), ..ClassFile::as_spelled(spelled) })
     }
 
@@ -269,7 +269,7 @@ impl Finder {
             let may_cross_link = file.may_cross_link || file.pinned.is_some();
             let is_unrivalled = is_first && !may_cross_link && mappings.shared_cache().is_none();
             let hit = Hit { spelled: file.spelled.key(), directory_length, may_cross_link, is_unrivalled };
-            php.memory().remember(scope, class.key(), php.fs().now(), &hit.encode());
+            php.cache().remember(scope, class.key(), php.fs().now(), &hit.encode());
             file.remembered_in = Some(scope);
         }
         Some(file)
@@ -296,10 +296,10 @@ impl Finder {
     }
 }
 
-/// Where the memory has the hits of prefixes with this digest; `None` if it is not to be used.
+/// Where the cache has the hits of prefixes with this digest; `None` if it is not to be used.
 #[inline(always)]
 fn scope(php: &impl Php, digest: u64) -> Option<u64> {
-    (php.ttl() != Ttl::NEVER && php.is_memory_worthwhile()).then(|| Some(digest ^ php.fs().view()?))?
+    (php.ttl() != Ttl::NEVER && php.is_cache_worthwhile()).then(|| Some(digest ^ php.fs().view()?))?
 }
 
 struct ToTry<'a> {
@@ -329,7 +329,7 @@ fn ask<P: Php>(mappings: &impl Mappings, class: ClassName) -> Option<ClassFile<P
 }
 
 pub(super) fn disk(php: &impl Php) -> Disk<'_> {
-    Disk { fs: php.fs(), memory: php.memory() }
+    Disk { fs: php.fs(), cache: php.cache() }
 }
 
 /// Links in the vendor directory are Composer's, for packages from path repositories. No deployment moves them.

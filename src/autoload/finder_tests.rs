@@ -78,11 +78,11 @@ fn a_remembered_file_that_is_back_after_a_failed_open_is_tried_again() {
 #[test]
 fn a_miss_outlasts_the_news_of_an_earlier_restart() {
     let fs = FakeFileSystem::with(&["/a/"]);
-    fs.memory.follow_opcache(Restarts::default());
+    fs.cache.follow_opcache(Restarts::default());
     let request = request(&fs, &["/a"]);
     files(&request, "A");
     let looks = fs.looks.get();
-    fs.memory.follow_opcache(Restarts { count: 1, is_pending: false });
+    fs.cache.follow_opcache(Restarts { count: 1, is_pending: false });
     assert_eq!((files(&request, "A").as_str(), fs.looks.get()), ("miss", looks));
 }
 
@@ -96,7 +96,7 @@ fn a_hit_is_tied_to_its_mappings_its_view_and_opcache() {
     assert_eq!(["/Ez", "/FY", "/FY"].map(is_remembered), [false, false, true]);
     fs.view.set(1);
     assert_eq!(["/FY", "/FY"].map(is_remembered), [false, true]);
-    fs.memory.follow_opcache(Restarts { count: 0, is_pending: true });
+    fs.cache.follow_opcache(Restarts { count: 0, is_pending: true });
     assert!(!is_remembered("/FY"));
 }
 

@@ -9,7 +9,7 @@ use crate::support::path;
 use foldhash::HashMap;
 use std::cell::RefCell;
 
-/// The memory's scopes for a path whose last name is no link, and for a directory with none on the whole way.
+/// The cache's scopes for a path whose last name is no link, and for a directory with none on the whole way.
 const NO_LINK: u64 = 0x6E6F_206C_696E_6B2E;
 const LINK_FREE: u64 = 0x6C69_6E6B_6672_6565;
 
@@ -102,7 +102,7 @@ impl PinnedLinks {
         let (key, now) = (Key::new(directory), disk.fs.now());
         if let Some(real) = self.directories.borrow().get(directory) {
             return Some(real.clone());
-        } else if disk.memory.recall(LINK_FREE, key, ttl, now, |_| ()).is_some() {
+        } else if disk.cache.recall(LINK_FREE, key, ttl, now, |_| ()).is_some() {
             return None;
         }
         let mut is_linked = false;
@@ -111,7 +111,7 @@ impl PinnedLinks {
         if is_linked {
             self.directories.borrow_mut().insert(directory, real.clone(), real.len());
         } else if ttl != Ttl::NEVER && self.is_empty() {
-            disk.memory.remember(LINK_FREE, key, now, b"");
+            disk.cache.remember(LINK_FREE, key, now, b"");
         }
         is_linked.then_some(real)
     }
@@ -120,14 +120,14 @@ impl PinnedLinks {
         let (key, now) = (Key::new(at), disk.fs.now());
         if let Some(pinned) = self.targets.borrow().get(at) {
             return Ok(pinned.clone());
-        } else if disk.memory.recall(NO_LINK, key, ttl, now, |_| ()).is_some() {
+        } else if disk.cache.recall(NO_LINK, key, ttl, now, |_| ()).is_some() {
             return Ok(None);
         }
         let target = disk.fs.read_link(at)?;
         if target.is_some() {
             self.targets.borrow_mut().insert(at.to_vec(), target.clone());
         } else if ttl != Ttl::NEVER {
-            disk.memory.remember(NO_LINK, key, now, b"");
+            disk.cache.remember(NO_LINK, key, now, b"");
         }
         Ok(target)
     }
@@ -135,7 +135,7 @@ impl PinnedLinks {
     /// Along with the pins, what earlier requests found to be no link.
     pub(super) fn forget(&self, disk: Disk) {
         self.clear();
-        disk.memory.forget_scopes(|scope| scope == NO_LINK || scope == LINK_FREE);
+        disk.cache.forget_scopes(|scope| scope == NO_LINK || scope == LINK_FREE);
     }
 }
 

@@ -17,14 +17,14 @@
 
 use super::class_file::ClassFile;
 use super::stats::{Stats, count};
-use super::vetting::Refusal;
+use super::vetting::NotIncluded;
 
 /// What came of handing a file to PHP.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Included {
     /// Whether to its end or to an exception.
     Ran,
-    Refused(Refusal),
+    Refused(NotIncluded),
 }
 
 /// What came of trying to do without the include.
@@ -84,7 +84,7 @@ pub trait Loaders {
     fn include(&self, caller: &Self::Caller, file: &ClassFile<Self::Path>, takes_note: bool) -> Included;
 
     /// Tells the logger that no file has run.
-    fn log_miss(&self, loader: Self::Loader, refusal: Option<Refusal>);
+    fn log_miss(&self, loader: Self::Loader, refusal: Option<NotIncluded>);
 
     /// The class, if it exists now.
     fn declared(&self) -> Option<Self::Class>;
@@ -196,14 +196,14 @@ fn after_refusal<L: Loaders>(
     loaders: &L,
     caller: &L::Caller,
     position: usize,
-    refusal: Refusal,
+    refusal: NotIncluded,
     failed: Option<&ClassFile<L::Path>>,
 ) -> Turn {
     let Some(loader) = loaders.is_at(caller, position).then(|| loaders.at(position)).flatten() else {
         return Turn::Lost;
     };
     loaders.stats(&loader).loaded.update(|loaded| loaded.saturating_sub(1));
-    let failed = failed.filter(|_| refusal == Refusal::Unopenable && !loaders.is_unwinding());
+    let failed = failed.filter(|_| refusal == NotIncluded::Unopenable && !loaders.is_unwinding());
     let Some(file) = failed.and_then(|failed| loaders.find_again(&loader, failed)) else {
         return miss(loaders, loader, Some(refusal));
     };
@@ -214,7 +214,7 @@ fn after_refusal<L: Loaders>(
 }
 
 #[inline(always)]
-fn miss<L: Loaders>(loaders: &L, loader: L::Loader, refusal: Option<Refusal>) -> Turn {
+fn miss<L: Loaders>(loaders: &L, loader: L::Loader, refusal: Option<NotIncluded>) -> Turn {
     count(&loaders.stats(&loader).missed);
     loaders.log_miss(loader, refusal);
     Turn::Missed

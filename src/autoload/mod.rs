@@ -40,4 +40,4 @@ pub use php::{Declared, Php};
 pub use search_order::{Candidate, Origin, can_include, candidates, each_location, explain, is_class_file};
 pub use stack::{Stack, Start};
 pub use stats::Stats;
-pub use vetting::{Refusal, vet};
+pub use vetting::{NotIncluded, vet};

@@ -2,7 +2,7 @@
 
 use super::class_file::{PathString, RealPath};
 use super::links::PinnedLinks;
-use crate::support::cache::{Memory, Ttl};
+use crate::support::cache::{Cache, Ttl};
 use crate::support::fs::FileSystem;
 
 /// A class or function that a file has declared in this request.
@@ -23,12 +23,12 @@ pub trait Php {
     fn fs(&self) -> &Self::Fs;
 
     /// Without what an OPcache reset has ended.
-    fn memory(&self) -> &Memory;
+    fn cache(&self) -> &Cache;
 
-    /// False while finding out about a reset would cost this request more than the memory has saved it.
-    fn is_memory_worthwhile(&self) -> bool;
+    /// False while finding out about a reset would cost this request more than the cache has saved it.
+    fn is_cache_worthwhile(&self) -> bool;
 
-    /// [`Memory::resets`], which needs no finding out.
+    /// [`Cache::resets`], which needs no finding out.
     fn resets(&self) -> u64;
 
     fn links(&self) -> &PinnedLinks;

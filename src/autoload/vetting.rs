@@ -9,7 +9,7 @@ use crate::support::path;
 use crate::syntax::{Declaration, Outline};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Refusal {
+pub enum NotIncluded {
     Unopenable,
     /// Including it would declare something a second time, which is fatal.
     WouldRedeclare,
@@ -28,28 +28,28 @@ pub fn vet<P: Php>(
     file: &ClassFile<P::Path>,
     real: Option<RealPath>,
     source: Option<&[u8]>,
-) -> Result<(), Refusal> {
+) -> Result<(), NotIncluded> {
     let path = file.to_open().bytes();
     let Some(real) = real else { return vet_unresolved(php, exists, path) };
     let is_native = php.fs().is_native(real.0);
     // OPcache serves what it holds, whoever put it there.
     if is_native && !php.may_include(real) {
-        return Err(Refusal::Unopenable);
+        return Err(NotIncluded::Unopenable);
     }
     if is_native
         && file.may_cross_link
         && !php.links().pin_as_resolved(disk(php), php.ttl().without_expiry(), path, real)
     {
-        file.remembered_in.inspect(|&scope| php.memory().amend(scope, class.key(), Hit::mark_as_link_free));
+        file.remembered_in.inspect(|&scope| php.cache().amend(scope, class.key(), Hit::mark_as_link_free));
     }
     refuse_redeclaring(php, exists, real, source)
 }
 
 /// OPcache may have the file under this very spelling, and then nothing is opened. So its real name is guessed.
-fn vet_unresolved(php: &impl Php, exists: bool, path: &[u8]) -> Result<(), Refusal> {
+fn vet_unresolved(php: &impl Php, exists: bool, path: &[u8]) -> Result<(), NotIncluded> {
     let is_forbidden = || php.is_restricted() && path::is_local(path) && !can_include(php.fs(), path);
     if path.contains(&0) || path::is_remote(path) || is_forbidden() {
-        return Err(Refusal::Unopenable);
+        return Err(NotIncluded::Unopenable);
     }
     let guess = match path::wrapper(path) {
         None if !path.starts_with(b"/") => php.fs().search_include_path(path),
@@ -61,11 +61,11 @@ fn vet_unresolved(php: &impl Php, exists: bool, path: &[u8]) -> Result<(), Refus
 }
 
 /// What stands inside an `if`, or after an early `return`, may be guarded. Then the file is included, as by Composer.
-fn refuse_redeclaring(php: &impl Php, exists: bool, file: RealPath, source: Option<&[u8]>) -> Result<(), Refusal> {
+fn refuse_redeclaring(php: &impl Php, exists: bool, file: RealPath, source: Option<&[u8]>) -> Result<(), NotIncluded> {
     let mut declared = if php.was_included(file) { php.declared_in(file) } else { Vec::new() };
     declared.retain(|declared| declared.is_top_level);
     if declared.iter().any(|declared| declared.is_function) {
-        return Err(Refusal::WouldRedeclare);
+        return Err(NotIncluded::WouldRedeclare);
     } else if declared.is_empty() && !exists {
         return Ok(());
     }
@@ -74,7 +74,7 @@ fn refuse_redeclaring(php: &impl Php, exists: bool, file: RealPath, source: Opti
         let is_guarded = |class: &Declaration| class.is_conditional || (class.follows_exit && !is_hoisted(&class.name));
         Outline::of(&source).classes.iter().all(|class| is_guarded(class) || !php.class_exists(&class.name))
     });
-    if is_safe { Ok(()) } else { Err(Refusal::WouldRedeclare) }
+    if is_safe { Ok(()) } else { Err(NotIncluded::WouldRedeclare) }
 }
 
 #[cfg(test)]
@@ -117,7 +117,7 @@ mod tests {
         {
             let refusal =
                 vet(&FakeRequest::new(&fs, &[]), name("A"), false, &ClassFile::as_spelled(path.into()), None, None);
-            assert_eq!(refusal, Err(Refusal::Unopenable), "{path}");
+            assert_eq!(refusal, Err(NotIncluded::Unopenable), "{path}");
         }
     }
 }

@@ -84,7 +84,7 @@ pub fn recognise(worker: &Worker, object: &Value) -> Result<Frames, NotNative> {
         let source = worker.source_of(RealPath(file));
         Some(recognition::check_methods(&source?, namespace, &methods.each_ref().map(UserFunction::compiled)))
     };
-    worker.memory.computed([&hasher.finish().to_ne_bytes(), file].concat(), check).ok_or(NotNative::NoSource)??;
+    worker.cache.computed([&hasher.finish().to_ne_bytes(), file].concat(), check).ok_or(NotNative::NoSource)??;
     Frames::of(class, namespace).ok_or(NotNative::Includer)
 }
 

@@ -1,6 +1,6 @@
 //! The compiler's verdict on files, from `php -l`. Its errors are fatal, so each file needs a process of its own.
 
-use crate::tool::runtime::Refusal;
+use crate::tool::runtime::CompileError;
 use bstr::ByteSlice;
 use std::io::{self, Write};
 use std::process::{Child, Command, Stdio};
@@ -9,7 +9,7 @@ const AT_ONCE: usize = 8;
 const SETTINGS: [&str; 3] = ["display_errors=1", "log_errors=0", "memory_limit=-1"];
 
 /// The program that is running must be PHP's CLI.
-pub fn errors_in(files: &[&[u8]], has_short_tags: bool) -> Vec<io::Result<Option<Refusal>>> {
+pub fn errors_in(files: &[&[u8]], has_short_tags: bool) -> Vec<io::Result<Option<CompileError>>> {
     let started = |batch: &[&[u8]]| batch.iter().map(|code| start(code, has_short_tags)).collect::<Vec<_>>();
     files.chunks(AT_ONCE).flat_map(started).map(|child| verdict(child?)).collect()
 }
@@ -28,7 +28,7 @@ fn start(code: &[u8], has_short_tags: bool) -> io::Result<Child> {
     Ok(child)
 }
 
-fn verdict(child: Child) -> io::Result<Option<Refusal>> {
+fn verdict(child: Child) -> io::Result<Option<CompileError>> {
     let output = child.wait_with_output()?;
     match refusal_in(&output.stdout) {
         _ if output.status.success() => Ok(None),
@@ -37,7 +37,7 @@ fn verdict(child: Child) -> io::Result<Option<Refusal>> {
     }
 }
 
-fn refusal_in(output: &[u8]) -> Option<Refusal> {
+fn refusal_in(output: &[u8]) -> Option<CompileError> {
     let error = output.split_once_str("\nFatal error: ").or(output.split_once_str("\nParse error: "))?.1;
     let (message, rest) = error.rsplit_once_str(" in Standard input code on line ")?;
     Some((rest.lines().next()?.to_str().ok()?.parse().ok()?, message.to_vec()))

@@ -9,7 +9,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 #[allow(clippy::large_enum_variant, reason = "a box would cost the warm path a pointer to follow")]
-pub enum Source {
+pub enum LoaderKind {
     /// Shared, so that a search can go on while a stream wrapper that it calls adds a mapping.
     Own(RefCell<Rc<Rules>>),
     Composer(ClassLoader),
@@ -21,7 +21,7 @@ pub enum AtOnce<'a> {
 }
 
 pub struct Loader {
-    pub source: Source,
+    pub kind: LoaderKind,
     pub finder: Finder,
     pub logger: RefCell<Option<Held>>,
 }
@@ -29,13 +29,13 @@ pub struct Loader {
 /// Runs the body with the loader's current mappings, compiled once for each kind of them.
 macro_rules! with_mappings {
     ($loader:expr, |$mappings:ident| $body:expr) => {
-        match &$loader.source {
-            Source::Own(rules) => {
+        match &$loader.kind {
+            LoaderKind::Own(rules) => {
                 let rules = rules.borrow().clone();
                 let $mappings = &*rules;
                 $body
             }
-            Source::Composer(composer) => {
+            LoaderKind::Composer(composer) => {
                 let snapshot = composer.mappings(|| $loader.finder.mappings_changed());
                 let $mappings = &*snapshot;
                 $body
@@ -59,14 +59,14 @@ pub fn class_name(name: &Str) -> ClassName<'_> {
 }
 
 impl Loader {
-    pub fn new(worker: &Worker, source: Source) -> Rc<Self> {
+    pub fn new(worker: &Worker, kind: LoaderKind) -> Rc<Self> {
         worker.begin_use();
-        Rc::new(Self { source, finder: Finder::default(), logger: RefCell::default() })
+        Rc::new(Self { kind, finder: Finder::default(), logger: RefCell::default() })
     }
 
     #[inline(always)]
     pub fn composer(&self) -> Option<&ClassLoader> {
-        if let Source::Composer(composer) = &self.source { Some(composer) } else { None }
+        if let LoaderKind::Composer(composer) = &self.kind { Some(composer) } else { None }
     }
 
     /// Of Composer's loader; 0 for one of our own.

@@ -6,7 +6,7 @@ use super::engine::{self, DeclaredClass, Exception, Held, LoaderCall, Loading, O
 use super::loader::{Loader, class_name};
 use super::worker::Worker;
 use crate::autoload::{
-    self, Binding, ClassFile, Included, Loaders, PathString, Php, RealPath, Refusal, Shortcut, Stats,
+    self, Binding, ClassFile, Included, Loaders, NotIncluded, PathString, Php, RealPath, Shortcut, Stats,
 };
 use crate::autoload::{LogRecord, name};
 use crate::support::path;
@@ -178,13 +178,13 @@ impl<'name, R: Run> Loaders for Load<'_, 'name, R> {
         let mut note = None;
         let included = self.vet_and_include(caller, file, None, takes_note.then_some(&mut note));
         if let Some(note) = note {
-            self.worker.binder.keep(file.to_open(), note, &self.worker.memory);
+            self.worker.binder.keep(file.to_open(), note, &self.worker.cache);
         }
         included
     }
 
     #[inline(always)]
-    fn log_miss(&self, loader: Rc<Loader>, refusal: Option<Refusal>) {
+    fn log_miss(&self, loader: Rc<Loader>, refusal: Option<NotIncluded>) {
         let logger = loader.logger.borrow().clone();
         if let Some(logger) = logger {
             self.log(logger, move || self.record_of_miss(&loader, refusal));
@@ -217,7 +217,7 @@ impl<R: Run> Load<'_, '_, R> {
         named: Option<&Cell<Option<Text>>>,
         note: Option<&mut Option<Note>>,
     ) -> Included {
-        let refusal = Cell::new(Refusal::Unopenable);
+        let refusal = Cell::new(NotIncluded::Unopenable);
         let vet = |real: Option<&Str>, source: Option<&[u8]>| {
             named.inspect(|named| named.set(real.map(Str::hold)));
             let real = real.map(|real| RealPath(real.bytes()));
@@ -270,11 +270,11 @@ impl<R: Run> Load<'_, '_, R> {
         LogRecord::not_declared(self.class.bytes(), file, &declared)
     }
 
-    fn record_of_miss(&self, loader: &Loader, refusal: Option<Refusal>) -> LogRecord {
+    fn record_of_miss(&self, loader: &Loader, refusal: Option<NotIncluded>) -> LogRecord {
         let (class, tried) = (self.class.bytes(), loader.explain(self.class.bytes()));
         match (refusal, tried.iter().find(|tried| tried.1).map(|(winner, _)| path::canonical(&winner.path))) {
-            (Some(Refusal::WouldRedeclare), Some(file)) => self.record_of_file(&file),
-            (Some(Refusal::Unopenable), Some(file)) => LogRecord::unreadable(class, &file),
+            (Some(NotIncluded::WouldRedeclare), Some(file)) => self.record_of_file(&file),
+            (Some(NotIncluded::Unopenable), Some(file)) => LogRecord::unreadable(class, &file),
             _ => LogRecord::missed(&PhpFileSystem, class, &tried.into_iter().map(|tried| tried.0).collect::<Vec<_>>()),
         }
     }

@@ -48,8 +48,8 @@ impl Extension for Locator {
                 Some(Change::Bind(is_on)) => request.worker.binds.set(is_on),
                 Some(Change::CacheTtl(ttl)) => request.worker.ttl.set(ttl),
                 Some(Change::CacheSize(bytes)) => {
-                    request.worker.binder.forget(&request.worker.memory);
-                    request.worker.memory.set_limit(bytes);
+                    request.worker.binder.forget(&request.worker.cache);
+                    request.worker.cache.set_limit(bytes);
                 }
                 Some(Change::Recording(is_on)) => request.records.set(is_on),
                 None => {}
@@ -68,7 +68,7 @@ impl Extension for Locator {
 
     fn describe(row: &mut dyn FnMut(&str, &str)) {
         let ((lookups, bytes), notes) =
-            request::with(|request| (request.worker.memory.usage(), request.worker.binder.count()));
+            request::with(|request| (request.worker.cache.usage(), request.worker.binder.count()));
         row("locator support", "enabled");
         row("Version", crate::VERSION);
         let found = request::with(|request| Examination::of_settings(&request.worker));
@@ -91,7 +91,7 @@ impl ChangeListener for Locator {
     }
 
     fn opcache_was_reset() {
-        request::with(|request| request.worker.memory.reset());
+        request::with(|request| request.worker.cache.reset());
     }
 }
 

@@ -3,7 +3,7 @@
 use super::worker::Worker;
 use super::{compiler, engine};
 use crate::autoload::NotBinding;
-use crate::tool::runtime::{BuiltIn, Refusal, Runtime};
+use crate::tool::runtime::{BuiltIn, CompileError, Runtime};
 use std::ffi::CStr;
 use std::io;
 
@@ -20,12 +20,12 @@ impl Runtime for Worker {
         engine::is_built_in(kind, name)
     }
 
-    fn parse_error(&self, code: &[u8]) -> Option<Refusal> {
+    fn parse_error(&self, code: &[u8]) -> Option<CompileError> {
         engine::parse_error(code)
     }
 
     /// A server's program has no `-l`, so there the parser's verdict is the only one.
-    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<Refusal>>> {
+    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<CompileError>>> {
         match engine::is_command_line() {
             true => compiler::errors_in(files, self.is_on(c"short_open_tag")),
             false => files.iter().map(|_| Ok(None)).collect(),

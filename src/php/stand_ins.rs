@@ -3,7 +3,7 @@
 use super::class_loader::{self, ClassLoader, Methods};
 use super::engine::stack::{self, Autoloaded};
 use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Table, Value};
-use super::loader::{AtOnce, Loader, Source};
+use super::loader::{AtOnce, Loader, LoaderKind};
 use super::loading::{self, Load, Run};
 use super::worker::Worker;
 use crate::autoload::recognition::NotNative;
@@ -172,7 +172,7 @@ impl StandIns {
         let id = object.object_id()?;
         if self.update(id, |_| ()).is_none() {
             let methods = self.frames(worker, object).map_or(Methods::Other, Methods::Composers);
-            let loader = Loader::new(worker, Source::Composer(ClassLoader::of(object, methods)?));
+            let loader = Loader::new(worker, LoaderKind::Composer(ClassLoader::of(object, methods)?));
             if let Some(stats) = self.retired.borrow_mut().remove(&id).filter(|_| object.is_marked()) {
                 loader.finder.stats.add(&stats);
             }

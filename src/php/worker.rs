@@ -5,20 +5,20 @@ use super::engine::opcache::Status;
 use super::engine::{self, DeclaredClass, Held, PhpFileSystem, Text, opcache};
 use crate::autoload::{Backlog, Declared, NotBinding, PathString, Php, PinnedLinks, RealPath};
 use crate::resource::packages;
-use crate::support::cache::{Disk, Memory, Ttl};
+use crate::support::cache::{Cache, Disk, Ttl};
 use crate::support::fs::{FileSystem, OsFileSystem};
 use crate::support::settings;
 use crate::tool::runtime::BuiltIn;
 use std::cell::Cell;
 use std::ffi::CStr;
 
-/// Listing this many preloaded names, as each status does, costs about what one use of the memory saves.
+/// Listing this many preloaded names, as each status does, costs about what one use of the cache saves.
 const NAMES_A_USE: usize = 32;
 
 #[derive(Default)]
 pub struct Worker {
-    /// Past [`Php::memory`], for what no reset of OPcache concerns.
-    pub memory: Memory,
+    /// Past [`Php::cache`], for what no reset of OPcache concerns.
+    pub cache: Cache,
     pub ttl: Cell<Ttl>,
     /// `locator.bind`.
     pub binds: Cell<bool>,
@@ -74,7 +74,7 @@ impl Worker {
 
     /// For parsed files, which are checked on each use.
     pub fn disk(&self) -> Disk<'_> {
-        Disk { fs: &PhpFileSystem, memory: &self.memory }
+        Disk { fs: &PhpFileSystem, cache: &self.cache }
     }
 
     /// Whether each file must be [vetted](crate::autoload::vet). The shim sees to `open_basedir` itself.
@@ -123,7 +123,7 @@ impl Worker {
             Some(NotBinding::SwitchedOff)
         } else if engine::is_preloading() {
             Some(NotBinding::Preloading)
-        } else if !self.memory.can_spare(Binder::NOTE_WEIGHT) {
+        } else if !self.cache.can_spare(Binder::NOTE_WEIGHT) {
             Some(NotBinding::NoRoom)
         } else {
             binding::obstacle().or_else(|| settings.into_iter().find(is_set)?.to_str().ok().map(NotBinding::Setting))
@@ -132,7 +132,7 @@ impl Worker {
 
     #[cold]
     fn prepare_binding(&self) -> bool {
-        if !self.is_memory_worthwhile() {
+        if !self.is_cache_worthwhile() {
             return false;
         } else if binding::is_shared_memory_held() {
             self.ask_opcache();
@@ -153,8 +153,8 @@ impl Worker {
     fn ask_opcache(&self) -> Status {
         self.begin_use();
         self.has_asked.set(true);
-        let status = self.binder.ask_opcache(&self.memory, self.standing_objection().is_none());
-        self.memory.follow_opcache(status.restarts);
+        let status = self.binder.ask_opcache(&self.cache, self.standing_objection().is_none());
+        self.cache.follow_opcache(status.restarts);
         self.preloaded_names.set(status.preloaded);
         status
     }
@@ -170,21 +170,21 @@ impl Php for Worker {
     }
 
     #[inline(always)]
-    fn memory(&self) -> &Memory {
+    fn cache(&self) -> &Cache {
         if !self.has_asked.get() {
             self.ask_opcache();
         }
-        &self.memory
+        &self.cache
     }
 
     #[inline(always)]
-    fn is_memory_worthwhile(&self) -> bool {
+    fn is_cache_worthwhile(&self) -> bool {
         self.has_asked.get()
             || self.forgone_uses.replace(self.forgone_uses.get() + 1) >= self.preloaded_names.get() / NAMES_A_USE
     }
 
     fn resets(&self) -> u64 {
-        self.memory.resets()
+        self.cache.resets()
     }
 
     #[inline(always)]

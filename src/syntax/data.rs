@@ -1,7 +1,7 @@
 //! Composer's generated files as data, also after a prefixer or a formatter has been over them.
 
 use super::evaluator::{Data, Evaluator};
-use super::lexer::Source;
+use super::lexer::SourceText;
 use crate::support::error::{Error, Result};
 use foldhash::HashMap;
 use php_lexer::TokenKind::*;
@@ -14,7 +14,7 @@ pub struct Script {
 }
 
 pub fn evaluate(code: &[u8], file: &[u8]) -> Result<Script> {
-    let source = Source::new(code);
+    let source = SourceText::new(code);
     let (tokens, _) = source.tokens();
     let mut evaluator = Evaluator::new(&source, &tokens, file);
     match program(&mut evaluator) {
@@ -57,7 +57,7 @@ fn program(code: &mut Evaluator) -> Option<Data> {
 
 /// The code's tokens in lower case with a space between them, and without backslashes.
 pub fn words(code: &[u8]) -> Vec<u8> {
-    let source = Source::new(code);
+    let source = SourceText::new(code);
     let tokens = source.tokens().0.into_iter().filter(|token| token.kind != Backslash);
     tokens.map(|token| source.bytes(token).to_ascii_lowercase()).collect::<Vec<_>>().join(&b' ')
 }

@@ -1,7 +1,7 @@
 //! How including a file could bring in a class that it does not declare.
 
 use super::evaluator::{Data, Evaluator};
-use super::lexer::Source;
+use super::lexer::SourceText;
 use crate::autoload::name;
 use crate::support::path;
 use php_lexer::TokenKind::{self, *};
@@ -27,7 +27,7 @@ pub struct Effects {
 
 impl Effects {
     pub fn of(code: &[u8], file: &[u8]) -> Self {
-        let source = Source::new(code);
+        let source = SourceText::new(code);
         let (tokens, _) = source.tokens();
         let (mut code, mut effects) = (Evaluator::new(&source, &tokens, file), Self::default());
         while code.peek(0) != Eof {

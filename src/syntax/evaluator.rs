@@ -1,6 +1,6 @@
 //! The values of the expressions that generated files are made of: strings, arrays, `.`, `dirname()` and `__DIR__`.
 
-use super::lexer::Source;
+use super::lexer::SourceText;
 use crate::autoload::name;
 use crate::support::path;
 use bstr::ByteSlice;
@@ -40,7 +40,7 @@ impl Data {
 }
 
 pub(super) struct Evaluator<'a> {
-    source: &'a Source<'a>,
+    source: &'a SourceText<'a>,
     pub rest: &'a [Token],
     file: &'a [u8],
     pub variables: HashMap<Vec<u8>, Vec<u8>>,
@@ -50,7 +50,7 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(source: &'a Source<'a>, rest: &'a [Token], file: &'a [u8]) -> Self {
+    pub fn new(source: &'a SourceText<'a>, rest: &'a [Token], file: &'a [u8]) -> Self {
         Self { source, rest, file, variables: HashMap::default(), namespace: Vec::new(), imports: HashMap::default() }
     }
 

@@ -1,6 +1,6 @@
 //! Telling whether two files hold the same code.
 
-use super::lexer::Source;
+use super::lexer::SourceText;
 use super::outline::Outline;
 use crate::support::cache;
 use bstr::ByteSlice;
@@ -9,7 +9,7 @@ use std::hash::{Hash, Hasher};
 
 /// The outline, and a hash of the tokens. Comments, white space and the kind of line ending do not count.
 pub fn outline_with_fingerprint(code: &[u8]) -> (Outline, u64) {
-    let (mut source, mut hasher) = (Source::new(code), cache::hasher());
+    let (mut source, mut hasher) = (SourceText::new(code), cache::hasher());
     // As Composer does, whatever `short_open_tag` is.
     source.has_short_tags = true;
     let (tokens, has_returns) = (source.tokens().0, code.contains(&b'\r'));

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use std::cell::Cell;
 
 /// PHP source is bytes, and the lexer wants UTF-8. Other input is widened byte by byte, and narrowed on the way out.
-pub(super) struct Source<'a> {
+pub(super) struct SourceText<'a> {
     text: Cow<'a, str>,
     is_widened: bool,
     /// Whether `<?` opens code.
@@ -15,7 +15,7 @@ pub(super) struct Source<'a> {
     counted: Cell<(usize, usize)>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> SourceText<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let text =
             str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed);

@@ -1,6 +1,6 @@
 //! A method as its tokens, in a form that survives reformatting and namespace prefixers.
 
-use super::lexer::Source;
+use super::lexer::SourceText;
 use php_lexer::TokenKind::{self, *};
 
 /// The words of `function name(…) {…}`, if it starts on the first of these lines and ends on the last.
@@ -17,7 +17,7 @@ pub fn method_words(code: &[u8], name: &[u8], first_line: usize, last_line: usiz
 
 /// The words of the first function of that name, with its first and last line.
 pub fn words_of(code: &[u8], name: &[u8]) -> Option<(Vec<Vec<u8>>, [usize; 2])> {
-    let source = Source::new(code);
+    let source = SourceText::new(code);
     let (tokens, _) = source.tokens();
     let start = tokens.windows(2).position(|pair| pair[0].kind == Function && *source.bytes(pair[1]) == *name)?;
     let tokens = &tokens[start..];

@@ -1,6 +1,6 @@
 //! Which classes a PHP file declares, and whether it does anything else.
 
-use super::lexer::Source;
+use super::lexer::SourceText;
 use super::start;
 use crate::autoload::name;
 use crate::support::text;
@@ -31,7 +31,7 @@ pub struct Outline {
 }
 
 struct Scanner<'a, 's> {
-    source: &'a Source<'s>,
+    source: &'a SourceText<'s>,
     tokens: &'a [Token],
     namespace: Vec<u8>,
     seen: HashSet<Vec<u8>>,
@@ -45,7 +45,7 @@ impl Outline {
     }
 
     pub(super) fn read(bytes: &[u8], has_short_tags: bool, version_id: u32) -> Self {
-        let mut source = Source::new(bytes);
+        let mut source = SourceText::new(bytes);
         source.has_short_tags = has_short_tags;
         let (tokens, unclosed) = source.tokens();
         let (outline, open_block) = Self::of_tokens(&source, &tokens);
@@ -57,7 +57,7 @@ impl Outline {
     }
 
     /// Without its fault, but with the offset of a block that is left open.
-    pub(super) fn of_tokens(source: &Source, tokens: &[Token]) -> (Self, Option<u32>) {
+    pub(super) fn of_tokens(source: &SourceText, tokens: &[Token]) -> (Self, Option<u32>) {
         let (namespace, seen, outline) = (Vec::new(), HashSet::default(), Self::default());
         let mut scanner = Scanner { source, tokens, namespace, seen, has_met_exit: false, outline };
         let open_block = scanner.scan();

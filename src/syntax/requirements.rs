@@ -1,7 +1,7 @@
 //! The files that including a file is sure to `require`. Where only running it would tell, the reading stops.
 
 use super::evaluator::{Data, Evaluator};
-use super::lexer::Source;
+use super::lexer::SourceText;
 use crate::autoload::name;
 use php_lexer::TokenKind::*;
 
@@ -10,7 +10,7 @@ const FILE_CALLS: &str = "is_file file_exists is_readable file_put_contents fope
 
 /// Only absolute paths, as the others depend on `include_path`. `has_function` decides `if (!function_exists('f'))`.
 pub fn requirements(code: &[u8], file: &[u8], has_function: &dyn Fn(&[u8]) -> bool) -> Vec<Vec<u8>> {
-    let source = Source::new(code);
+    let source = SourceText::new(code);
     let (tokens, _) = source.tokens();
     let (mut code, mut required) = (Evaluator::new(&source, &tokens, file), Vec::new());
     while code.peek(0) != Eof {

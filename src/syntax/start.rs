@@ -1,11 +1,11 @@
 //! What PHP's compiler demands of the start of a file (`zend_is_first_statement()`).
 
-use super::lexer::Source;
+use super::lexer::SourceText;
 use php_lexer::Token;
 use php_lexer::TokenKind::*;
 
 /// The offset of a `namespace` or `declare` that is not as early as it must be, and what is in its way.
-pub(super) fn fault(source: &Source, tokens: &[Token], version_id: u32) -> Option<(u32, String)> {
+pub(super) fn fault(source: &SourceText, tokens: &[Token], version_id: u32) -> Option<(u32, String)> {
     let kind = |at: usize| tokens.get(at).map_or(Eof, |token| token.kind);
     let (mut obstacle, mut has_empty_statement, mut has_namespace, mut at) = (None, false, false, 0);
     while let Some(&token) = tokens.get(at) {

@@ -6,7 +6,7 @@ use std::ffi::CStr;
 use std::io;
 
 /// A line, and PHP's message.
-pub type Refusal = (usize, Vec<u8>);
+pub type CompileError = (usize, Vec<u8>);
 
 #[derive(Debug, Clone, Copy)]
 pub enum BuiltIn {
@@ -24,10 +24,10 @@ pub trait Runtime {
 
     fn has(&self, kind: BuiltIn, name: &[u8]) -> bool;
 
-    fn parse_error(&self, code: &[u8]) -> Option<Refusal>;
+    fn parse_error(&self, code: &[u8]) -> Option<CompileError>;
 
     /// For each file. The compiler refuses more than the parser does, but takes some milliseconds to start.
-    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<Refusal>>>;
+    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<CompileError>>>;
 
     fn binding_objection(&self) -> Option<NotBinding>;
 
@@ -55,11 +55,11 @@ impl Runtime for FakeRuntime {
         name == b"strlen"
     }
 
-    fn parse_error(&self, _: &[u8]) -> Option<Refusal> {
+    fn parse_error(&self, _: &[u8]) -> Option<CompileError> {
         None
     }
 
-    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<Refusal>>> {
+    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<CompileError>>> {
         files.iter().map(|_| Ok(None)).collect()
     }
 

@@ -10,7 +10,7 @@ use crate::php::engine::{
     self, Call, Class, Exception, Held, Method, Object, PhpFileSystem, State, Str, Table, Type, UserClass, Value, stack,
 };
 use crate::php::failure::{Failure, Outcome};
-use crate::php::loader::{Loader, Source};
+use crate::php::loader::{Loader, LoaderKind};
 use crate::php::loading::{self, Load};
 use crate::php::request::{self, Request};
 use crate::php::worker::Worker;
@@ -47,7 +47,7 @@ struct Autoloader(Rc<Loader>);
 impl State for Autoloader {
     /// The loader of a Composer view is held by the request too, so what it holds is no garbage.
     fn trace(&self, visit: &mut dyn FnMut(&Held)) {
-        if let (Source::Own(_), Some(logger)) = (&self.0.source, &*self.0.logger.borrow()) {
+        if let (LoaderKind::Own(_), Some(logger)) = (&self.0.kind, &*self.0.logger.borrow()) {
             visit(logger);
         }
     }
@@ -109,7 +109,7 @@ fn status(_: &Call) -> Outcome {
 
 fn construct(call: &Call) -> Outcome {
     call.construct(Autoloader(request::with(|request| {
-        Loader::new(&request.worker, Source::Own(Rc::<Rules>::default().into()))
+        Loader::new(&request.worker, LoaderKind::Own(Rc::<Rules>::default().into()))
     })))
 }
 
@@ -123,9 +123,11 @@ fn add_prefix(call: &Call, standard: Standard) -> Outcome {
     let loader = loader(call)?;
     let (prefix, directories) =
         Rules::checked(&PhpFileSystem, standard, call.bytes(0), &call.strings(1, "directory")?)?;
-    match &loader.source {
-        Source::Own(rules) => Rc::make_mut(&mut rules.borrow_mut()).add(standard, prefix, directories, call.flag(2)),
-        Source::Composer(composer) => {
+    match &loader.kind {
+        LoaderKind::Own(rules) => {
+            Rc::make_mut(&mut rules.borrow_mut()).add(standard, prefix, directories, call.flag(2))
+        }
+        LoaderKind::Composer(composer) => {
             let method = if standard == Standard::Psr4 { c"addPsr4" } else { c"add" };
             composer.object().call(method, &[prefix.into(), Held::list(directories), call.flag(2).into()]);
         }
@@ -141,13 +143,13 @@ fn add_class_map(call: &Call) -> Outcome {
         let file = (!file.dereference().is_null()).then(|| arguments::text(file, "file of a class map")).transpose()?;
         entries.push(Rules::checked_entry(&PhpFileSystem, &key.to_vec(), file.as_deref())?);
     }
-    match &loader.source {
-        Source::Own(rules) => {
+    match &loader.kind {
+        LoaderKind::Own(rules) => {
             let mut rules = rules.borrow_mut();
             let rules = Rc::make_mut(&mut rules);
             entries.into_iter().for_each(|(class, file)| rules.map_class(class, file));
         }
-        Source::Composer(composer) => drop(composer.object().call(c"addClassMap", &[Held::map(entries)])),
+        LoaderKind::Composer(composer) => drop(composer.object().call(c"addClassMap", &[Held::map(entries)])),
     }
     loader.finder.mappings_changed();
     Ok(call.this.clone())

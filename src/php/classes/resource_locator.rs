@@ -69,7 +69,7 @@ impl ResourceLocator {
         let classes = snapshot.as_deref().map(|snapshot| snapshot as _);
         let result = request::with(|request| {
             // That notices a reset of OPcache.
-            self.locator.remembers().then(|| request.worker.memory());
+            self.locator.remembers().then(|| request.worker.cache());
             ask(&self.locator.view(Host {
                 disk: request.worker.disk(),
                 classes,

@@ -6,7 +6,7 @@ use super::request::RequestId;
 use super::string::{Str, Text};
 use super::symbols::DeclaredClass;
 use crate::autoload::{NotBinding, Notes, PathKey, is_known_php};
-use crate::support::cache::Memory;
+use crate::support::cache::Cache;
 use ext_php_rs::types::ZendStr;
 use std::cell::Cell;
 use std::ptr;
@@ -68,10 +68,10 @@ impl Binder {
     pub const NOTE_WEIGHT: usize = Notes::<ffi::locator_note>::WEIGHT;
 
     /// Reads OPcache's status, and drops the notes if it has restarted. With `may_bind` they can then be used.
-    pub fn ask_opcache(&self, memory: &Memory, may_bind: bool) -> Status {
+    pub fn ask_opcache(&self, cache: &Cache, may_bind: bool) -> Status {
         let may_bind = may_bind && obstacle().is_none() && is_shared_memory_held();
         let status = opcache::status();
-        self.notes.follow(status.restarts, memory);
+        self.notes.follow(status.restarts, cache);
         self.checked_by.set((may_bind && status.is_enabled && !status.restarts.is_pending).then(RequestId::current));
         status
     }
@@ -82,9 +82,9 @@ impl Binder {
         self.checked_by.get().is_some()
     }
 
-    pub fn keep(&self, path: &Str, Note(note, request): Note, memory: &Memory) {
+    pub fn keep(&self, path: &Str, Note(note, request): Note, cache: &Cache) {
         if self.checked_by.get() == Some(request) {
-            self.notes.keep(key(path), note, memory);
+            self.notes.keep(key(path), note, cache);
         }
     }
 
@@ -135,8 +135,8 @@ impl Binder {
         self.notes.count()
     }
 
-    pub fn forget(&self, memory: &Memory) {
-        self.notes.clear(memory);
+    pub fn forget(&self, cache: &Cache) {
+        self.notes.clear(cache);
     }
 
     pub fn end_request(&self) {

@@ -4,7 +4,7 @@ use super::ffi::{self, locator_answer, locator_question, locator_reply};
 use super::hook::Hook;
 use super::unwinding::contain;
 use super::value::Held;
-use crate::resource::locator::{Intent, Opened, Refusal, View};
+use crate::resource::locator::{Intent, Opened, View, WriteError};
 use crate::support::error::Result;
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
@@ -74,7 +74,7 @@ fn intent(question: locator_question) -> Option<Intent> {
     })
 }
 
-fn reply(view: &View, question: locator_question, url: &[u8]) -> Result<(locator_reply, Held), Refusal> {
+fn reply(view: &View, question: locator_question, url: &[u8]) -> Result<(locator_reply, Held), WriteError> {
     use {locator_answer::*, locator_question::*};
     let with = |answer, value| (locator_reply { answer, takes_writes: false }, value);
     let opened = |opened| match opened {

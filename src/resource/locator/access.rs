@@ -1,7 +1,7 @@
 //! Where a write would go, and whether it would succeed. Nothing here changes the disk.
 
 use super::View;
-use super::destination::Refusal;
+use super::destination::WriteError;
 use crate::resource::uri::{Spelling, Uri};
 use crate::support::error::{Error, Result};
 use crate::support::fs::Kind;
@@ -17,19 +17,19 @@ impl View<'_> {
             .and_then(|found| self.guard(&found, &found.target().path).map(|()| found.target().path.clone()))
         {
             Ok(path) => Ok(path),
-            Err(Refusal::Core(error)) => Err(error),
-            Err(Refusal::NoWritableRoot) => Err(Error::missing(input, "no writable root covers it")),
+            Err(WriteError::Core(error)) => Err(error),
+            Err(WriteError::NoWritableRoot) => Err(Error::missing(input, "no writable root covers it")),
             Err(refusal) => Err(Error::missing(input, refusal)),
         }
     }
 
     /// The same for a stream URL, even if the write would then be refused.
-    pub fn target_of(&self, url: &[u8]) -> Result<Vec<u8>, Refusal> {
+    pub fn target_of(&self, url: &[u8]) -> Result<Vec<u8>, WriteError> {
         Ok(self.destination(&Uri::parse_as(url, Spelling::Url)?)?.target().path.clone())
     }
 
     /// Succeeds if this user can change the file, or can make a file in the directory.
-    pub fn check_writable(&self, url: &[u8]) -> Result<(), Refusal> {
+    pub fn check_writable(&self, url: &[u8]) -> Result<(), WriteError> {
         let uri = Uri::parse_as(url, Spelling::Url)?;
         let found = self.destination(&uri)?;
         let (kind, target) = (found.kind.ok_or(Errno::NOENT)?, found.target());

@@ -1,6 +1,6 @@
 //! `classpath:`: an autoloader's mappings, read as a tree of resources.
 
-use super::place::{Place, Source};
+use super::place::{MappedBy, Place};
 use super::table::{Mapping, Target};
 use crate::autoload::{Mappings, Origin, Standard, each_location, name};
 use crate::resource::uri::{self, Uri};
@@ -53,7 +53,7 @@ impl<'a> Search<'a> {
                     rest,
                     is_writable: false,
                     has_looped: false,
-                    source: Source::Autoload(origin),
+                    source: MappedBy::Autoload(origin),
                 });
             }
         };

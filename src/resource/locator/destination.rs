@@ -11,7 +11,7 @@ use std::io;
 
 /// Why a write is not made.
 #[derive(Debug, thiserror::Error)]
-pub enum Refusal {
+pub enum WriteError {
     #[error("the stream wrapper is read-only")]
     NoWritableRoot,
     #[error("{} ranks higher and is read-only, so no one would see the change", quoted(.0))]
@@ -26,7 +26,7 @@ pub enum Refusal {
     Core(#[from] Error),
 }
 
-impl From<Errno> for Refusal {
+impl From<Errno> for WriteError {
     fn from(errno: Errno) -> Self {
         Self::Os(errno.into())
     }
@@ -56,15 +56,15 @@ impl View<'_> {
         Ok(takes_writes)
     }
 
-    pub(super) fn destination(&self, uri: &Uri) -> Result<Destination, Refusal> {
+    pub(super) fn destination(&self, uri: &Uri) -> Result<Destination, WriteError> {
         let layers = self.layers(uri)?;
-        let first = &layers.all[layers.first_writable.ok_or(Refusal::NoWritableRoot)?];
+        let first = &layers.all[layers.first_writable.ok_or(WriteError::NoWritableRoot)?];
         let best = layers.all.iter().position(|layer| layer.is_writable);
-        let best = best.ok_or_else(|| Refusal::Outside(first.path.clone()))?;
+        let best = best.ok_or_else(|| WriteError::Outside(first.path.clone()))?;
         // Directories merge, so one that ranks higher hides nothing.
         let hides = |layer: &&Layer| layer.kind.is_some_and(|kind| kind != Kind::Directory);
         if let Some(higher) = layers.all[..best].iter().find(hides) {
-            return Err(Refusal::Hidden(higher.path.clone()));
+            return Err(WriteError::Hidden(higher.path.clone()));
         }
         let kind = match layers.winner().and_then(|winner| winner.kind) {
             None if !Walk::new(self).mounted_below(uri)?.is_empty() => Some(Kind::Directory),

@@ -1,7 +1,7 @@
 //! The places where a URI could be: the mapped roots, and what Composer and package maps provide.
 
 use super::aliases::{self, Event, Match};
-use super::place::{Place, Source};
+use super::place::{MappedBy, Place};
 use super::table::{Mapping, Target};
 use super::{View, classpath};
 use crate::composer::Resources;
@@ -29,7 +29,7 @@ impl<'a> Match<'a> {
             rest: self.rest,
             is_writable,
             has_looped: self.uri.has_looped(),
-            source: Source::Prefix { scheme: self.uri.scheme, prefix: self.prefix },
+            source: MappedBy::Prefix { scheme: self.uri.scheme, prefix: self.prefix },
         }
     }
 }

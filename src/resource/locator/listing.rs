@@ -60,7 +60,7 @@ impl View<'_> {
         Uri::parse(input, self.default_scheme())
     }
 
-    /// As the disk has them now, and without filling the locator's memory with a whole tree.
+    /// As the disk has them now, and without filling the locator's cache with a whole tree.
     pub fn variants_now(&self, uri: &Uri) -> Result<Variants> {
         Ok(Variants::from_joined_where(&self.candidates(uri)?, |path| super::matches(self.fs(), uri, path)))
     }

@@ -24,7 +24,7 @@ mod tests;
 mod writing;
 
 pub use answers::{Answers, Variants};
-pub use destination::Refusal;
+pub use destination::WriteError;
 pub use listing::{Listing, Walk, child};
 pub use place::Place;
 pub use stream::{Opened, stream_schemes};
@@ -180,7 +180,7 @@ impl Locator {
     pub fn clear_cache(&self, disk: Disk) {
         if let Some(view) = disk.fs.view().filter(|_| self.ttl != Ttl::NEVER) {
             let scopes = [BY_CANDIDATES, self.table.borrow().digest];
-            disk.memory.forget_scopes(|scope| scopes.contains(&(scope ^ view)));
+            disk.cache.forget_scopes(|scope| scopes.contains(&(scope ^ view)));
         }
         self.resources.take();
         self.found_packages.take();
@@ -288,7 +288,7 @@ impl View<'_> {
 
     #[inline]
     fn look(&self, uri: &Uri) -> Result<Variants> {
-        let (Disk { fs, memory }, ttl) = (self.host.disk, self.locator.ttl);
+        let (Disk { fs, cache }, ttl) = (self.host.disk, self.locator.ttl);
         // Any worker may write to a writable root at any time.
         let is_trusted = ttl != Ttl::NEVER && !self.locator.has_written.get() && !self.takes_writes(uri)?;
         let Some(view) = is_trusted.then(|| fs.view()).flatten() else { return self.variants_now(uri) };
@@ -301,13 +301,13 @@ impl View<'_> {
         let (scope, key) =
             if is_table_alone { (self.table.digest, uri.key()) } else { (BY_CANDIDATES, &candidates[..]) };
         let (scope, key, now) = (scope ^ view, Key::new(key), fs.now());
-        if let Some(variants) = memory.recall(scope, key, ttl, now, Variants::from_joined) {
+        if let Some(variants) = cache.recall(scope, key, ttl, now, Variants::from_joined) {
             return Ok(variants);
         }
         let variants = self.variants_now(uri)?;
         // The view changes if a look was cut short, by an exception in a stream wrapper for instance.
         if !variants.is_empty() && fs.view() == Some(view) {
-            memory.remember(scope, key, now, variants.joined());
+            cache.remember(scope, key, now, variants.joined());
         }
         Ok(variants)
     }

@@ -13,11 +13,11 @@ pub struct Place<'a> {
     pub is_writable: bool,
     /// It was reached through the same alias twice.
     pub(super) has_looped: bool,
-    pub(super) source: Source<'a>,
+    pub(super) source: MappedBy<'a>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
+pub(super) enum MappedBy<'a> {
     Prefix { scheme: &'a [u8], prefix: &'a [u8] },
     Autoload(Origin<'a>),
 }
@@ -32,8 +32,8 @@ impl Place<'_> {
 impl fmt::Display for Place<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.source {
-            Source::Prefix { scheme, prefix } => out.write_str(&Uri::from_parts(scheme, prefix, true).encoded()),
-            Source::Autoload(origin) => origin.fmt(out),
+            MappedBy::Prefix { scheme, prefix } => out.write_str(&Uri::from_parts(scheme, prefix, true).encoded()),
+            MappedBy::Autoload(origin) => origin.fmt(out),
         }
     }
 }

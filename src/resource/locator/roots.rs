@@ -1,7 +1,7 @@
 //! Keeping writes out of read-only roots, however links and nesting lead there.
 
 use super::View;
-use super::destination::{Destination, Refusal};
+use super::destination::{Destination, WriteError};
 use super::expand::Provided;
 use super::table::{Mapping, Table, Target};
 use crate::support::error::Result;
@@ -23,10 +23,10 @@ impl View<'_> {
     ///
     /// The deepest root around the real path decides, and of two roots in one place the writable one. A package's own
     /// directory counts only inside a writable root, or no link could lead anywhere in the project.
-    pub(super) fn guard(&self, destination: &Destination, path: &[u8]) -> Result<(), Refusal> {
+    pub(super) fn guard(&self, destination: &Destination, path: &[u8]) -> Result<(), WriteError> {
         let real = path::canonical(path);
         if !self.fs().permits(path) {
-            return Err(Refusal::Outside(real));
+            return Err(WriteError::Outside(real));
         }
         let (own, all) = (own_roots(destination), self.real_roots()?);
         let around = || own.iter().chain(all.iter()).filter(|root| path::below(&root.path, &real).is_some());
@@ -34,17 +34,17 @@ impl View<'_> {
         let deepest = around()
             .filter(|root| is_in_writable || !root.is_package)
             .max_by_key(|root| (root.path.len(), root.is_writable));
-        if deepest.is_some_and(|root| !root.is_writable) { Err(Refusal::ReadOnly(real)) } else { Ok(()) }
+        if deepest.is_some_and(|root| !root.is_writable) { Err(WriteError::ReadOnly(real)) } else { Ok(()) }
     }
 
     /// Refuses to delete, rename or replace an entry that is, or holds, a read-only root.
-    pub(super) fn guard_content(&self, destination: &Destination, entry: &[u8]) -> Result<(), Refusal> {
+    pub(super) fn guard_content(&self, destination: &Destination, entry: &[u8]) -> Result<(), WriteError> {
         let real = path::join(&path::canonical(path::parent(entry)), path::name(entry));
         let (own, all) = (own_roots(destination), self.real_roots()?);
         let inside = || own.iter().chain(all.iter()).filter(|root| path::below(&real, &root.path).is_some());
         let is_also_writable = |root: &RealRoot| inside().any(|other| other.is_writable && other.path == root.path);
         match inside().find(|root| !is_also_writable(root)) {
-            Some(root) => Err(Refusal::ReadOnly(root.path.clone())),
+            Some(root) => Err(WriteError::ReadOnly(root.path.clone())),
             None => Ok(()),
         }
     }

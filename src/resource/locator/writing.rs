@@ -1,7 +1,7 @@
 //! Getting the writable root ready for one of PHP's file functions, which then works on a plain path there.
 
 use super::View;
-use super::destination::{Destination, Refusal};
+use super::destination::{Destination, WriteError};
 use super::layers::Layer;
 use super::listing::Walk;
 use crate::resource::uri::{Spelling, Uri};
@@ -35,13 +35,13 @@ pub enum Intent {
     MoveDirectoryHere,
 }
 
-fn require(is_met: bool, otherwise: Errno) -> Result<(), Refusal> {
+fn require(is_met: bool, otherwise: Errno) -> Result<(), WriteError> {
     if is_met { Ok(()) } else { Err(otherwise.into()) }
 }
 
 impl View<'_> {
     /// The path for the function to work on. A plain directory's errors are given for what the overlay shows.
-    pub fn prepare(&self, url: &[u8], intent: Intent) -> Result<Vec<u8>, Refusal> {
+    pub fn prepare(&self, url: &[u8], intent: Intent) -> Result<Vec<u8>, WriteError> {
         use Intent::*;
         let uri = Uri::parse_as(url, Spelling::Url)?;
         let found = self.destination(&uri)?;
@@ -104,16 +104,16 @@ impl View<'_> {
     }
 
     /// The writable copy that the overlay shows. A directory is renamed whole or not at all.
-    fn removable(&self, uri: &Uri, found: &Destination, intent: Intent) -> Result<Vec<u8>, Refusal> {
+    fn removable(&self, uri: &Uri, found: &Destination, intent: Intent) -> Result<Vec<u8>, WriteError> {
         let entry = found.layers.entry();
-        let read_only = || Refusal::ReadOnly(entry.map_or(uri.key(), |layer| &layer.path).to_vec());
+        let read_only = || WriteError::ReadOnly(entry.map_or(uri.key(), |layer| &layer.path).to_vec());
         let own = entry.filter(|layer| layer.is_writable).ok_or_else(read_only)?;
         if intent == Intent::MoveAway
             && own.kind == Some(Kind::Directory)
             && !own.is_link
             && let Some(other) = self.part_elsewhere(uri, found, own)?
         {
-            return Err(Refusal::ReadOnly(other));
+            return Err(WriteError::ReadOnly(other));
         }
         self.guard(found, if own.path == own.root { &own.path } else { path::parent(&own.path) })?;
         self.guard_content(found, &own.path)?;
@@ -121,7 +121,7 @@ impl View<'_> {
     }
 
     /// Another directory or a longer prefix that adds to what is in `own`.
-    fn part_elsewhere(&self, uri: &Uri, found: &Destination, own: &Layer) -> Result<Option<Vec<u8>>, Refusal> {
+    fn part_elsewhere(&self, uri: &Uri, found: &Destination, own: &Layer) -> Result<Option<Vec<u8>>, WriteError> {
         let adds =
             |layer: &&Layer| layer.path != own.path && self.fs().list(&layer.path).is_ok_and(|names| !names.is_empty());
         let mounted = Walk::new(self).mounted_below(uri)?.pop_first().map(|name| path::join(uri.key(), &name));
@@ -129,7 +129,7 @@ impl View<'_> {
     }
 
     /// Makes the root, and those directories below it that the overlay shows. With `may_lack`, `mkdir()` makes the rest.
-    fn make_parents(&self, uri: &Uri, target: &Layer, may_lack: bool) -> Result<(), Refusal> {
+    fn make_parents(&self, uri: &Uri, target: &Layer, may_lack: bool) -> Result<(), WriteError> {
         let fs = self.fs();
         let (mut missing, mut at, mut shown_at) = (Vec::new(), &target.path[..], uri.path());
         while at.len() > 1 && !fs.is(Kind::Directory, path::parent(at)) {
@@ -156,7 +156,7 @@ impl View<'_> {
     }
 
     /// No one gets into it who could not get into the lower one.
-    fn make_directory(&self, directory: &[u8], lower: Option<&[u8]>) -> Result<(), Refusal> {
+    fn make_directory(&self, directory: &[u8], lower: Option<&[u8]>) -> Result<(), WriteError> {
         let mode = lower.and_then(|lower| os_path(lower).metadata().ok()).map_or(0o777, |lower| lower.mode() & 0o777);
         match DirBuilder::new().mode(mode | 0o700 | (mode & 0o011) << 1).create(os_path(directory)) {
             Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error.into()),
@@ -165,7 +165,7 @@ impl View<'_> {
     }
 
     /// The copy has the lower file's time and permissions, and its owner may write to it.
-    fn copy_up(&self, lower: &Layer, target: &[u8], with_content: bool) -> Result<(), Refusal> {
+    fn copy_up(&self, lower: &Layer, target: &[u8], with_content: bool) -> Result<(), WriteError> {
         require(lower.kind == Some(Kind::File), Errno::INVAL)?;
         if !self.fs().is_native(&lower.path) {
             let content = if with_content { self.fs().read(&lower.path, usize::MAX)? } else { Vec::new() };

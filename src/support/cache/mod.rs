@@ -1,12 +1,12 @@
-//! What is remembered: between requests ([`Memory`]) and within one ([`Bounded`]).
+//! What is remembered: between requests ([`Cache`]) and within one ([`Bounded`]).
 
+mod between_requests;
 mod bounded;
 mod key;
-mod memory;
 
+pub use between_requests::{Cache, Restarts};
 pub use bounded::Bounded;
 pub use key::{Key, Ttl, hasher};
-pub use memory::{Memory, Restarts};
 
 use crate::support::error::{Error, Result};
 use crate::support::fs::FileSystem;
@@ -17,7 +17,7 @@ use std::rc::Rc;
 #[derive(Clone, Copy)]
 pub struct Disk<'a> {
     pub fs: &'a dyn FileSystem,
-    pub memory: &'a Memory,
+    pub cache: &'a Cache,
 }
 
 impl Disk<'_> {
@@ -28,13 +28,13 @@ impl Disk<'_> {
         let name = files.join(&0);
         let stats: Vec<_> = files.iter().map(|file| self.fs.stat(file).ok()).collect();
         let settled = stats.iter().any(Option::is_some) && stats.iter().flatten().all(|stat| stat.changed.is_some());
-        if let Some(document) = self.memory.document(&name, &stats).filter(|_| settled) {
+        if let Some(document) = self.cache.document(&name, &stats).filter(|_| settled) {
             return Ok(document);
         }
         let (document, weight) = parse()?;
         let document = Rc::new(document);
         if settled {
-            self.memory.keep_document(name, stats, document.clone(), weight);
+            self.cache.keep_document(name, stats, document.clone(), weight);
         }
         Ok(document)
     }

@@ -1,7 +1,7 @@
 //! An in-memory tree for tests.
 
 use super::{FileSystem, FsError, Kind, Stat};
-use crate::support::cache::{Disk, Memory};
+use crate::support::cache::{Cache, Disk};
 use crate::support::path;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -24,7 +24,7 @@ struct Entry {
 pub struct FakeFileSystem {
     entries: RefCell<BTreeMap<Vec<u8>, Entry>>,
     serial: Cell<u64>,
-    pub memory: Memory,
+    pub cache: Cache,
     pub variables: Vec<(&'static str, &'static str)>,
     pub clock: Cell<u64>,
     pub view: Cell<u64>,
@@ -45,7 +45,7 @@ impl FakeFileSystem {
     }
 
     pub fn disk(&self) -> Disk<'_> {
-        Disk { fs: self, memory: &self.memory }
+        Disk { fs: self, cache: &self.cache }
     }
 
     pub fn add(&self, item: &str) {

@@ -20,7 +20,7 @@ use crate::support::error::{Error, Result};
 use crate::support::path;
 use crate::syntax;
 use crate::tool::runtime::Runtime;
-use sources::Sources;
+use sources::ScannedPaths;
 use startup::Startup;
 use std::collections::BTreeMap;
 
@@ -59,7 +59,7 @@ pub fn check(
             ));
         }
     }
-    let sources = Sources::of(fs, root, &installed, with_vendor, &mut findings);
+    let sources = ScannedPaths::of(fs, root, &installed, with_vendor, &mut findings);
     Startup { disk, php, short: &short, findings: &mut findings }.check(vendor, sources.files.values());
 
     let files = tree::files(fs, &sources, &project.vendor_directory, &mut findings);
@@ -119,7 +119,7 @@ impl Dump {
         like: &Rules,
         class: &[u8],
     ) -> Self {
-        let sources = Sources::of(disk.fs, &project.root, installed, true, &mut Vec::new());
+        let sources = ScannedPaths::of(disk.fs, &project.root, installed, true, &mut Vec::new());
         let mut rules = Rules::default();
         (rules.authoritative, rules.include_path) = (like.authoritative, like.include_path);
         for source in &sources.all {

@@ -13,7 +13,7 @@ use serde_json::Value;
 use std::cmp::Reverse;
 
 /// A file or directory to scan.
-pub struct Source {
+pub struct ScannedPath {
     pub path: Vec<u8>,
     /// The standard and base namespace; `None` for a class map.
     pub base: Option<(Standard, Vec<u8>)>,
@@ -22,9 +22,9 @@ pub struct Source {
 }
 
 #[derive(Default)]
-pub struct Sources {
+pub struct ScannedPaths {
     /// In the order in which Composer scans them.
-    pub all: Vec<Source>,
+    pub all: Vec<ScannedPath>,
     pub exclusions: Vec<Exclusion>,
     /// The `files` entries, by package and spelling: Composer runs each of those once.
     pub files: IndexMap<(String, String), Vec<u8>>,
@@ -34,11 +34,11 @@ struct Reader<'a> {
     fs: &'a dyn FileSystem,
     package: &'a Package,
     is_examined: bool,
-    sources: &'a mut Sources,
+    sources: &'a mut ScannedPaths,
     findings: &'a mut Vec<Finding>,
 }
 
-impl Sources {
+impl ScannedPaths {
     pub fn of(
         fs: &dyn FileSystem,
         root: &Package,
@@ -64,7 +64,7 @@ impl Sources {
                 reader.report(&[], Rule::NoMapping, "No namespace is mapped; add an autoload.psr-4 section".into());
             }
         }
-        let rank = |source: &Source| {
+        let rank = |source: &ScannedPath| {
             source.base.clone().map(|(standard, prefix)| (Reverse(prefix), standard != Standard::Psr4))
         };
         sources.all.sort_by_cached_key(rank);
@@ -177,7 +177,7 @@ impl Reader<'_> {
     }
 
     fn add(&mut self, path: Vec<u8>, base: Option<(Standard, Vec<u8>)>) {
-        self.sources.all.push(Source { path, base, is_examined: self.is_examined });
+        self.sources.all.push(ScannedPath { path, base, is_examined: self.is_examined });
     }
 
     /// A dependency's paths start above its `target-dir`, and there even if they start with a slash.

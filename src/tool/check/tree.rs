@@ -1,6 +1,6 @@
 //! The files that Composer's class-map generator would read: each once, with every source that covers it.
 
-use super::sources::{Source, Sources};
+use super::sources::{ScannedPath, ScannedPaths};
 use super::{Finding, Rule};
 use crate::support::fs::{FileSystem, FsError, Kind};
 use crate::support::path;
@@ -13,7 +13,7 @@ const VERSION_CONTROL: [&str; 9] =
     [".svn", "_svn", "CVS", "_darcs", ".arch-params", ".monotone", ".bzr", ".git", ".hg"];
 
 pub struct Cover<'a> {
-    pub source: &'a Source,
+    pub source: &'a ScannedPath,
     /// The path that the source has for the file, which links can make differ.
     pub at: Vec<u8>,
     /// When Composer gets there.
@@ -51,7 +51,7 @@ fn real_path(fs: &dyn FileSystem, at: &[u8]) -> Vec<u8> {
 
 pub fn files<'a>(
     fs: &dyn FileSystem,
-    sources: &'a Sources,
+    sources: &'a ScannedPaths,
     vendor_directory: &[u8],
     findings: &mut Vec<Finding>,
 ) -> Vec<File<'a>> {

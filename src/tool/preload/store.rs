@@ -89,7 +89,7 @@ pub fn read_recordings(disk: Disk, directory: &[u8]) -> Result<Tally> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::support::cache::Memory;
+    use crate::support::cache::Cache;
     use crate::support::fs::OsFileSystem;
     use std::os::unix::ffi::OsStrExt;
 
@@ -101,7 +101,7 @@ mod tests {
         let work = || (0..50).filter(|_| record(&directory, [(&b"A"[..], &file[..])].into_iter())).count() as u64;
         let recorded: u64 =
             std::thread::scope(|scope| [(); 4].map(|()| scope.spawn(work)).map(|w| w.join().unwrap()).iter().sum());
-        let tally = read_recordings(Disk { fs: &OsFileSystem, memory: &Memory::default() }, &directory).unwrap();
+        let tally = read_recordings(Disk { fs: &OsFileSystem, cache: &Cache::default() }, &directory).unwrap();
         assert_eq!((recorded, tally.requests, tally.damaged), (200, 200, 0));
         assert!(tally.entries().map(|entry| entry.2).eq([200]));
         let sizes = fs::read_dir(os_path(&directory)).unwrap().map(|entry| entry.unwrap().metadata().unwrap().len());

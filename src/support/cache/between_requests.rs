@@ -71,7 +71,7 @@ pub struct Restarts {
 ///
 /// A look is filed under a *scope*: a digest of everything that its answer depends on besides the disk. When the
 /// bound is reached all is dropped, which costs one round of looks and needs no bookkeeping on a hit.
-pub struct Memory {
+pub struct Cache {
     contents: RefCell<Contents>,
     limit: Cell<usize>,
     /// What others hold within the same bound.
@@ -81,7 +81,7 @@ pub struct Memory {
     resets: Cell<u64>,
 }
 
-impl Default for Memory {
+impl Default for Cache {
     fn default() -> Self {
         Self {
             contents: RefCell::default(),
@@ -93,7 +93,7 @@ impl Default for Memory {
     }
 }
 
-impl Memory {
+impl Cache {
     pub fn set_limit(&self, bytes: usize) {
         self.limit.set(bytes);
         self.make_room(0);
@@ -115,7 +115,7 @@ impl Memory {
         self.can_spare(bytes) && (self.set_aside.set(bytes), self.make_room(0)).1
     }
 
-    /// Lends the value under `key` to `read`, which must not change this memory.
+    /// Lends the value under `key` to `read`, which must not change this cache.
     #[inline(always)]
     pub fn recall<R>(&self, scope: u64, key: Key, ttl: Ttl, now: u64, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
         let contents = self.contents.borrow();
@@ -224,48 +224,48 @@ impl Memory {
 mod tests {
     use super::*;
 
-    fn recall(memory: &Memory, scope: u64, key: &str, now: u64) -> Option<Vec<u8>> {
-        memory.recall(scope, Key::new(key.as_bytes()), Ttl::from_seconds(2).unwrap(), now, <[u8]>::to_vec)
+    fn recall(cache: &Cache, scope: u64, key: &str, now: u64) -> Option<Vec<u8>> {
+        cache.recall(scope, Key::new(key.as_bytes()), Ttl::from_seconds(2).unwrap(), now, <[u8]>::to_vec)
     }
 
     #[test]
     fn a_look_is_trusted_in_its_scope_until_it_expires() {
-        let memory = Memory::default();
-        memory.remember(1, Key::new(b"k"), 1000, b"v");
-        assert_eq!(recall(&memory, 1, "k", 2999).unwrap(), b"v");
-        assert_eq!(recall(&memory, 1, "k", 3000), None);
-        assert_eq!(recall(&memory, 2, "k", 1000), None);
-        memory.forget_scopes(|scope| scope == 1);
-        assert_eq!(memory.usage(), (0, 0));
+        let cache = Cache::default();
+        cache.remember(1, Key::new(b"k"), 1000, b"v");
+        assert_eq!(recall(&cache, 1, "k", 2999).unwrap(), b"v");
+        assert_eq!(recall(&cache, 1, "k", 3000), None);
+        assert_eq!(recall(&cache, 2, "k", 1000), None);
+        cache.forget_scopes(|scope| scope == 1);
+        assert_eq!(cache.usage(), (0, 0));
     }
 
     #[test]
     fn a_restart_of_opcache_ends_each_look_from_when_it_is_asked_for() {
-        let memory = Memory::default();
+        let cache = Cache::default();
         let survives = |count, is_pending| {
-            memory.remember(0, Key::new(b"k"), 0, b"v");
-            memory.follow_opcache(Restarts { count, is_pending });
-            recall(&memory, 0, "k", 0).is_some()
+            cache.remember(0, Key::new(b"k"), 0, b"v");
+            cache.follow_opcache(Restarts { count, is_pending });
+            recall(&cache, 0, "k", 0).is_some()
         };
         let steps = [(3, false), (3, false), (3, true), (3, true), (4, false), (4, false), (5, false)];
         assert_eq!(
             steps.map(|(count, is_pending)| survives(count, is_pending)),
             [true, true, false, false, false, true, false]
         );
-        assert_eq!(memory.usage(), (0, 0));
+        assert_eq!(cache.usage(), (0, 0));
     }
 
     #[test]
     fn the_bound_holds_and_the_newest_look_survives() {
-        let memory = Memory::default();
-        memory.set_limit(4096);
+        let cache = Cache::default();
+        cache.set_limit(4096);
         for key in (0..1000).map(|n| n.to_string()) {
-            memory.remember(0, Key::new(key.as_bytes()), 0, b"value");
-            assert!(memory.usage().1 <= 4096);
-            assert!(recall(&memory, 0, &key, 0).is_some());
+            cache.remember(0, Key::new(key.as_bytes()), 0, b"value");
+            assert!(cache.usage().1 <= 4096);
+            assert!(recall(&cache, 0, &key, 0).is_some());
         }
-        memory.set_limit(0);
-        memory.remember(0, Key::new(b"k"), 0, b"v");
-        assert_eq!(memory.usage(), (0, 0));
+        cache.set_limit(0);
+        cache.remember(0, Key::new(b"k"), 0, b"v");
+        assert_eq!(cache.usage(), (0, 0));
     }
 }
