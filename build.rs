@@ -8,9 +8,10 @@ fn main() {
 
 #[cfg(feature = "php")]
 mod shim {
-    use std::{env, fs, path::Path, process::Command};
+    use std::path::{Path, PathBuf};
+    use std::{env, fs, process::Command};
 
-    const DIRECTORY: &str = "src/php/engine/shim";
+    const DIRECTORY: &str = "src/php/engine";
 
     /// What we use of PHP's own headers, and ext-php-rs does not declare.
     const FROM_PHP: &str = "MAY_BE_(NULL|FALSE|BOOL|LONG|STRING|ARRAY|OBJECT|VOID|STATIC)|_ZEND_TYPE_MAY_BE_MASK|\
@@ -20,8 +21,24 @@ mod shim {
         zend_get_closure_method_def|zend_read_static_property|zend_register_class_alias_ex|display_ini_entries|\
         zend_unregister_ini_entries|module_registry";
 
+    /// The files with this ending, at any depth and in a fixed order.
+    fn sources(directory: &Path, ending: &str) -> Vec<PathBuf> {
+        let mut found = Vec::new();
+        for path in fs::read_dir(directory).expect("the shim is missing").flatten().map(|entry| entry.path()) {
+            if path.is_dir() {
+                found.extend(sources(&path, ending));
+            } else if path.extension().is_some_and(|its| its == ending) {
+                found.push(path);
+            }
+        }
+        found.sort();
+        found
+    }
+
     pub fn compile() {
-        println!("cargo:rerun-if-changed={DIRECTORY}");
+        for file in ["c", "h"].into_iter().flat_map(|ending| sources(Path::new(DIRECTORY), ending)) {
+            println!("cargo:rerun-if-changed={}", file.display());
+        }
         println!("cargo:rerun-if-env-changed=PHP_CONFIG");
         let word_size = env::var("CARGO_CFG_TARGET_POINTER_WIDTH").unwrap_or_default();
         assert!(word_size == "64", "the locator extension needs a 64-bit PHP, and this target has {word_size} bits");
@@ -32,11 +49,14 @@ mod shim {
         // As system headers, so that the compiler's warnings are about our code alone.
         let includes = String::from_utf8_lossy(&output.stdout).replace("-I/", "-isystem/");
         let flags = || includes.split_whitespace().chain(["-D_GNU_SOURCE"]);
-        let files = fs::read_dir(DIRECTORY).expect("the shim is missing").flatten().map(|entry| entry.path());
-        let mut files: Vec<_> = files.filter(|file| file.extension().is_some_and(|ending| ending == "c")).collect();
-        files.sort();
+        let files = sources(Path::new(DIRECTORY), "c");
         let mut build = cc::Build::new();
-        build.files(files).flags(flags()).flags(["-fvisibility=hidden", "-Wno-unused-parameter"]).compile("shim");
+        build
+            .files(files)
+            .include(DIRECTORY)
+            .flags(flags())
+            .flags(["-fvisibility=hidden", "-Wno-unused-parameter"])
+            .compile("shim");
 
         // PHP's types are ext-php-rs's, so nothing is generated recursively.
         let bindings = bindgen::builder()

@@ -2,7 +2,7 @@
 
 use super::classes::{self, autoloader, resource_locator};
 use super::engine::stack::{Autoloaded, StackListener};
-use super::engine::streams::StreamListener;
+use super::engine::wrapper::StreamListener;
 use super::engine::{self, ChangeListener, Class, Extension, MapListener, PhpFileSystem, Str, Value, setting};
 use super::request::{self, Request};
 use crate::resource::locator::View;

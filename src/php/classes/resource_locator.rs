@@ -6,7 +6,7 @@ use super::package_map::{self, Packages};
 use crate::autoload::Php;
 use crate::php::class_loader::{ClassLoader, Methods};
 use crate::php::engine::Parameter::{self, Optional, Required, Variadic};
-use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value, streams};
+use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value, wrapper};
 use crate::php::failure::{Failure, Outcome};
 use crate::php::{request, worker};
 use crate::resource::locator::{Host, Locator, View, stream_schemes};
@@ -203,9 +203,9 @@ fn explain(call: &Call) -> Outcome {
 
 fn register_stream_wrapper(call: &Call) -> Outcome {
     locator(call)?;
-    for name in stream_schemes(&call.arguments.iter().filter_map(Value::bytes).collect::<Vec<_>>(), streams::is_taken)?
+    for name in stream_schemes(&call.arguments.iter().filter_map(Value::bytes).collect::<Vec<_>>(), wrapper::is_taken)?
     {
-        streams::register(&name);
+        wrapper::register(&name);
         let replaced = request::with(|request| {
             request.worker.begin_use();
             request.wrappers.borrow_mut().insert(name, call.this.clone())

@@ -1,4 +1,4 @@
-//! The C shim, as bindgen reads it from `shim/shim.h`. Each of its functions needs a thread that is serving a request.
+//! The C shim, as bindgen reads it from `shim.h`. Each of its functions needs a thread that is serving a request.
 
 use std::ffi::{CStr, c_char, c_void};
 

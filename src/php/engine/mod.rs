@@ -2,6 +2,10 @@
 //!
 //! It knows nothing of the bindings above it, which reach it through the [`Extension`] trait.
 //!
+//! Each subject has a folder, and each C file lies beside the Rust that calls it. C does what Rust cannot: it uses PHP's
+//! macros and catches bailouts. `shim.h` declares what Rust calls, and `private.h` what the C files share. The module's
+//! life is in `module`, `request` and `unwinding`.
+//!
 //! Two rules hold throughout. No bailout passes through a Rust frame that owns anything: it is caught where PHP is
 //! called, and the entry point resumes it last of all. No panic passes into C. `unwinding` has both.
 //!
@@ -11,49 +15,35 @@
 
 #![allow(unsafe_code, reason = "this module is the boundary to PHP")]
 
-pub mod binding;
-mod call;
-mod changes;
-mod class_map;
-mod code;
-mod exceptions;
+mod compiling;
 mod ffi;
-mod files;
-mod frames;
-mod hook;
-mod include;
+mod loading;
+mod methods;
 mod module;
-mod object;
-pub mod opcache;
-mod properties;
 mod request;
-mod signature;
-pub mod stack;
-pub mod streams;
-mod string;
-mod symbols;
-mod syntax;
-mod table;
+mod streams;
 mod unwinding;
-mod value;
+mod values;
 
-pub use call::{Call, Throw, enter};
-pub use changes::ChangeListener;
-pub use class_map::MapListener;
-pub use code::{UserClass, UserFunction};
-pub use exceptions::{Exception, warn};
+pub use compiling::class_map::MapListener;
+pub use compiling::syntax::parse_error;
 pub use ffi::PHP_VERSION_ID as VERSION_ID;
-pub use files::PhpFileSystem;
-pub use frames::{Frames, LoaderCall};
-pub use include::{Loading, call_load_class, include, link};
+pub use loading::changes::ChangeListener;
+pub use loading::frames::{Frames, LoaderCall};
+pub use loading::include::{Loading, call_load_class, include, link};
+pub use loading::symbols::{DeclaredClass, classes_with_files, declared_in, is_built_in, was_included};
+pub use loading::{binding, opcache, stack};
+pub use methods::call::{Call, Throw, enter};
+pub use methods::exceptions::{Exception, warn};
+pub use methods::object::{State, state_of};
+pub use methods::signature::{Class, Method, Parameter, Type};
 pub use module::{Extension, module, setting};
-pub use object::{State, state_of};
-pub use properties::{Item, Properties};
 pub use request::{active_fiber, entry_script, ini, is_command_line, is_preloading};
-pub use signature::{Class, Method, Parameter, Type};
-pub use string::{Str, Text};
-pub use symbols::{DeclaredClass, classes_with_files, declared_in, is_built_in, was_included};
-pub use syntax::parse_error;
-pub use table::{Name, Table};
+pub use streams::files::PhpFileSystem;
+pub use streams::wrapper;
 pub use unwinding::{contain, is_unwinding, without_php};
-pub use value::{Held, Object, Value};
+pub use values::code::{UserClass, UserFunction};
+pub use values::properties::{Item, Properties};
+pub use values::string::{Str, Text};
+pub use values::table::{Name, Table};
+pub use values::value::{Held, Object, Value};

@@ -1,13 +1,15 @@
 //! The module's life: start-up and shutdown, INI entries, the end of each request, and `phpinfo()`.
 
-use super::changes::{self, ChangeListener};
-use super::class_map::{self, MapListener};
-use super::signature::Class;
-use super::stack::{self, StackListener};
-use super::streams::{self, StreamListener};
-use super::string::Str;
+use super::compiling::class_map::{self, MapListener};
+use super::ffi;
+use super::loading::changes::{self, ChangeListener};
+use super::loading::stack::{self, StackListener};
+use super::methods::exceptions;
+use super::methods::object;
+use super::methods::signature::Class;
+use super::streams::wrapper::{self as streams, StreamListener};
 use super::unwinding::{contain, entry_point, without_php};
-use super::{exceptions, ffi, object};
+use super::values::string::Str;
 use ext_php_rs::builders::ModuleBuilder;
 use ext_php_rs::ffi::{_zend_ini_entry as zend_ini_entry, MODULE_TEMPORARY};
 use ext_php_rs::flags::IniEntryPermission;

@@ -1,12 +1,12 @@
 //! Including a class file, under the frames that Composer's own loader would have.
 
 use super::binding::{Note, Unlinked};
-use super::ffi;
 use super::frames::LoaderCall;
-use super::request::RequestId;
-use super::string::Str;
-use super::unwinding::contain;
-use super::value::Object;
+use crate::php::engine::ffi;
+use crate::php::engine::request::RequestId;
+use crate::php::engine::unwinding::contain;
+use crate::php::engine::values::string::Str;
+use crate::php::engine::values::value::Object;
 use ext_php_rs::types::ZendStr;
 use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;

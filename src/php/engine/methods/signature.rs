@@ -2,8 +2,8 @@
 //!
 //! Those cannot express union types, `static` or untyped parameters, so each type's bits are set afterwards.
 
-use super::ffi;
-use super::table::Table;
+use crate::php::engine::ffi;
+use crate::php::engine::values::table::Table;
 use ext_php_rs::args::Arg;
 use ext_php_rs::builders::{ClassBuilder, FunctionBuilder};
 use ext_php_rs::error::Result;
@@ -122,13 +122,13 @@ impl Class {
     }
 
     #[inline]
-    pub(super) fn entry(&self) -> *mut zend_class_entry {
+    pub(in crate::php::engine) fn entry(&self) -> *mut zend_class_entry {
         self.entry.load(Ordering::Relaxed)
     }
 
     /// # Safety
     /// Only while the module starts, and after the interface that it implements.
-    pub(super) unsafe fn register(&self) -> Result<()> {
+    pub(in crate::php::engine) unsafe fn register(&self) -> Result<()> {
         static LATEST: AtomicPtr<zend_class_entry> = AtomicPtr::new(ptr::null_mut());
         let is_interface = self.methods.iter().all(|method| method.handler.is_none());
         let mut builder =

@@ -1,7 +1,7 @@
 //! The file system as the running PHP code sees it.
 
-use super::ffi::{self, Collected};
-use super::value::Held;
+use crate::php::engine::ffi::{self, Collected};
+use crate::php::engine::values::value::Held;
 use crate::support::cache::Key;
 use crate::support::fs::{FileSystem, FsError, Kind, OsFileSystem, Stat};
 use crate::support::http;
@@ -87,7 +87,7 @@ impl FileSystem for PhpFileSystem {
         // SAFETY: the shim reads the path, and the contexts outlive the call.
         unsafe { ffi::locator_stream_read(path.as_ptr(), limit, Collected::SINK, into, with, or) };
         match failure.0.first() {
-            _ if super::unwinding::is_unwinding() => Err(io::ErrorKind::Interrupted.into()),
+            _ if crate::php::engine::unwinding::is_unwinding() => Err(io::ErrorKind::Interrupted.into()),
             Some(cause) => Err(io::Error::other(crate::support::error::shown(cause).to_string())),
             None => http::whole_body(&headers.0, content.0.concat(), limit),
         }

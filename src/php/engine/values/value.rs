@@ -1,8 +1,8 @@
 //! PHP values: borrowed ([`Value`]) and owned ([`Held`]).
 
-use super::ffi;
 use super::string::Str;
-use super::unwinding::guarded;
+use crate::php::engine::ffi;
+use crate::php::engine::unwinding::guarded;
 use ext_php_rs::ffi::{IS_OBJECT, IS_OBJECT_EX, IS_STRING, IS_TRUE, IS_TYPE_REFCOUNTED, Z_TYPE_FLAGS_SHIFT};
 use ext_php_rs::types::{ZendHashTable, ZendObject, ZendStr, Zval};
 use std::ffi::CStr;
@@ -11,7 +11,7 @@ use std::ptr;
 
 /// A zval that someone else keeps alive. A reference is none of the types that the accessors ask for.
 #[repr(transparent)]
-pub struct Value(pub(super) Zval);
+pub struct Value(pub(in crate::php::engine) Zval);
 
 /// A counted reference to a PHP value, never itself a PHP reference.
 ///
@@ -21,7 +21,7 @@ pub struct Held(ManuallyDrop<Value>);
 
 impl Value {
     #[inline]
-    pub(super) fn of(zval: &Zval) -> &Self {
+    pub(in crate::php::engine) fn of(zval: &Zval) -> &Self {
         // SAFETY: `Value` is a transparent wrapper.
         unsafe { &*ptr::from_ref(zval).cast() }
     }
@@ -33,12 +33,12 @@ impl Value {
     }
 
     #[inline]
-    pub(super) fn type_code(&self) -> u32 {
+    pub(in crate::php::engine) fn type_code(&self) -> u32 {
         self.type_info() & 0xFF
     }
 
     #[inline]
-    pub(super) fn address(&self) -> usize {
+    pub(in crate::php::engine) fn address(&self) -> usize {
         // SAFETY: the word is only read as a number, and only for types that set it.
         unsafe { self.0.value.counted as usize }
     }
@@ -79,7 +79,7 @@ impl Value {
 
     /// A pointer and no reference: PHP changes an object's header while we hold it.
     #[inline]
-    pub(super) fn object(&self) -> Option<*mut ZendObject> {
+    pub(in crate::php::engine) fn object(&self) -> Option<*mut ZendObject> {
         (self.type_code() == IS_OBJECT).then(|| self.address() as *mut ZendObject)
     }
 
@@ -159,7 +159,7 @@ impl Held {
 
     /// Null, unless `fill` writes an owned value over it.
     #[inline]
-    pub(super) fn filled(fill: impl FnOnce(&mut Zval)) -> Self {
+    pub(in crate::php::engine) fn filled(fill: impl FnOnce(&mut Zval)) -> Self {
         let mut held = Self::null();
         fill(&mut held.0.0);
         held
@@ -168,7 +168,7 @@ impl Held {
     /// # Safety
     /// `object` is alive.
     #[inline]
-    pub(super) unsafe fn of_object(object: *const ZendObject) -> Self {
+    pub(in crate::php::engine) unsafe fn of_object(object: *const ZendObject) -> Self {
         let borrowed = ManuallyDrop::new(Self::filled(|zval| {
             zval.value.obj = object.cast_mut();
             zval.u1.type_info = IS_OBJECT_EX;
@@ -220,7 +220,7 @@ impl Held {
 
     /// Hands the value over to PHP.
     #[inline]
-    pub(super) fn store(self, out: &mut Zval) {
+    pub(in crate::php::engine) fn store(self, out: &mut Zval) {
         let value = ManuallyDrop::new(self);
         out.value = value.0.0.value;
         out.u1 = value.0.0.u1;
@@ -248,7 +248,7 @@ impl Object {
     }
 
     #[inline(always)]
-    pub(super) fn as_ptr(&self) -> *mut ZendObject {
+    pub(in crate::php::engine) fn as_ptr(&self) -> *mut ZendObject {
         self.0.as_ptr()
     }
 

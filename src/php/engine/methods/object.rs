@@ -1,9 +1,9 @@
 //! The Rust state inside the objects of our classes.
 
-use super::ffi;
 use super::signature::Class;
-use super::unwinding::contain;
-use super::value::{Held, Value};
+use crate::php::engine::ffi;
+use crate::php::engine::unwinding::contain;
+use crate::php::engine::values::value::{Held, Value};
 use std::any::Any;
 use std::ffi::c_void;
 
@@ -32,7 +32,7 @@ pub fn state_of<T: State>(value: &Value) -> Option<&T> {
 }
 
 /// False if the object has a state already. That stays, since a running method may be using it.
-pub(super) fn initialise(value: &Value, state: impl State) -> bool {
+pub(in crate::php::engine) fn initialise(value: &Value, state: impl State) -> bool {
     // SAFETY: the slot is inside a live object of ours.
     let empty = slot(value).filter(|&slot| unsafe { *slot }.is_null());
     // SAFETY: as above. `free_state` takes the box back.
@@ -48,7 +48,7 @@ impl Class {
     }
 }
 
-pub(super) fn start() {
+pub(in crate::php::engine) fn start() {
     extern "C" fn free_state(state: *mut c_void) {
         if !state.is_null() {
             // SAFETY: the pointer came from `initialise`, and the shim has taken it out of its object.

@@ -1,22 +1,22 @@
 //! Notes of what an include did, and declaring a class from one. `load::binding` says when they are valid.
 
-use super::ffi::{self, locator_bound, locator_obstacle};
 use super::opcache::{self, Status};
-use super::request::RequestId;
-use super::string::{Str, Text};
 use super::symbols::DeclaredClass;
 use crate::autoload::{NotBinding, Notes, PathKey, is_known_php};
+use crate::php::engine::ffi::{self, locator_bound, locator_obstacle};
+use crate::php::engine::request::RequestId;
+use crate::php::engine::values::string::{Str, Text};
 use crate::support::cache::Cache;
 use ext_php_rs::types::ZendStr;
 use std::cell::Cell;
 use std::ptr;
 
 /// What an include did, on its way to [`Binder::keep`]. It cannot be read, and no later request accepts it.
-pub struct Note(pub(super) ffi::locator_note, pub(super) RequestId);
+pub struct Note(pub(in crate::php::engine) ffi::locator_note, pub(in crate::php::engine) RequestId);
 
 /// A class that is in the class table, and must be [linked](super::include::link) before any other code runs.
 #[must_use]
-pub struct Unlinked(pub(super) Note);
+pub struct Unlinked(pub(in crate::php::engine) Note);
 
 pub enum Bound {
     Linked,

@@ -1,10 +1,10 @@
 //! Hearing of what the process itself does to links and to OPcache.
 
-use super::call::arguments;
-use super::ffi;
-use super::hook::Hook;
-use super::unwinding::entry_point;
-use super::value::Value;
+use crate::php::engine::ffi;
+use crate::php::engine::methods::call::arguments;
+use crate::php::engine::methods::hook::Hook;
+use crate::php::engine::unwinding::entry_point;
+use crate::php::engine::values::value::Value;
 use ext_php_rs::ffi::zend_result;
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
@@ -63,7 +63,7 @@ extern "C" fn after_startup<L: ChangeListener>() -> zend_result {
 
 /// # Safety
 /// Only while the module starts.
-pub(super) unsafe fn start<L: ChangeListener>(is_late: bool) {
+pub(in crate::php::engine) unsafe fn start<L: ChangeListener>(is_late: bool) {
     // SAFETY: the caller's promise.
     unsafe {
         for ((hook, _), ours) in PATHS.iter().zip([on_change::<L, 0>, on_change::<L, 1>, on_change::<L, 2>]) {
@@ -81,7 +81,7 @@ pub(super) unsafe fn start<L: ChangeListener>(is_late: bool) {
 
 /// # Safety
 /// Only while the module stops.
-pub(super) unsafe fn stop() {
+pub(in crate::php::engine) unsafe fn stop() {
     // SAFETY: the caller's promise.
     PATHS.iter().map(|(hook, _)| hook).chain([&RESET]).for_each(|hook| unsafe { hook.uninstall() });
 }

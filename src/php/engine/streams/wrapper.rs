@@ -1,9 +1,9 @@
 //! Registering our stream wrapper, and the entry point by which it asks.
 
-use super::ffi::{self, locator_answer, locator_question, locator_reply};
-use super::hook::Hook;
-use super::unwinding::contain;
-use super::value::Held;
+use crate::php::engine::ffi::{self, locator_answer, locator_question, locator_reply};
+use crate::php::engine::methods::hook::Hook;
+use crate::php::engine::unwinding::contain;
+use crate::php::engine::values::value::Held;
 use crate::resource::locator::{Intent, Opened, View, WriteError};
 use crate::support::error::Result;
 use ext_php_rs::types::Zval;
@@ -30,7 +30,7 @@ static PUT: Hook = Hook::new("file_put_contents");
 
 /// # Safety
 /// Only while the module starts.
-pub(super) unsafe fn start<L: StreamListener>(is_late: bool) {
+pub(in crate::php::engine) unsafe fn start<L: StreamListener>(is_late: bool) {
     // SAFETY: the shim only keeps the function; and the caller's promise.
     unsafe {
         ffi::locator_streams_startup(Some(answer::<L>));
@@ -41,7 +41,7 @@ pub(super) unsafe fn start<L: StreamListener>(is_late: bool) {
 
 /// # Safety
 /// Only while the module stops.
-pub(super) unsafe fn stop() {
+pub(in crate::php::engine) unsafe fn stop() {
     // SAFETY: the caller's promise.
     unsafe {
         PUT.uninstall();

@@ -1,7 +1,7 @@
 //! PHP's strings: borrowed ([`Str`]) and owned ([`Text`]).
 
-use super::ffi;
 use crate::autoload::PathString;
+use crate::php::engine::ffi;
 use crate::support::cache::Key;
 use ext_php_rs::ffi::{GC_IMMUTABLE, ext_php_rs_zend_string_release};
 use ext_php_rs::types::ZendStr;
@@ -24,13 +24,13 @@ impl Str {
     /// # Safety
     /// `string` stays alive for `'a`.
     #[inline(always)]
-    pub(super) unsafe fn at<'a>(string: *const ZendStr) -> &'a Self {
+    pub(in crate::php::engine) unsafe fn at<'a>(string: *const ZendStr) -> &'a Self {
         // SAFETY: the caller's promise, and the wrapper is transparent.
         unsafe { &*string.cast() }
     }
 
     #[inline(always)]
-    pub(super) fn as_ptr(&self) -> *mut ZendStr {
+    pub(in crate::php::engine) fn as_ptr(&self) -> *mut ZendStr {
         self.0.get()
     }
 
@@ -65,7 +65,7 @@ impl Str {
 
     /// Whether it lasts as long as the process, or else in OPcache until that restarts.
     #[inline(always)]
-    pub(super) fn is_permanent(&self) -> bool {
+    pub(in crate::php::engine) fn is_permanent(&self) -> bool {
         let flags = GC_IMMUTABLE | ffi::IS_STR_PERMANENT;
         // SAFETY: the string is alive.
         unsafe { (*self.as_ptr()).gc.u.type_info & flags == flags }

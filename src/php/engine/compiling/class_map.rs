@@ -1,10 +1,10 @@
 //! Making the array of an optimised class map without PHP's compiler.
 
-use super::ffi;
-use super::string::Str;
-use super::unwinding::{contain, guarded};
-use super::value::Held;
 use crate::composer::StaticMap;
+use crate::php::engine::ffi;
+use crate::php::engine::unwinding::{contain, guarded};
+use crate::php::engine::values::string::Str;
+use crate::php::engine::values::value::Held;
 use ext_php_rs::types::{ArrayKey, ZendHashTable, ZendStr, Zval};
 use std::ffi::c_char;
 
@@ -54,7 +54,7 @@ extern "C" fn read<L: MapListener>(
 
 /// # Safety
 /// Only while the module starts.
-pub(super) unsafe fn start<L: MapListener>() {
+pub(in crate::php::engine) unsafe fn start<L: MapListener>() {
     // SAFETY: the caller's promise.
     unsafe { ffi::locator_compile_startup(Some(read::<L>)) }
 }

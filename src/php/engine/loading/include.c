@@ -3,7 +3,7 @@
  * that cannot be opened draws no warning, and the core may turn one down once PHP has named it.
  */
 
-#include "private.h"
+#include "frames.h"
 #include "main/php_main.h"
 #include "zend_interfaces.h"
 #include <dlfcn.h>

@@ -8,7 +8,7 @@
  * the include would have had.
  */
 
-#include "private.h"
+#include "frames.h"
 #include "SAPI.h"
 #include "zend_inheritance.h"
 

@@ -1,8 +1,8 @@
 //! PHP arrays, read in place. Under OPcache they are shared and immutable, so nothing here writes or copies.
 
-use super::ffi;
 use super::string::Str;
 use super::value::Value;
+use crate::php::engine::ffi;
 use ext_php_rs::ffi::{Bucket, IS_ARRAY, IS_UNDEF, zend_hash_find, zend_hash_str_find};
 use ext_php_rs::types::{ZendHashTable, Zval};
 use std::ptr;
@@ -44,7 +44,7 @@ impl Table {
     /// # Safety
     /// `table` stays alive and unchanged for `'a`.
     #[inline(always)]
-    pub(super) unsafe fn at<'a>(table: *const ZendHashTable) -> &'a Self {
+    pub(in crate::php::engine) unsafe fn at<'a>(table: *const ZendHashTable) -> &'a Self {
         // SAFETY: the caller's promise, and the wrapper is transparent.
         unsafe { &*table.cast() }
     }

@@ -1,7 +1,7 @@
 //! PHP's own parser, as a judge of syntax.
 
-use super::ffi;
-use super::value::Held;
+use crate::php::engine::ffi;
+use crate::php::engine::values::value::Held;
 
 /// The line and message of the first syntax error. Nothing is compiled, declared or run.
 pub fn parse_error(code: &[u8]) -> Option<(usize, Vec<u8>)> {

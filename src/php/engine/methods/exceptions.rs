@@ -1,7 +1,7 @@
 //! Our exception classes; throwing, catching and warning.
 
-use super::ffi;
-use super::value::Held;
+use crate::php::engine::ffi;
+use crate::php::engine::values::value::Held;
 use ext_php_rs::builders::ClassBuilder;
 use ext_php_rs::zend::{ClassEntry, ce};
 use std::ffi::CString;
@@ -61,7 +61,7 @@ impl Exception {
 }
 
 /// With a plain builder, so that they inherit PHP's own object handlers: file, line, trace and constructor.
-pub(super) fn register() -> ext_php_rs::error::Result<()> {
+pub(in crate::php::engine) fn register() -> ext_php_rs::error::Result<()> {
     fn subclass<const INDEX: usize>(name: &str, parent: fn() -> &'static ClassEntry) -> ext_php_rs::error::Result<()> {
         let builder = ClassBuilder::new(name).extends((parent, ""));
         builder.registration(|entry, _| OURS[INDEX].store(entry, Ordering::Relaxed)).register()

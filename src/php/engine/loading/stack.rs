@@ -1,13 +1,13 @@
 //! The SPL autoloader stack: registering on it, reading it, and hearing of its changes and of each class asked for.
 
-use super::call::arguments;
-use super::ffi;
-use super::hook::Hook;
-use super::signature::Class;
-use super::string::Str;
 use super::symbols::DeclaredClass;
-use super::unwinding::entry_point;
-use super::value::{Held, Object, Value};
+use crate::php::engine::ffi;
+use crate::php::engine::methods::call::arguments;
+use crate::php::engine::methods::hook::Hook;
+use crate::php::engine::methods::signature::Class;
+use crate::php::engine::unwinding::entry_point;
+use crate::php::engine::values::string::Str;
+use crate::php::engine::values::value::{Held, Object, Value};
 use ext_php_rs::ffi::zend_class_entry;
 use ext_php_rs::types::{ZendStr, Zval};
 use ext_php_rs::zend::ExecuteData;
@@ -85,8 +85,8 @@ pub fn loader_of(callback: &Value) -> Option<&Value> {
     let (mut object, mut method) = (None, None);
     for (key, item) in callback.table()?.iter() {
         match key {
-            super::table::Name::Index(0) => object = Some(item.dereference()),
-            super::table::Name::Index(1) => method = item.dereference().bytes(),
+            crate::php::engine::values::table::Name::Index(0) => object = Some(item.dereference()),
+            crate::php::engine::values::table::Name::Index(1) => method = item.dereference().bytes(),
             _ => return None,
         }
     }
@@ -180,7 +180,7 @@ extern "C" fn on_autoload<L: StackListener>(name: *mut ZendStr, lower_case: *mut
 
 /// # Safety
 /// Only while the module starts.
-pub(super) unsafe fn start<L: StackListener>() {
+pub(in crate::php::engine) unsafe fn start<L: StackListener>() {
     AUTOLOAD[1].store(on_autoload::<L> as *mut (), Ordering::Relaxed);
     // SAFETY: the caller's promise.
     unsafe {
@@ -192,13 +192,13 @@ pub(super) unsafe fn start<L: StackListener>() {
 }
 
 /// A bailout may have left the names of a class that was wanted.
-pub(super) fn after_request() {
+pub(in crate::php::engine) fn after_request() {
     WANTED.set([null_mut(); 2]);
 }
 
 /// # Safety
 /// Only while the module stops.
-pub(super) unsafe fn stop() {
+pub(in crate::php::engine) unsafe fn stop() {
     let original = AUTOLOAD[0].swap(null_mut(), Ordering::Relaxed);
     // SAFETY: the caller's promise.
     unsafe {

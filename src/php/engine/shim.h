@@ -250,7 +250,7 @@ void locator_compile_shutdown(void);
 /* Gives the line of a syntax error and sets `message`, or leaves that alone. */
 uint32_t locator_parse(const char *code, size_t length, zval *message);
 
-/* ---- streams.c ---- */
+/* ---- wrapper.c ---- */
 
 typedef enum {
     LOCATOR_OPEN, LOCATOR_STAT, LOCATOR_LIST,

@@ -1,9 +1,9 @@
 //! The functions of a Composer loader that a backtrace shows on the way to a class file.
 
-use super::code::{UserClass, UserFunction};
-use super::ffi;
-use super::request::RequestId;
-use super::value::{Held, Object, Value};
+use crate::php::engine::ffi;
+use crate::php::engine::request::RequestId;
+use crate::php::engine::values::code::{UserClass, UserFunction};
+use crate::php::engine::values::value::{Held, Object, Value};
 use ext_php_rs::ffi::{zend_class_entry, zend_op};
 use std::ptr::{self, NonNull};
 
@@ -20,7 +20,7 @@ pub struct Frames {
 
 /// A loader together with the frames of its own class. It owns nothing on Rust's heap.
 pub struct LoaderCall {
-    pub(super) functions: NonNull<ffi::locator_frames>,
+    pub(in crate::php::engine) functions: NonNull<ffi::locator_frames>,
     loader: Object,
     /// One of the frames runs the closure's code, and a class file may replace the closure.
     _closure: Option<Object>,

@@ -1,10 +1,10 @@
 //! The declared properties of a userland object, read straight from their slots.
 
 use super::code::UserClass;
-use super::ffi;
 use super::string::{Str, Text};
 use super::table::Table;
 use super::value::{Held, Value};
+use crate::php::engine::ffi;
 use ext_php_rs::types::Zval;
 use std::cell::Cell;
 

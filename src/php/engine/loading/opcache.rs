@@ -1,9 +1,9 @@
 //! What OPcache says through its public functions. Without OPcache each answer is that of an idle one.
 
-use super::ffi;
-use super::string::Str;
-use super::table::Table;
-use super::value::{Held, Value};
+use crate::php::engine::ffi;
+use crate::php::engine::values::string::Str;
+use crate::php::engine::values::table::Table;
+use crate::php::engine::values::value::{Held, Value};
 use crate::support::cache::Restarts;
 
 pub struct Status {

@@ -1,20 +1,20 @@
 //! Classes and functions that PHP has compiled. Each is borrowed from a value that keeps it alive.
 
-use super::ffi;
 use super::string::Str;
 use super::table::Table;
 use super::value::{Held, Value};
 use crate::autoload::recognition::Compiled;
+use crate::php::engine::ffi;
 use ext_php_rs::ffi::{ZEND_USER_FUNCTION, zend_class_entry, zend_function, zend_op, zend_op_array};
 use ext_php_rs::types::Zval;
 use std::hash::Hasher;
 use std::marker::PhantomData;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct UserClass<'a>(pub(super) *mut zend_class_entry, PhantomData<&'a Value>);
+pub struct UserClass<'a>(pub(in crate::php::engine) *mut zend_class_entry, PhantomData<&'a Value>);
 
 #[derive(Clone, Copy)]
-pub struct UserFunction<'a>(pub(super) *mut zend_function, PhantomData<&'a Value>);
+pub struct UserFunction<'a>(pub(in crate::php::engine) *mut zend_function, PhantomData<&'a Value>);
 
 impl<'a> UserClass<'a> {
     pub fn of(object: &'a Value) -> Option<Self> {
@@ -22,7 +22,7 @@ impl<'a> UserClass<'a> {
         object.object().map(|object| Self(unsafe { (*object).ce }, PhantomData))
     }
 
-    pub(super) fn entry(&self) -> &zend_class_entry {
+    pub(in crate::php::engine) fn entry(&self) -> &zend_class_entry {
         // SAFETY: the class lasts for the request.
         unsafe { &*self.0 }
     }
@@ -45,16 +45,16 @@ impl<'a> UserClass<'a> {
     }
 
     /// A function outside any class. It lasts for the request, as this class does.
-    pub(super) fn function(self, lower_case: &[u8]) -> Option<UserFunction<'a>> {
+    pub(in crate::php::engine) fn function(self, lower_case: &[u8]) -> Option<UserFunction<'a>> {
         // SAFETY: this only gives the table.
         UserFunction::in_table(unsafe { ffi::locator_function_table() }, lower_case)
     }
 
     /// Where a static property is, whatever its visibility.
-    pub(super) fn static_property(self, name: &str) -> Option<*const Zval> {
+    pub(in crate::php::engine) fn static_property(self, name: &str) -> Option<*const Zval> {
         // SAFETY: the class has an instance, so its constants are evaluated, and this runs no code.
         let read = || unsafe { ffi::zend_read_static_property(self.0, name.as_ptr().cast(), name.len(), true) };
-        super::unwinding::guarded(read).filter(|slot| !slot.is_null()).map(|slot| slot.cast_const())
+        crate::php::engine::unwinding::guarded(read).filter(|slot| !slot.is_null()).map(|slot| slot.cast_const())
     }
 }
 
@@ -70,7 +70,7 @@ impl<'a> UserFunction<'a> {
         Self::new(unsafe { Table::at(table).get(lower_case)?.0.value.func })
     }
 
-    pub(super) fn of_closure(closure: &'a Held) -> Option<Self> {
+    pub(in crate::php::engine) fn of_closure(closure: &'a Held) -> Option<Self> {
         // SAFETY: the object is alive, and is asked for its function only if it is a closure.
         unsafe {
             let object = closure.object().filter(|&object| (*object).ce == ffi::zend_ce_closure)?;
@@ -78,12 +78,12 @@ impl<'a> UserFunction<'a> {
         }
     }
 
-    pub(super) fn code(&self) -> &zend_op_array {
+    pub(in crate::php::engine) fn code(&self) -> &zend_op_array {
         // SAFETY: the function is a user's.
         unsafe { &(*self.0).op_array }
     }
 
-    pub(super) fn instructions(&self) -> &[zend_op] {
+    pub(in crate::php::engine) fn instructions(&self) -> &[zend_op] {
         // SAFETY: a function has `last` instructions, and at least one.
         unsafe { std::slice::from_raw_parts(self.code().opcodes, self.code().last as usize) }
     }

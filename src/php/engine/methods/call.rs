@@ -1,10 +1,10 @@
 //! A call from PHP to one of our methods.
 
 use super::exceptions::Exception;
-use super::ffi;
 use super::object::{self, State};
-use super::unwinding::entry_point;
-use super::value::{Held, Value};
+use crate::php::engine::ffi;
+use crate::php::engine::unwinding::entry_point;
+use crate::php::engine::values::value::{Held, Value};
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
 
@@ -22,7 +22,7 @@ pub struct Call<'a> {
 
 /// The arguments of a running internal call, unchecked.
 #[inline(always)]
-pub(super) fn arguments(frame: &ExecuteData) -> &[Value] {
+pub(in crate::php::engine) fn arguments(frame: &ExecuteData) -> &[Value] {
     let mut count = 0;
     // SAFETY: the frame is followed by `count` zvals for as long as the call runs.
     unsafe { std::slice::from_raw_parts(ffi::locator_arguments(frame, &mut count).cast(), count) }

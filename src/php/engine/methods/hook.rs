@@ -1,15 +1,15 @@
 //! Standing in front of one of PHP's own functions.
 
-use super::ffi;
 use super::signature::Handler;
-use super::table::Table;
-use super::value::Held;
+use crate::php::engine::ffi;
+use crate::php::engine::values::table::Table;
+use crate::php::engine::values::value::Held;
 use ext_php_rs::ffi::{ZEND_INTERNAL_FUNCTION, zif_handler};
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-pub(super) struct Hook {
+pub(in crate::php::engine) struct Hook {
     name: &'static str,
     original: AtomicPtr<()>,
 }

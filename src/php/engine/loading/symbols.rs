@@ -1,10 +1,10 @@
 //! What this request has included and declared.
 
-use super::ffi;
-use super::string::Str;
-use super::table::{Name, Table};
-use super::unwinding::guarded;
 use crate::autoload::Declared;
+use crate::php::engine::ffi;
+use crate::php::engine::unwinding::guarded;
+use crate::php::engine::values::string::Str;
+use crate::php::engine::values::table::{Name, Table};
 use crate::tool::runtime::BuiltIn;
 use ext_php_rs::ffi::{IS_PTR, ZEND_USER_FUNCTION, zend_class_entry, zend_hash_str_find_ptr_lc};
 use std::marker::PhantomData;
@@ -18,7 +18,7 @@ impl<'a> DeclaredClass<'a> {
     /// # Safety
     /// `class` is null, or in the class table.
     #[inline(always)]
-    pub(super) unsafe fn at(class: *mut zend_class_entry) -> Option<Self> {
+    pub(in crate::php::engine) unsafe fn at(class: *mut zend_class_entry) -> Option<Self> {
         NonNull::new(class).map(|class| Self(class, PhantomData))
     }
 
@@ -39,7 +39,7 @@ impl<'a> DeclaredClass<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn as_ptr(self) -> *mut zend_class_entry {
+    pub(in crate::php::engine) fn as_ptr(self) -> *mut zend_class_entry {
         self.0.as_ptr()
     }
 }

@@ -1,0 +1,9 @@
+//! The SPL stack, including a class file, and binding a class without an include.
+
+pub mod binding;
+pub mod changes;
+pub mod frames;
+pub mod include;
+pub mod opcache;
+pub mod stack;
+pub mod symbols;

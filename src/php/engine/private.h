@@ -1,0 +1,121 @@
+/* What the shim's files share, and Rust has no part in. */
+
+#ifndef LOCATOR_PRIVATE_H
+#define LOCATOR_PRIVATE_H
+
+#include "shim.h"
+#include "loading/script.h"
+#include "ext/standard/file.h"
+
+/* ---- state.c ---- */
+
+/* What locator_request_number() gives. */
+extern PER_THREAD uint64_t locator_current_request;
+
+/* ---- opcache.c ---- */
+
+typedef struct {
+    const zend_ini_entry *enable, *validate_timestamps, *revalidate_freq, *revalidate_path;
+} locator_opcache_settings;
+
+/* Set once locator_has_opcache() has said yes. */
+extern PER_THREAD locator_opcache_settings locator_settings;
+
+bool locator_has_opcache(void);
+/* Whether nothing stands between an include and OPcache. */
+bool locator_is_opcache_in_front(void);
+/* Makes OPcache forget a file. If it is gone, this must be the real name that it had. */
+void locator_opcache_forget(zend_string *path);
+/* The same for each file below the directory with this real name. */
+void locator_opcache_forget_below(const zend_string *directory);
+
+static zend_always_inline bool locator_is_on(const zend_ini_entry *setting)
+{
+    zend_string *value = setting->value;
+    return value && ZSTR_VAL(value)[0] && (ZSTR_LEN(value) == 1 ? (unsigned) (ZSTR_VAL(value)[0] - '1') < 9 : zend_ini_parse_bool(value));
+}
+
+/* ---- spellings.c ---- */
+
+/* The bits in one page. */
+#define LOCATOR_SPELLINGS 32768
+
+/* In memory that all workers share. NULL if there is none. */
+extern uint8_t *locator_linked_spellings;
+
+uint16_t locator_spelling_of(zend_string *path);
+/* Marks an absolute path, if a link lies between it and the file that it has led to. */
+void locator_watch_if_linked(zend_string *spelled, const zend_string *real);
+/* Whether OPcache lists this spelling for the script's file. May bail out. */
+bool locator_leads_to(zend_string *path, const locator_script *script);
+
+static zend_always_inline bool locator_is_linked_spelling(uint16_t spelling)
+{
+    return __atomic_load_n(&locator_linked_spellings[spelling / 8], __ATOMIC_ACQUIRE) >> spelling % 8 & 1;
+}
+
+/* ---- wrapper.c ---- */
+
+bool locator_is_our_url(const char *url);
+/* Sets `out`, which the caller then frees. May bail out. */
+locator_reply locator_ask(locator_question question, const char *url, zval *out);
+
+/* ---- open_files.c ---- */
+
+/* Gives the stream of a real file what it would lose by being handed out through our wrapper. */
+void locator_watch_stream(php_stream *stream, zend_string *written);
+
+/* ---- access.c ---- */
+
+/* Answers a stat() that is_readable(), is_writable() or is_executable() makes. False leaves it to the caller. */
+bool locator_answer_access(const char *url, php_stream_statbuf *buffer);
+
+/* ---- include.c ---- */
+
+/* What includes for a plain Autoloader. Under an internal caller zend_fetch_debug_backtrace() drops a file's frame. */
+extern zend_function locator_plain_includer;
+
+/* An `include_once` that is never run. */
+extern const zend_op locator_asking_op;
+
+/*
+ * The real name of a native path. For an `include_once`, persistent_zend_resolve_path() answers from OPcache's own list
+ * of spellings, with no system call. Only for one that is not listed does it ask the disk, as the include would have to.
+ *
+ * OPcache then remembers the script, and hands it to the next compilation that starts from the same instruction,
+ * whatever file that names. So the question comes from an instruction of our own, from which nothing is ever compiled.
+ * Asking outside any frame would not do: that stands for the requested page.
+ */
+static zend_always_inline zend_string *locator_resolve(zend_string *path)
+{
+    if (UNEXPECTED(ZSTR_VAL(path)[0] != '/' || (FG(stream_wrappers) && !locator_has_plain_files()))) {
+        return NULL;
+    }
+    zend_execute_data asking = {
+        .opline = &locator_asking_op, .func = &locator_plain_includer, .prev_execute_data = EG(current_execute_data),
+    };
+    EG(current_execute_data) = &asking;
+    zend_string *real = zend_resolve_path(path);
+    EG(current_execute_data) = asking.prev_execute_data;
+    return real;
+}
+
+/* ---- binding.c ---- */
+
+/* Whether this request is known to have been given a script from the shared memory. */
+extern PER_THREAD bool locator_has_shared_script;
+
+/* ---- notes.c ---- */
+
+/* What is seen of one include, in three steps, from which a note may come. */
+typedef struct {
+    uint32_t classes;
+    /* Its script is NULL if no note can come of this include. */
+    locator_note note;
+} locator_evidence;
+
+void locator_before_compile(locator_evidence *evidence);
+void locator_after_compile(locator_evidence *evidence, const zend_op_array *code);
+bool locator_after_run(const locator_evidence *evidence, zend_string *path, locator_note *note);
+
+#endif
