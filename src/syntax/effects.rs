@@ -1,8 +1,8 @@
 //! How including a file could bring in a class that it does not declare.
 
+use super::class_name;
 use super::evaluator::{Data, Evaluator};
 use super::lexer::SourceText;
-use crate::autoload::name;
 use crate::support::path;
 use php_lexer::TokenKind::{self, *};
 
@@ -58,7 +58,7 @@ impl Effects {
                 if written.is_empty() {
                     code.skip();
                 } else if code.accept(LeftParen).is_some() {
-                    self.call(name::without_leading_separator(&written), code);
+                    self.call(class_name::without_leading_separator(&written), code);
                 }
             }
             kind => {
@@ -71,7 +71,7 @@ impl Effects {
 
     fn call(&mut self, function: &[u8], code: &mut Evaluator) {
         let class = |code: &mut Evaluator| {
-            text(code, &[Comma, RightParen]).map(|class| name::without_leading_separator(&class).to_vec())
+            text(code, &[Comma, RightParen]).map(|class| class_name::without_leading_separator(&class).to_vec())
         };
         match function {
             b"class_alias" => match class(code).and(code.accept(Comma)).and_then(|()| class(code)) {

@@ -1,7 +1,7 @@
 //! The values of the expressions that generated files are made of: strings, arrays, `.`, `dirname()` and `__DIR__`.
 
+use super::class_name;
 use super::lexer::SourceText;
-use crate::autoload::name;
 use crate::support::path;
 use bstr::ByteSlice;
 use foldhash::HashMap;
@@ -92,7 +92,7 @@ impl<'a> Evaluator<'a> {
                 while !matches!(self.peek(0), Semicolon | CloseTag | LeftBrace | Eof) {
                     self.skip();
                     if is_import {
-                        let class = name::without_leading_separator(&self.name()).to_vec();
+                        let class = class_name::without_leading_separator(&self.name()).to_vec();
                         let alias = self.accept(As).map(|()| self.name());
                         let alias = alias.as_deref().or(class.rsplit_str(b"\\").next()).unwrap_or_default();
                         self.imports.insert(alias.to_ascii_lowercase(), class);
@@ -144,7 +144,7 @@ impl<'a> Evaluator<'a> {
         if self.accept(DoubleColon).is_some() {
             return self.accept(Class).map(|()| Data::Text(self.class(&written)));
         }
-        match &name::without_leading_separator(&written).to_ascii_lowercase()[..] {
+        match &class_name::without_leading_separator(&written).to_ascii_lowercase()[..] {
             b"true" | b"false" | b"null" => Some(Data::Scalar),
             b"directory_separator" => Some(Data::Text(b"/".into())),
             b"dirname" => {
@@ -166,7 +166,7 @@ impl<'a> Evaluator<'a> {
     fn class(&self, written: &[u8]) -> Vec<u8> {
         let (first, rest) = written.split_at(written.find_byte(b'\\').unwrap_or(written.len()));
         match self.imports.get(&first.to_ascii_lowercase()) {
-            _ if first.is_empty() => name::without_leading_separator(written).to_vec(),
+            _ if first.is_empty() => class_name::without_leading_separator(written).to_vec(),
             Some(imported) => [imported, rest].concat(),
             None if self.namespace.is_empty() => written.to_vec(),
             None => [&self.namespace, written].join(&b'\\'),

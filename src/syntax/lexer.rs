@@ -1,6 +1,6 @@
 //! PHP source as tokens.
 
-use crate::autoload::name;
+use super::class_name;
 use php_lexer::{Lexer, LexerErrorKind, Token, TokenKind};
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -32,7 +32,7 @@ impl<'a> SourceText<'a> {
         let mut qualified = Vec::new();
         let mut continues = |&&token: &&Token| {
             let (text, wants_word) = (self.bytes(token), qualified.last().is_none_or(|&last| last == b'\\'));
-            let fits = *text == *b"\\" || (wants_word && name::is_valid(&text));
+            let fits = *text == *b"\\" || (wants_word && class_name::is_valid(&text));
             fits.then(|| qualified.extend_from_slice(&text)).is_some()
         };
         let length = tokens.iter().take_while(|token| continues(token)).count();

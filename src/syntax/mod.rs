@@ -1,5 +1,6 @@
 //! Reading PHP source without running it.
 
+pub mod class_name;
 mod data;
 mod effects;
 mod evaluator;

@@ -1,8 +1,8 @@
 //! Which classes a PHP file declares, and whether it does anything else.
 
+use super::class_name;
 use super::lexer::SourceText;
 use super::start;
-use crate::autoload::name;
 use crate::support::text;
 use foldhash::HashSet;
 use php_lexer::Token;
@@ -143,7 +143,7 @@ impl Scanner<'_, '_> {
     fn after_loading_hint(&self, at: usize) -> Option<usize> {
         let (function, open) = self.qualified_name(at);
         let hints: [&[u8]; 4] = [b"class_exists", b"interface_exists", b"trait_exists", b"enum_exists"];
-        if !hints.contains(&name::without_leading_separator(&function)) || self.kind(open) != LeftParen {
+        if !hints.contains(&class_name::without_leading_separator(&function)) || self.kind(open) != LeftParen {
             return None;
         }
         let (_, end) = self.qualified_name(open + 1);
@@ -176,7 +176,7 @@ impl Scanner<'_, '_> {
         if !is_keyword || !continues || matches!(self.kind(at + 1), Extends | Implements) {
             return None;
         }
-        Some(self.source.bytes(*self.tokens.get(at + 1)?).into_owned()).filter(|short| name::is_valid(short))
+        Some(self.source.bytes(*self.tokens.get(at + 1)?).into_owned()).filter(|short| class_name::is_valid(short))
     }
 
     fn declare_function(&mut self, at: usize) {

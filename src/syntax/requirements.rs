@@ -1,8 +1,8 @@
 //! The files that including a file is sure to `require`. Where only running it would tell, the reading stops.
 
+use super::class_name;
 use super::evaluator::{Data, Evaluator};
 use super::lexer::SourceText;
-use crate::autoload::name;
 use php_lexer::TokenKind::*;
 
 /// After one of these, a file that is missing now may be there.
@@ -31,12 +31,12 @@ pub fn requirements(code: &[u8], file: &[u8], has_function: &dyn Fn(&[u8]) -> bo
 /// Enters `if (!function_exists('f')) {`.
 fn guarded_function(code: &mut Evaluator) -> Option<Vec<u8>> {
     [If, LeftParen, Bang].into_iter().try_for_each(|kind| code.accept(kind))?;
-    name::without_leading_separator(&code.name()).eq_ignore_ascii_case(b"function_exists").then_some(())?;
+    class_name::without_leading_separator(&code.name()).eq_ignore_ascii_case(b"function_exists").then_some(())?;
     code.accept(LeftParen)?;
     let Data::Text(function) = code.expression(0)? else { return None };
     code.accept(RightParen).and_then(|()| code.accept(RightParen))?;
     code.accept(LeftBrace);
-    Some(name::without_leading_separator(&function).to_vec())
+    Some(class_name::without_leading_separator(&function).to_vec())
 }
 
 fn required_file(code: &mut Evaluator) -> Option<Vec<u8>> {

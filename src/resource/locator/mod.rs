@@ -69,7 +69,7 @@ pub struct Locator {
     given_packages: RefCell<Option<Rc<PackageMap>>>,
     found_packages: RefCell<Option<Result<Option<Rc<PackageMap>>>>>,
     answers: Answers,
-    real_roots: RefCell<Option<Rc<[roots::RealRoot]>>>,
+    real_roots: RefCell<Option<Rc<[place::RealRoot]>>>,
     /// Once it has, what earlier requests found is no longer trusted.
     has_written: Cell<bool>,
 }

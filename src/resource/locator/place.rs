@@ -22,6 +22,15 @@ pub(super) enum MappedBy<'a> {
     Autoload(Origin<'a>),
 }
 
+/// A mapped directory, with every link on its way resolved.
+#[derive(Clone)]
+pub(super) struct RealRoot {
+    pub path: Vec<u8>,
+    pub is_writable: bool,
+    /// A package's own directory, which `composer:` maps. The root package's holds the whole project.
+    pub is_package: bool,
+}
+
 impl Place<'_> {
     pub fn path(&self) -> Vec<u8> {
         path::join(self.root, self.rest)

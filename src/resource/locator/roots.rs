@@ -3,20 +3,12 @@
 use super::View;
 use super::destination::{Destination, WriteError};
 use super::expand::Provided;
+use super::place::RealRoot;
 use super::table::{Mapping, Table, Target};
 use crate::support::error::Result;
 use crate::support::path;
 use foldhash::HashMap;
 use std::rc::Rc;
-
-/// A mapped directory, with every link on its way resolved.
-#[derive(Clone)]
-pub(super) struct RealRoot {
-    path: Vec<u8>,
-    is_writable: bool,
-    /// A package's own directory, which `composer:` maps. The root package's holds the whole project.
-    is_package: bool,
-}
 
 impl View<'_> {
     /// Refuses a path that lies in a read-only root of any scheme or prefix, or outside `open_basedir`.
