@@ -12,19 +12,42 @@ use Locator\Tests\Support\Tree;
 /** The Rust source's layers run one way. */
 final class LayersTest extends TestCase
 {
+    /** From the lowest to the highest. */
+    private const FOLDERS = ['support', 'syntax', 'autoload', 'resource', 'composer', 'tool', 'php'];
+
     public function testNoFilesImportEachOtherInACircle(): void
     {
         self::assertSame([], (new RustImports(Process::ROOT . '/src'))->circles());
     }
 
-    public function testNoLayerKnowsOneAboveIt(): void
+    public function testNoFoldersImportEachOtherInACircle(): void
     {
-        $layer = fn (string $file) => (int) str_starts_with($file, 'php/') + (int) preg_match('~^php/(?!engine/)~', $file);
+        self::assertSame([], (new RustImports(Process::ROOT . '/src'))->circlesOfFolders());
+    }
+
+    public function testTheSourceIsSevenFoldersOfWhichEachUsesOnlyThoseBelowIt(): void
+    {
+        self::assertEqualsCanonicalizing([...self::FOLDERS, 'lib.rs'], array_map('basename', glob(Process::ROOT . '/src/*')));
+        // The engine lies below the rest of the bindings. The crate's root has only the version.
+        $layers = ['lib.rs', ...preg_replace(['~^php$~', '~(?<!/)$~'], ['php/engine/', '/'], self::FOLDERS), 'php/'];
+        $layer = fn (string $file) => array_key_first(array_filter($layers, fn (string $start) => str_starts_with($file, $start)));
         $imports = (new RustImports(Process::ROOT . '/src'))->imports;
-        self::assertContains('load/finder.rs', $imports['php/loader.rs']);
-        foreach ($imports as $file => $others) {
-            self::assertSame([], array_filter($others, fn (string $other) => $layer($other) > $layer($file)), $file);
-        }
+        self::assertContains('autoload/finder.rs', $imports['php/loader.rs']);
+        $upwards = array_map(fn (string $file) => array_filter($imports[$file], fn (string $other) => $layer($other) > $layer($file)), array_combine($files = array_keys($imports), $files));
+        self::assertSame([], array_filter($upwards));
+    }
+
+    public function testACircleOfFoldersIsFoundWhereTheirFilesHaveNone(): void
+    {
+        $imports = new RustImports((new Tree([
+            'lib.rs' => 'mod top;',
+            'top/mod.rs' => 'mod a; mod c;',
+            'top/a/mod.rs' => 'pub mod high; pub mod low;',
+            'top/a/high.rs' => 'use crate::top::c::C;',
+            'top/a/low.rs' => '',
+            'top/c.rs' => 'use super::a::low::Low;',
+        ]))->path);
+        self::assertSame([[], ['top/a/ > top/c.rs > top/a/']], [$imports->circles(), $imports->circlesOfFolders()]);
     }
 
     public function testACircleIsFoundThroughAReExport(): void

@@ -7,7 +7,7 @@ namespace Locator\Tests\Support;
 /** Which file of a crate names an item of which other. Re-exports are followed, and tests are left out. */
 final class RustImports
 {
-    private const USE = '~\b(pub(?:\(\w+\))? )?use ([^;]+);~';
+    private const USE = '~\b(pub(?:\([^)]+\))? )?use ([^;]+);~';
 
     /** @var array<string, list<string>> */
     public readonly array $imports;
@@ -39,16 +39,42 @@ final class RustImports
     /** @return list<string> */
     public function circles(): array
     {
+        return self::circlesIn($this->imports);
+    }
+
+    /** @return list<string> Among the entries of each folder, where a folder stands for all that is in it. */
+    public function circlesOfFolders(): array
+    {
+        $graph = [];
+        foreach ($this->imports as $file => $others) {
+            foreach ($others as $other) {
+                // The two entries at which the paths part.
+                $shared = strrpos('/' . substr($file, 0, strspn($file ^ $other, "\0")), '/');
+                $entry = static fn (string $path): string
+                    => substr($path, 0, $shared + strcspn($path, '/', $shared) + 1);
+                $graph[$entry($file)][$entry($other)] = $entry($other);
+            }
+        }
+
+        return self::circlesIn($graph);
+    }
+
+    /**
+     * @param array<string, array<string>> $graph
+     * @return list<string>
+     */
+    private static function circlesIn(array $graph): array
+    {
         [$circles, $done] = [[], []];
-        $visit = function (string $file, array $way) use (&$visit, &$circles, &$done): void {
+        $visit = function (string $file, array $way) use (&$visit, &$circles, &$done, $graph): void {
             if (in_array($file, $way, true)) {
                 $circles[] = implode(' > ', [...array_slice($way, array_search($file, $way, true)), $file]);
             } elseif (!isset($done[$file])) {
                 $done[$file] = true;
-                array_map(static fn (string $next): mixed => $visit($next, [...$way, $file]), $this->imports[$file]);
+                array_map(static fn (string $next): mixed => $visit($next, [...$way, $file]), $graph[$file] ?? []);
             }
         };
-        array_map(static fn (string $file): mixed => $visit($file, []), array_keys($this->imports));
+        array_map(static fn (string $file): mixed => $visit($file, []), array_keys($graph));
 
         return $circles;
     }
