@@ -32,7 +32,7 @@ final class LayersTest extends TestCase
         $layers = ['lib.rs', ...preg_replace(['~^php$~', '~(?<!/)$~'], ['php/engine/', '/'], self::FOLDERS), 'php/'];
         $layer = fn (string $file) => array_key_first(array_filter($layers, fn (string $start) => str_starts_with($file, $start)));
         $imports = (new RustImports(Process::ROOT . '/src'))->imports;
-        self::assertContains('autoload/finder.rs', $imports['php/loader.rs']);
+        self::assertContains('autoload/resolver.rs', $imports['php/loader.rs']);
         $upwards = array_map(fn (string $file) => array_filter($imports[$file], fn (string $other) => $layer($other) > $layer($file)), array_combine($files = array_keys($imports), $files));
         self::assertSame([], array_filter($upwards));
     }

@@ -1,5 +1,6 @@
 //! The file that a loader has found, and the kinds of path that name it.
 
+use super::notes::PathKey;
 use crate::support::cache::Key;
 use crate::support::path;
 
@@ -39,7 +40,7 @@ pub struct ClassFile<P> {
     /// What to open in its place, if a [pinned link](super::PinnedLinks) is on the way.
     pub pinned: Option<P>,
     /// The scope under which this answer is in the cache.
-    pub remembered_in: Option<u64>,
+    pub cached_in: Option<u64>,
     /// Whether there may be a link on the way that is still to be pinned.
     pub may_cross_link: bool,
 }
@@ -47,7 +48,7 @@ pub struct ClassFile<P> {
 impl<P: PathString> ClassFile<P> {
     #[inline(always)]
     pub fn as_spelled(spelled: P) -> Self {
-        Self { spelled, pinned: None, remembered_in: None, may_cross_link: false }
+        Self { spelled, pinned: None, cached_in: None, may_cross_link: false }
     }
 
     #[inline(always)]
@@ -59,6 +60,7 @@ impl<P: PathString> ClassFile<P> {
 /// A hit as the cache holds it.
 pub(super) struct Hit<'a> {
     pub spelled: Key<'a>,
+    pub note_key: PathKey<'a>,
     pub directory_length: usize,
     pub may_cross_link: bool,
     /// The first candidate, with no link to pin: it is the answer for as long as it exists.
@@ -67,25 +69,31 @@ pub(super) struct Hit<'a> {
 
 impl<'a> Hit<'a> {
     pub fn encode(&self) -> Vec<u8> {
+        let flags = [u8::from(self.may_cross_link), u8::from(self.is_unrivalled)];
         let length = (self.directory_length as u16).to_ne_bytes();
-        [
-            &[u8::from(self.may_cross_link), u8::from(self.is_unrivalled)][..],
-            &length,
-            &self.spelled.hash.to_ne_bytes(),
-            self.spelled.bytes,
-        ]
-        .concat()
+        let hashes = [self.spelled.hash, self.note_key.digest()].map(u64::to_ne_bytes);
+        [&flags[..], &length, hashes.as_flattened(), self.spelled.bytes].concat()
     }
 
     #[inline(always)]
     pub fn decode(value: &'a [u8]) -> Option<Self> {
-        let (&[may_cross_link, is_unrivalled, low, high, ref hash @ ..], bytes) = value.split_first_chunk::<12>()?;
+        let (&[may_cross_link, is_unrivalled, low, high], rest) = value.split_first_chunk()?;
+        let (hash, rest) = rest.split_first_chunk()?;
+        let (note_key, bytes) = rest.split_first_chunk()?;
         Some(Self {
             spelled: Key { bytes, hash: u64::from_ne_bytes(*hash) },
+            note_key: PathKey::Digest(u64::from_ne_bytes(*note_key)),
             directory_length: u16::from_ne_bytes([low, high]).into(),
             may_cross_link: may_cross_link != 0,
             is_unrivalled: is_unrivalled != 0,
         })
+    }
+
+    /// The file, with no link pinned yet, and how much of its path is the mapped directory.
+    #[inline]
+    pub fn copy<P: PathString>(&self, scope: u64) -> (ClassFile<P>, usize) {
+        let (spelled, may_cross_link) = (P::hashed(self.spelled), self.may_cross_link);
+        (ClassFile { spelled, pinned: None, cached_in: Some(scope), may_cross_link }, self.directory_length)
     }
 
     pub fn mark_as_link_free(encoded: &mut [u8]) {

@@ -30,12 +30,12 @@ pub fn name(class: &str) -> ClassName<'_> {
 #[derive(Default)]
 pub struct FakeLoader {
     pub rules: RefCell<Rules>,
-    pub finder: Finder,
+    pub resolver: Resolver,
     pub is_left_alone: Cell<bool>,
 }
 
 impl FakeLoader {
-    fn entry(&self, class: ClassName) -> Mapped<Vec<u8>> {
+    pub fn entry(&self, class: ClassName) -> Mapped<Vec<u8>> {
         self.rules.borrow().mapped(class.bytes()).map(Vec::from)
     }
 }
@@ -74,13 +74,14 @@ impl<'a> FakeRequest<'a> {
 
     /// How the load ends, and its events.
     pub fn load(&self, class: &str) -> (End<()>, String) {
-        let end = load(&FakeLoad { php: self, class: name(class), exists: self.class_exists(class.as_bytes()) }, 0);
+        let exists = self.class_exists(class.as_bytes());
+        let end = load(FakeLoad { php: self, class: name(class), exists }, 0, exists);
         (end, self.events.take().join(" "))
     }
 
     pub fn find_file(&self, class: &str) -> Option<String> {
         let (loader, class) = (self.loader(0), name(class));
-        let path = loader.finder.find_file(self, &*loader.rules.borrow(), class, loader.entry(class))?;
+        let path = loader.resolver.find_file(self, &*loader.rules.borrow(), class, loader.entry(class))?;
         String::from_utf8(path).ok()
     }
 
@@ -96,7 +97,9 @@ impl<'a> FakeRequest<'a> {
         self.events.borrow_mut().push(String::from_utf8(real.clone()).unwrap());
         self.included.borrow_mut().push((real, declared.collect()));
         self.is_unwinding.set(source.contains("throw"));
-        source.contains("unregister").then(|| self.stack.borrow_mut().remove(0));
+        if source.contains("unregister") {
+            self.stack.borrow_mut().remove(0);
+        }
     }
 }
 
@@ -118,6 +121,10 @@ impl Php for FakeRequest<'_> {
 
     fn resets(&self) -> u64 {
         self.fs.cache.resets()
+    }
+
+    fn trusts_addresses(&self) -> bool {
+        false
     }
 
     fn links(&self) -> &PinnedLinks {
@@ -165,101 +172,120 @@ impl Php for FakeRequest<'_> {
     }
 }
 
+#[derive(Clone, Copy)]
 struct FakeLoad<'a> {
     php: &'a FakeRequest<'a>,
     class: ClassName<'a>,
     exists: bool,
 }
 
-impl Loaders for FakeLoad<'_> {
-    type Path = Vec<u8>;
-    type Loader = Rc<FakeLoader>;
-    type Caller = (*const FakeLoader, bool);
+struct FakeSearch<'a>(FakeLoad<'a>, Rc<FakeLoader>);
+
+struct FakeIncluder<'a> {
+    load: FakeLoad<'a>,
+    loader: *const FakeLoader,
+    is_left_alone: bool,
+}
+
+impl<'a> LoaderStack for FakeLoad<'a> {
     type Class = ();
+    type Path = Vec<u8>;
+    type Search = FakeSearch<'a>;
+    type Includer = FakeIncluder<'a>;
+
+    fn advance(self, position: usize) -> Progress<(), Vec<u8>> {
+        match position < self.php.stack.borrow().len() {
+            true => Progress::StoppedAt(position, None),
+            false => Progress::EndedAt(position),
+        }
+    }
+
+    fn at(self, position: usize) -> Option<(FakeSearch<'a>, FakeIncluder<'a>)> {
+        let loader = self.php.stack.borrow().get(position).cloned()?;
+        let includer =
+            FakeIncluder { load: self, loader: Rc::as_ptr(&loader), is_left_alone: loader.is_left_alone.get() };
+        Some((FakeSearch(self, loader), includer))
+    }
+
+    fn is_at(self, includer: &FakeIncluder, position: usize) -> bool {
+        self.php.stack.borrow().get(position).is_some_and(|loader| Rc::as_ptr(loader) == includer.loader)
+    }
+
+    fn declared(self) -> Option<()> {
+        self.php.class_exists(self.class.bytes()).then_some(())
+    }
+
+    fn is_unwinding(self) -> bool {
+        self.php.is_unwinding()
+    }
+}
+
+impl FileSearch<Vec<u8>> for FakeSearch<'_> {
+    fn stats(&self) -> &Stats {
+        &self.1.resolver.stats
+    }
+
+    fn find(&self) -> Option<ClassFile<Vec<u8>>> {
+        let Self(FakeLoad { php, class, .. }, loader) = self;
+        loader.resolver.find(*php, &*loader.rules.borrow(), *class, loader.entry(*class))
+    }
+
+    fn find_again(&self, failed: &ClassFile<Vec<u8>>) -> Option<ClassFile<Vec<u8>>> {
+        let Self(FakeLoad { php, class, .. }, loader) = self;
+        loader.resolver.find_again(*php, &*loader.rules.borrow(), *class, failed)
+    }
+
+    fn log_miss(self, refusal: Option<NotIncluded>) {
+        self.0.php.events.borrow_mut().push(refusal.map_or("miss".into(), |refusal| format!("{refusal:?}")));
+    }
+}
+
+impl FakeIncluder<'_> {
+    fn assert_no_loader_is_held(&self) {
+        assert!(self.load.php.stack.borrow().iter().all(|loader| Rc::strong_count(loader) == 1), "a loader is held");
+    }
+}
+
+impl Includer<Vec<u8>> for FakeIncluder<'_> {
     type Unlinked = ();
 
-    fn at(&self, position: usize) -> Option<Self::Loader> {
-        self.php.stack.borrow().get(position).cloned()
+    fn is_left_alone(&self) -> bool {
+        self.is_left_alone
     }
 
-    fn has_loader_at(&self, position: usize) -> bool {
-        position < self.php.stack.borrow().len()
-    }
-
-    fn shortcut(&self, position: usize) -> Shortcut<()> {
-        Shortcut::MissedUntil(position)
-    }
-
-    fn caller(&self, loader: &Self::Loader) -> Self::Caller {
-        (Rc::as_ptr(loader), loader.is_left_alone.get())
-    }
-
-    fn is_at(&self, caller: &Self::Caller, position: usize) -> bool {
-        self.at(position).is_some_and(|loader| Rc::as_ptr(&loader) == caller.0)
-    }
-
-    fn stats<'a>(&self, loader: &'a Self::Loader) -> &'a Stats {
-        &loader.finder.stats
-    }
-
-    fn is_left_alone(&self, caller: &Self::Caller) -> bool {
-        caller.1
-    }
-
-    fn call_own_method(&self, _: &Self::Caller) {
-        self.php.events.borrow_mut().push("own".into());
-    }
-
-    fn find(&self, loader: &Self::Loader) -> Option<ClassFile<Vec<u8>>> {
-        loader.finder.find(self.php, &*loader.rules.borrow(), self.class, loader.entry(self.class))
-    }
-
-    fn find_again(&self, loader: &Self::Loader, failed: &ClassFile<Vec<u8>>) -> Option<ClassFile<Vec<u8>>> {
-        loader.finder.find_again(self.php, &*loader.rules.borrow(), self.class, failed)
+    fn call_own_method(&self) {
+        self.load.php.events.borrow_mut().push("own".into());
     }
 
     /// The words `bound` and `linked` in a file say that it needs no include.
-    fn bind(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>) -> Binding<()> {
-        let source = self.php.fs.read(file.to_open(), usize::MAX).unwrap_or_default();
+    fn bind(&self, file: &ClassFile<Vec<u8>>) -> Binding<()> {
+        let source = self.load.php.fs.read(file.to_open(), usize::MAX).unwrap_or_default();
         match source.rsplit(|&byte| byte == b' ').next() {
-            Some(b"bound") => (self.php.run(file.to_open().clone()), Binding::Bound).1,
+            Some(b"bound") => {
+                self.load.php.run(file.to_open().clone());
+                Binding::Bound
+            }
             Some(b"linked") => Binding::ToLink(()),
             _ => Binding::Include { takes_note: false },
         }
     }
 
-    fn link(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>, (): ()) {
-        assert!(self.php.stack.borrow().iter().all(|loader| Rc::strong_count(loader) == 1), "a loader is held");
-        self.php.run(file.to_open().clone());
+    fn link(&self, file: &ClassFile<Vec<u8>>, (): ()) {
+        self.assert_no_loader_is_held();
+        self.load.php.run(file.to_open().clone());
     }
 
     /// PHP's own looks at the disk are not counted.
-    fn include(&self, _: &Self::Caller, file: &ClassFile<Vec<u8>>, _: bool) -> Included {
-        assert!(self.php.stack.borrow().iter().all(|loader| Rc::strong_count(loader) == 1), "a loader is held");
-        let (fs, looks) = (self.php.fs, self.php.fs.looks.get());
+    fn include(&self, file: &ClassFile<Vec<u8>>, _: bool) -> Included {
+        self.assert_no_loader_is_held();
+        let FakeLoad { php, class, exists } = self.load;
+        let (fs, looks) = (php.fs, php.fs.looks.get());
         let real = path::real(file.to_open(), |at| fs.read_link(at)).ok().filter(|real| !fs.is(Kind::Directory, real));
         fs.looks.set(looks);
-        let vetted =
-            |real: Vec<u8>| vet(self.php, self.class, self.exists, file, Some(RealPath(&real)), None).map(|()| real);
+        let vetted = |real: Vec<u8>| vet(php, class, exists, file, Some(RealPath(&real)), None).map(|()| real);
         real.ok_or(NotIncluded::Unopenable)
             .and_then(vetted)
-            .map(|real| self.php.run(real))
+            .map(|real| php.run(real))
             .map_or_else(Included::Refused, |()| Included::Ran)
-    }
-
-    fn log_miss(&self, _: Self::Loader, refusal: Option<NotIncluded>) {
-        self.php.events.borrow_mut().push(refusal.map_or("miss".into(), |refusal| format!("{refusal:?}")));
-    }
-
-    fn declared(&self) -> Option<()> {
-        self.php.class_exists(self.class.bytes()).then_some(())
-    }
-
-    fn was_declared(&self) -> bool {
-        self.exists
-    }
-
-    fn is_unwinding(&self) -> bool {
-        self.php.is_unwinding()
     }
 }

@@ -62,6 +62,11 @@ pub trait Mappings {
 
     fn vendor_directory(&self) -> Option<&[u8]>;
 
+    /// The addresses of all that the prefixes are read from, if all of it lies in OPcache's memory and so cannot change.
+    fn addresses(&self) -> Option<[usize; 5]> {
+        None
+    }
+
     /// Whether only the class map counts.
     fn is_authoritative(&self) -> bool {
         false

@@ -1,42 +1,45 @@
-//! Loading a class. Read in this order:
+//! From a class name to a declared class. docs/architecture.md follows one class from the function that PHP calls.
+//! Within this folder, read in this order:
 //!
-//! 1. `machine`: the states of a load, from the first loader's turn to the class.
-//! 2. `finder`: one loader's file for a class, and when a remembered answer holds.
-//! 3. `vetting`: the last checks, once PHP has named the real file.
-//! 4. `links`: how one request stays with one release.
-//! 5. `binding`: when the include can be spared.
+//! 1. `load`: the states of a load, from the first loader's turn to the class.
+//! 2. `resolver`: the order of one loader's lookup, which answers nearly every class without the disk.
+//! 3. `search` and `search_order`: the candidates on the disk, in Composer's order.
+//! 4. `vetting`: the last checks, once PHP has named the real file.
+//! 5. `notes`: when the include can be spared.
 //!
-//! `php` says what all of them need from the engine; `stack` keeps the stand-ins' places on the SPL stack.
+//! `mappings` is what a loader has been told, and `php` is what all of these need from the engine. `links` keeps one
+//! request with one release, and `stack` keeps the stand-ins' places on the SPL stack.
 
-mod backlog;
-mod binding;
 mod class_file;
 #[cfg(test)]
 mod fake;
-mod finder;
 mod links;
+mod load;
+mod log_queue;
 mod log_record;
-mod machine;
 mod mappings;
 pub mod name;
+mod notes;
 mod php;
 mod prefixes;
 pub mod recognition;
+mod resolver;
+mod search;
 mod search_order;
 mod stack;
 mod stats;
 mod vetting;
 
-pub use backlog::Backlog;
-pub use binding::{NotBinding, Notes, PathKey, is_known_php, known_php};
 pub use class_file::{ClassFile, PathString, RealPath};
-pub use finder::Finder;
 pub use links::PinnedLinks;
+pub use load::{Binding, End, FileSearch, Included, Includer, LoaderStack, Progress, load};
+pub use log_queue::LogQueue;
 pub use log_record::LogRecord;
-pub use machine::{Binding, End, Included, Loaders, Shortcut, load};
 pub use mappings::{Mapped, Mappings, Rules, Standard};
 pub use name::ClassName;
+pub use notes::{NotBinding, Notes, PathKey, is_known_php, known_php};
 pub use php::{Declared, Php};
+pub use resolver::{AtOnce, BeyondClassMap, Resolver, ToBind};
 pub use search_order::{Candidate, Origin, can_include, candidates, each_location, explain, is_class_file};
 pub use stack::{Stack, Start};
 pub use stats::Stats;

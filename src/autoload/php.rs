@@ -2,7 +2,7 @@
 
 use super::class_file::{PathString, RealPath};
 use super::links::PinnedLinks;
-use crate::support::cache::{Cache, Ttl};
+use crate::support::cache::{Cache, Disk, Ttl};
 use crate::support::fs::FileSystem;
 
 /// A class or function that a file has declared in this request.
@@ -30,6 +30,13 @@ pub trait Php {
 
     /// [`Cache::resets`], which needs no finding out.
     fn resets(&self) -> u64;
+
+    fn disk(&self) -> Disk<'_> {
+        Disk { fs: self.fs(), cache: self.cache() }
+    }
+
+    /// Whether an array in OPcache's memory has the same content for as long as [`Self::cache`] keeps anything.
+    fn trusts_addresses(&self) -> bool;
 
     fn links(&self) -> &PinnedLinks;
 

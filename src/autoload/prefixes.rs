@@ -1,8 +1,13 @@
 //! One pass over a loader's prefixes, which tells whether an earlier request's answers hold for this one.
 
+use super::php::Php;
 use crate::autoload::{Mappings, Standard};
-use crate::support::{cache, path};
+use crate::support::cache::{self, Key, Ttl};
+use crate::support::path;
 use std::hash::Hasher;
+
+/// The cache's scope for summaries.
+const BY_ADDRESSES: u64 = 0x7072_6566_6978_6573;
 
 pub(super) struct PrefixSummary {
     /// Of the content, never of addresses: after an OPcache reset another project's arrays can lie at the same ones.
@@ -19,6 +24,30 @@ fn bit(first: u8, second: u8) -> (usize, u64) {
 }
 
 impl PrefixSummary {
+    /// The pass takes some 200 instructions for each prefix, so a worker makes it once for arrays that OPcache holds.
+    #[inline(never)]
+    pub fn cached_or_new(php: &impl Php, mappings: &impl Mappings) -> Self {
+        let Some(addresses) = mappings.addresses().filter(|_| php.ttl() != Ttl::NEVER && php.trusts_addresses()) else {
+            return Self::of(mappings);
+        };
+        let addresses = addresses.map(usize::to_ne_bytes);
+        let key = Key::new(addresses.as_flattened());
+        if let Some(Some(summary)) = php.cache().recall(BY_ADDRESSES, key, Ttl::FOREVER, 0, Self::decode) {
+            return summary;
+        }
+        let summary = Self::of(mappings);
+        if let Some(digest) = summary.digest {
+            let [a, b, c, d] = summary.beginnings;
+            php.cache().remember(BY_ADDRESSES, key, 0, [digest, a, b, c, d].map(u64::to_ne_bytes).as_flattened());
+        }
+        summary
+    }
+
+    fn decode(value: &[u8]) -> Option<Self> {
+        let [digest, beginnings @ ..] = value.as_chunks().0.first_chunk::<5>()?.map(u64::from_ne_bytes);
+        Some(Self { digest: Some(digest), beginnings })
+    }
+
     #[inline(never)]
     pub fn of(mappings: &impl Mappings) -> Self {
         let mut hasher = cache::hasher();

@@ -3,7 +3,7 @@
 //! Each keeps an SPL entry of its own, in its own place. But the first of several neighbours asks them all, and those
 //! at the head of the stack are asked before SPL is entered. SPL's later calls to them must then do nothing.
 
-use super::machine::End;
+use super::load::End;
 use std::cell::{Cell, Ref, RefCell};
 
 /// The entries from `next` up to `end` have had their turn at the class whose name is at this address.

@@ -1,7 +1,6 @@
 //! The last checks before PHP compiles a class file.
 
 use super::class_file::{ClassFile, Hit, PathString, RealPath};
-use super::finder::disk;
 use super::php::Php;
 use crate::autoload::{ClassName, can_include};
 use crate::support::fs::FileSystem;
@@ -38,9 +37,10 @@ pub fn vet<P: Php>(
     }
     if is_native
         && file.may_cross_link
-        && !php.links().pin_as_resolved(disk(php), php.ttl().without_expiry(), path, real)
+        && !php.links().pin_as_resolved(php.disk(), php.ttl().without_expiry(), path, real)
+        && let Some(scope) = file.cached_in
     {
-        file.remembered_in.inspect(|&scope| php.cache().amend(scope, class.key(), Hit::mark_as_link_free));
+        php.cache().amend(scope, class.key(), Hit::mark_as_link_free);
     }
     refuse_redeclaring(php, exists, real, source)
 }

@@ -3,7 +3,7 @@
 use super::engine::{self, Frames, Held, Item, Name, Properties, Str, Table, Text, UserClass, UserFunction, Value};
 use super::worker::Worker;
 use crate::autoload::recognition::{self, METHODS, NotNative, PROPERTIES};
-use crate::autoload::{Mapped, Mappings, Standard};
+use crate::autoload::{BeyondClassMap, Mapped, Mappings, Standard};
 use crate::autoload::{Php, RealPath};
 use crate::composer;
 use crate::support::cache;
@@ -132,8 +132,14 @@ impl ClassLoader {
     }
 
     #[inline(always)]
-    pub fn is_authoritative(&self) -> bool {
-        self.properties.is_true(AUTHORITATIVE)
+    pub fn beyond_class_map(&self) -> BeyondClassMap {
+        if self.properties.is_true(AUTHORITATIVE) {
+            BeyondClassMap::Nothing
+        } else if self.properties.is_as_marked() {
+            BeyondClassMap::SamePrefixes
+        } else {
+            BeyondClassMap::ChangedPrefixes
+        }
     }
 
     /// False once PHP code has replaced the closure that it includes with, or if its methods are not Composer's.
@@ -142,16 +148,20 @@ impl ClassLoader {
         matches!(&self.methods, Methods::Composers(frames) if frames.are_current())
     }
 
-    /// The class map's entry for a class, as it is now.
+    /// The class map's entry for a class as it is now, if that is a path or there is none.
     #[inline(always)]
-    pub fn entry(&self, class: &Str) -> Item {
-        self.properties.item(CLASS_MAP, class)
+    pub fn entry(&self, class: &Str) -> Mapped<Text> {
+        match self.properties.item(CLASS_MAP, class) {
+            Item::Absent => Mapped::Absent,
+            Item::Text(file) if is_truthy(file.bytes()) => Mapped::File(file),
+            _ => Mapped::Opaque,
+        }
     }
 
-    /// Whether the mappings are as [`Self::mappings`] last gave them.
-    #[inline(always)]
-    pub fn is_unchanged(&self) -> bool {
-        self.properties.is_as_marked()
+    /// Any entry, from the snapshot that [`Self::mappings`] has last given.
+    #[inline]
+    pub fn readable_entry(&self, class: &Str) -> Mapped<Text> {
+        self.snapshot.borrow().look_up(|map| map.find(class)).map(Str::hold)
     }
 
     /// Whether a new snapshot was needed.
@@ -174,12 +184,6 @@ impl Snapshot {
             && values[AUTHORITATIVE..APCU_PREFIX].iter().all(|value| value.boolean().is_some())
             && (values[APCU_PREFIX].is_null() || values[APCU_PREFIX].bytes().is_some());
         Self { loader: properties.object().clone(), methods, values, is_readable, has_met_oddity: false.into() }
-    }
-
-    /// As [`Mappings::mapped`], with the map's own string.
-    #[inline(always)]
-    pub fn entry(&self, class: &Str) -> Mapped<Text> {
-        self.look_up(|map| map.find(class)).map(Str::hold)
     }
 
     #[inline(always)]
@@ -281,6 +285,15 @@ impl Mappings for Snapshot {
     #[inline(always)]
     fn is_composers(&self) -> bool {
         true
+    }
+
+    fn addresses(&self) -> Option<[usize; 5]> {
+        if !self.is_readable || self.uses_include_path() || self.shared_cache().is_some() {
+            return None;
+        }
+        let address = |index: usize| self.values[index].table()?.unchanging_address();
+        let arrays = [PSR4, PSR4_FALLBACKS, PSR4_INITIALS, PSR0, PSR0_FALLBACKS].map(address);
+        Some([arrays[0]?, arrays[1]?, arrays[2]?, arrays[3]?, arrays[4]?])
     }
 
     fn vendor_directory(&self) -> Option<&[u8]> {

@@ -1,10 +1,10 @@
-//! One autoloader: its mappings, its finder and its logger.
+//! One autoloader: its mappings, its resolver and its logger.
 
 use super::class_loader::ClassLoader;
-use super::engine::{DeclaredClass, Held, Item, PhpFileSystem, Str, Text};
+use super::engine::{DeclaredClass, Held, PhpFileSystem, Str, Text};
 use super::worker::Worker;
 use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
-use crate::autoload::{ClassFile, Finder, PathString};
+use crate::autoload::{AtOnce, ClassFile, PathString, Resolver, ToBind};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -15,14 +15,9 @@ pub enum LoaderKind {
     Composer(ClassLoader),
 }
 
-pub enum AtOnce<'a> {
-    Bound(DeclaredClass<'a>),
-    Missed,
-}
-
 pub struct Loader {
     pub kind: LoaderKind,
-    pub finder: Finder,
+    pub resolver: Resolver,
     pub logger: RefCell<Option<Held>>,
 }
 
@@ -36,22 +31,13 @@ macro_rules! with_mappings {
                 $body
             }
             LoaderKind::Composer(composer) => {
-                let snapshot = composer.mappings(|| $loader.finder.mappings_changed());
+                let snapshot = composer.mappings(|| $loader.resolver.mappings_changed());
                 let $mappings = &*snapshot;
                 $body
             }
         }
     };
 }
-
-/// The twin of `Snapshot::entry`, which takes precedence over it.
-trait Entry: Mappings {
-    fn entry(&self, class: &Str) -> Mapped<Text> {
-        self.mapped(class.bytes()).map(Text::new)
-    }
-}
-
-impl Entry for Rules {}
 
 #[inline(always)]
 pub fn class_name(name: &Str) -> ClassName<'_> {
@@ -61,7 +47,7 @@ pub fn class_name(name: &Str) -> ClassName<'_> {
 impl Loader {
     pub fn new(worker: &Worker, kind: LoaderKind) -> Rc<Self> {
         worker.begin_use();
-        Rc::new(Self { kind, finder: Finder::default(), logger: RefCell::default() })
+        Rc::new(Self { kind, resolver: Resolver::default(), logger: RefCell::default() })
     }
 
     #[inline(always)]
@@ -75,48 +61,52 @@ impl Loader {
         self.composer().and_then(|composer| composer.object().object_id()).unwrap_or(0)
     }
 
-    /// A stand-in's turn, if it takes no search and no include. This runs no PHP code, so it need hold nothing.
+    /// A stand-in's turn, as far as it takes no search and no include. This runs no PHP code, so it need hold nothing.
     #[inline(always)]
-    pub fn answer_at_once<'a>(&self, worker: &Worker, class: &Str, lower_case: &'a Str) -> Option<AtOnce<'a>> {
-        let (composer, finder) = (self.composer().filter(|_| self.logger.borrow().is_none())?, &self.finder);
-        let may_bind = || worker.binds.get() && worker.binder.is_checked() && composer.includes_as_composer();
-        let answer = match composer.entry(class) {
-            Item::Text(file) if may_bind() => AtOnce::Bound(worker.binder.bind_at_once(&file, lower_case)?),
-            Item::Text(_) | Item::Other => return None,
-            Item::Absent if composer.is_authoritative() => AtOnce::Missed,
-            Item::Absent if !composer.is_unchanged() => return None,
-            Item::Absent if finder.rules_out(class.bytes()) || finder.recall_miss(worker, class.bytes()) => {
-                AtOnce::Missed
-            }
-            Item::Absent if may_bind() => {
-                let bind = |file: &[u8]| worker.binder.bind_text_at_once(file, lower_case);
-                AtOnce::Bound(finder.peek_hit(worker, class_name(class), bind)?)
-            }
-            Item::Absent => return None,
+    pub fn find_at_once<'a>(
+        &self,
+        worker: &Worker,
+        class: &Str,
+        lower_case: &'a Str,
+    ) -> AtOnce<DeclaredClass<'a>, Text> {
+        let Some(composer) = self.composer().filter(|_| self.logger.borrow().is_none()) else {
+            return AtOnce::Undecided;
         };
-        match answer {
-            AtOnce::Bound(_) => finder.stats.count_bound(),
-            AtOnce::Missed => finder.stats.count_missed(),
-        }
-        Some(answer)
+        let bind = |file: ToBind<Text>| {
+            if !worker.binds.get() || !composer.includes_as_composer() {
+                return None;
+            }
+            worker.binder.bind_at_once(file, lower_case)
+        };
+        self.resolver.find_at_once(
+            worker,
+            class_name(class),
+            composer.entry(class),
+            || composer.beyond_class_map(),
+            bind,
+        )
     }
 
-    #[inline(always)]
+    /// What the class map says of a class. Composer's own string is kept, which saves a copy.
+    #[inline]
+    fn entry(&self, class: &Str) -> Mapped<Text> {
+        match &self.kind {
+            LoaderKind::Own(rules) => rules.borrow().mapped(class.bytes()).map(Text::new),
+            LoaderKind::Composer(composer) => composer.readable_entry(class),
+        }
+    }
+
+    #[inline]
     pub fn find(&self, worker: &Worker, class: &Str) -> Option<ClassFile<Text>> {
-        with_mappings!(self, |mappings| self.finder.find(worker, mappings, class_name(class), mappings.entry(class)))
+        with_mappings!(self, |mappings| self.resolver.find(worker, mappings, class_name(class), self.entry(class)))
     }
 
     pub fn find_again(&self, worker: &Worker, class: &Str, failed: &ClassFile<Text>) -> Option<ClassFile<Text>> {
-        with_mappings!(self, |mappings| self.finder.find_again(worker, mappings, class_name(class), failed))
+        with_mappings!(self, |mappings| self.resolver.find_again(worker, mappings, class_name(class), failed))
     }
 
     pub fn find_file(&self, worker: &Worker, class: &Str) -> Option<Text> {
-        with_mappings!(self, |mappings| self.finder.find_file(
-            worker,
-            mappings,
-            class_name(class),
-            mappings.entry(class)
-        ))
+        with_mappings!(self, |mappings| self.resolver.find_file(worker, mappings, class_name(class), self.entry(class)))
     }
 
     pub fn explain<'a>(&self, class: &'a [u8]) -> Vec<(Candidate<'a>, bool)> {
@@ -124,6 +114,6 @@ impl Loader {
     }
 
     pub fn clear_cache(&self, worker: &Worker) {
-        with_mappings!(self, |mappings| self.finder.clear_cache(worker, mappings));
+        with_mappings!(self, |mappings| self.resolver.clear_cache(worker, mappings));
     }
 }

@@ -4,12 +4,12 @@
 
 mod arguments;
 mod class_loader;
+mod class_request;
 mod classes;
 mod compiler;
 mod engine;
 mod failure;
 mod loader;
-mod loading;
 mod module;
 mod request;
 mod runtime;

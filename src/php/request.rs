@@ -56,7 +56,7 @@ impl Request {
 
     fn release(&self) {
         self.stand_ins.clear();
-        self.worker.backlog.clear();
+        self.worker.log_queue.clear();
         drop(self.wrappers.take());
     }
 }

@@ -1,13 +1,13 @@
 //! Standing in for Composer's loaders: which of them we know, and which are on the SPL stack.
 
 use super::class_loader::{self, ClassLoader, Methods};
+use super::class_request::{self, ClassRequest, LoaderList};
 use super::engine::stack::{self, Autoloaded};
-use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Table, Value};
-use super::loader::{AtOnce, Loader, LoaderKind};
-use super::loading::{self, Load, Run};
+use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Table, Text, Value};
+use super::loader::{Loader, LoaderKind};
 use super::worker::Worker;
 use crate::autoload::recognition::NotNative;
-use crate::autoload::{self, End, Shortcut, Stack, Start, Stats};
+use crate::autoload::{AtOnce, End, Progress, Stack, Start, Stats};
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -123,10 +123,10 @@ impl StandIns {
     #[inline(always)]
     pub fn autoload<'a>(&self, worker: &Worker, class: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
         self.refresh();
-        if !self.has_loader_at(0) {
+        if !matches!(self.stack.entries().first(), Some(Some(_))) {
             return Autoloaded::AskSpl;
         }
-        let end = autoload::load(&Load { worker, run: self, class, lower_case: Some(lower_case), exists: false }, 0);
+        let end = ClassRequest { worker, loaders: self, class, lower_case: Some(lower_case), exists: false }.load(0);
         match end {
             End::Declared(class) => Autoloaded::Class(class),
             _ if self.stack.finish(class.address(), 0, &end) => Autoloaded::AskSpl,
@@ -147,20 +147,20 @@ impl StandIns {
         if lower_case.is_none() {
             return self.load_on_demand(worker, position, given);
         }
-        let end = autoload::load(&Load { worker, run: self, class: given, lower_case, exists: false }, position);
+        let end = ClassRequest { worker, loaders: self, class: given, lower_case, exists: false }.load(position);
         self.stack.finish(given.address(), position + 1, &end);
     }
 
     /// For `spl_autoload_call()`.
     #[cold]
     fn load_on_demand(&self, worker: &Worker, position: usize, given: &Str) {
-        loading::without_leading_separator(given, |class| {
+        class_request::without_leading_separator(given, |class| {
             let end = match DeclaredClass::by_name(class.bytes()) {
                 // SPL looks for the name with its backslash, and so goes on to the next loader after a hit.
                 Some(declared) if class.address() != given.address() => End::Declared(declared),
                 declared => {
                     let exists = declared.is_some();
-                    autoload::load(&Load { worker, run: self, class, lower_case: None, exists }, position)
+                    ClassRequest { worker, loaders: self, class, lower_case: None, exists }.load(position)
                 }
             };
             self.stack.finish(given.address(), position + 1, &end);
@@ -174,7 +174,7 @@ impl StandIns {
             let methods = self.frames(worker, object).map_or(Methods::Other, Methods::Composers);
             let loader = Loader::new(worker, LoaderKind::Composer(ClassLoader::of(object, methods)?));
             if let Some(stats) = self.retired.borrow_mut().remove(&id).filter(|_| object.is_marked()) {
-                loader.finder.stats.add(&stats);
+                loader.resolver.stats.add(&stats);
             }
             self.known.borrow_mut().push(Known { loader, is_standing_in: false, view: None });
         }
@@ -202,9 +202,9 @@ impl StandIns {
             !known.is_standing_in && known.view.as_ref().is_none_or(is_abandoned)
         };
         let gone: Vec<_> = self.known.borrow_mut().extract_if(.., is_unreachable).collect();
-        for Known { loader, .. } in gone.iter().filter(|known| !known.loader.finder.stats.is_zero()) {
+        for Known { loader, .. } in gone.iter().filter(|known| !known.loader.resolver.stats.is_zero()) {
             loader.composer().inspect(|composer| composer.object().mark());
-            self.retired.borrow_mut().insert(loader.object_id(), loader.finder.stats.clone());
+            self.retired.borrow_mut().insert(loader.object_id(), loader.resolver.stats.clone());
         }
     }
 
@@ -236,7 +236,7 @@ fn loader_ids() -> Vec<usize> {
     callbacks.table().into_iter().flat_map(Table::iter).map(id).collect()
 }
 
-impl Run for StandIns {
+impl LoaderList for StandIns {
     const STANDS_IN: bool = true;
 
     #[inline(always)]
@@ -245,27 +245,28 @@ impl Run for StandIns {
     }
 
     #[inline(always)]
-    fn has_loader_at(&self, position: usize) -> bool {
-        matches!(self.stack.entries().get(position), Some(Some(_)))
-    }
-
-    #[inline(always)]
-    fn shortcut<'a>(
+    fn advance<'a>(
         &self,
         worker: &Worker,
         mut position: usize,
         class: &Str,
-        lower_case: &'a Str,
-    ) -> Shortcut<DeclaredClass<'a>> {
+        lower_case: Option<&'a Str>,
+    ) -> Progress<DeclaredClass<'a>, Text> {
         let entries = self.stack.entries();
         while let Some(Some(loader)) = entries.get(position) {
-            match loader.answer_at_once(worker, class, lower_case) {
-                Some(AtOnce::Bound(class)) => return Shortcut::Bound(class),
-                Some(AtOnce::Missed) => position += 1,
-                None => break,
+            let Some(lower_case) = lower_case else { return Progress::StoppedAt(position, None) };
+            match loader.find_at_once(worker, class, lower_case) {
+                AtOnce::Bound(class) => {
+                    loader.resolver.stats.count_bound();
+                    return Progress::Bound(class);
+                }
+                AtOnce::Missed => loader.resolver.stats.count_missed(),
+                AtOnce::Found(file) => return Progress::StoppedAt(position, Some(file)),
+                AtOnce::Undecided => return Progress::StoppedAt(position, None),
             }
+            position += 1;
         }
-        Shortcut::MissedUntil(position)
+        Progress::EndedAt(position)
     }
 
     #[inline(always)]

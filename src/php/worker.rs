@@ -3,7 +3,7 @@
 use super::engine::binding::{self, Binder};
 use super::engine::opcache::Status;
 use super::engine::{self, DeclaredClass, Held, PhpFileSystem, Text, opcache};
-use crate::autoload::{Backlog, Declared, NotBinding, PathString, Php, PinnedLinks, RealPath};
+use crate::autoload::{Declared, LogQueue, NotBinding, PathString, Php, PinnedLinks, RealPath};
 use crate::resource::packages;
 use crate::support::cache::{Cache, Disk, Ttl};
 use crate::support::fs::{FileSystem, OsFileSystem};
@@ -35,7 +35,7 @@ pub struct Worker {
     validates_permission: Cell<bool>,
     overrides_file_exists: Cell<bool>,
     pub links: PinnedLinks,
-    pub backlog: Backlog<Held>,
+    pub log_queue: LogQueue<Held>,
 }
 
 fn is_on(setting: &CStr) -> bool {
@@ -73,7 +73,7 @@ impl Worker {
     }
 
     /// For parsed files, which are checked on each use.
-    pub fn disk(&self) -> Disk<'_> {
+    pub fn disk_for_documents(&self) -> Disk<'_> {
         Disk { fs: &PhpFileSystem, cache: &self.cache }
     }
 
@@ -185,6 +185,11 @@ impl Php for Worker {
 
     fn resets(&self) -> u64 {
         self.cache.resets()
+    }
+
+    /// Then this request holds OPcache's memory, and has dropped what was cached before a restart.
+    fn trusts_addresses(&self) -> bool {
+        self.may_bind()
     }
 
     #[inline(always)]

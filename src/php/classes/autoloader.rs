@@ -2,16 +2,16 @@
 
 use super::common::{LOADER, PATHS, PREFIX, PREPEND, explanation};
 use crate::autoload::recognition::NotNative;
-use crate::autoload::{self, End, Php};
+use crate::autoload::{End, Php};
 use crate::autoload::{Rules, Standard, name};
 use crate::php::arguments;
+use crate::php::class_request::{self, ClassRequest};
 use crate::php::engine::Parameter::{self, Required};
 use crate::php::engine::{
     self, Call, Class, Exception, Held, Method, Object, PhpFileSystem, State, Str, Table, Type, UserClass, Value, stack,
 };
 use crate::php::failure::{Failure, Outcome};
 use crate::php::loader::{Loader, LoaderKind};
-use crate::php::loading::{self, Load};
 use crate::php::request::{self, Request};
 use crate::php::worker::Worker;
 use ext_php_rs::types::Zval;
@@ -61,7 +61,7 @@ fn loader<'a>(call: &'a Call) -> Result<&'a Rc<Loader>, Failure> {
 #[inline(always)]
 fn with_class<T: Default>(call: &Call, work: impl FnOnce(&Worker, &Str) -> T) -> T {
     let work = |class: &Str| request::with(|request| work(&request.worker, class));
-    call.arguments[0].string().map(|given| loading::without_leading_separator(given, work)).unwrap_or_default()
+    call.arguments[0].string().map(|given| class_request::without_leading_separator(given, work)).unwrap_or_default()
 }
 
 /// Registers `[$object, 'loadClass']` with our method behind it, if that may be. False leaves the call to PHP.
@@ -132,7 +132,7 @@ fn add_prefix(call: &Call, standard: Standard) -> Outcome {
             composer.object().call(method, &[prefix.into(), Held::list(directories), call.flag(2).into()]);
         }
     }
-    loader.finder.mappings_changed();
+    loader.resolver.mappings_changed();
     Ok(call.this.clone())
 }
 
@@ -151,7 +151,7 @@ fn add_class_map(call: &Call) -> Outcome {
         }
         LoaderKind::Composer(composer) => drop(composer.object().call(c"addClassMap", &[Held::map(entries)])),
     }
-    loader.finder.mappings_changed();
+    loader.resolver.mappings_changed();
     Ok(call.this.clone())
 }
 
@@ -169,11 +169,11 @@ fn unregister(call: &Call) -> Outcome {
 }
 
 fn load_class(call: &Call) -> Outcome {
-    let run = loader(call)?;
+    let loader = loader(call)?;
     let load = |worker: &Worker, class: &Str| match worker.class_exists(class.bytes()) {
-        true => run.find_file(worker, class).is_some(),
+        true => loader.find_file(worker, class).is_some(),
         false => {
-            let end = autoload::load(&Load { worker, run, class, lower_case: None, exists: false }, 0);
+            let end = ClassRequest { worker, loaders: loader, class, lower_case: None, exists: false }.load(0);
             matches!(end, End::Declared(_) | End::Missed { has_included: true, .. })
         }
     };
@@ -203,7 +203,7 @@ fn set_logger(call: &Call) -> Outcome {
 }
 
 fn get_stats(call: &Call) -> Outcome {
-    Ok(Held::map(loader(call)?.finder.stats.named().map(|(name, counter)| (name, counter.get() as i64))))
+    Ok(Held::map(loader(call)?.resolver.stats.named().map(|(name, counter)| (name, counter.get() as i64))))
 }
 
 fn clear_cache(call: &Call) -> Outcome {

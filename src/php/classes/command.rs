@@ -18,8 +18,11 @@ fn run(call: &Call) -> Outcome {
     }
     let words = call.strings(0, "argument")?;
     let status = request::with(|request| {
-        let surroundings =
-            Surroundings { disk: request.worker.disk(), php: &request.worker, packages: worker::package_settings() };
+        let surroundings = Surroundings {
+            disk: request.worker.disk_for_documents(),
+            php: &request.worker,
+            packages: worker::package_settings(),
+        };
         cli::run(&words, surroundings, &mut Console::default())
     });
     Ok(i64::from(status).into())

@@ -48,7 +48,7 @@ fn parse(call: &Call) -> Outcome {
 }
 
 fn from_file(call: &Call) -> Outcome {
-    Ok(object(request::with(|request| PackageMap::from_file(request.worker.disk(), call.bytes(0)))?))
+    Ok(object(request::with(|request| PackageMap::from_file(request.worker.disk_for_documents(), call.bytes(0)))?))
 }
 
 fn from_root(call: &Call) -> Outcome {
@@ -56,7 +56,9 @@ fn from_root(call: &Call) -> Outcome {
 }
 
 fn discover(call: &Call) -> Outcome {
-    Ok(request::with(|request| PackageMap::discover(request.worker.disk(), call.bytes(0)))?.map(object).into())
+    Ok(request::with(|request| PackageMap::discover(request.worker.disk_for_documents(), call.bytes(0)))?
+        .map(object)
+        .into())
 }
 
 fn resolve(call: &Call) -> Outcome {

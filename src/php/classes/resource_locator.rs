@@ -71,7 +71,7 @@ impl ResourceLocator {
             // That notices a reset of OPcache.
             self.locator.remembers().then(|| request.worker.cache());
             ask(&self.locator.view(Host {
-                disk: request.worker.disk(),
+                disk: request.worker.disk_for_documents(),
                 classes,
                 left_out: &|_| {},
                 package_settings: &worker::package_settings,
@@ -79,7 +79,7 @@ impl ResourceLocator {
         });
         if engine::is_unwinding() {
             // A stream wrapper threw, so what was seen is not to be relied on.
-            request::with(|request| self.locator.clear_cache(request.worker.disk()));
+            request::with(|request| self.locator.clear_cache(request.worker.disk_for_documents()));
         }
         result
     }
@@ -224,6 +224,6 @@ fn build_mirror(call: &Call) -> Outcome {
 
 fn clear_cache(call: &Call) -> Outcome {
     let locator = locator(call)?;
-    request::with(|request| locator.clear_cache(request.worker.disk()));
+    request::with(|request| locator.clear_cache(request.worker.disk_for_documents()));
     Ok(Held::null())
 }

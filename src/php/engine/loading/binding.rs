@@ -2,12 +2,11 @@
 
 use super::opcache::{self, Status};
 use super::symbols::DeclaredClass;
-use crate::autoload::{NotBinding, Notes, PathKey, is_known_php};
+use crate::autoload::{NotBinding, Notes, PathKey, ToBind, is_known_php};
 use crate::php::engine::ffi::{self, locator_bound, locator_obstacle};
 use crate::php::engine::request::RequestId;
 use crate::php::engine::values::string::{Str, Text};
 use crate::support::cache::Cache;
-use ext_php_rs::types::ZendStr;
 use std::cell::Cell;
 use std::ptr;
 
@@ -110,19 +109,14 @@ impl Binder {
     }
 
     /// As [`Self::bind`], if the file is noted, needs no vetting and no linking, and holds the class of this name.
+    ///
+    /// A cached hit is no PHP string, so it is bound here only if OPcache need not be asked about it.
     #[inline(always)]
-    pub fn bind_at_once<'a>(&self, path: &Str, lower_case: &'a Str) -> Option<DeclaredClass<'a>> {
-        self.bind_by(key(path), path.as_ptr(), lower_case)
-    }
-
-    /// The same for a path that is no PHP string, and so only if OPcache need not be asked about it.
-    #[inline(always)]
-    pub fn bind_text_at_once<'a>(&self, path: &[u8], lower_case: &'a Str) -> Option<DeclaredClass<'a>> {
-        self.bind_by(PathKey::Text(path), ptr::null_mut(), lower_case)
-    }
-
-    #[inline(always)]
-    fn bind_by<'a>(&self, key: PathKey, path: *mut ZendStr, lower_case: &'a Str) -> Option<DeclaredClass<'a>> {
+    pub fn bind_at_once<'a>(&self, file: ToBind<Text>, lower_case: &'a Str) -> Option<DeclaredClass<'a>> {
+        let (key, path) = match file {
+            ToBind::Mapped(path) => (key(path), path.as_ptr()),
+            ToBind::Cached(key) => (key, ptr::null_mut()),
+        };
         let request = self.checked_by.get()?;
         // SAFETY: as in `bind`; and the path is null or alive. The shim gives null, or the class that it has declared.
         let bind = |note: &_| unsafe {

@@ -12,8 +12,8 @@ use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-/// A Composer loader at work on a class.
-pub struct Loading<'a> {
+/// The frames that Composer's loader would have while it is at work on a class.
+pub struct ComposerFrames<'a> {
     pub call: &'a LoaderCall,
     pub class: &'a Str,
 }
@@ -27,11 +27,11 @@ pub fn call_load_class(loader: &Object, class: &Str) {
 
 /// The shim's description of an include, with nothing to vet and no note to take.
 #[inline(always)]
-fn inclusion(loading: Option<Loading>, spelled: &Str, to_open: &Str) -> ffi::locator_inclusion {
+fn inclusion(frames: Option<ComposerFrames>, spelled: &Str, to_open: &Str) -> ffi::locator_inclusion {
     ffi::locator_inclusion {
-        frames: loading.as_ref().map_or(ptr::null(), |loading| loading.call.functions.as_ptr()),
-        loader: loading.as_ref().map_or(ptr::null_mut(), |loading| loading.call.loader().as_ptr()),
-        class_name: loading.as_ref().map_or(ptr::null_mut(), |loading| loading.class.as_ptr()),
+        frames: frames.as_ref().map_or(ptr::null(), |frames| frames.call.functions.as_ptr()),
+        loader: frames.as_ref().map_or(ptr::null_mut(), |frames| frames.call.loader().as_ptr()),
+        class_name: frames.as_ref().map_or(ptr::null_mut(), |frames| frames.class.as_ptr()),
         spelled: spelled.as_ptr(),
         to_open: to_open.as_ptr(),
         vet: None,
@@ -48,7 +48,7 @@ fn inclusion(loading: Option<Loading>, spelled: &Str, to_open: &Str) -> ffi::loc
 /// If given, `note` gets the note that comes of this include, if one does.
 #[inline(always)]
 pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
-    loading: Option<Loading>,
+    frames: Option<ComposerFrames>,
     [spelled, to_open]: [&Str; 2],
     (must_vet, vet): (bool, V),
     note: Option<&mut Option<Note>>,
@@ -72,7 +72,7 @@ pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
         context: ptr::from_ref(&vet).cast_mut().cast(),
         must_vet,
         note: if note.is_some() { taken.as_mut_ptr() } else { ptr::null_mut() },
-        ..inclusion(loading, spelled, to_open)
+        ..inclusion(frames, spelled, to_open)
     };
     // SAFETY: all of it is borrowed for the length of the call, and we are inside a frame of PHP's.
     let has_run = unsafe { ffi::locator_include(&mut inclusion) };
@@ -85,7 +85,7 @@ pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
 
 /// Loads what a bound class needs, and links it, as if `spelled` were being included.
 #[inline(always)]
-pub fn link(loading: Option<Loading>, spelled: &Str, Unlinked(Note(note, request)): Unlinked) {
+pub fn link(frames: Option<ComposerFrames>, spelled: &Str, Unlinked(Note(note, request)): Unlinked) {
     // SAFETY: as in `include`; and the class is in the class table, unless the request has changed, which the shim sees.
-    unsafe { ffi::locator_link(&note, &inclusion(loading, spelled, spelled), request.0) }
+    unsafe { ffi::locator_link(&note, &inclusion(frames, spelled, spelled), request.0) }
 }

@@ -3,7 +3,7 @@
 use super::string::Str;
 use super::value::Value;
 use crate::php::engine::ffi;
-use ext_php_rs::ffi::{Bucket, IS_ARRAY, IS_UNDEF, zend_hash_find, zend_hash_str_find};
+use ext_php_rs::ffi::{Bucket, GC_IMMUTABLE, IS_ARRAY, IS_UNDEF, zend_hash_find, zend_hash_str_find};
 use ext_php_rs::types::{ZendHashTable, Zval};
 use std::ptr;
 
@@ -52,6 +52,13 @@ impl Table {
     pub fn count(&self) -> usize {
         // SAFETY: the table is alive.
         unsafe { (*self.0.get()).nNumOfElements as usize }
+    }
+
+    /// The address of an array that is never changed or counted: one that OPcache holds, or the empty one.
+    pub fn unchanging_address(&self) -> Option<usize> {
+        // SAFETY: the table is alive.
+        let is_immutable = unsafe { (*self.0.get()).gc.u.type_info } & GC_IMMUTABLE != 0;
+        is_immutable.then_some(self.0.get() as usize)
     }
 
     /// `key` does not look like an integer.

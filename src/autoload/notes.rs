@@ -53,19 +53,23 @@ pub fn is_known_php(version_id: u32) -> bool {
 }
 
 /// The path of a file as it is handed to PHP.
+#[derive(Clone, Copy)]
 pub enum PathKey<'a> {
     /// Of a string that lasts until OPcache restarts, as those of a cached class map do.
     Address(usize),
     /// Known by a 64-bit hash, whose key is this process's secret.
     Text(&'a [u8]),
+    /// That hash, as a cached hit keeps it.
+    Digest(u64),
 }
 
 impl PathKey<'_> {
     #[inline(always)]
-    fn digest(self) -> u64 {
+    pub(super) fn digest(self) -> u64 {
         match self {
             // An odd factor gives each address a number of its own.
             Self::Address(address) => (address as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26),
+            Self::Digest(digest) => digest,
             Self::Text(bytes) => {
                 let mut hasher = cache::hasher();
                 hasher.write(bytes);

@@ -1,8 +1,10 @@
-use crate::autoload::fake::FakeRequest;
+use super::*;
+use crate::autoload::fake::{FakeLoader, FakeRequest, name};
 use crate::autoload::{Standard, explain};
 use crate::support::cache::Restarts;
 use crate::support::fs::FakeFileSystem;
 use bstr::ByteSlice;
+use std::rc::Rc;
 
 fn request<'a>(fs: &'a FakeFileSystem, directories: &[&str]) -> FakeRequest<'a> {
     fs.looks.set(0);
@@ -68,9 +70,9 @@ fn a_remembered_file_that_is_back_after_a_failed_open_is_tried_again() {
     let fs = FakeFileSystem::with(&["/a/A.php", "/b/A.php"]);
     let request = request(&fs, &["/a", "/b"]);
     let (loader, class) = (request.loader(0), crate::autoload::ClassName::new(crate::support::cache::Key::new(b"A")));
-    let again = |remembered_in| {
-        let failed = ClassFile { remembered_in, ..ClassFile::as_spelled(b"/a/A.php".to_vec()) };
-        loader.finder.find_again(&request, &*loader.rules.borrow(), class, &failed).map(|file| file.spelled)
+    let again = |cached_in| {
+        let failed = ClassFile { cached_in, ..ClassFile::as_spelled(b"/a/A.php".to_vec()) };
+        loader.resolver.find_again(&request, &*loader.rules.borrow(), class, &failed).map(|file| file.spelled)
     };
     assert_eq!([Some(1), None].map(again), [Some(b"/a/A.php".to_vec()), None]);
 }
@@ -188,4 +190,72 @@ fn memory_never_changes_an_answer() {
         }
     }
     assert!(hits > 200, "only {hits} hits");
+}
+
+/// Two workers go through the same history. One asks the short way first, as a stand-in does, and the other never does.
+#[test]
+fn finding_at_once_agrees_with_finding_in_full() {
+    let (mut answered, mut bound) = (0, 0);
+    for seed in 0..200 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let disks = [(); 2].map(|()| FakeFileSystem::with(&["/one/", "/two/", "/real/"]));
+        let new_requests = || disks.each_ref().map(|fs| FakeRequest::new(fs, &[&[]]));
+        let mut requests = new_requests();
+        for _ in 0..60 {
+            let class = ["App\\A", "App\\B", "Lib\\A", "Other"][random.usize(..4)];
+            let directory = ["/one", "/two", "/link"][random.usize(..3)];
+            let (file, change, flag) =
+                (format!("{directory}/{}.php", &class[class.len() - 1..]), random.u8(..24), random.bool());
+            if change == 0 {
+                requests = new_requests();
+            }
+            for (fs, request) in disks.iter().zip(&requests) {
+                let loader = request.loader(0);
+                let mut rules = loader.rules.borrow_mut();
+                match change {
+                    1..=3 => fs.write(&file.replace("/link", "/real"), ""),
+                    4 => fs.remove(&file),
+                    5 => fs.add("/link -> /real"),
+                    6 => fs.clock.update(|now| now + 1500),
+                    7..=9 => rules.add(Standard::Psr4, class[..4].into(), vec![directory.into()], flag),
+                    10 => rules.map_class(class.into(), flag.then(|| file.clone().into())),
+                    11 => rules.authoritative = flag && seed % 4 == 0,
+                    _ => {}
+                }
+                if matches!(change, 7..=11) {
+                    loader.resolver.mappings_changed();
+                }
+            }
+            let [quick, full] = requests.each_ref().map(|request| (request, request.loader(0)));
+            let class = name(class);
+            let in_full = |(request, loader): &(&FakeRequest, Rc<FakeLoader>)| {
+                loader.resolver.find(*request, &*loader.rules.borrow(), class, loader.entry(class))
+            };
+            let shown = |file: ClassFile<Vec<u8>>| (file.to_open().clone(), file.cached_in, file.may_cross_link);
+            let expected = in_full(&full).map(shown);
+            let beyond = || match quick.1.rules.borrow().authoritative {
+                true => BeyondClassMap::Nothing,
+                false => BeyondClassMap::SamePrefixes,
+            };
+            let bind = |file: ToBind<Vec<u8>>| match file {
+                ToBind::Mapped(path) => flag.then(|| PathKey::Text(path).digest()),
+                ToBind::Cached(key) => flag.then(|| key.digest()),
+            };
+            let answer = quick.1.resolver.find_at_once(quick.0, class, quick.1.entry(class), beyond, bind);
+            answered += usize::from(!matches!(answer, AtOnce::Undecided));
+            match answer {
+                AtOnce::Bound(key) => {
+                    bound += 1;
+                    assert_eq!(Some(key), expected.map(|file| PathKey::Text(&file.0).digest()), "seed {seed}");
+                }
+                AtOnce::Found(file) => assert_eq!(Some(shown(file)), expected, "seed {seed}"),
+                AtOnce::Missed => assert_eq!(None, expected, "seed {seed}"),
+                AtOnce::Undecided => assert_eq!(in_full(&quick).map(shown), expected, "seed {seed}"),
+            }
+            let [ours, theirs] =
+                [quick, full].map(|(_, loader)| loader.resolver.stats.named().map(|stat| stat.1.get()));
+            assert_eq!(ours, theirs, "seed {seed}");
+        }
+    }
+    assert!(answered > 4000 && bound > 200, "{answered} answered, {bound} bound");
 }

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 const LONGEST: usize = 1024;
 
 /// A fiber is any number that tells it from the other live ones.
-pub struct Backlog<Logger> {
+pub struct LogQueue<Logger> {
     records: RefCell<VecDeque<(Logger, LogRecord)>>,
     /// The fiber of each load that is under way.
     loading: RefCell<Vec<usize>>,
@@ -17,7 +17,7 @@ pub struct Backlog<Logger> {
     logging: RefCell<Vec<usize>>,
 }
 
-impl<Logger> Default for Backlog<Logger> {
+impl<Logger> Default for LogQueue<Logger> {
     fn default() -> Self {
         Self { records: RefCell::default(), loading: RefCell::default(), logging: RefCell::default() }
     }
@@ -33,7 +33,7 @@ fn within<R>(fibers: &RefCell<Vec<usize>>, fiber: usize, work: impl FnOnce() -> 
     result
 }
 
-impl<Logger> Backlog<Logger> {
+impl<Logger> LogQueue<Logger> {
     pub fn while_including<R>(&self, fiber: usize, include: impl FnOnce() -> R) -> R {
         within(&self.loading, fiber, include)
     }
@@ -68,17 +68,17 @@ mod tests {
 
     #[test]
     fn records_wait_for_the_outermost_load_of_their_fiber_and_a_logger_makes_none() {
-        let (backlog, heard) = (Backlog::default(), RefCell::new(String::new()));
-        let add = |fiber, logger| backlog.add(fiber, logger, || LogRecord::loaded(b"A", b"/A.php"));
+        let (log_queue, heard) = (LogQueue::default(), RefCell::new(String::new()));
+        let add = |fiber, logger| log_queue.add(fiber, logger, || LogRecord::loaded(b"A", b"/A.php"));
         let deliver = |fiber| {
-            backlog.deliver(fiber, |logger, _| {
+            log_queue.deliver(fiber, |logger, _| {
                 heard.borrow_mut().push(logger);
                 add(fiber, 'x');
                 true
             });
             heard.borrow_mut().push('|');
         };
-        backlog.while_including(1, || {
+        log_queue.while_including(1, || {
             add(1, 'a');
             deliver(1);
         });

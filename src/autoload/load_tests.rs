@@ -15,7 +15,7 @@ fn ends(end: End<()>, events: &str) -> (End<()>, String) {
 }
 
 fn counts(request: &FakeRequest, position: usize) -> [u64; 2] {
-    let stats = &request.loader(position).finder.stats;
+    let stats = &request.loader(position).resolver.stats;
     [stats.loaded.get(), stats.missed.get()]
 }
 
@@ -87,5 +87,5 @@ fn a_bound_class_counts_as_loaded_too() {
         tree(&[("/a/A.php", "class A {} // bound"), ("/a/B.php", "class B {} // linked"), ("/a/C.php", "class C {}")]);
     let request = FakeRequest::new(&fs, THREE);
     assert!(["A", "B", "C"].iter().all(|class| request.load(class).0 == Declared(())));
-    assert_eq!((counts(&request, 0), request.loader(0).finder.stats.bound.get()), ([3, 0], 2));
+    assert_eq!((counts(&request, 0), request.loader(0).resolver.stats.bound.get()), ([3, 0], 2));
 }
