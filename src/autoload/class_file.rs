@@ -46,12 +46,12 @@ pub struct ClassFile<P> {
 }
 
 impl<P: PathString> ClassFile<P> {
-    #[inline(always)]
+    #[inline]
     pub fn as_spelled(spelled: P) -> Self {
         Self { spelled, pinned: None, cached_in: None, may_cross_link: false }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn to_open(&self) -> &P {
         self.pinned.as_ref().unwrap_or(&self.spelled)
     }
@@ -75,7 +75,7 @@ impl<'a> Hit<'a> {
         [&flags[..], &length, hashes.as_flattened(), self.spelled.bytes].concat()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn decode(value: &'a [u8]) -> Option<Self> {
         let (&[may_cross_link, is_unrivalled, low, high], rest) = value.split_first_chunk()?;
         let (hash, rest) = rest.split_first_chunk()?;

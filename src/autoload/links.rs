@@ -47,7 +47,11 @@ impl PinnedLinks {
         if !targets.keys().any(|link| path::below(link, &whole).is_some()) {
             return is_linked.then_some(whole);
         }
-        let pinned = |at: &[u8]| Ok(targets.get(at).cloned().flatten().inspect(|_| is_linked = true));
+        let pinned = |at: &[u8]| {
+            let target = targets.get(at).cloned().flatten();
+            is_linked |= target.is_some();
+            Ok(target)
+        };
         path::real(&whole, pinned).ok().filter(|_| is_linked)
     }
 
@@ -59,9 +63,15 @@ impl PinnedLinks {
             return false;
         }
         let mut crossed = Vec::new();
-        let directory = path::real(path::parent(spelled), |at| match path::below(at, real.0) {
-            Some(_) => Ok(None),
-            None => self.target(disk, ttl, at).inspect(|target| crossed.extend(target.as_ref().map(|_| at.to_vec()))),
+        let directory = path::real(path::parent(spelled), |at| {
+            if path::below(at, real.0).is_some() {
+                return Ok(None);
+            }
+            let target = self.target(disk, ttl, at)?;
+            if target.is_some() {
+                crossed.push(at.to_vec());
+            }
+            Ok(target)
         });
         let now = directory.map(|directory| path::join(&directory, path::name(spelled)));
         if let Some(now) = now.ok().filter(|now| !crossed.is_empty() && now != real.0)
@@ -106,8 +116,12 @@ impl PinnedLinks {
             return None;
         }
         let mut is_linked = false;
-        let real =
-            path::real(directory, |at| self.target(disk, ttl, at).inspect(|to| is_linked |= to.is_some())).ok()?;
+        let read_link = |at: &[u8]| {
+            let target = self.target(disk, ttl, at)?;
+            is_linked |= target.is_some();
+            Ok(target)
+        };
+        let real = path::real(directory, read_link).ok()?;
         if is_linked {
             self.directories.borrow_mut().insert(directory, real.clone(), real.len());
         } else if ttl != Ttl::NEVER && self.is_empty() {
@@ -189,7 +203,9 @@ mod tests {
         let (fs, links) = (FakeFileSystem::with(SITE), PinnedLinks::default());
         let both = || ["/site/current", "/site/other"].map(|directory| redirected(&links, &fs, directory));
         assert_eq!(both(), ["/2/B.php", "/1/B.php"]);
-        ["/site/current -> ../1", "/site/other -> ../2", "/cwd/"].iter().for_each(|item| fs.add(item));
+        for item in ["/site/current -> ../1", "/site/other -> ../2", "/cwd/"].iter() {
+            fs.add(item);
+        }
         links.unpin(&fs, b"other");
         links.unpin(&fs, b"../site/./current");
         assert_eq!(both(), ["/1/B.php", "/1/B.php"]);

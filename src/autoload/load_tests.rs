@@ -6,7 +6,9 @@ const THREE: &[&[&str]] = &[&["/a"], &["/b", "/spare"], &["/c"]];
 
 fn tree(files: &[(&str, &str)]) -> FakeFileSystem {
     let fs = FakeFileSystem::default();
-    files.iter().for_each(|(file, code)| fs.write(file, format!("?><?php {code}")));
+    for (file, code) in files.iter() {
+        fs.write(file, format!("?><?php {code}"));
+    }
     fs
 }
 

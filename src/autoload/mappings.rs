@@ -33,7 +33,7 @@ pub enum Mapped<Path> {
 }
 
 impl<Path> Mapped<Path> {
-    #[inline(always)]
+    #[inline]
     pub fn map<Other>(self, convert: impl FnOnce(Path) -> Other) -> Mapped<Other> {
         match self {
             Self::Absent => Mapped::Absent,
@@ -168,18 +168,24 @@ impl Mappings for Rules {
     }
 
     fn each_mapped(&self, visit: &mut dyn FnMut(&[u8], &[u8])) {
-        self.class_map.iter().for_each(|(class, file)| visit(class, file));
+        for (class, file) in self.class_map.iter() {
+            visit(class, file);
+        }
     }
 
     fn psr4(&self, prefix: &[u8], visit: &mut dyn FnMut(&[u8])) {
-        self.psr4.get(prefix).into_iter().flatten().for_each(|directory| visit(directory));
+        for directory in self.psr4.get(prefix).into_iter().flatten() {
+            visit(directory);
+        }
     }
 
     fn each_rule(&self, standard: Standard, visit: &mut dyn FnMut(&[u8], &[u8])) {
         let prefixes = if standard == Standard::Psr4 { &self.psr4 } else { &self.psr0 };
         let named = prefixes.iter().filter(|(prefix, _)| !prefix.is_empty());
         for (prefix, directories) in named.chain(prefixes.get_key_value(&b""[..])) {
-            directories.iter().for_each(|directory| visit(prefix, directory));
+            for directory in directories.iter() {
+                visit(prefix, directory);
+            }
         }
     }
 

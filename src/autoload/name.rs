@@ -9,17 +9,17 @@ use bstr::ByteSlice;
 pub struct ClassName<'a>(Key<'a>);
 
 impl<'a> ClassName<'a> {
-    #[inline(always)]
+    #[inline]
     pub fn new(hashed: Key<'a>) -> Self {
         Self(hashed)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn bytes(self) -> &'a [u8] {
         self.0.bytes
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn key(self) -> Key<'a> {
         self.0
     }
@@ -27,7 +27,9 @@ impl<'a> ClassName<'a> {
 
 pub fn psr4_path(class: &[u8]) -> Vec<u8> {
     let mut path = [class, b".php"].concat();
-    path.iter_mut().for_each(|byte| *byte = if *byte == b'\\' { b'/' } else { *byte });
+    for byte in path.iter_mut() {
+        *byte = if *byte == b'\\' { b'/' } else { *byte };
+    }
     path
 }
 
@@ -35,6 +37,8 @@ pub fn psr4_path(class: &[u8]) -> Vec<u8> {
 pub fn psr0_path(class: &[u8]) -> Vec<u8> {
     let mut path = psr4_path(class);
     let short_name = &mut path[class.rfind_byte(b'\\').unwrap_or(0)..];
-    short_name.iter_mut().filter(|byte| **byte == b'_').for_each(|byte| *byte = b'/');
+    for byte in short_name.iter_mut().filter(|byte| **byte == b'_') {
+        *byte = b'/';
+    }
     path
 }

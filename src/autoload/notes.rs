@@ -64,7 +64,7 @@ pub enum PathKey<'a> {
 }
 
 impl PathKey<'_> {
-    #[inline(always)]
+    #[inline]
     pub(super) fn digest(self) -> u64 {
         match self {
             // An odd factor gives each address a number of its own.
@@ -109,13 +109,13 @@ impl<N: Copy> Notes<N> {
         self.table.borrow().len()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn find(&self, path: PathKey) -> Option<N> {
         self.peek(path, |note| *note)
     }
 
     /// Lends a note to `read`, which must not change these.
-    #[inline(always)]
+    #[inline]
     pub fn peek<R>(&self, path: PathKey, read: impl FnOnce(&N) -> R) -> Option<R> {
         let digest = path.digest();
         self.table.borrow().find(digest, |entry| entry.0 == digest).map(|entry| read(&entry.1))
@@ -157,7 +157,9 @@ mod tests {
     fn notes_stay_within_the_caches_bound() {
         let (notes, cache) = (Notes::default(), Cache::default());
         cache.set_limit(4096);
-        (0..1000).for_each(|n| keep(&notes, &cache, &format!("/{n}.php")));
+        for n in 0..1000 {
+            keep(&notes, &cache, &format!("/{n}.php"));
+        }
         assert!(notes.count() > 10 && cache.usage().1 <= 4096);
         assert!(notes.table.borrow().allocation_size() <= cache.usage().1);
     }

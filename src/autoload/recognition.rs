@@ -116,10 +116,14 @@ pub fn check_source(code: &[u8]) -> Result<(), NotNative> {
 fn without_prefix(mut words: Vec<Vec<u8>>, namespace: &[u8]) -> Vec<Vec<u8>> {
     let qualifier: Vec<&[u8]> = namespace.split(|&byte| byte == b'\\').flat_map(|name| [name, b"\\"]).collect();
     let call = words.iter().position(|word| word == b"includeFile");
-    if let Some(range) = call.and_then(|end| Some(end.checked_sub(qualifier.len())?..end)) {
-        words[range.clone()].iter().eq(&qualifier).then(|| words.drain(range));
+    if let Some(range) = call.and_then(|end| Some(end.checked_sub(qualifier.len())?..end))
+        && words[range.clone()].iter().eq(&qualifier)
+    {
+        words.drain(range);
     }
-    words.iter_mut().filter(|word| word.ends_with(b"\\HHVM_VERSION")).for_each(|word| *word = b"'HHVM_VERSION".into());
+    for word in words.iter_mut().filter(|word| word.ends_with(b"\\HHVM_VERSION")) {
+        *word = b"'HHVM_VERSION".into();
+    }
     words
 }
 

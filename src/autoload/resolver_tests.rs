@@ -116,7 +116,9 @@ fn a_miss_lasts_for_the_ttl_within_its_own_request() {
     let fs = FakeFileSystem::with(&["/src/"]);
     let first = request(&fs, &["/src"]);
     assert_eq!(files(&first, "A B"), "miss miss");
-    ["/src/A.php", "/src/B.php"].iter().for_each(|file| fs.add(file));
+    for file in ["/src/A.php", "/src/B.php"].iter() {
+        fs.add(file);
+    }
     assert_eq!(files(&first, "A B"), "miss miss");
     assert!(request(&fs, &["/src"]).find_file("A").is_some());
     fs.clock.set(2000);
@@ -169,7 +171,9 @@ fn memory_never_changes_an_answer() {
     let mut pick = move |separator: &str, most: usize| {
         (0..random.usize(1..=most)).map(|_| names[random.usize(..4)]).collect::<Vec<_>>().join(separator)
     };
-    (0..150).for_each(|_| fs.add(&format!("/{}.php", pick("/", 4))));
+    for _ in 0..150 {
+        fs.add(&format!("/{}.php", pick("/", 4)));
+    }
     fs.add("/Ab/A -> ../B");
     let mut hits = 0;
     for round in 0..300 {

@@ -78,7 +78,9 @@ pub fn candidates<'a>(mappings: &(impl Mappings + ?Sized), class: &'a [u8]) -> V
     each_directory(mappings, class, &mut |origin, directory| {
         let joined = |relative: &[u8]| {
             let mut path = Vec::with_capacity(directory.len() + 1 + relative.len());
-            [directory, b"/", relative].iter().for_each(|part| path.extend_from_slice(part));
+            for part in [directory, b"/", relative].iter() {
+                path.extend_from_slice(part);
+            }
             path
         };
         let path = match origin {

@@ -35,7 +35,7 @@ impl<L> Default for Stack<L> {
 
 impl<L> Stack<L> {
     /// No PHP code may run while this is held.
-    #[inline(always)]
+    #[inline]
     pub fn entries(&self) -> Ref<'_, Vec<Option<L>>> {
         self.entries.borrow()
     }
@@ -46,7 +46,7 @@ impl<L> Stack<L> {
     }
 
     /// Where to start when SPL calls the entry for which `is_called` holds.
-    #[inline(always)]
+    #[inline]
     pub fn start(&self, name: usize, is_called: impl Fn(&L) -> bool) -> Start {
         let (entries, is_called) = (self.entries(), |entry: &Option<L>| entry.as_ref().is_some_and(&is_called));
         match self.asked.take() {
@@ -59,7 +59,7 @@ impl<L> Stack<L> {
     }
 
     /// Notes how a load has ended. `next` is the first entry that SPL has yet to call. False if SPL need call none.
-    #[inline(always)]
+    #[inline]
     pub fn finish<Class>(&self, name: usize, next: usize, end: &End<Class>) -> bool {
         match *end {
             End::Missed { next: end, .. } if next > 0 || end == 0 || end < self.entries().len() => {
@@ -71,7 +71,7 @@ impl<L> Stack<L> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn note_asked(&self, name: usize, next: usize, end: usize) {
         self.asked.set((next < end).then_some(Asked { name, next, end }));
     }

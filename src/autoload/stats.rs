@@ -24,13 +24,13 @@ impl Stats {
         ]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn count_bound(&self) {
         count(&self.loaded);
         count(&self.bound);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn count_missed(&self) {
         count(&self.missed);
     }
@@ -40,11 +40,13 @@ impl Stats {
     }
 
     pub fn add(&self, other: &Self) {
-        self.named().iter().zip(other.named()).for_each(|((_, own), (_, more))| own.update(|own| own + more.get()));
+        for ((_, own), (_, more)) in self.named().iter().zip(other.named()) {
+            own.update(|own| own + more.get());
+        }
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn count(counter: &Cell<u64>) {
     counter.set(counter.get() + 1);
 }

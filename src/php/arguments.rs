@@ -1,7 +1,7 @@
 //! Arguments as the core wants them. The engine has already held them against the signature.
 
 use super::engine::{self, Call, Exception, Held, State, Value};
-use super::failure::{Failure, Outcome};
+use super::engine::{Failure, Outcome};
 
 impl Call<'_> {
     #[inline]

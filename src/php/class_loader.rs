@@ -79,7 +79,9 @@ pub fn recognise(worker: &Worker, object: &Value) -> Result<Frames, NotNative> {
         return Err(NotNative::Overridden);
     }
     let (file, mut hasher) = (methods[0].file(), cache::hasher());
-    methods.iter().for_each(|method| method.digest(&mut hasher));
+    for method in methods.iter() {
+        method.digest(&mut hasher);
+    }
     let check = || {
         let source = worker.source_of(RealPath(file));
         Some(recognition::check_methods(&source?, namespace, &methods.each_ref().map(UserFunction::compiled)))
@@ -95,7 +97,7 @@ impl ClassLoader {
         Some(Self { snapshot: Rc::new(Snapshot::of(&properties, methods.clone())).into(), properties, methods })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn object(&self) -> &Held {
         self.properties.object()
     }
@@ -123,7 +125,7 @@ impl ClassLoader {
     }
 
     /// Calls `changed` if the mappings differ from the last time.
-    #[inline(always)]
+    #[inline]
     pub fn mappings(&self, changed: impl FnOnce()) -> Rc<Snapshot> {
         if !self.properties.is_as_marked() && self.refresh() {
             changed();
@@ -131,7 +133,7 @@ impl ClassLoader {
         self.snapshot.borrow().clone()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn beyond_class_map(&self) -> BeyondClassMap {
         if self.properties.is_true(AUTHORITATIVE) {
             BeyondClassMap::Nothing
@@ -143,13 +145,13 @@ impl ClassLoader {
     }
 
     /// False once PHP code has replaced the closure that it includes with, or if its methods are not Composer's.
-    #[inline(always)]
+    #[inline]
     pub fn includes_as_composer(&self) -> bool {
         matches!(&self.methods, Methods::Composers(frames) if frames.are_current())
     }
 
     /// The class map's entry for a class as it is now, if that is a path or there is none.
-    #[inline(always)]
+    #[inline]
     pub fn entry(&self, class: &Str) -> Mapped<Text> {
         match self.properties.item(CLASS_MAP, class) {
             Item::Absent => Mapped::Absent,
@@ -186,7 +188,7 @@ impl Snapshot {
         Self { loader: properties.object().clone(), methods, values, is_readable, has_met_oddity: false.into() }
     }
 
-    #[inline(always)]
+    #[inline]
     fn look_up<'a>(&'a self, find: impl FnOnce(&'a Table) -> Option<&'a Value>) -> Mapped<&'a Str> {
         let Some(map) = self.values[CLASS_MAP].table().filter(|_| self.is_readable) else { return Mapped::Opaque };
         let Some(entry) = find(map) else { return Mapped::Absent };
@@ -208,14 +210,18 @@ impl Snapshot {
         found
     }
 
-    #[inline(always)]
+    #[inline]
     fn each_directory(&self, list: &Value, mut visit: impl FnMut(&[u8])) {
         let Some(list) = self.expect(list.table()) else { return };
-        list.iter().filter_map(|(_, item)| self.expect(item.bytes())).for_each(&mut visit);
+        for (_, item) in list.iter() {
+            if let Some(directory) = self.expect(item.bytes()) {
+                visit(directory);
+            }
+        }
     }
 
     /// Composer finds a prefix only through its first letter, and so misses one that a prefixer has left under another.
-    #[inline(always)]
+    #[inline]
     fn each_prefix(&self, prefixes: &Value, is_initial: impl Fn(u8) -> bool, visit: &mut dyn FnMut(&[u8], &[u8])) {
         let Some(prefixes) = self.expect(prefixes.table()) else { return };
         for (prefix, list) in prefixes.iter() {
@@ -232,7 +238,7 @@ impl Snapshot {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn is_truthy(text: &[u8]) -> bool {
     !matches!(text, b"" | b"0")
 }
@@ -256,10 +262,12 @@ impl Mappings for Snapshot {
             [] => Some(&*self.values[PSR4_FALLBACKS]),
             _ => get(PSR4, prefix).filter(|_| get(PSR4_INITIALS, &prefix[..1]).is_some()),
         };
-        list.into_iter().for_each(|list| self.each_directory(list, &mut *visit));
+        if let Some(list) = list {
+            self.each_directory(list, visit);
+        }
     }
 
-    #[inline(always)]
+    #[inline]
     fn each_rule(&self, standard: Standard, visit: &mut dyn FnMut(&[u8], &[u8])) {
         let by_initial = |index: usize| {
             let groups = self.values[index].table().into_iter().flat_map(Table::iter);
@@ -269,20 +277,23 @@ impl Mappings for Snapshot {
         let fallbacks = match standard {
             Standard::Psr4 => {
                 let mut is_initial = [false; 256];
-                by_initial(PSR4_INITIALS).for_each(|(initial, _)| is_initial[usize::from(initial)] = true);
+                for (initial, _) in by_initial(PSR4_INITIALS) {
+                    is_initial[usize::from(initial)] = true;
+                }
                 self.each_prefix(&self.values[PSR4], |initial| is_initial[usize::from(initial)], visit);
                 PSR4_FALLBACKS
             }
             Standard::Psr0 => {
-                by_initial(PSR0)
-                    .for_each(|(its, prefixes)| self.each_prefix(prefixes, |initial| initial == its, visit));
+                for (its, prefixes) in by_initial(PSR0) {
+                    self.each_prefix(prefixes, |initial| initial == its, visit);
+                }
                 PSR0_FALLBACKS
             }
         };
         self.each_directory(&self.values[fallbacks], |directory| visit(b"", directory));
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_composers(&self) -> bool {
         true
     }
@@ -300,7 +311,7 @@ impl Mappings for Snapshot {
         self.values[VENDOR_DIRECTORY].bytes()
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_authoritative(&self) -> bool {
         self.values[AUTHORITATIVE].is_true()
     }

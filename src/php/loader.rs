@@ -39,7 +39,7 @@ macro_rules! with_mappings {
     };
 }
 
-#[inline(always)]
+#[inline]
 pub fn class_name(name: &Str) -> ClassName<'_> {
     ClassName::new(name.key())
 }
@@ -50,19 +50,19 @@ impl Loader {
         Rc::new(Self { kind, resolver: Resolver::default(), logger: RefCell::default() })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn composer(&self) -> Option<&ClassLoader> {
         if let LoaderKind::Composer(composer) = &self.kind { Some(composer) } else { None }
     }
 
     /// Of Composer's loader; 0 for one of our own.
-    #[inline(always)]
+    #[inline]
     pub fn object_id(&self) -> usize {
         self.composer().and_then(|composer| composer.object().object_id()).unwrap_or(0)
     }
 
     /// A stand-in's turn, as far as it takes no search and no include. This runs no PHP code, so it need hold nothing.
-    #[inline(always)]
+    #[inline]
     pub fn find_at_once<'a>(
         &self,
         worker: &Worker,

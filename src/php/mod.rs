@@ -8,7 +8,6 @@ mod class_request;
 mod classes;
 mod compiler;
 mod engine;
-mod failure;
 mod loader;
 mod module;
 mod request;

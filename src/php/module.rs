@@ -2,11 +2,9 @@
 
 use super::classes::{self, autoloader, resource_locator};
 use super::engine::stack::{Autoloaded, StackListener};
-use super::engine::wrapper::StreamListener;
-use super::engine::{self, ChangeListener, Class, Extension, MapListener, PhpFileSystem, Str, Value, setting};
+use super::engine::{self, ChangeListener, Extension, PhpFileSystem, Row, Str, setting};
 use super::request::{self, Request};
-use crate::resource::locator::View;
-use crate::support::error::{Result, shown};
+use crate::support::error::shown;
 use crate::support::settings::{self, Change};
 use crate::tool::doctor::Examination;
 use ext_php_rs::builders::ModuleBuilder;
@@ -14,117 +12,91 @@ use ext_php_rs::flags::IniEntryPermission as Changeable;
 use ext_php_rs::php_module;
 use ext_php_rs::zend::{IniEntryDef, IniEntryDefs};
 
-struct Locator;
-
 #[php_module]
 pub fn module(module: ModuleBuilder) -> ModuleBuilder {
-    engine::module::<Locator>(module)
+    engine::module(module, &EXTENSION)
 }
 
 static SETTINGS: IniEntryDefs<8> = IniEntryDefs::new([
-    setting::<Locator>(settings::COMPOSER, c"0", Changeable::All),
-    setting::<Locator>(settings::BIND, c"1", Changeable::All),
-    setting::<Locator>(settings::CACHE_TTL, c"2", Changeable::All),
-    setting::<Locator>(settings::CACHE_SIZE, c"8M", Changeable::System),
-    setting::<Locator>(settings::PACKAGES, c"", Changeable::All),
-    setting::<Locator>(settings::PACKAGE_ROOT, c"", Changeable::All),
-    setting::<Locator>(settings::RECORD_DIR, c"", Changeable::System),
+    setting(settings::COMPOSER, c"0", Changeable::All),
+    setting(settings::BIND, c"1", Changeable::All),
+    setting(settings::CACHE_TTL, c"2", Changeable::All),
+    setting(settings::CACHE_SIZE, c"8M", Changeable::System),
+    setting(settings::PACKAGES, c"", Changeable::All),
+    setting(settings::PACKAGE_ROOT, c"", Changeable::All),
+    setting(settings::RECORD_DIR, c"", Changeable::System),
     IniEntryDef::end(),
 ]);
 
-impl Extension for Locator {
-    fn classes() -> &'static [&'static Class] {
-        &classes::ALL
-    }
+static EXTENSION: Extension = Extension {
+    classes: &classes::ALL,
+    settings: || SETTINGS.as_slice(),
+    change_setting,
+    end_request: || request::with(Request::end),
+    after_request: || request::with(Request::reset),
+    describe,
+    reads_class_maps: || request::with(|request| request.stands_in.get()),
+    with_view: resource_locator::with_view_of_url,
+    stack: StackListener {
+        register: |loader, is_ordinary, prepend| {
+            request::with(|request| autoloader::stand_in(request, loader, is_ordinary, prepend))
+        },
+        unregister: |loader| request::with(|request| request.stand_ins.unregister(loader, &autoloader::CLASS)),
+        changed: |may_be_emptied| request::with(|request| request.stand_ins.stack_changed(may_be_emptied)),
+        autoload,
+    },
+    changes: ChangeListener {
+        path_changed: |path| request::with(|request| request.worker.links.unpin(&PhpFileSystem, path)),
+        opcache_was_reset: || request::with(|request| request.worker.cache.reset()),
+    },
+};
 
-    fn settings() -> &'static [IniEntryDef] {
-        SETTINGS.as_slice()
-    }
+/// PHP needs a class.
+fn autoload<'a>(name: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
+    request::with(
+        #[inline(always)]
+        |request| request.stand_ins.autoload(&request.worker, name, lower_case),
+    )
+}
 
-    fn change_setting(name: &[u8], value: &[u8]) -> bool {
-        let apply = |change: &Option<Change>| {
-            request::with(|request| match *change {
-                Some(Change::Composer(is_on)) => request.stands_in.set(is_on),
-                Some(Change::Bind(is_on)) => request.worker.binds.set(is_on),
-                Some(Change::CacheTtl(ttl)) => request.worker.ttl.set(ttl),
-                Some(Change::CacheSize(bytes)) => {
-                    request.worker.binder.forget(&request.worker.cache);
-                    request.worker.cache.set_limit(bytes);
-                }
-                Some(Change::Recording(is_on)) => request.records.set(is_on),
-                None => {}
-            })
-        };
-        Change::parse(name, value).inspect(apply).inspect_err(|refusal| engine::warn(refusal)).is_ok()
-    }
-
-    fn end_request() {
-        request::with(Request::end);
-    }
-
-    fn after_request() {
-        request::with(Request::reset);
-    }
-
-    fn describe(row: &mut dyn FnMut(&str, &str)) {
-        let ((lookups, bytes), notes) =
-            request::with(|request| (request.worker.cache.usage(), request.worker.binder.count()));
-        row("locator support", "enabled");
-        row("Version", crate::VERSION);
-        let found = request::with(|request| Examination::of_settings(&request.worker));
-        found.rows().iter().for_each(|(label, fact)| row(label, fact));
-        for (class, objection) in autoloader::loaders() {
-            let verdict = objection.map_or("native".into(), |objection| format!("not native: {objection}"));
-            row(&format!("Loader {}", shown(class.bytes().unwrap_or_default())), &verdict);
+fn change_setting(name: &[u8], value: &[u8]) -> bool {
+    let change = match Change::parse(name, value) {
+        Ok(change) => change,
+        Err(refusal) => {
+            engine::warn(&refusal);
+            return false;
         }
-        for (label, changes) in found.advice() {
-            row(label, &if changes.is_empty() { "nothing to change".into() } else { changes.join("; ") });
+    };
+    request::with(|request| match change {
+        Some(Change::Composer(is_on)) => request.stands_in.set(is_on),
+        Some(Change::Bind(is_on)) => request.worker.binds.set(is_on),
+        Some(Change::CacheTtl(ttl)) => request.worker.ttl.set(ttl),
+        Some(Change::CacheSize(bytes)) => {
+            request.worker.binder.forget(&request.worker.cache);
+            request.worker.cache.set_limit(bytes);
         }
-        row("Cached lookups", &format!("{lookups} entries, {bytes} bytes"));
-        row("Classes ready to bind", &notes.to_string());
-    }
+        Some(Change::Recording(is_on)) => request.records.set(is_on),
+        None => {}
+    });
+    true
 }
 
-impl ChangeListener for Locator {
-    fn path_changed(path: &[u8]) {
-        request::with(|request| request.worker.links.unpin(&PhpFileSystem, path));
+fn describe(row: Row) {
+    let ((lookups, bytes), notes) =
+        request::with(|request| (request.worker.cache.usage(), request.worker.binder.count()));
+    row("locator support", "enabled");
+    row("Version", crate::VERSION);
+    let found = request::with(|request| Examination::of_settings(&request.worker));
+    for (label, fact) in found.rows().iter() {
+        row(label, fact);
     }
-
-    fn opcache_was_reset() {
-        request::with(|request| request.worker.cache.reset());
+    for (class, objection) in autoloader::loaders() {
+        let verdict = objection.map_or("native".into(), |objection| format!("not native: {objection}"));
+        row(&format!("Loader {}", shown(class.bytes().unwrap_or_default())), &verdict);
     }
-}
-
-impl MapListener for Locator {
-    fn reads_class_maps() -> bool {
-        request::with(|request| request.stands_in.get())
+    for (label, changes) in found.advice() {
+        row(label, &if changes.is_empty() { "nothing to change".into() } else { changes.join("; ") });
     }
-}
-
-impl StackListener for Locator {
-    fn register(loader: &Value, is_ordinary: bool, prepend: bool) -> bool {
-        request::with(|request| autoloader::stand_in(request, loader, is_ordinary, prepend))
-    }
-
-    fn unregister(loader: &Value) -> bool {
-        request::with(|request| request.stand_ins.unregister(loader, &autoloader::CLASS))
-    }
-
-    fn changed(may_be_emptied: bool) {
-        request::with(|request| request.stand_ins.stack_changed(may_be_emptied));
-    }
-
-    #[inline(always)]
-    fn autoload<'a>(name: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
-        request::with(
-            #[inline(always)]
-            |request| request.stand_ins.autoload(&request.worker, name, lower_case),
-        )
-    }
-}
-
-impl StreamListener for Locator {
-    fn with_view<R>(url: &[u8], ask: impl FnOnce(&View) -> Result<R>) -> Result<R> {
-        resource_locator::with_view_of_url(url, ask)
-    }
+    row("Cached lookups", &format!("{lookups} entries, {bytes} bytes"));
+    row("Classes ready to bind", &notes.to_string());
 }

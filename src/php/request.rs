@@ -25,7 +25,7 @@ thread_local! {
     static REQUEST: Request = Request::default();
 }
 
-#[inline(always)]
+#[inline]
 pub fn with<R>(work: impl FnOnce(&Request) -> R) -> R {
     REQUEST.with(work)
 }
@@ -38,7 +38,7 @@ impl Request {
             record();
         }
         match self.worker.is_used() {
-            // `accel_preload()` has destroyed the objects by now, and freed each script's arrays whatever their count.
+            // Preloading has freed the objects and each script's arrays by now, whoever holds them. See `accel_preload()`.
             true if engine::is_preloading() => engine::without_php(|| self.release()),
             true => self.release(),
             false => {}

@@ -83,10 +83,9 @@ impl StandIns {
         self.is_stale.set(true);
         if may_be_emptied && !self.known.borrow().is_empty() {
             let ids = loader_ids();
-            self.known
-                .borrow_mut()
-                .iter_mut()
-                .for_each(|known| known.is_standing_in &= ids.contains(&known.loader.object_id()));
+            for known in self.known.borrow_mut().iter_mut() {
+                known.is_standing_in &= ids.contains(&known.loader.object_id());
+            }
             self.stack.replace(Vec::new());
             self.sweep();
         }
@@ -120,7 +119,7 @@ impl StandIns {
     }
 
     /// Gives the stand-ins at the head of the stack their turn, before SPL is entered.
-    #[inline(always)]
+    #[inline]
     pub fn autoload<'a>(&self, worker: &Worker, class: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
         self.refresh();
         if !matches!(self.stack.entries().first(), Some(Some(_))) {
@@ -135,7 +134,7 @@ impl StandIns {
     }
 
     /// SPL has called the entry of `object`.
-    #[inline(always)]
+    #[inline]
     pub fn call_entry(&self, worker: &Worker, object: &Object, given: &Str, lower_case: Option<&Str>) {
         self.refresh();
         let position = match self.stack.start(given.address(), |loader| loader.object_id() == object.id()) {
@@ -203,12 +202,14 @@ impl StandIns {
         };
         let gone: Vec<_> = self.known.borrow_mut().extract_if(.., is_unreachable).collect();
         for Known { loader, .. } in gone.iter().filter(|known| !known.loader.resolver.stats.is_zero()) {
-            loader.composer().inspect(|composer| composer.object().mark());
+            if let Some(composer) = loader.composer() {
+                composer.object().mark();
+            }
             self.retired.borrow_mut().insert(loader.object_id(), loader.resolver.stats.clone());
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn refresh(&self) {
         while self.is_stale.get() {
             self.read_stack();
@@ -239,12 +240,12 @@ fn loader_ids() -> Vec<usize> {
 impl LoaderList for StandIns {
     const STANDS_IN: bool = true;
 
-    #[inline(always)]
+    #[inline]
     fn at(&self, position: usize) -> Option<Rc<Loader>> {
         self.stack.entries().get(position)?.clone()
     }
 
-    #[inline(always)]
+    #[inline]
     fn advance<'a>(
         &self,
         worker: &Worker,
@@ -269,7 +270,7 @@ impl LoaderList for StandIns {
         Progress::EndedAt(position)
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_at(&self, object_id: usize, position: usize) -> bool {
         self.refresh();
         matches!(self.stack.entries().get(position), Some(Some(loader)) if loader.object_id() == object_id)

@@ -12,12 +12,12 @@ use crate::tool::runtime::BuiltIn;
 use std::cell::Cell;
 use std::ffi::CStr;
 
-/// Listing this many preloaded names, as each status does, costs about what one use of the cache saves.
+/// OPcache's status lists every preloaded name. Listing this many costs about what one use of the cache saves.
 const NAMES_A_USE: usize = 32;
 
 #[derive(Default)]
 pub struct Worker {
-    /// Past [`Php::cache`], for what no reset of OPcache concerns.
+    /// Use [`Php::cache`] for anything that a reset of OPcache must end.
     pub cache: Cache,
     pub ttl: Cell<Ttl>,
     /// `locator.bind`.
@@ -78,13 +78,13 @@ impl Worker {
     }
 
     /// Whether each file must be [vetted](crate::autoload::vet). The shim sees to `open_basedir` itself.
-    #[inline(always)]
+    #[inline]
     pub fn validates_permission(&self) -> bool {
         self.validates_permission.get()
     }
 
     /// Whether the binder can be asked for notes now.
-    #[inline(always)]
+    #[inline]
     pub fn may_bind(&self) -> bool {
         self.binds.get() && (self.binder.is_checked() || (!self.has_given_up.get() && self.prepare_binding()))
     }
@@ -164,12 +164,12 @@ impl Php for Worker {
     type Fs = PhpFileSystem;
     type Path = Text;
 
-    #[inline(always)]
+    #[inline]
     fn fs(&self) -> &PhpFileSystem {
         &PhpFileSystem
     }
 
-    #[inline(always)]
+    #[inline]
     fn cache(&self) -> &Cache {
         if !self.has_asked.get() {
             self.ask_opcache();
@@ -177,7 +177,7 @@ impl Php for Worker {
         &self.cache
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_cache_worthwhile(&self) -> bool {
         self.has_asked.get()
             || self.forgone_uses.replace(self.forgone_uses.get() + 1) >= self.preloaded_names.get() / NAMES_A_USE
@@ -192,12 +192,12 @@ impl Php for Worker {
         self.may_bind()
     }
 
-    #[inline(always)]
+    #[inline]
     fn links(&self) -> &PinnedLinks {
         &self.links
     }
 
-    #[inline(always)]
+    #[inline]
     fn ttl(&self) -> Ttl {
         self.ttl.get()
     }
@@ -227,7 +227,8 @@ impl Php for Worker {
         self.validates_permission() || PhpFileSystem.has_basedir()
     }
 
-    /// Where `check_persistent_script_access()` refuses a file, OPcache warns without opening it, and so unmuted.
+    /// OPcache warns of a cached file that it may not read, at a point where we cannot mute it. So we look first. See
+    /// `check_persistent_script_access()`.
     fn may_include(&self, file: RealPath) -> bool {
         let is_readable = || rustix::fs::access(file.0, rustix::fs::Access::READ_OK).is_ok();
         PhpFileSystem.permits_real(file.0) && (!self.validates_permission() || is_readable())

@@ -10,7 +10,7 @@ use crate::php::engine::Parameter::{self, Required};
 use crate::php::engine::{
     self, Call, Class, Exception, Held, Method, Object, PhpFileSystem, State, Str, Table, Type, UserClass, Value, stack,
 };
-use crate::php::failure::{Failure, Outcome};
+use crate::php::engine::{Failure, Outcome};
 use crate::php::loader::{Loader, LoaderKind};
 use crate::php::request::{self, Request};
 use crate::php::worker::Worker;
@@ -58,7 +58,7 @@ fn loader<'a>(call: &'a Call) -> Result<&'a Rc<Loader>, Failure> {
 }
 
 /// Runs `work` on the `$class` argument.
-#[inline(always)]
+#[inline]
 fn with_class<T: Default>(call: &Call, work: impl FnOnce(&Worker, &Str) -> T) -> T {
     let work = |class: &Str| request::with(|request| work(&request.worker, class));
     call.arguments[0].string().map(|given| class_request::without_leading_separator(given, work)).unwrap_or_default()
@@ -72,7 +72,7 @@ pub fn stand_in(request: &Request, object: &Value, is_ordinary: bool, prepend: b
 }
 
 /// The handler of `loadClass()` is also that of a stand-in's entry, where `$this` is Composer's loader.
-#[inline(always)]
+#[inline]
 fn enter_load_class(frame: &mut ExecuteData, result: &mut Zval, method: fn(&Call) -> Outcome) {
     let for_stand_in = |object: &Object, class: &Str, lower_case: Option<&Str>| {
         request::with(|request| request.stand_ins.call_entry(&request.worker, object, class, lower_case));
@@ -147,7 +147,9 @@ fn add_class_map(call: &Call) -> Outcome {
         LoaderKind::Own(rules) => {
             let mut rules = rules.borrow_mut();
             let rules = Rc::make_mut(&mut rules);
-            entries.into_iter().for_each(|(class, file)| rules.map_class(class, file));
+            for (class, file) in entries {
+                rules.map_class(class, file);
+            }
         }
         LoaderKind::Composer(composer) => drop(composer.object().call(c"addClassMap", &[Held::map(entries)])),
     }

@@ -3,7 +3,7 @@
 use super::common::{INTERFACE, INTERFACE_NAME, URI};
 use crate::php::engine::Parameter::Variadic;
 use crate::php::engine::{self, Call, Class, Exception, Held, Method, State, Type, Value};
-use crate::php::failure::{Failure, Outcome};
+use crate::php::engine::{Failure, Outcome};
 use crate::resource::locator::chain::{self, Reply};
 use indexmap::IndexSet;
 use std::ffi::CStr;
@@ -22,7 +22,9 @@ struct Chain(Vec<Held>);
 
 impl State for Chain {
     fn trace(&self, visit: &mut dyn FnMut(&Held)) {
-        self.0.iter().for_each(visit);
+        for locator in &self.0 {
+            visit(locator);
+        }
     }
 }
 

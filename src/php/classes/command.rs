@@ -2,7 +2,7 @@
 
 use crate::php::engine::Parameter::Required;
 use crate::php::engine::{self, Call, Class, Exception, Method, Type};
-use crate::php::failure::{Failure, Outcome};
+use crate::php::engine::{Failure, Outcome};
 use crate::php::{request, worker};
 use crate::tool::cli::{self, Console, Surroundings};
 

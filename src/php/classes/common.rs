@@ -1,9 +1,9 @@
 //! What several classes share.
 
 use crate::php::class_loader;
+use crate::php::engine::Failure;
 use crate::php::engine::Parameter::{self, Optional, Required};
 use crate::php::engine::{Class, Exception, Held, Method, Type};
-use crate::php::failure::Failure;
 
 /// `method!("name", [parameters], returns, function)`, with `static` in front for a static one.
 macro_rules! method {

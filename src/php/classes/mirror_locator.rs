@@ -1,9 +1,9 @@
 //! `Locator\MirrorLocator`.
 
 use super::common::{INTERFACE, URI};
+use crate::php::engine::Outcome;
 use crate::php::engine::Parameter::Required;
 use crate::php::engine::{Call, Class, Held, Method, PhpFileSystem, State, Type};
-use crate::php::failure::Outcome;
 use crate::resource::mirror::Mirror;
 
 pub const NAME: &str = "Locator\\MirrorLocator";

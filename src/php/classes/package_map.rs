@@ -2,7 +2,7 @@
 
 use crate::php::engine::Parameter::{Optional, Required};
 use crate::php::engine::{Call, Class, Held, Method, PhpFileSystem, State, Table, Type, Value};
-use crate::php::failure::{Failure, Outcome};
+use crate::php::engine::{Failure, Outcome};
 use crate::php::{arguments, request};
 use crate::resource::packages::PackageMap;
 use std::rc::Rc;

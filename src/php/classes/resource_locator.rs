@@ -7,7 +7,7 @@ use crate::autoload::Php;
 use crate::php::class_loader::{ClassLoader, Methods};
 use crate::php::engine::Parameter::{self, Optional, Required, Variadic};
 use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value, wrapper};
-use crate::php::failure::{Failure, Outcome};
+use crate::php::engine::{Failure, Outcome};
 use crate::php::{request, worker};
 use crate::resource::locator::{Host, Locator, View, stream_schemes};
 use crate::resource::mirror;
@@ -58,7 +58,9 @@ struct ResourceLocator {
 
 impl State for ResourceLocator {
     fn trace(&self, visit: &mut dyn FnMut(&Held)) {
-        self.composer.iter().for_each(|composer| composer.trace(visit));
+        if let Some(composer) = &self.composer {
+            composer.trace(visit);
+        }
     }
 }
 
@@ -68,8 +70,10 @@ impl ResourceLocator {
         let snapshot = self.composer.as_ref().map(|composer| composer.mappings(|| self.locator.mappings_changed()));
         let classes = snapshot.as_deref().map(|snapshot| snapshot as _);
         let result = request::with(|request| {
-            // That notices a reset of OPcache.
-            self.locator.remembers().then(|| request.worker.cache());
+            if self.locator.remembers() {
+                // Asking for the cache makes it notice a reset of OPcache.
+                request.worker.cache();
+            }
             ask(&self.locator.view(Host {
                 disk: request.worker.disk_for_documents(),
                 classes,
@@ -86,11 +90,14 @@ impl ResourceLocator {
 }
 
 /// Asks the locator that serves the URL's scheme in this request.
-pub fn with_view_of_url<R>(url: &[u8], ask: impl FnOnce(&View) -> Result<R>) -> Result<R> {
+pub fn with_view_of_url(url: &[u8], ask: &mut dyn FnMut(&View)) -> Result<()> {
     let scheme = path::wrapper(url).unwrap_or_default().to_ascii_lowercase();
     let object = request::with(|request| request.wrappers.borrow().get(&scheme).cloned());
     match object.as_deref().and_then(engine::state_of::<ResourceLocator>) {
-        Some(locator) => locator.with_view(ask),
+        Some(locator) => locator.with_view(|view| {
+            ask(view);
+            Ok(())
+        }),
         None => Err(Error::missing(url, "the request has ended")),
     }
 }

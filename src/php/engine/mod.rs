@@ -1,6 +1,6 @@
 //! The only unsafe code: safe wrappers around PHP's engine, and the entry points by which PHP calls us.
 //!
-//! It knows nothing of the bindings above it, which reach it through the [`Extension`] trait.
+//! It knows nothing of the bindings above it, which reach it through the functions in an [`Extension`].
 //!
 //! Each subject has a folder, and each C file lies beside the Rust that calls it. C does what Rust cannot: it uses PHP's
 //! macros and catches bailouts. `shim.h` declares what Rust calls, and `private.h` what the C files share. The module's
@@ -25,7 +25,6 @@ mod streams;
 mod unwinding;
 mod values;
 
-pub use compiling::class_map::MapListener;
 pub use compiling::syntax::parse_error;
 pub use ffi::PHP_VERSION_ID as VERSION_ID;
 pub use loading::changes::ChangeListener;
@@ -33,11 +32,12 @@ pub use loading::frames::{Frames, LoaderCall};
 pub use loading::include::{ComposerFrames, call_load_class, include, link};
 pub use loading::symbols::{DeclaredClass, classes_with_files, declared_in, is_built_in, was_included};
 pub use loading::{binding, opcache, stack};
-pub use methods::call::{Call, Throw, enter};
+pub use methods::call::{Call, enter};
 pub use methods::exceptions::{Exception, warn};
+pub use methods::failure::{Failure, Outcome};
 pub use methods::object::{State, state_of};
 pub use methods::signature::{Class, Method, Parameter, Type};
-pub use module::{Extension, module, setting};
+pub use module::{Extension, Row, module, setting};
 pub use request::{active_fiber, entry_script, ini, is_command_line, is_preloading};
 pub use streams::files::PhpFileSystem;
 pub use streams::wrapper;

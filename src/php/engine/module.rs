@@ -1,13 +1,13 @@
 //! The module's life: start-up and shutdown, INI entries, the end of each request, and `phpinfo()`.
 
-use super::compiling::class_map::{self, MapListener};
+use super::compiling::class_map;
 use super::ffi;
 use super::loading::changes::{self, ChangeListener};
 use super::loading::stack::{self, StackListener};
 use super::methods::exceptions;
 use super::methods::object;
 use super::methods::signature::Class;
-use super::streams::wrapper::{self as streams, StreamListener};
+use super::streams::wrapper::{self as streams, WithView};
 use super::unwinding::{contain, entry_point, without_php};
 use super::values::string::Str;
 use ext_php_rs::builders::ModuleBuilder;
@@ -16,51 +16,56 @@ use ext_php_rs::flags::IniEntryPermission;
 use ext_php_rs::types::ZendStr;
 use ext_php_rs::zend::{IniEntryDef, ModuleEntry};
 use std::ffi::{CStr, c_int, c_void};
+use std::sync::OnceLock;
 
 const SUCCESS: c_int = 0;
 const FAILURE: c_int = -1;
 
 /// All that the engine asks of the layer above it.
-pub trait Extension: ChangeListener + MapListener + StackListener + StreamListener {
+pub struct Extension {
     /// Each interface before the classes that implement it.
-    fn classes() -> &'static [&'static Class];
-
+    pub classes: &'static [&'static Class],
     /// Made by [`setting`], with the list's end after them.
-    fn settings() -> &'static [IniEntryDef];
-
+    pub settings: fn() -> &'static [IniEntryDef],
     /// False refuses the value.
-    fn change_setting(name: &[u8], value: &[u8]) -> bool;
-
+    pub change_setting: fn(name: &[u8], value: &[u8]) -> bool,
     /// PHP code may still run afterwards, from other modules and from streams that are closed.
-    fn end_request();
-
+    pub end_request: fn(),
     /// The request's memory is gone, so the values that this drops are not touched.
-    fn after_request();
-
+    pub after_request: fn(),
     /// Visits the name and value of each row of `phpinfo()`.
-    fn describe(row: &mut dyn FnMut(&str, &str));
+    pub describe: fn(row: Row),
+    pub reads_class_maps: fn() -> bool,
+    pub with_view: WithView,
+    pub stack: StackListener,
+    pub changes: ChangeListener,
 }
 
-pub fn module<E: Extension>(module: ModuleBuilder) -> ModuleBuilder {
+pub type Row<'a> = &'a mut dyn FnMut(&str, &str);
+
+static EXTENSION: OnceLock<&Extension> = OnceLock::new();
+
+fn extension() -> &'static Extension {
+    EXTENSION.get().expect("BUG: PHP has called the module before it was loaded")
+}
+
+pub fn module<'a>(module: ModuleBuilder<'a>, extension: &'static Extension) -> ModuleBuilder<'a> {
+    EXTENSION.get_or_init(|| extension);
     module
-        .startup_function(startup::<E>)
+        .startup_function(startup)
         .shutdown_function(shutdown)
-        .request_shutdown_function(end_request::<E>)
-        .post_deactivate_function(after_request::<E>)
-        .info_function(info::<E>)
+        .request_shutdown_function(end_request)
+        .post_deactivate_function(after_request)
+        .info_function(info)
 }
 
-pub const fn setting<E: Extension>(
-    name: &'static CStr,
-    default: &'static CStr,
-    permission: IniEntryPermission,
-) -> IniEntryDef {
+pub const fn setting(name: &'static CStr, default: &'static CStr, permission: IniEntryPermission) -> IniEntryDef {
     let mut entry = IniEntryDef::new(name, default, permission);
-    entry.on_modify = Some(on_modify::<E>);
+    entry.on_modify = Some(on_modify);
     entry
 }
 
-extern "C" fn on_modify<E: Extension>(
+extern "C" fn on_modify(
     entry: *mut zend_ini_entry,
     value: *mut ZendStr,
     _: *mut c_void,
@@ -72,28 +77,28 @@ extern "C" fn on_modify<E: Extension>(
     let is_accepted = unsafe {
         let (name, value) =
             (Str::at((*entry).name).bytes(), if value.is_null() { b"" } else { Str::at(value).bytes() });
-        entry_point(|| E::change_setting(name, value))
+        entry_point(|| (extension().change_setting)(name, value))
     };
     if is_accepted == Some(true) { SUCCESS } else { FAILURE }
 }
 
-extern "C" fn startup<E: Extension>(kind: c_int, module_number: c_int) -> c_int {
+extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
     // `dl()` and a pool's `php_admin_value[extension]` both load a module after OPcache has started.
     let (is_temporary, is_late) = (kind == MODULE_TEMPORARY as c_int, !super::request::is_starting());
     let start = || {
-        IniEntryDef::register(E::settings(), module_number);
+        IniEntryDef::register((extension().settings)(), module_number);
         exceptions::register().ok()?;
         object::start();
         // SAFETY: the module is starting, and the classes are in order.
         unsafe {
-            E::classes().iter().try_for_each(|class| class.register()).ok()?;
+            extension().classes.iter().try_for_each(|class| class.register()).ok()?;
             ffi::locator_muting_startup(is_temporary);
             ffi::locator_include_startup(is_late);
             ffi::locator_spellings_startup(is_late);
-            streams::start::<E>(is_late);
-            class_map::start::<E>();
-            stack::start::<E>();
-            changes::start::<E>(is_late);
+            streams::start(extension().with_view, is_late);
+            class_map::start(extension().reads_class_maps);
+            stack::start(&extension().stack);
+            changes::start(&extension().changes, is_late);
         }
         Some(SUCCESS)
     };
@@ -117,14 +122,14 @@ extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
     SUCCESS
 }
 
-extern "C" fn end_request<E: Extension>(_: c_int, _: c_int) -> c_int {
+extern "C" fn end_request(_: c_int, _: c_int) -> c_int {
     // SAFETY: nothing is owned here.
-    unsafe { entry_point(E::end_request) };
+    unsafe { entry_point(extension().end_request) };
     SUCCESS
 }
 
-extern "C" fn after_request<E: Extension>() -> c_int {
-    without_php(E::after_request);
+extern "C" fn after_request() -> c_int {
+    without_php(extension().after_request);
     stack::after_request();
     // SAFETY: the request is over, so nothing is being muted or bound.
     unsafe {
@@ -135,7 +140,7 @@ extern "C" fn after_request<E: Extension>() -> c_int {
     SUCCESS
 }
 
-extern "C" fn info<E: Extension>(module: *mut ModuleEntry) {
+extern "C" fn info(module: *mut ModuleEntry) {
     use ext_php_rs::ffi::{php_info_print_table_end, php_info_print_table_row, php_info_print_table_start};
     let mut row = |name: &str, value: &str| {
         let [name, value] = [name, value].map(|text| std::ffi::CString::new(text).unwrap_or_default());
@@ -145,7 +150,7 @@ extern "C" fn info<E: Extension>(module: *mut ModuleEntry) {
     // SAFETY: PHP passed the module, and nothing is owned here when printing bails out.
     unsafe {
         php_info_print_table_start();
-        entry_point(|| E::describe(&mut row));
+        entry_point(|| (extension().describe)(&mut row));
         php_info_print_table_end();
         ffi::display_ini_entries(module);
     }

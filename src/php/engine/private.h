@@ -72,7 +72,10 @@ bool locator_answer_access(const char *url, php_stream_statbuf *buffer);
 
 /* ---- include.c ---- */
 
-/* What includes for a plain Autoloader. Under an internal caller zend_fetch_debug_backtrace() drops a file's frame. */
+/*
+ * A made-up function that includes for a plain Autoloader. PHP leaves a file out of backtraces if an internal function
+ * has included it. See zend_fetch_debug_backtrace().
+ */
 extern zend_function locator_plain_includer;
 
 /* An `include_once` that is never run. */

@@ -21,7 +21,7 @@ pub fn is_command_line() -> bool {
     unsafe { ffi::copy_of(ffi::locator_sapi_name()) }.is_some_and(|name| name == b"cli")
 }
 
-/// `accel_finish_startup()` runs the preload script as a request of its own, while PHP is still starting.
+/// OPcache runs the preload script as a request of its own, while PHP is still starting. See `accel_finish_startup()`.
 pub fn is_preloading() -> bool {
     is_starting()
 }

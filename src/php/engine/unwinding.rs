@@ -5,13 +5,13 @@ use ext_php_rs::zend::{CatchError, try_catch};
 use std::panic::AssertUnwindSafe;
 
 /// Runs `work`, and gives `None` if it panics.
-#[inline(always)]
+#[inline]
 pub fn contain<R>(work: impl FnOnce() -> R) -> Option<R> {
     std::panic::catch_unwind(AssertUnwindSafe(work)).ok()
 }
 
 /// Whether an exception is pending, or a bailout waits to be resumed.
-#[inline(always)]
+#[inline]
 pub fn is_unwinding() -> bool {
     // SAFETY: this only reads two flags.
     unsafe { ffi::locator_is_unwinding() }
@@ -23,9 +23,12 @@ pub(super) fn guarded<R>(work: impl FnOnce() -> R) -> Option<R> {
     if unsafe { ffi::locator_has_bailed() } {
         return None;
     }
-    // SAFETY: this only sets the flag.
-    let note = |error: &CatchError| unsafe { ffi::locator_set_bailed(matches!(error, CatchError::Bailout)) };
-    try_catch(AssertUnwindSafe(work)).inspect_err(note).ok()
+    let result = try_catch(AssertUnwindSafe(work));
+    if let Err(error) = &result {
+        // SAFETY: this only sets the flag.
+        unsafe { ffi::locator_set_bailed(matches!(error, CatchError::Bailout)) };
+    }
+    result.ok()
 }
 
 /// Runs `work` with PHP out of reach, so that the values it drops are left to the request's allocator.
@@ -43,7 +46,7 @@ pub fn without_php(work: impl FnOnce()) {
 ///
 /// # Safety
 /// Neither the caller's frames, up to PHP's, nor the result may own anything.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn entry_point<R: Copy>(work: impl FnOnce() -> R) -> Option<R> {
     let result = contain(work);
     // SAFETY: the caller's promise.

@@ -7,10 +7,10 @@ use crate::php::engine::values::string::Str;
 use crate::php::engine::values::value::Held;
 use ext_php_rs::types::{ArrayKey, ZendHashTable, ZendStr, Zval};
 use std::ffi::c_char;
+use std::sync::OnceLock;
 
-pub trait MapListener {
-    fn reads_class_maps() -> bool;
-}
+/// Tells whether class maps are to be read as data in this request.
+static IS_WANTED: OnceLock<fn() -> bool> = OnceLock::new();
 
 /// Null unless each entry can be read.
 fn array(map: &StaticMap) -> Held {
@@ -33,7 +33,7 @@ fn array(map: &StaticMap) -> Held {
     if is_whole { array } else { Held::null() }
 }
 
-extern "C" fn read<L: MapListener>(
+extern "C" fn read(
     file: *const ZendStr,
     source: *const c_char,
     length: usize,
@@ -42,7 +42,7 @@ extern "C" fn read<L: MapListener>(
     let read = || {
         // SAFETY: the shim passes a live name and, unless it only asks, `length` bytes and a map to write to.
         let (out, file, source) = unsafe {
-            let Some(out) = out.as_mut() else { return L::reads_class_maps().then_some(()) };
+            let Some(out) = out.as_mut() else { return IS_WANTED.get()?().then_some(()) };
             (out, Str::at(file).bytes(), std::slice::from_raw_parts(source.cast(), length))
         };
         let map = StaticMap::find(source, file)?;
@@ -54,7 +54,8 @@ extern "C" fn read<L: MapListener>(
 
 /// # Safety
 /// Only while the module starts.
-pub(in crate::php::engine) unsafe fn start<L: MapListener>() {
+pub(in crate::php::engine) unsafe fn start(is_wanted: fn() -> bool) {
+    IS_WANTED.get_or_init(|| is_wanted);
     // SAFETY: the caller's promise.
-    unsafe { ffi::locator_compile_startup(Some(read::<L>)) }
+    unsafe { ffi::locator_compile_startup(Some(read)) }
 }

@@ -34,7 +34,7 @@ static void fill(uint32_t position, zval *entries)
     }
 }
 
-/* As compile_file(). */
+/* Reports a file that cannot be opened, as PHP does. See compile_file(). */
 static zend_op_array *fail_to_open(zend_file_handle *handle, int type)
 {
     if (!EG(exception)) {
@@ -70,7 +70,7 @@ static zend_op_array *compile_static_file(zend_file_handle *handle, int type)
     return script;
 }
 
-/* As is_cacheable_stream_path(): OPcache passes other URLs on unseen. */
+/* OPcache caches only file:// and phar:// URLs, and passes the others on. See is_cacheable_stream_path(). */
 static bool is_uncached_url(const zend_string *path)
 {
     const char *text = ZSTR_VAL(path), *end = text + strspn(text, "abcdefghijklmnopqrstuvwxyz0123456789+-.");

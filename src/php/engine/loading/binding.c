@@ -131,7 +131,7 @@ static zend_always_inline const zend_class_entry *loaded(zend_string *name, zend
     return found ? Z_CE_P(found) : NULL;
 }
 
-/* Whether zend_accel_inheritance_cache_get() would give the noted entry, with nothing to load and nothing to warn of. */
+/* Whether linking would give the noted class, with nothing to load or warn of. See zend_accel_inheritance_cache_get(). */
 static zend_always_inline bool links_as_noted(const locator_note *note)
 {
     const zend_class_entry *class = note->class;
@@ -229,7 +229,7 @@ zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *pat
     return is_ready ? declare(note, true, path) : NULL;
 }
 
-/* The rest of zend_bind_class_in_slot(), under a frame of the file's own code. */
+/* Links the class as its declaration would, under a frame of the file's own code. See zend_bind_class_in_slot(). */
 static zend_never_inline void link_class(const locator_note *note, const locator_inclusion *inclusion)
 {
     locator_callers callers = locator_enter_callers(inclusion);
@@ -244,7 +244,7 @@ static zend_never_inline void link_class(const locator_note *note, const locator
         zval *slot = zend_hash_find(EG(class_table), note->key);
         zend_hash_set_bucket_key(EG(class_table), (Bucket *) slot, note->script->contents.class_table.arData->key);
     }
-    /* As zend_leave_helper: such a parent has moved the variables out of the includer's frame. */
+    /* Such a parent has moved the variables out of the includer's frame, so they are put back. See zend_leave_helper. */
     if (UNEXPECTED(ZEND_CALL_INFO(frame) & LOCATOR_NEEDS_REATTACHING)) {
         zend_attach_symbol_table(callers.inner);
     }

@@ -8,13 +8,19 @@ use crate::php::engine::values::value::Value;
 use ext_php_rs::ffi::zend_result;
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
-pub trait ChangeListener {
-    /// It may have been removed, renamed, replaced, or made a link.
-    fn path_changed(path: &[u8]);
+pub struct ChangeListener {
+    /// The path may have been removed, renamed, replaced, or made a link.
+    pub path_changed: fn(path: &[u8]),
+    pub opcache_was_reset: fn(),
+}
 
-    fn opcache_was_reset();
+static LISTENER: OnceLock<&ChangeListener> = OnceLock::new();
+
+#[inline]
+fn listener() -> &'static ChangeListener {
+    LISTENER.get().expect("BUG: PHP has called a hook before the module started")
 }
 
 /// Each with the positions of the arguments that it changes.
@@ -23,22 +29,26 @@ static PATHS: [(Hook, &[usize]); 3] =
 static RESET: Hook = Hook::new("opcache_reset");
 static NEXT_AFTER_STARTUP: Mutex<Option<unsafe extern "C" fn() -> zend_result>> = Mutex::new(None);
 
-extern "C" fn on_change<L: ChangeListener, const INDEX: usize>(frame: &mut ExecuteData, result: &mut Zval) {
+extern "C" fn on_change<const INDEX: usize>(frame: &mut ExecuteData, result: &mut Zval) {
     let (hook, positions) = &PATHS[INDEX];
     // SAFETY: PHP has called us, and nothing is owned here.
     unsafe {
-        // A Stringable is a string afterwards: `zend_parse_arg_str_weak()` converts it in place.
+        // PHP converts a Stringable argument in place, so it is a string afterwards. See `zend_parse_arg_str_weak()`.
         hook.pass_on(frame, result);
         let paths = positions.iter().filter_map(|&position| arguments(frame).get(position).and_then(Value::bytes));
-        entry_point(|| paths.for_each(L::path_changed));
+        entry_point(|| {
+            for path in paths {
+                (listener().path_changed)(path);
+            }
+        });
     }
 }
 
-extern "C" fn on_reset<L: ChangeListener>(frame: &mut ExecuteData, result: &mut Zval) {
+extern "C" fn on_reset(frame: &mut ExecuteData, result: &mut Zval) {
     // SAFETY: PHP has called us, and nothing is owned here.
     unsafe {
         RESET.pass_on(frame, result);
-        entry_point(L::opcache_was_reset);
+        entry_point(listener().opcache_was_reset);
     }
 }
 
@@ -46,35 +56,36 @@ extern "C" fn on_reset<L: ChangeListener>(frame: &mut ExecuteData, result: &mut 
 ///
 /// # Safety
 /// Only while PHP starts.
-unsafe fn hook_opcache<L: ChangeListener>() -> bool {
+unsafe fn hook_opcache() -> bool {
     // SAFETY: the caller's promise.
-    unsafe { RESET.install(Some(on_reset::<L>)) }
+    unsafe { RESET.install(Some(on_reset)) }
 }
 
 /// OPcache is a Zend extension, so its functions are registered after every module has started.
-extern "C" fn after_startup<L: ChangeListener>() -> zend_result {
+extern "C" fn after_startup() -> zend_result {
     let next = NEXT_AFTER_STARTUP.lock().ok().and_then(|mut next| next.take());
     // SAFETY: `zend_post_startup()` calls this once, before any other thread runs.
     unsafe {
-        hook_opcache::<L>();
+        hook_opcache();
         next.map_or(0, |next| next())
     }
 }
 
 /// # Safety
 /// Only while the module starts.
-pub(in crate::php::engine) unsafe fn start<L: ChangeListener>(is_late: bool) {
+pub(in crate::php::engine) unsafe fn start(listener: &'static ChangeListener, is_late: bool) {
+    LISTENER.get_or_init(|| listener);
     // SAFETY: the caller's promise.
     unsafe {
-        for ((hook, _), ours) in PATHS.iter().zip([on_change::<L, 0>, on_change::<L, 1>, on_change::<L, 2>]) {
+        for ((hook, _), ours) in PATHS.iter().zip([on_change::<0>, on_change::<1>, on_change::<2>]) {
             hook.install(Some(ours));
         }
-        if !hook_opcache::<L>()
+        if !hook_opcache()
             && !is_late
             && let Ok(mut next) = NEXT_AFTER_STARTUP.lock()
         {
             *next = ffi::zend_post_startup_cb;
-            ffi::zend_post_startup_cb = Some(after_startup::<L>);
+            ffi::zend_post_startup_cb = Some(after_startup);
         }
     }
 }
@@ -82,6 +93,8 @@ pub(in crate::php::engine) unsafe fn start<L: ChangeListener>(is_late: bool) {
 /// # Safety
 /// Only while the module stops.
 pub(in crate::php::engine) unsafe fn stop() {
-    // SAFETY: the caller's promise.
-    PATHS.iter().map(|(hook, _)| hook).chain([&RESET]).for_each(|hook| unsafe { hook.uninstall() });
+    for hook in PATHS.iter().map(|(hook, _)| hook).chain([&RESET]) {
+        // SAFETY: the caller's promise.
+        unsafe { hook.uninstall() }
+    }
 }

@@ -23,7 +23,7 @@ static zend_always_inline zend_execute_data *locator_enter(
 {
     zend_execute_data *frame = zend_vm_stack_push_call_frame(kind, function, argument != NULL, object);
     zend_op_array *code = &function->op_array;
-    /* zend_unfinished_execution_gc_ex() reads the variables of a suspended fiber, and any live temporaries. */
+    /* The cycle collector reads a suspended fiber's variables and live temporaries. See zend_unfinished_execution_gc_ex(). */
     uint32_t slots = code->last_var + (code->last_live_range ? code->T : 0);
     for (uint32_t slot = argument != NULL; slot < slots; slot++) {
         ZVAL_UNDEF(ZEND_CALL_VAR_NUM(frame, slot));
@@ -40,7 +40,7 @@ static zend_always_inline zend_execute_data *locator_enter(
     return frame;
 }
 
-/* As zend_leave_helper. Only the argument can have a value. */
+/* Frees a frame as PHP does on a return; only the argument can have a value. See zend_leave_helper. */
 static zend_always_inline void locator_leave(zend_execute_data *frame)
 {
     if (UNEXPECTED(frame->run_time_cache)) {
@@ -75,7 +75,7 @@ static zend_always_inline zend_execute_data *locator_enter_load_class(
     return locator_enter(kind, frames->load_class, loader, class_name, locator_caller());
 }
 
-/* As the end of zend_call_function(). */
+/* Makes the caller current again, and lets it see an exception. See the end of zend_call_function(). */
 static zend_always_inline void locator_return_to(zend_execute_data *frame)
 {
     EG(current_execute_data) = frame;

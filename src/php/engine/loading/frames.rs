@@ -75,20 +75,20 @@ impl Frames {
         Some(Self { functions, request: RequestId::current(), class: class.0, closure })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn are_for(&self, loader: &Value) -> bool {
         UserClass::of(loader).is_some_and(|class| class.0 == self.class)
     }
 
     /// False once PHP code has replaced the closure, or the request has ended.
-    #[inline(always)]
+    #[inline]
     pub fn are_current(&self) -> bool {
         // SAFETY: the shim follows the pointer only in the request whose arena it points into.
         unsafe { ffi::locator_are_frames_current(self.functions.as_ptr(), self.request.0) }
     }
 
     /// `None` for an object of another class, and in another request.
-    #[inline(always)]
+    #[inline]
     pub fn call_on(&self, loader: &Value) -> Option<LoaderCall> {
         if self.request != RequestId::current() || !self.are_for(loader) {
             return None;
@@ -98,13 +98,13 @@ impl Frames {
 }
 
 impl LoaderCall {
-    #[inline(always)]
+    #[inline]
     pub fn loader(&self) -> &Object {
         &self.loader
     }
 
     /// False once PHP code has replaced the closure.
-    #[inline(always)]
+    #[inline]
     pub fn includes_as_composer(&self) -> bool {
         // SAFETY: the arena and a static property both last for the request, as long as the object that we hold.
         unsafe {

@@ -79,7 +79,7 @@ static bool vet(const attempt *own, const zend_string *real, const char *source,
     return is_admitted && !EG(exception);
 }
 
-/* php_stream_open_for_zend(), without its warning, and without resolving again what the disk has just resolved. */
+/* Opens the file as PHP does, but with no warning, and without resolving its path again. See php_stream_open_for_zend(). */
 static zend_result open_as_php(attempt *own)
 {
     zend_string *spelled = own->handle.filename;
@@ -113,7 +113,10 @@ static zend_result open_and_vet(attempt *own, bool reads_it)
     return FAILURE;
 }
 
-/* On a hit persistent_compile_file() opens nothing, so the file is handed over unopened, and we wait for it here. */
+/*
+ * OPcache opens no file that it has cached. So we hand it the file unopened, and check the file here if it does get
+ * opened. See persistent_compile_file().
+ */
 static zend_result on_open(zend_file_handle *handle)
 {
     attempt *own = opening;
@@ -125,8 +128,8 @@ static zend_result on_open(zend_file_handle *handle)
 }
 
 /*
- * A user's wrapper that is_cacheable_stream_path() does not know. Its file is read before it is compiled, so that the
- * core can look into it without asking the wrapper a second time.
+ * OPcache caches nothing from a wrapper written in PHP; see is_cacheable_stream_path(). Such a file is read before it is
+ * compiled, so that the core can look into it without asking the wrapper a second time.
  */
 static bool is_always_opened(const zend_string *path)
 {

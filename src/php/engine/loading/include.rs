@@ -26,7 +26,7 @@ pub fn call_load_class(loader: &Object, class: &Str) {
 }
 
 /// The shim's description of an include, with nothing to vet and no note to take.
-#[inline(always)]
+#[inline]
 fn inclusion(frames: Option<ComposerFrames>, spelled: &Str, to_open: &Str) -> ffi::locator_inclusion {
     ffi::locator_inclusion {
         frames: frames.as_ref().map_or(ptr::null(), |frames| frames.call.functions.as_ptr()),
@@ -46,7 +46,7 @@ fn inclusion(frames: Option<ComposerFrames>, spelled: &Str, to_open: &Str) -> ff
 ///
 /// `vet` is [the core's](crate::autoload::vet), and is asked where that says, or always with `must_vet`.
 /// If given, `note` gets the note that comes of this include, if one does.
-#[inline(always)]
+#[inline]
 pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
     frames: Option<ComposerFrames>,
     [spelled, to_open]: [&Str; 2],
@@ -84,7 +84,7 @@ pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
 }
 
 /// Loads what a bound class needs, and links it, as if `spelled` were being included.
-#[inline(always)]
+#[inline]
 pub fn link(frames: Option<ComposerFrames>, spelled: &Str, Unlinked(Note(note, request)): Unlinked) {
     // SAFETY: as in `include`; and the class is in the class table, unless the request has changed, which the shim sees.
     unsafe { ffi::locator_link(&note, &inclusion(frames, spelled, spelled), request.0) }

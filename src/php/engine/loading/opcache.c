@@ -56,7 +56,10 @@ bool locator_is_opcache_in_front(void)
     return known == (const void *) zend_compile_file;
 }
 
-/* validate_api_restriction() compares the script's path with the setting. No script gets to see the answer. */
+/*
+ * Under opcache.restrict_api, OPcache answers only if the page's path starts with the setting, so for this call it does.
+ * No script gets to see the answer. See validate_api_restriction().
+ */
 static void call(zif_handler function, const zval *arguments, uint32_t count, zval *out)
 {
     char *script = SG(request_info).path_translated;

@@ -14,7 +14,7 @@ pub struct Status {
     pub preloaded: usize,
 }
 
-/// `accel_activate()` raises one of three counters when it carries out a restart.
+/// OPcache raises one of three counters when it carries out a restart. See `accel_activate()`.
 pub fn status() -> Status {
     // SAFETY: `out` is a zval to write to.
     let status = Held::filled(|out| unsafe { ffi::locator_opcache_status(out) });

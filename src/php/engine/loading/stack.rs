@@ -13,6 +13,7 @@ use ext_php_rs::types::{ZendStr, Zval};
 use ext_php_rs::zend::ExecuteData;
 use std::cell::Cell;
 use std::ptr::null_mut;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
 /// What comes of asking the loaders at the head of the stack.
@@ -24,17 +25,21 @@ pub enum Autoloaded<'a> {
 }
 
 /// A `loader` is the object of a `[$object, 'loadClass']` callback. A `true` says that the call has been dealt with.
-pub trait StackListener {
+pub struct StackListener {
     /// Without `is_ordinary`, the other arguments may draw a notice or an error from PHP.
-    fn register(loader: &Value, is_ordinary: bool, prepend: bool) -> bool;
-
-    fn unregister(loader: &Value) -> bool;
-
-    /// `may_be_emptied`: by `spl_autoload_unregister('spl_autoload_call')`.
-    fn changed(may_be_emptied: bool);
-
+    pub register: fn(loader: &Value, is_ordinary: bool, prepend: bool) -> bool,
+    pub unregister: fn(loader: &Value) -> bool,
+    /// The stack `may_be_emptied` by `spl_autoload_unregister('spl_autoload_call')`.
+    pub changed: fn(may_be_emptied: bool),
     /// The engine needs a class, and has not yet asked SPL. Called once [`watch_autoloads`] has been.
-    fn autoload<'a>(name: &'a Str, lower_case: &'a Str) -> Autoloaded<'a>;
+    pub autoload: for<'a> fn(name: &'a Str, lower_case: &'a Str) -> Autoloaded<'a>,
+}
+
+static LISTENER: OnceLock<&StackListener> = OnceLock::new();
+
+#[inline]
+fn listener() -> &'static StackListener {
+    LISTENER.get().expect("BUG: PHP has called a hook before the module started")
 }
 
 static REGISTER: Hook = Hook::new("spl_autoload_register");
@@ -60,9 +65,10 @@ pub fn remove(object: &Value, class: &Class) -> bool {
     posing_as(class, object, |callback| UNREGISTER.call(std::slice::from_ref(callback)))
 }
 
-/// `autoload_func_info_from_fci()` stores the object and the method, which it resolves in the object's class. So for the
-/// length of one call of SPL, in which no PHP code runs and no cycles are collected, the object poses as `class`. For
-/// Composer's loader the entry then calls our handler, while `spl_autoload_functions()` shows the real object.
+/// SPL stores an object together with the method that it finds in the object's class. So for the length of one call of
+/// SPL, in which no PHP code runs and no cycles are collected, the object poses as `class`. For Composer's loader the
+/// entry then calls our handler, while `spl_autoload_functions()` shows the real object. See
+/// `autoload_func_info_from_fci()`.
 fn posing_as(class: &Class, object: &Value, call: impl FnOnce(&Held) -> Held) -> bool {
     let callback = Held::list([object.hold(), "loadClass".into()]);
     // SAFETY: the callback holds the object, and has its own class back before that is released. The handler that SPL
@@ -110,7 +116,7 @@ pub fn watch_autoloads() {
 ///
 /// `load` gets the object and the class. With the class in lower case too, the engine has asked for it, and so it
 /// does not exist; `spl_autoload_call()` asks for any. The handler that calls this must own nothing.
-#[inline(always)]
+#[inline]
 pub fn dispatch_entry(frame: &ExecuteData, load: impl FnOnce(&Object, &Str, Option<&Str>) + Copy) -> bool {
     // SAFETY: the frame's `This` is alive while the call runs.
     let object = Value::of(&frame.This).object().filter(|&object| !unsafe { ffi::locator_is_native(object) });
@@ -120,18 +126,22 @@ pub fn dispatch_entry(frame: &ExecuteData, load: impl FnOnce(&Object, &Str, Opti
     // unregister it, so we do.
     unsafe {
         let lower_case = (wanted == name.as_ptr()).then(|| Str::at(lower_case));
-        entry_point(|| Object::of(Value::of(&frame.This)).iter().for_each(|object| load(object, name, lower_case)));
+        entry_point(|| {
+            if let Some(object) = Object::of(Value::of(&frame.This)) {
+                load(&object, name, lower_case);
+            }
+        });
     }
     true
 }
 
-extern "C" fn on_register<L: StackListener>(frame: &mut ExecuteData, result: &mut Zval) {
+extern "C" fn on_register(frame: &mut ExecuteData, result: &mut Zval) {
     let register = || {
         let (callback, rest) = arguments(frame).split_first()?;
         let is_ordinary = rest.len() <= 2
             && rest.first().is_none_or(Value::is_true)
             && rest.iter().all(|flag| flag.boolean().is_some());
-        L::register(loader_of(callback)?, is_ordinary, rest.get(1).is_some_and(Value::is_true)).then_some(())
+        (listener().register)(loader_of(callback)?, is_ordinary, rest.get(1).is_some_and(Value::is_true)).then_some(())
     };
     // SAFETY: PHP has called us, and nothing is owned here.
     unsafe {
@@ -139,16 +149,16 @@ extern "C" fn on_register<L: StackListener>(frame: &mut ExecuteData, result: &mu
             Some(()) => result.set_bool(true),
             None => REGISTER.pass_on(frame, result),
         }
-        entry_point(|| L::changed(false));
+        entry_point(|| (listener().changed)(false));
     }
 }
 
-extern "C" fn on_unregister<L: StackListener>(frame: &mut ExecuteData, result: &mut Zval) {
+extern "C" fn on_unregister(frame: &mut ExecuteData, result: &mut Zval) {
     let is_name = arguments(frame).first().is_some_and(|callback| callback.bytes().is_some());
     let unregister = || {
         // Also beforehand: removing a loader can run its destructor, which may autoload.
-        L::changed(false);
-        matches!(arguments(frame), [callback] if loader_of(callback).is_some_and(L::unregister))
+        (listener().changed)(false);
+        matches!(arguments(frame), [callback] if loader_of(callback).is_some_and(listener().unregister))
     };
     // SAFETY: PHP has called us, and nothing is owned here.
     unsafe {
@@ -156,14 +166,14 @@ extern "C" fn on_unregister<L: StackListener>(frame: &mut ExecuteData, result: &
             Some(true) => result.set_bool(true),
             _ => UNREGISTER.pass_on(frame, result),
         }
-        entry_point(|| L::changed(is_name));
+        entry_point(|| (listener().changed)(is_name));
     }
 }
 
-extern "C" fn on_autoload<L: StackListener>(name: *mut ZendStr, lower_case: *mut ZendStr) -> *mut zend_class_entry {
+extern "C" fn on_autoload(name: *mut ZendStr, lower_case: *mut ZendStr) -> *mut zend_class_entry {
     // SAFETY: `zend_lookup_class_ex()` keeps both names alive, and nothing is owned here. The hook was not null.
     unsafe {
-        let autoload = || L::autoload(Str::at(name), Str::at(lower_case));
+        let autoload = || (listener().autoload)(Str::at(name), Str::at(lower_case));
         match if ffi::locator_is_running() { entry_point(autoload) } else { None } {
             Some(Autoloaded::Class(class)) => class.as_ptr(),
             Some(Autoloaded::Nothing) => null_mut(),
@@ -180,15 +190,18 @@ extern "C" fn on_autoload<L: StackListener>(name: *mut ZendStr, lower_case: *mut
 
 /// # Safety
 /// Only while the module starts.
-pub(in crate::php::engine) unsafe fn start<L: StackListener>() {
-    AUTOLOAD[1].store(on_autoload::<L> as *mut (), Ordering::Relaxed);
+pub(in crate::php::engine) unsafe fn start(listener: &'static StackListener) {
+    LISTENER.get_or_init(|| listener);
+    AUTOLOAD[1].store(on_autoload as *mut (), Ordering::Relaxed);
     // SAFETY: the caller's promise.
     unsafe {
-        REGISTER.install(Some(on_register::<L>));
-        UNREGISTER.install(Some(on_unregister::<L>));
+        REGISTER.install(Some(on_register));
+        UNREGISTER.install(Some(on_unregister));
         FUNCTIONS.install(None);
     }
-    ext_php_rs::PHP_ZTS.then(watch_autoloads);
+    if ext_php_rs::PHP_ZTS {
+        watch_autoloads();
+    }
 }
 
 /// A bailout may have left the names of a class that was wanted.
@@ -202,7 +215,8 @@ pub(in crate::php::engine) unsafe fn stop() {
     let original = AUTOLOAD[0].swap(null_mut(), Ordering::Relaxed);
     // SAFETY: the caller's promise.
     unsafe {
-        [&REGISTER, &UNREGISTER].into_iter().for_each(|hook| hook.uninstall());
+        REGISTER.uninstall();
+        UNREGISTER.uninstall();
         if ffi::zend_autoload.is_some_and(|current| current as *mut () == AUTOLOAD[1].load(Ordering::Relaxed)) {
             ffi::zend_autoload = std::mem::transmute::<*mut (), Option<Autoload>>(original);
         }

@@ -17,12 +17,12 @@ pub struct DeclaredClass<'a>(NonNull<zend_class_entry>, PhantomData<&'a Str>);
 impl<'a> DeclaredClass<'a> {
     /// # Safety
     /// `class` is null, or in the class table.
-    #[inline(always)]
+    #[inline]
     pub(in crate::php::engine) unsafe fn at(class: *mut zend_class_entry) -> Option<Self> {
         NonNull::new(class).map(|class| Self(class, PhantomData))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn by_lower_case(name: &'a Str) -> Option<Self> {
         // SAFETY: the class table holds classes.
         unsafe { Self::at(Table::at(ffi::locator_class_table()).find(name)?.0.value.ce) }
@@ -38,7 +38,7 @@ impl<'a> DeclaredClass<'a> {
         unsafe { Self::at(found.cast()) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(in crate::php::engine) fn as_ptr(self) -> *mut zend_class_entry {
         self.0.as_ptr()
     }
@@ -88,17 +88,18 @@ pub fn classes_with_files() -> Vec<[Vec<u8>; 2]> {
     all
 }
 
-/// What is preloaded is left out: `preload_move_user_classes()` and its twin have taken it from its script.
+/// What is preloaded is left out, since including its file does not declare it again. See `preload_move_user_classes()`.
 pub fn declared_in(file: &[u8]) -> Vec<Declared> {
     let mut all = Vec::new();
     let mut add = |name: &[u8], flags: u32, is_function, is_hoisted| {
         let is_top_level = flags & ffi::ZEND_ACC_TOP_LEVEL != 0;
-        let declared = || Declared { name: name.to_vec(), is_function, is_top_level, is_hoisted };
-        all.extend((flags & ffi::ZEND_ACC_PRELOADED == 0).then(declared));
+        if flags & ffi::ZEND_ACC_PRELOADED == 0 {
+            all.push(Declared { name: name.to_vec(), is_function, is_top_level, is_hoisted });
+        }
     };
     each_class(|name, its_file, class| {
         if its_file == file {
-            // `zend_compile_class_decl()` links such a class at once, and OPcache then declares it on each inclusion.
+            // The compiler finishes such a class, so OPcache declares it on each inclusion. See `zend_compile_class_decl()`.
             // SAFETY: the parent and its name share a pointer, which is null if there is none.
             let stands_alone =
                 unsafe { class.__bindgen_anon_1.parent }.is_null() && class.num_interfaces + class.num_traits == 0;

@@ -1,17 +1,13 @@
 //! A call from PHP to one of our methods.
 
 use super::exceptions::Exception;
+use super::failure::Outcome;
 use super::object::{self, State};
 use crate::php::engine::ffi;
 use crate::php::engine::unwinding::entry_point;
 use crate::php::engine::values::value::{Held, Value};
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
-
-/// How a method ends badly.
-pub trait Throw {
-    fn throw(self);
-}
 
 pub struct Call<'a> {
     /// Held, since SPL does not: a file that a loader includes may unregister it, and so free it.
@@ -21,7 +17,7 @@ pub struct Call<'a> {
 }
 
 /// The arguments of a running internal call, unchecked.
-#[inline(always)]
+#[inline]
 pub(in crate::php::engine) fn arguments(frame: &ExecuteData) -> &[Value] {
     let mut count = 0;
     // SAFETY: the frame is followed by `count` zvals for as long as the call runs.
@@ -30,11 +26,7 @@ pub(in crate::php::engine) fn arguments(frame: &ExecuteData) -> &[Value] {
 
 /// The body of every method's handler, which must own nothing itself.
 #[inline]
-pub fn enter<E: Throw>(
-    frame: &mut ExecuteData,
-    result: &mut Zval,
-    method: impl FnOnce(&Call) -> Result<Held, E> + Copy,
-) {
+pub fn enter(frame: &mut ExecuteData, result: &mut Zval, method: impl FnOnce(&Call) -> Outcome + Copy) {
     // SAFETY: PHP passed the frame, and nothing is owned yet that a bailout could skip.
     if !unsafe { ffi::locator_check_arguments(frame) } {
         return;

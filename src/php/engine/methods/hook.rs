@@ -39,33 +39,43 @@ impl Hook {
     /// # Safety
     /// Only while the module starts, and once.
     pub unsafe fn install(&self, ours: Option<Handler>) -> bool {
+        let Some(slot) = self.slot() else { return false };
         // SAFETY: no other thread runs yet, and the two kinds of handler differ only as references do from pointers.
-        let install = |&slot: &*mut zif_handler| unsafe {
+        unsafe {
             self.original.store((*slot).map_or(std::ptr::null_mut(), |handler| handler as *mut ()), Ordering::Relaxed);
-            ours.inspect(|_| *slot = std::mem::transmute::<Option<Handler>, zif_handler>(ours));
-        };
-        self.slot().inspect(install).is_some()
+            if ours.is_some() {
+                *slot = std::mem::transmute::<Option<Handler>, zif_handler>(ours);
+            }
+        }
+        true
     }
 
     /// # Safety
     /// Only while the module stops.
     pub unsafe fn uninstall(&self) {
-        // SAFETY: no other thread runs any more.
-        self.slot().filter(|_| self.original().is_some()).inspect(|&slot| unsafe { *slot = self.original() });
+        if let (Some(slot), Some(original)) = (self.slot(), self.original()) {
+            // SAFETY: no other thread runs any more.
+            unsafe { *slot = Some(original) }
+        }
     }
 
     /// # Safety
     /// PHP has called our handler with these, and no frame since owns anything: the function may bail out.
     #[inline]
     pub unsafe fn pass_on(&self, frame: &mut ExecuteData, result: &mut Zval) {
-        // SAFETY: the caller's promise.
-        self.original().inspect(|handler| unsafe { handler(frame, result) });
+        if let Some(handler) = self.original() {
+            // SAFETY: the caller's promise.
+            unsafe { handler(frame, result) }
+        }
     }
 
     /// Calls PHP's own handler with arguments that it cannot refuse. Null if there is none.
     pub fn call(&self, arguments: &[Held]) -> Held {
         let (handler, first, count) = (self.original(), arguments.as_ptr().cast(), arguments.len() as u32);
+        if handler.is_none() {
+            return Held::null();
+        }
         // SAFETY: a `Held` is a zval, the shim copies the arguments, and `out` is a zval to write to.
-        Held::filled(|out| _ = handler.inspect(|_| unsafe { ffi::locator_call_handler(handler, first, count, out) }))
+        Held::filled(|out| unsafe { ffi::locator_call_handler(handler, first, count, out) })
     }
 }

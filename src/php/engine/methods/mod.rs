@@ -2,6 +2,7 @@
 
 pub mod call;
 pub mod exceptions;
+pub mod failure;
 pub mod hook;
 pub mod object;
 pub mod signature;

@@ -58,10 +58,9 @@ pub(in crate::php::engine) fn start() {
     extern "C" fn trace_state(state: *mut c_void, buffer: *mut c_void) {
         // SAFETY: the state is null or from `initialise`, the buffer is the shim's, and the values are alive.
         contain(|| unsafe {
-            state
-                .cast::<Boxed>()
-                .as_ref()
-                .inspect(|state| state.trace(&mut |held| ffi::locator_trace(buffer, &(**held).0)))
+            if let Some(state) = state.cast::<Boxed>().as_ref() {
+                state.trace(&mut |held| ffi::locator_trace(buffer, &(**held).0));
+            }
         });
     }
     // SAFETY: the shim only keeps the two functions.

@@ -146,12 +146,15 @@ impl Class {
         // SAFETY: the class has just been registered, with these methods in this order, and so has its interface.
         unsafe {
             let functions = Table::at(&raw const (*entry).function_table).iter();
-            self.methods
-                .iter()
-                .zip(functions)
-                .for_each(|(method, (_, function))| method.set_types(function.0.value.func));
-            (!is_interface).then(|| ffi::locator_make_class_native(entry));
-            self.implements.inspect(|interface| zend_do_implement_interface(entry, interface.entry()));
+            for (method, (_, function)) in self.methods.iter().zip(functions) {
+                method.set_types(function.0.value.func);
+            }
+            if !is_interface {
+                ffi::locator_make_class_native(entry);
+            }
+            if let Some(interface) = self.implements {
+                zend_do_implement_interface(entry, interface.entry());
+            }
         }
         Ok(())
     }

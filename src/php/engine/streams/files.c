@@ -24,7 +24,7 @@ bool locator_has_own_wrappers(void)
     return FG(stream_wrappers) != NULL;
 }
 
-/* As php_stream_locate_url_wrapper(), which may warn. */
+/* Finds the wrapper as PHP does, but never warns. See php_stream_locate_url_wrapper(). */
 bool locator_is_user_wrapped(const char *path)
 {
     HashTable *wrappers = FG(stream_wrappers);

@@ -55,7 +55,7 @@ static locator_muting *muting_of(const void *fiber)
     return muting;
 }
 
-/* zend_fiber_switch_context() keeps error_reporting for each fiber, but none of the rest. */
+/* PHP keeps error_reporting for each fiber, but none of the rest that we change. See zend_fiber_switch_context(). */
 static void on_fiber_switch(zend_fiber_context *from, zend_fiber_context *to)
 {
     locator_muting *leaving = muting_of(from), *entering = muting_of(to);

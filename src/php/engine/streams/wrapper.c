@@ -50,7 +50,7 @@ static void after_change(zend_string *real)
     errno = cause;
 }
 
-/* As php_stream_parse_fopen_modes(). */
+/* PHP goes by the mode's first letter, and by a plus sign anywhere. See php_stream_parse_fopen_modes(). */
 static locator_question question_of(const char *mode)
 {
     switch (mode[0]) {
@@ -282,7 +282,7 @@ static const php_stream_wrapper_ops wrapper_operations = {
 
 static php_stream_wrapper wrapper = {.wops = &wrapper_operations};
 
-/* As php_stream_locate_url_wrapper(), which may warn. */
+/* Finds the wrapper as PHP does, but never warns. See php_stream_locate_url_wrapper(). */
 bool locator_is_our_url(const char *url)
 {
     HashTable *wrappers = FG(stream_wrappers);

@@ -9,11 +9,12 @@ use crate::support::error::Result;
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
 use std::ffi::{CStr, c_char};
+use std::sync::OnceLock;
 
-pub trait StreamListener {
-    /// Asks the locator that serves the URL's scheme.
-    fn with_view<R>(url: &[u8], ask: impl FnOnce(&View) -> Result<R>) -> Result<R>;
-}
+/// Lends `ask` the locator that serves the URL's scheme.
+pub type WithView = fn(url: &[u8], ask: &mut dyn FnMut(&View)) -> Result<()>;
+
+static WITH_VIEW: OnceLock<WithView> = OnceLock::new();
 
 pub fn is_taken(scheme: &[u8]) -> bool {
     // SAFETY: the shim only reads the name.
@@ -30,10 +31,11 @@ static PUT: Hook = Hook::new("file_put_contents");
 
 /// # Safety
 /// Only while the module starts.
-pub(in crate::php::engine) unsafe fn start<L: StreamListener>(is_late: bool) {
+pub(in crate::php::engine) unsafe fn start(with_view: WithView, is_late: bool) {
+    WITH_VIEW.get_or_init(|| with_view);
     // SAFETY: the shim only keeps the function; and the caller's promise.
     unsafe {
-        ffi::locator_streams_startup(Some(answer::<L>));
+        ffi::locator_streams_startup(Some(answer));
         ffi::locator_access_startup(is_late);
         PUT.install(Some(on_put));
     }
@@ -100,19 +102,20 @@ fn reply(view: &View, question: locator_question, url: &[u8]) -> Result<(locator
     })
 }
 
-extern "C" fn answer<L: StreamListener>(
-    question: locator_question,
-    url: *const c_char,
-    out: *mut Zval,
-) -> locator_reply {
+extern "C" fn answer(question: locator_question, url: *const c_char, out: *mut Zval) -> locator_reply {
     // SAFETY: the shim passes a C string and a zval to write to, which last for the call.
     let (url, out) = unsafe { (CStr::from_ptr(url).to_bytes(), &mut *out) };
     let failed = locator_reply { answer: locator_answer::LOCATOR_FAILED, takes_writes: false };
     let ask = || {
-        let result = L::with_view(url, |view| Ok(reply(view, question, url))).unwrap_or_else(|error| Err(error.into()));
+        let mut result = None;
+        let asked = WITH_VIEW.get()?(url, &mut |view| result = Some(reply(view, question, url)));
+        let result = match asked {
+            Ok(()) => result?,
+            Err(error) => Err(error.into()),
+        };
         let (reply, value) = result.unwrap_or_else(|refusal| (failed, refusal.to_string().into()));
         value.store(out);
-        reply
+        Some(reply)
     };
-    contain(ask).unwrap_or(failed)
+    contain(ask).flatten().unwrap_or(failed)
 }

@@ -46,7 +46,7 @@ static void call_handler(zif_handler handler, const zval *arguments, uint32_t co
     for (uint32_t index = 0; index < count; index++) {
         ZVAL_COPY(ZEND_CALL_ARG(frame, index + 1), &arguments[index]);
     }
-    /* zend_parse_parameters() finds the arguments through this. */
+    /* A function finds its arguments through the current frame. See zend_parse_parameters(). */
     frame->prev_execute_data = EG(current_execute_data);
     EG(current_execute_data) = frame;
     handler(frame, out);
@@ -57,7 +57,7 @@ static void call_handler(zif_handler handler, const zval *arguments, uint32_t co
 
 void locator_call_handler(zif_handler handler, const zval *arguments, uint32_t count, zval *out)
 {
-    /* _zend_bailout() protects the collector for good. */
+    /* After a bailout PHP leaves the collector off anyway, so nothing needs undoing. See _zend_bailout(). */
     GUARDED(bool was_protected = gc_protect(true); call_handler(handler, arguments, count, out); gc_protect(was_protected));
 }
 

@@ -125,7 +125,9 @@ impl<'a> UserFunction<'a> {
             let variables = first << 16 ^ second;
             add(u64::from(op.lineno << 8 | u32::from(op.opcode)) << 32 | u64::from(variables));
         }
-        self.strings().for_each(|string| add(string.key().hash));
+        for string in self.strings() {
+            add(string.key().hash);
+        }
         hasher.write_u64(sum);
     }
 }

@@ -80,7 +80,7 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
     }
 
     /// Whether no watched property has been given another value since [`Self::mark`].
-    #[inline(always)]
+    #[inline]
     pub fn is_as_marked(&self) -> bool {
         // SAFETY: as in `mark`.
         self.marks.iter().map(Cell::get).all(|(word, then)| unsafe { *word } == then)
@@ -97,7 +97,7 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
         self.peek(index, Value::hold)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_true(&self, index: usize) -> bool {
         self.peek(index, Value::is_true)
     }
@@ -108,7 +108,7 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
     }
 
     /// What the array in a property has under a key.
-    #[inline(always)]
+    #[inline]
     pub fn item(&self, index: usize, key: &Str) -> Item {
         match self.peek(index, |array| Some(array.table()?.find(key).map(|item| item.string().map(Str::hold)))) {
             Some(None) => Item::Absent,
@@ -118,7 +118,7 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
     }
 
     /// PHP code could free what `read` is lent. So this is private, and no caller in this file runs any.
-    #[inline(always)]
+    #[inline]
     fn peek<R>(&self, index: usize, read: impl FnOnce(&Value) -> R) -> R {
         // SAFETY: the slot lies in the object that we hold, or is `ABSENT`.
         read(Value::of(unsafe { &*self.slots[index] }))

@@ -23,25 +23,25 @@ pub fn hash(bytes: &[u8]) -> u64 {
 impl Str {
     /// # Safety
     /// `string` stays alive for `'a`.
-    #[inline(always)]
+    #[inline]
     pub(in crate::php::engine) unsafe fn at<'a>(string: *const ZendStr) -> &'a Self {
         // SAFETY: the caller's promise, and the wrapper is transparent.
         unsafe { &*string.cast() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(in crate::php::engine) fn as_ptr(&self) -> *mut ZendStr {
         self.0.get()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: a string has `len` bytes at `val`, which do not change while it is shared.
         unsafe { std::slice::from_raw_parts((&raw const (*self.as_ptr()).val).cast(), (*self.as_ptr()).len) }
     }
 
     /// With PHP's hash of it, which the string usually has ready.
-    #[inline(always)]
+    #[inline]
     pub fn key(&self) -> Key<'_> {
         // SAFETY: the string is alive.
         let known = unsafe { (*self.as_ptr()).h };
@@ -49,12 +49,12 @@ impl Str {
     }
 
     /// Tells live strings apart.
-    #[inline(always)]
+    #[inline]
     pub fn address(&self) -> usize {
         ptr::from_ref(self) as usize
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn hold(&self) -> Text {
         if self.is_counted() {
             // SAFETY: the string is alive, and has a count.
@@ -64,14 +64,14 @@ impl Str {
     }
 
     /// Whether it lasts as long as the process, or else in OPcache until that restarts.
-    #[inline(always)]
+    #[inline]
     pub(in crate::php::engine) fn is_permanent(&self) -> bool {
         let flags = GC_IMMUTABLE | ffi::IS_STR_PERMANENT;
         // SAFETY: the string is alive.
         unsafe { (*self.as_ptr()).gc.u.type_info & flags == flags }
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_counted(&self) -> bool {
         // SAFETY: the string is alive.
         unsafe { (*self.as_ptr()).gc.u.type_info & GC_IMMUTABLE == 0 }
@@ -81,7 +81,7 @@ impl Str {
 impl std::ops::Deref for Text {
     type Target = Str;
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &Str {
         // SAFETY: we hold a count.
         unsafe { self.0.as_ref() }
@@ -89,7 +89,7 @@ impl std::ops::Deref for Text {
 }
 
 impl Drop for Text {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         if self.is_counted() {
             // SAFETY: this gives back the count that we own. Freeing a string runs no code and cannot bail out.
@@ -104,7 +104,7 @@ impl PathString for Text {
     }
 
     /// Empty after a bailout.
-    #[inline(always)]
+    #[inline]
     fn hashed(path: Key) -> Self {
         // SAFETY: the shim copies the bytes into a string of which we get the count. The empty one has none, and lasts.
         unsafe {
@@ -113,7 +113,7 @@ impl PathString for Text {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn bytes(&self) -> &[u8] {
         Str::bytes(self)
     }

@@ -28,7 +28,7 @@ impl Name<'_> {
 }
 
 impl Value {
-    #[inline(always)]
+    #[inline]
     pub fn table(&self) -> Option<&Table> {
         // SAFETY: the type says that the value is an array.
         (self.type_code() == IS_ARRAY).then(|| unsafe { Table::at(self.0.value.arr) })
@@ -43,7 +43,7 @@ impl Value {
 impl Table {
     /// # Safety
     /// `table` stays alive and unchanged for `'a`.
-    #[inline(always)]
+    #[inline]
     pub(in crate::php::engine) unsafe fn at<'a>(table: *const ZendHashTable) -> &'a Self {
         // SAFETY: the caller's promise, and the wrapper is transparent.
         unsafe { &*table.cast() }
@@ -69,7 +69,7 @@ impl Table {
     }
 
     /// As [`Self::get`], with no hashing.
-    #[inline(always)]
+    #[inline]
     pub fn find(&self, key: &Str) -> Option<&Value> {
         // SAFETY: as in `get`.
         unsafe { zend_hash_find(self.0.get(), key.as_ptr()).as_ref() }.map(Value::of)
@@ -77,7 +77,7 @@ impl Table {
 
     /// `ZEND_HASH_FOREACH`. The one engine internal that is copied here: with the iterator of ext-php-rs, a request
     /// whose loader has 150 prefixes takes 55,000 more instructions.
-    #[inline(always)]
+    #[inline]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Name<'_>, &Value)> {
         // SAFETY: the table is alive, and these fields are always set.
         let (is_packed, data, used) = unsafe {

@@ -103,8 +103,10 @@ impl Value {
 
     /// Marks an object so that PHP code cannot tell, without holding it. One made later at its address has no mark.
     pub fn mark(&self) {
-        // SAFETY: the object is alive.
-        self.object().inspect(|&object| unsafe { ffi::locator_mark(object) });
+        if let Some(object) = self.object() {
+            // SAFETY: the object is alive.
+            unsafe { ffi::locator_mark(object) }
+        }
     }
 
     pub fn is_marked(&self) -> bool {
@@ -183,13 +185,17 @@ impl Held {
     /// Keys that look like integers become integers, as in PHP.
     pub fn map<K: AsRef<[u8]>, V: Into<Self>>(entries: impl IntoIterator<Item = (K, V)>) -> Self {
         let mut array = Self::array();
-        entries.into_iter().for_each(|(key, value)| array.put(Some(key.as_ref()), value.into()));
+        for (key, value) in entries {
+            array.put(Some(key.as_ref()), value.into());
+        }
         array
     }
 
     pub fn list<V: Into<Self>>(items: impl IntoIterator<Item = V>) -> Self {
         let mut array = Self::array();
-        items.into_iter().for_each(|item| array.put(None, item.into()));
+        for item in items {
+            array.put(None, item.into());
+        }
         array
     }
 
@@ -231,23 +237,21 @@ impl Held {
 pub struct Object(ptr::NonNull<ZendObject>);
 
 impl Object {
-    #[inline(always)]
+    #[inline]
     pub fn of(value: &Value) -> Option<Self> {
+        let object = ptr::NonNull::new(value.object()?)?;
         // SAFETY: the object is alive.
-        value
-            .object()
-            .and_then(ptr::NonNull::new)
-            .inspect(|object| unsafe { (*object.as_ptr()).gc.refcount += 1 })
-            .map(Self)
+        unsafe { (*object.as_ptr()).gc.refcount += 1 };
+        Some(Self(object))
     }
 
     /// As [`Value::object_id`].
-    #[inline(always)]
+    #[inline]
     pub fn id(&self) -> usize {
         self.0.as_ptr() as usize
     }
 
-    #[inline(always)]
+    #[inline]
     pub(in crate::php::engine) fn as_ptr(&self) -> *mut ZendObject {
         self.0.as_ptr()
     }
@@ -259,7 +263,7 @@ impl Object {
 }
 
 impl Drop for Object {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         // SAFETY: this gives back the count that we own. If it is the last, a `Held` takes over and frees the object.
         unsafe {

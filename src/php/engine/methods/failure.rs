@@ -1,6 +1,7 @@
 //! How a method ends badly, and which exception that is.
 
-use super::engine::{Exception, Held, Throw};
+use super::exceptions::Exception;
+use crate::php::engine::values::value::Held;
 use crate::support::error::Error;
 use std::borrow::Cow;
 
@@ -21,11 +22,9 @@ impl From<Error> for Failure {
 
 impl Failure {
     pub const UNCONSTRUCTED: Self = Self::Thrown(Exception::Error, Cow::Borrowed("The object is not constructed"));
-}
 
-impl Throw for Failure {
     #[cold]
-    fn throw(self) {
+    pub(super) fn throw(self) {
         match self {
             Self::Core(error) => match error {
                 Error::IllegalUri { .. } => Exception::IllegalUri,
