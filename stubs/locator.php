@@ -11,7 +11,7 @@ namespace Psr\ResourceLocation {
     {
         /**
          * @param string|\Stringable $uri
-         * @return string The first variant.
+         * @return string The path that overrides all others: the first of findResourceVariants().
          * @throws IllegalUriException
          * @throws NoSuchResourceException
          */
@@ -42,12 +42,15 @@ namespace Locator {
 
     final class ResourceLocator implements ResourceLocatorInterface
     {
-        /** @param int $cacheTtl Seconds for which to trust what earlier requests found; -1 is for ever. */
+        /**
+         * @param int $cacheTtl How many seconds to reuse the paths that earlier requests found. 0 never reuses them,
+         *                      and -1 reuses them until OPcache is reset.
+         */
         public function __construct(?string $defaultScheme = null, int $cacheTtl = 0)
         {
         }
 
-        /** A locator that serves `classpath:`, `composer:` and what packages declare in `extra.locator`. */
+        /** Creates a locator for `classpath:`, `composer:` and the schemes that packages declare in `extra.locator`. */
         public static function fromComposer(
             ClassLoader $loader,
             ?string $defaultScheme = null,
@@ -60,13 +63,13 @@ namespace Locator {
         {
         }
 
-        /** A root that ranks for reading like any other, and takes the stream wrapper's writes. */
+        /** Maps a directory that receives the stream wrapper's writes. For reading, it is searched like any other. */
         public function addWritablePath(string $scheme, string $prefix, string $path, bool $prepend = false): static
         {
         }
 
         /**
-         * Where a write would go. The path need not exist, and nothing is created.
+         * Returns the path that a write to this URI would go to. The path need not exist, and nothing is created.
          *
          * @param string|\Stringable $uri
          */
@@ -74,7 +77,7 @@ namespace Locator {
         {
         }
 
-        /** A root that is not mapped there is no error. */
+        /** Removes a directory from a prefix. Does nothing if the directory is not mapped to that prefix. */
         public function removePath(string $scheme, string $prefix, string $path): static
         {
         }
@@ -83,7 +86,7 @@ namespace Locator {
         {
         }
 
-        /** A stream URL as a URI: `view://a.txt` is `view:/a.txt`. */
+        /** Converts a stream URL such as `view://a.txt` to its URI, `view:/a.txt`. */
         public static function uriOf(string $url): string
         {
         }
@@ -112,18 +115,18 @@ namespace Locator {
 
         /**
          * @param string|\Stringable $uri
-         * @return array<array-key, string> Child name => winning path, sorted by name.
+         * @return array<array-key, string> Each entry's name => the path that it resolves to, sorted by name.
          */
         public function listResources($uri): array
         {
         }
 
-        /** @return array<string, string> URI => winning path, sorted by URI. */
+        /** @return array<string, string> Each matching URI => the path that it resolves to, sorted by URI. */
         public function glob(string $pattern): array
         {
         }
 
-        /** @return list<string> The mapped URIs that have this path among their variants. */
+        /** @return list<string> The mapped URIs for which findResourceVariants() includes this path. */
         public function findUris(string $path): array
         {
         }
@@ -190,13 +193,14 @@ namespace Locator {
         {
         }
 
-        /** A live view of Composer's loader, and the same object each time. */
+        /** Returns an Autoloader that uses this loader's current mappings. Each call returns the same object. */
         public static function fromComposer(ClassLoader $loader): Autoloader
         {
         }
 
         /**
-         * Each entry of the SPL stack, in order, and why it is not native if it is not.
+         * Lists the registered autoloaders in order, each with the reason if the extension does not run it natively.
+         * `binding` says whether classes are declared straight from OPcache's memory; if not, `reason` says why.
          *
          * @return array{
          *     loaders: list<array{class: string, native: bool, reason: ?string}>,
@@ -231,7 +235,7 @@ namespace Locator {
         {
         }
 
-        /** @return true|null */
+        /** @return true|null True if the class's file was included, by this call or earlier. */
         public function loadClass(string $class): ?bool
         {
         }
@@ -284,7 +288,7 @@ namespace Locator {
         {
         }
 
-        /** An absolute URI. Touches no disk. */
+        /** Converts a `package:` URI to an absolute URI, without accessing the disk. */
         public function resolve(string $packageUri): string
         {
         }
@@ -304,7 +308,7 @@ namespace Locator {
     {
     }
 
-    /** What the `locator` command calls. It writes to the process's own standard output and error. */
+    /** Implements the `locator` command. It writes directly to the process's standard output and standard error. */
     final class Command
     {
         /**
