@@ -3,11 +3,11 @@
 
 mod one_file;
 
-use locator::support::cache::{Disk, Cache};
 use locator::resource::locator::{Host, Locator, Opened};
 use locator::resource::packages::Settings;
-use locator::support::path;
 use locator::resource::uri;
+use locator::support::cache::{Cache, Disk};
+use locator::support::path;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let fs = one_file::OneFile(b"");

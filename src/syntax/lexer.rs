@@ -94,13 +94,13 @@ impl<'a> SourceText<'a> {
     }
 }
 
-pub(super) fn is_short_tag(text: &[u8]) -> bool {
+pub(crate) fn is_short_tag(text: &[u8]) -> bool {
     let is_long = text.get(..5).is_some_and(|tag| tag.eq_ignore_ascii_case(b"<?php"))
         && text.get(5).is_none_or(|next| b" \t\r\n".contains(next));
     text.starts_with(b"<?") && !text.starts_with(b"<?=") && !is_long
 }
 
 /// PHP passes over a first line that starts with `#!`.
-pub(super) fn without_shebang(code: &[u8]) -> &[u8] {
+pub(crate) fn without_shebang(code: &[u8]) -> &[u8] {
     if code.starts_with(b"#!") { memchr::memchr(b'\n', code).map_or(&[], |end| &code[end + 1..]) } else { code }
 }

@@ -44,7 +44,7 @@ impl Outline {
         Self::read(bytes, false, u32::MAX)
     }
 
-    pub(super) fn read(bytes: &[u8], has_short_tags: bool, version_id: u32) -> Self {
+    pub(crate) fn read(bytes: &[u8], has_short_tags: bool, version_id: u32) -> Self {
         let mut source = SourceText::new(bytes);
         source.has_short_tags = has_short_tags;
         let (tokens, unclosed) = source.tokens();

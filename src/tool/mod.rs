@@ -5,5 +5,6 @@ pub mod cli;
 pub mod conflicts;
 pub mod diagnosis;
 pub mod doctor;
+mod inspection;
 pub mod preload;
 pub mod runtime;

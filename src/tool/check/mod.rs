@@ -18,7 +18,7 @@ use crate::composer::{Installed, Project, Resources};
 use crate::support::cache::Disk;
 use crate::support::error::{Error, Result};
 use crate::support::path;
-use crate::syntax;
+use crate::tool::inspection::inspect;
 use crate::tool::runtime::Runtime;
 use sources::ScannedPaths;
 use startup::Startup;
@@ -70,7 +70,7 @@ pub fn check(
         examined += usize::from(is_examined);
         let outline = match fs.read(&file.path, if is_examined { usize::MAX } else { 0 }) {
             Ok(_) if !is_examined => continue,
-            Ok(code) => syntax::inspect(php, &code),
+            Ok(code) => inspect(php, &code),
             Err(error) => {
                 findings.push(Finding::of_file(
                     &file.path,
@@ -139,7 +139,7 @@ impl Dump {
                 .read(&file.path, usize::MAX)
                 .ok()
                 .filter(|code| memchr::memmem::find(code, short_name).is_some())?;
-            file.taken_by(&syntax::inspect(php, &code)).filter(|(_, names)| names.iter().any(|name| name == class))
+            file.taken_by(&inspect(php, &code)).filter(|(_, names)| names.iter().any(|name| name == class))
         });
         rules.map_class(class.to_vec(), holders.min_by_key(|(cover, _)| cover.turn).map(|(cover, _)| cover.at.clone()));
         Self { rules, files: sources.files.into_values().collect() }

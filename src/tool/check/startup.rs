@@ -7,6 +7,7 @@ use crate::support::error::shown;
 use crate::support::fs::FileSystem;
 use crate::support::path;
 use crate::syntax::{self, Outline};
+use crate::tool::inspection::inspect;
 use crate::tool::runtime::{BuiltIn, Runtime};
 use bstr::ByteSlice;
 use foldhash::HashMap;
@@ -26,7 +27,7 @@ type Loaded = IndexMap<Vec<u8>, (Vec<u8>, Outline)>;
 /// The file's code and outline; or a line, and why PHP cannot load it.
 fn load(fs: &dyn FileSystem, php: &dyn Runtime, file: &[u8]) -> Result<(Vec<u8>, Outline), (usize, String)> {
     let code = fs.read(file, usize::MAX).map_err(|error| (1, format!("it cannot be read: {error}")))?;
-    let mut outline = syntax::inspect(php, &code);
+    let mut outline = inspect(php, &code);
     outline.fault.take().map_or(Ok((code, outline)), Err)
 }
 

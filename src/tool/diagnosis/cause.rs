@@ -4,7 +4,7 @@ use crate::autoload::{Candidate, Mappings, Origin, Standard, candidates, is_clas
 use crate::support::error::{listed, shown};
 use crate::support::fs::FileSystem;
 use crate::support::path;
-use crate::syntax;
+use crate::tool::inspection::inspect;
 use crate::tool::runtime::Runtime;
 use bstr::ByteSlice;
 
@@ -59,7 +59,7 @@ impl Cause {
 
     fn of_content(fs: &dyn FileSystem, php: &dyn Runtime, class: &[u8], winner: &Candidate) -> Option<Self> {
         let outline = match fs.read(&winner.path, usize::MAX) {
-            Ok(code) => syntax::inspect(php, &code),
+            Ok(code) => inspect(php, &code),
             Err(error) => return Some(Self::Other(format!("the file cannot be read: {error}"))),
         };
         if let Some((line, what)) = outline.fault {

@@ -3,7 +3,8 @@
 use crate::autoload::{Mappings, explain};
 use crate::support::fs::FileSystem;
 use crate::support::path;
-use crate::syntax::{self, Effects};
+use crate::syntax::Effects;
+use crate::tool::inspection::inspect;
 use crate::tool::runtime::Runtime;
 use foldhash::HashSet;
 
@@ -31,7 +32,7 @@ pub(super) fn reach(
     while let Some(file) = pending.pop().filter(|_| seen.len() < MOST_FILES) {
         let real = path::canonical(&file);
         let Some(code) = seen.insert(real.clone()).then(|| fs.read(&real, usize::MAX).ok()).flatten() else { continue };
-        let (outline, effects) = (syntax::inspect(php, &code), Effects::of(&code, &real));
+        let (outline, effects) = (inspect(php, &code), Effects::of(&code, &real));
         if outline.fault.is_some() {
             continue;
         } else if outline.declares(class) {

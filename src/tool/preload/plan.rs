@@ -5,7 +5,7 @@ use crate::autoload::{Mappings, explain};
 use crate::composer::Project;
 use crate::support::cache::Disk;
 use crate::support::path;
-use crate::syntax;
+use crate::tool::inspection::inspect;
 use crate::tool::runtime::Runtime;
 use std::collections::BTreeMap;
 
@@ -71,7 +71,7 @@ impl Plan {
             {
                 return Err(Skipped::OtherFile);
             }
-            let outline = syntax::inspect(php, &disk.fs.read(&file, usize::MAX).map_err(|_| Skipped::Unknown)?);
+            let outline = inspect(php, &disk.fs.read(&file, usize::MAX).map_err(|_| Skipped::Unknown)?);
             let hides_another = outline.classes.iter().any(|other| file_of(&other.name).is_some_and(|own| own != file));
             match outline.declares(class) {
                 false => Err(Skipped::Unknown),

@@ -1,9 +1,8 @@
 //! A file as one particular PHP would take it.
 
-use super::lexer::{is_short_tag, without_shebang};
-use super::outline::Outline;
 use crate::support::error::shown;
 use crate::support::text::line_at;
+use crate::syntax::{Outline, is_short_tag, without_shebang};
 use crate::tool::runtime::Runtime;
 use memchr::memmem;
 
