@@ -4,6 +4,8 @@ pub(crate) mod braces;
 pub mod cache;
 pub mod error;
 pub(crate) mod escape;
+#[cfg(test)]
+mod fake_fs;
 pub mod fs;
 pub mod http;
 pub mod path;

@@ -3,10 +3,10 @@
 use super::aliases::{self, Event};
 use super::expand::Provided;
 use super::table::Targets;
-use super::{Variants, View, classpath};
+use super::{Variants, View, classpath, copy};
 use crate::resource::uri::{self, Uri};
 use crate::support::error::{Error, Result};
-use crate::support::fs::{FsError, Kind, Stat, copy};
+use crate::support::fs::{FsError, Kind, Stat};
 use crate::support::{path, prefix};
 use foldhash::HashMap;
 use indexmap::IndexSet;

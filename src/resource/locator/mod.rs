@@ -7,6 +7,7 @@ mod aliases;
 mod answers;
 pub mod chain;
 mod classpath;
+mod copy;
 mod cycles;
 mod destination;
 mod expand;

@@ -1,11 +1,11 @@
 //! Getting the writable root ready for one of PHP's file functions, which then works on a plain path there.
 
-use super::View;
 use super::destination::{Destination, WriteError};
 use super::layers::Layer;
 use super::listing::Walk;
+use super::{View, copy};
 use crate::resource::uri::{Spelling, Uri};
-use crate::support::fs::{Kind, copy, os_path};
+use crate::support::fs::{Kind, os_path};
 use crate::support::path;
 use bstr::ByteSlice;
 use rustix::io::Errno;

@@ -1,7 +1,7 @@
-//! An in-memory tree for tests.
+//! An in-memory file system for tests, with a cache of its own.
 
-use super::{FileSystem, FsError, Kind, Stat};
 use crate::support::cache::{Cache, Disk};
+use crate::support::fs::{FileSystem, FsError, Kind, Stat};
 use crate::support::path;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;

@@ -1,6 +1,6 @@
 //! Making a copy that appears whole or not at all.
 
-use super::os_path;
+use crate::support::fs::os_path;
 use crate::support::path;
 use std::fs::{File, Permissions};
 use std::io::{self, ErrorKind};
