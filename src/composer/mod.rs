@@ -9,7 +9,7 @@ mod static_map;
 
 pub use generated::{Generated, root_package, vendor_directory_of, versions};
 pub use package::{Installed, Package};
-pub use resources::Resources;
+pub use resources::{resource_reader, resources_of};
 pub use static_map::StaticMap;
 
 use crate::support::cache::Disk;

@@ -1,109 +1,69 @@
-//! The `composer:` scheme, and the resources that packages declare in `extra.locator`.
+//! Reading the `composer:` scheme, and the resources that packages declare in `extra.locator`.
 
 use super::generated::root_package;
 use super::package::{Installed, Package};
-use crate::resource::locator::{Table, Target};
+use crate::resource::locator::{DeclaredResources, RESERVED_SCHEMES, ResourceReader};
 use crate::resource::uri::{self, Uri};
 use crate::support::cache::Disk;
-use crate::support::error::{Error, Result, quoted};
+use crate::support::error::{Result, quoted};
 use crate::support::fs::FileSystem;
 use crate::support::path;
 use serde_json::Value;
 use std::rc::Rc;
 
-const RESERVED: [&[u8]; 4] = [b"file", b"classpath", b"composer", b"package"];
-
-/// A bad entry, which fails the lookups at and below what it declares.
-struct Fault {
-    /// `None` for every scheme that packages can declare.
-    scheme: Option<Vec<u8>>,
-    /// `None` if the entry declares nothing that could be looked up.
-    prefix: Option<Vec<u8>>,
-    error: Error,
+/// Lets a locator serve the project that is installed in `vendor_directory`. Nothing is read until a lookup needs it.
+pub fn resource_reader(vendor_directory: Vec<u8>) -> ResourceReader {
+    ResourceReader { vendor_directory, read: read_resources }
 }
 
-#[derive(Default)]
-pub struct Resources {
-    /// The root package's entries, then each dependency's.
-    pub table: Table,
-    faults: Vec<Fault>,
-    weight: usize,
+fn read_resources(disk: Disk, vendor_directory: &[u8]) -> Result<Rc<DeclaredResources>> {
+    let (directory, manifest_file) = root_package(disk, vendor_directory)?;
+    disk.parsed(&[&manifest_file, &path::join(vendor_directory, b"composer/installed.json")], || {
+        // A deployment may leave the root's composer.json out.
+        let root = match disk.fs.exists(&manifest_file) {
+            true => Some(Package::root(disk, &directory, manifest_file.clone())?),
+            false => None,
+        };
+        let installed = Installed::read(disk, vendor_directory)?;
+        let resources = resources_of(disk.fs, root.iter().chain(&installed.packages));
+        let size = resources.size();
+        Ok((resources, size))
+    })
 }
 
-impl Resources {
-    pub fn load(disk: Disk, vendor_directory: &[u8]) -> Result<Rc<Self>> {
-        let (directory, manifest_file) = root_package(disk, vendor_directory)?;
-        disk.parsed(&[&manifest_file, &path::join(vendor_directory, b"composer/installed.json")], || {
-            // A deployment may leave the root's composer.json out.
-            let root = disk.fs.exists(&manifest_file).then(|| Package::root(disk, &directory, manifest_file.clone()));
-            let (root, installed) = (root.transpose()?, Installed::read(disk, vendor_directory)?);
-            let resources = Self::of(disk.fs, root.iter().chain(&installed.packages));
-            let weight = resources.weight;
-            Ok((resources, weight))
-        })
+pub fn resources_of<'a>(fs: &dyn FileSystem, packages: impl IntoIterator<Item = &'a Package>) -> DeclaredResources {
+    let mut resources = DeclaredResources::default();
+    for package in packages {
+        add_package(&mut resources, fs, package);
     }
+    resources
+}
 
-    pub fn of<'a>(fs: &dyn FileSystem, packages: impl IntoIterator<Item = &'a Package>) -> Self {
-        let mut resources = Self::default();
-        packages.into_iter().for_each(|package| resources.add_package(fs, package));
-        resources
-    }
-
-    pub fn errors(&self) -> impl Iterator<Item = &Error> {
-        self.faults.iter().map(|fault| &fault.error)
-    }
-
-    /// The error of a bad entry that declares exactly this prefix.
-    #[inline]
-    pub fn check(&self, scheme: &[u8], prefix: &[u8]) -> Result<()> {
-        let is_here = |fault: &&Fault| {
-            fault.prefix.as_deref() == Some(prefix)
-                && fault.scheme.as_ref().map_or(!RESERVED.contains(&scheme), |declared| declared == scheme)
-        };
-        self.faults.iter().find(is_here).map_or(Ok(()), |fault| Err(fault.error.clone()))
-    }
-
-    fn add_package(&mut self, fs: &dyn FileSystem, package: &Package) {
-        let own_prefix = match uri::prefix(package.name.as_bytes()) {
-            Ok(prefix) => prefix,
-            Err(error) => return self.fail(None, None, package.blame(error)),
-        };
-        self.add(b"composer", &own_prefix, vec![(package.directory.clone(), false)]);
-        let entries = match &package.manifest["extra"]["locator"] {
-            Value::Object(entries) => entries,
-            Value::Null => return,
-            // PHP writes an empty object as an empty list.
-            Value::Array(items) if items.is_empty() => return,
-            _ => {
-                let cause = "extra.locator must be an object, as in {\"view\": \"resources/views\"}";
-                return self.fail(None, Some(&own_prefix), package.blame(cause));
-            }
-        };
-        for (key, value) in entries {
-            let blame = |cause| package.blame(format!("extra.locator entry {}: {cause}", quoted(key.as_bytes())));
-            match (mount_point(key, &own_prefix), roots(fs, package, value)) {
-                (Ok(at), Ok(roots)) => self.add(at.scheme(), at.path(), roots),
-                (Ok(at), Err(cause)) => self.fail(Some(at.scheme()), Some(at.path()), blame(cause)),
-                (Err(cause), _) => match intended_mount_point(key, &own_prefix) {
-                    Some((scheme, prefix)) => self.fail(scheme.as_deref(), Some(&prefix), blame(cause)),
-                    None => self.fail(None, None, blame(cause)),
-                },
-            }
+fn add_package(resources: &mut DeclaredResources, fs: &dyn FileSystem, package: &Package) {
+    let own_prefix = match uri::prefix(package.name.as_bytes()) {
+        Ok(prefix) => prefix,
+        Err(error) => return resources.add_bad_entry(None, None, package.blame(error)),
+    };
+    resources.add(b"composer", &own_prefix, vec![(package.directory.clone(), false)]);
+    let entries = match &package.manifest["extra"]["locator"] {
+        Value::Object(entries) => entries,
+        Value::Null => return,
+        // PHP writes an empty object as an empty list.
+        Value::Array(items) if items.is_empty() => return,
+        _ => {
+            let cause = "extra.locator must be an object, as in {\"view\": \"resources/views\"}";
+            return resources.add_bad_entry(None, Some(&own_prefix), package.blame(cause));
         }
-    }
-
-    fn fail(&mut self, scheme: Option<&[u8]>, prefix: Option<&[u8]>, error: Error) {
-        self.weight += 2048;
-        self.faults.push(Fault { scheme: scheme.map(<[u8]>::to_vec), prefix: prefix.map(<[u8]>::to_vec), error });
-    }
-
-    fn add(&mut self, scheme: &[u8], prefix: &[u8], roots: Vec<(Vec<u8>, bool)>) {
-        for (root, is_writable) in roots {
-            self.weight += 400 + prefix.len() + root.len();
-            match is_writable {
-                true => self.table.add_writable(scheme.to_vec(), prefix.to_vec(), root, false),
-                false => self.table.add(scheme.to_vec(), prefix.to_vec(), vec![Target::Path(root)], false),
-            }
+    };
+    for (key, value) in entries {
+        let blame = |cause| package.blame(format!("extra.locator entry {}: {cause}", quoted(key.as_bytes())));
+        match (mount_point(key, &own_prefix), roots(fs, package, value)) {
+            (Ok(at), Ok(roots)) => resources.add(at.scheme(), at.path(), roots),
+            (Ok(at), Err(cause)) => resources.add_bad_entry(Some(at.scheme()), Some(at.path()), blame(cause)),
+            (Err(cause), _) => match intended_mount_point(key, &own_prefix) {
+                Some((scheme, prefix)) => resources.add_bad_entry(scheme.as_deref(), Some(&prefix), blame(cause)),
+                None => resources.add_bad_entry(None, None, blame(cause)),
+            },
         }
     }
 }
@@ -117,7 +77,7 @@ fn mount_point(key: &str, own_prefix: &[u8]) -> Result<Uri, String> {
         None => uri::scheme(key.as_bytes()).map(|scheme| Uri::from_parts(&scheme, own_prefix, true)),
     };
     match at.map_err(|error| error.to_string())? {
-        at if RESERVED.contains(&at.scheme()) => Err(format!("the scheme {} is reserved", quoted(at.scheme()))),
+        at if RESERVED_SCHEMES.contains(&at.scheme()) => Err(format!("the scheme {} is reserved", quoted(at.scheme()))),
         at => Ok(at),
     }
 }
@@ -131,7 +91,9 @@ fn intended_mount_point(key: &str, own_prefix: &[u8]) -> Option<(Option<Vec<u8>>
     let (name, path) = key.split_at(key.find(is_separator).unwrap_or(key.len()));
     let scheme = match name.trim() {
         "" => None,
-        name => Some(uri::scheme(name.as_bytes()).ok().filter(|scheme| !RESERVED.contains(&scheme.as_slice()))?),
+        name => {
+            Some(uri::scheme(name.as_bytes()).ok().filter(|scheme| !RESERVED_SCHEMES.contains(&scheme.as_slice()))?)
+        }
     };
     let segments = path.trim_start_matches(is_separator).split(['/', '\\']).filter(|segment| *segment != ".");
     let prefix: Vec<u8> = segments.map_while(|segment| uri::prefix(segment.as_bytes()).ok()).flatten().collect();
@@ -174,11 +136,11 @@ mod tests {
     use super::*;
     use crate::support::fs::FakeFileSystem;
 
-    fn load(entry: &str) -> Result<Rc<Resources>> {
+    fn load(entry: &str) -> Result<Rc<DeclaredResources>> {
         let fs = FakeFileSystem::default();
         let package = format!(r#"{{"name": "acme/blog", "install-path": "../b", "extra": {{"locator": {entry}}}}}"#);
         fs.write("/p/vendor/composer/installed.json", format!(r#"{{"packages": [{package}]}}"#));
-        Resources::load(fs.disk(), b"/p/vendor")
+        read_resources(fs.disk(), b"/p/vendor")
     }
 
     #[test]

@@ -126,7 +126,11 @@ fn construct(call: &Call) -> Outcome {
 fn from_composer(call: &Call) -> Outcome {
     let composer = ClassLoader::of(&call.arguments[0], Methods::Unchecked).ok_or_else(super::common::not_composers)?;
     let vendor = composer.vendor_directory().map(|given| path::absolute(&PhpFileSystem, "vendor directory", &given));
-    let locator = Locator::new(call.optional_bytes(1), call.integer(2), vendor.transpose()?)?;
+    let locator = Locator::new(
+        call.optional_bytes(1),
+        call.integer(2),
+        vendor.transpose()?.map(crate::composer::resource_reader),
+    )?;
     Ok(CLASS.instantiate(ResourceLocator { locator, composer: Some(composer) }))
 }
 

@@ -50,7 +50,7 @@ impl View<'_> {
     #[inline]
     pub(super) fn takes_writes(&self, uri: &Uri) -> Result<bool> {
         let mut takes_writes = false;
-        if self.table.has_writable || self.locator.vendor_directory.is_some() {
+        if self.table.has_writable || self.locator.resource_reader.is_some() {
             self.places(uri, &mut |place| takes_writes |= place.is_writable)?;
         }
         Ok(takes_writes)

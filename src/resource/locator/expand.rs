@@ -1,10 +1,10 @@
 //! The places where a URI could be: the mapped roots, and what Composer and package maps provide.
 
 use super::aliases::{self, Event, Match};
+use super::declared::DeclaredResources;
 use super::place::{MappedBy, Place};
 use super::table::{Mapping, Target};
 use super::{View, classpath};
-use crate::composer::Resources;
 use crate::resource::packages::PackageMap;
 use crate::resource::uri::{self, Uri};
 use crate::support::error::Result;
@@ -18,7 +18,7 @@ pub(super) enum Provided {
     Nothing,
     Classpath,
     Packages(Rc<PackageMap>),
-    Resources(Rc<Resources>),
+    Resources(Rc<DeclaredResources>),
 }
 
 impl<'a> Match<'a> {

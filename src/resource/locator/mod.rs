@@ -9,6 +9,7 @@ pub mod chain;
 mod classpath;
 mod copy;
 mod cycles;
+mod declared;
 mod destination;
 mod expand;
 mod glob;
@@ -25,6 +26,7 @@ mod tests;
 mod writing;
 
 pub use answers::{Answers, Variants};
+pub use declared::{DeclaredResources, RESERVED_SCHEMES, ResourceReader};
 pub use destination::WriteError;
 pub use listing::{Listing, Walk, child};
 pub use place::Place;
@@ -33,7 +35,6 @@ pub use table::{Mapping, Table, Target};
 pub use writing::Intent;
 
 use crate::autoload::Mappings;
-use crate::composer::Resources;
 use crate::resource::packages::{PackageMap, Settings};
 use crate::resource::uri::{self, Uri};
 use crate::support::cache::{Disk, Key, Ttl};
@@ -65,8 +66,8 @@ pub struct Locator {
     ttl: Ttl,
     table: RefCell<Rc<Table>>,
     aliases: RefCell<cycles::Graph>,
-    vendor_directory: Option<Vec<u8>>,
-    resources: RefCell<Option<Rc<Resources>>>,
+    resource_reader: Option<ResourceReader>,
+    resources: RefCell<Option<Rc<DeclaredResources>>>,
     given_packages: RefCell<Option<Rc<PackageMap>>>,
     found_packages: RefCell<Option<Result<Option<Rc<PackageMap>>>>>,
     answers: Answers,
@@ -76,15 +77,19 @@ pub struct Locator {
 }
 
 impl Locator {
-    /// With a `vendor_directory`, the packages that Composer installed there are served too.
-    pub fn new(default_scheme: Option<&[u8]>, ttl_seconds: i64, vendor_directory: Option<Vec<u8>>) -> Result<Self> {
+    /// With a `resource_reader`, the resources that a project's packages declare are served too.
+    pub fn new(
+        default_scheme: Option<&[u8]>,
+        ttl_seconds: i64,
+        resource_reader: Option<ResourceReader>,
+    ) -> Result<Self> {
         let bad_ttl = || Error::invalid("cache TTL", ttl_seconds.to_string().as_bytes(), "use seconds, or -1 for ever");
         Ok(Self {
             default_scheme: default_scheme.map(uri::scheme).transpose()?,
             ttl: Ttl::from_seconds(ttl_seconds).ok_or_else(bad_ttl)?,
             table: RefCell::default(),
             aliases: RefCell::default(),
-            vendor_directory,
+            resource_reader,
             resources: RefCell::default(),
             given_packages: RefCell::default(),
             found_packages: RefCell::default(),
@@ -157,7 +162,7 @@ impl Locator {
     /// A root that is not mapped there is no error.
     pub fn remove_path(&self, fs: &dyn FileSystem, scheme: &[u8], prefix: &[u8], path: Vec<u8>) -> Result<()> {
         let ((scheme, prefix), root) = (table::mount_point(scheme, prefix)?, root(fs, path)?);
-        let is_provided = self.vendor_directory.is_some() || matches!(&scheme[..], b"classpath" | b"package");
+        let is_provided = self.resource_reader.is_some() || matches!(&scheme[..], b"classpath" | b"package");
         Rc::make_mut(&mut self.table.borrow_mut()).remove(scheme, prefix, root, is_provided);
         self.mappings_changed();
         Ok(())
@@ -295,7 +300,7 @@ impl View<'_> {
         let Some(view) = is_trusted.then(|| fs.view()).flatten() else { return self.variants_now(uri) };
         // Where the table alone decides, its digest saves working the candidates out.
         let is_table_alone = self.host.classes.is_none()
-            && self.locator.vendor_directory.is_none()
+            && self.locator.resource_reader.is_none()
             && !self.table.has_package_alias
             && uri.scheme() != b"package";
         let candidates = if is_table_alone { Vec::new() } else { [uri.key(), b"\0", &self.candidates(uri)?].concat() };
@@ -313,10 +318,10 @@ impl View<'_> {
         Ok(variants)
     }
 
-    fn resources(&self) -> Result<Option<Rc<Resources>>> {
-        let Some(vendor_directory) = &self.locator.vendor_directory else { return Ok(None) };
+    fn resources(&self) -> Result<Option<Rc<DeclaredResources>>> {
+        let Some(ResourceReader { vendor_directory, read }) = &self.locator.resource_reader else { return Ok(None) };
         if self.locator.resources.borrow().is_none() {
-            self.locator.resources.replace(Some(Resources::load(self.host.disk, vendor_directory)?));
+            self.locator.resources.replace(Some(read(self.host.disk, vendor_directory)?));
         }
         Ok(self.locator.resources.borrow().clone())
     }

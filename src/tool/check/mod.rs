@@ -14,7 +14,7 @@ mod tree;
 pub use finding::{Finding, Rule};
 
 use crate::autoload::Rules;
-use crate::composer::{Installed, Project, Resources};
+use crate::composer::{self, Installed, Project};
 use crate::support::cache::Disk;
 use crate::support::error::{Error, Result};
 use crate::support::path;
@@ -48,7 +48,7 @@ pub fn check(
 
     manifest::check(fs, root, installed.is_by_composer_1, &mut findings);
     for package in installed.packages.iter().filter(|_| with_vendor).chain([root]) {
-        for error in Resources::of(fs, [package]).errors() {
+        for error in composer::resources_of(fs, [package]).errors() {
             let Error::Config { cause, .. } = error else { continue };
             findings.push(Finding::of_manifest(
                 fs,

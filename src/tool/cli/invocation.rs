@@ -3,7 +3,7 @@
 use super::arguments::{Arguments, Command, Format};
 use super::failure::{Failure, Outcome};
 use super::output::Console;
-use crate::composer::{Generated, Project};
+use crate::composer::{self, Generated, Project};
 use crate::resource::locator::{Host, Locator, View};
 use crate::resource::packages::Settings;
 use crate::support::cache::Disk;
@@ -79,7 +79,7 @@ impl<'a> Invocation<'a> {
         };
         let rules = needs_project.then(|| self.generated()).transpose()?.map(|generated| generated.rules);
         let vendor_directory = project.filter(|_| needs_project).map(|found| found.vendor_directory.clone());
-        let locator = Locator::new(None, 0, vendor_directory)?;
+        let locator = Locator::new(None, 0, vendor_directory.map(composer::resource_reader))?;
         let classes = rules.as_ref().map(|rules| rules as _);
         let unnamed = RefCell::new(BTreeSet::new());
         let left_out = &|path: &[u8]| _ = unnamed.borrow_mut().insert(for_line(path));
