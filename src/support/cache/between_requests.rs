@@ -59,6 +59,13 @@ struct Contents {
     weight: usize,
 }
 
+impl Contents {
+    #[inline]
+    fn record_mut(&mut self, scope: u64, key: Key) -> Option<&mut Record> {
+        self.records.find_mut(slot(scope, key), |record| record.is(scope, key))
+    }
+}
+
 /// How often OPcache has started afresh.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Restarts {
@@ -116,7 +123,7 @@ impl Cache {
     }
 
     /// Lends the value under `key` to `read`, which must not change this cache.
-    #[inline(always)]
+    #[inline]
     pub fn recall<R>(&self, scope: u64, key: Key, ttl: Ttl, now: u64, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
         let contents = self.contents.borrow();
         let record = contents.records.find(slot(scope, key), |record| record.is(scope, key))?;
@@ -136,17 +143,14 @@ impl Cache {
 
     /// Changes a value in place, which leaves its age as it is.
     pub fn amend(&self, scope: u64, key: Key, change: impl FnOnce(&mut [u8])) {
-        if let Some(record) =
-            self.contents.borrow_mut().records.find_mut(slot(scope, key), |record| record.is(scope, key))
-        {
+        if let Some(record) = self.contents.borrow_mut().record_mut(scope, key) {
             change(&mut record.0[HEADER + key.bytes.len()..]);
         }
     }
 
     /// The look has been made again, with the same answer.
     pub fn renew(&self, scope: u64, key: Key, now: u64) {
-        let records = &mut self.contents.borrow_mut().records;
-        if let Some(record) = records.find_mut(slot(scope, key), |record| record.is(scope, key)) {
+        if let Some(record) = self.contents.borrow_mut().record_mut(scope, key) {
             record.0.as_chunks_mut().0[SEEN] = now.to_ne_bytes();
         }
     }
