@@ -68,22 +68,54 @@ impl Targets {
         self.prepended.is_empty() && self.appended.is_empty()
     }
 
-    fn add(&mut self, target: Target, prepend: bool) {
-        let is_new = if self.prepended.len() + self.appended.len() > FEW
-            || self.rare.as_ref().is_some_and(|rare| !rare.all.is_empty())
-        {
-            let all = &mut self.rare.get_or_insert_default().all;
-            if all.is_empty() {
-                all.extend(self.prepended.iter().chain(&self.appended).cloned());
-            }
-            all.insert(target.clone())
-        } else {
-            !self.prepended.contains(&target) && !self.appended.contains(&target)
-        };
-        if prepend && !is_new {
-            self.take_out(&target);
+    /// Whether `target` is neither in the lists nor in `pending`. The caller must then put it in one of them.
+    #[inline]
+    fn register(&mut self, target: &Target, pending: &[Target]) -> bool {
+        let count = self.prepended.len() + self.appended.len() + pending.len();
+        if count <= FEW && self.rare.as_ref().is_none_or(|rare| rare.all.is_empty()) {
+            return !self.prepended.contains(target) && !self.appended.contains(target) && !pending.contains(target);
         }
-        if prepend { self.prepended.push(target) } else { self.appended.extend(is_new.then_some(target)) }
+        let all = &mut self.rare.get_or_insert_default().all;
+        if all.is_empty() {
+            all.extend(self.prepended.iter().chain(&self.appended).chain(pending).cloned());
+        }
+        all.insert(target.clone())
+    }
+
+    /// A target that is already there moves to the front.
+    fn prepend(&mut self, new: Vec<Target>) {
+        for target in new.into_iter().rev() {
+            if !self.register(&target, &[]) {
+                self.take_out(&target);
+            }
+            self.prepended.push(target);
+        }
+    }
+
+    /// A target that is already there stays where it is.
+    #[inline]
+    fn append(&mut self, mut new: Vec<Target>) {
+        // Repeats are dropped in place, so that the first call for a prefix can keep the caller's vector.
+        let mut kept = 0;
+        for at in 0..new.len() {
+            if self.register(&new[at], &new[..kept]) {
+                if kept < at {
+                    new.swap(kept, at);
+                }
+                kept += 1;
+            }
+        }
+        new.truncate(kept);
+        if self.appended.is_empty() {
+            self.appended = new;
+        } else {
+            self.appended.append(&mut new);
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, new: Vec<Target>, prepend: bool) {
+        if prepend { self.prepend(new) } else { self.append(new) }
     }
 
     fn take_out(&mut self, target: &Target) {
@@ -125,22 +157,14 @@ impl Table {
         }
         self.has_package_alias |=
             new.iter().any(|target| matches!(target, Target::Alias(to) if to.scheme() == b"package"));
-        let targets = self.change(scheme, prefix, (&new, prepend));
-        if prepend {
-            new.into_iter().rev().for_each(|target| targets.add(target, true));
-        } else if targets.is_empty() && new.len() <= FEW && (1..new.len()).all(|at| !new[..at].contains(&new[at])) {
-            // As most calls are, which then allocate nothing more.
-            targets.appended = new;
-        } else {
-            new.into_iter().for_each(|target| targets.add(target, false));
-        }
+        self.change(scheme, prefix, (&new, prepend)).add(new, prepend);
     }
 
     pub fn add_writable(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, root: Vec<u8>, prepend: bool) {
         self.has_writable = true;
         let targets = self.change(scheme, prefix, ("writable", &root, prepend));
         prefix::extend_unique(&mut targets.rare.get_or_insert_default().writable, [root.clone()], false);
-        targets.add(Target::Path(root), prepend);
+        targets.add(vec![Target::Path(root)], prepend);
     }
 
     /// `is_provided` if the root may come from elsewhere too.
@@ -190,5 +214,25 @@ impl Table {
                 part.map(move |target| Mapping { at: at.clone(), target: target.clone() })
             })
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_target_stands_once_at_its_best_place_in_short_and_long_lists() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..500 {
+            let (mut targets, mut expected) = (Targets::default(), Vec::new());
+            for _ in 0..4 {
+                let new: Vec<_> = (0..random.usize(..2 * FEW)).map(|_| Target::Path(vec![random.u8(..40)])).collect();
+                let prepend = random.bool();
+                prefix::extend_unique(&mut expected, new.clone(), prepend);
+                targets.add(new, prepend);
+                assert!(targets.prepended().chain(&targets.appended).eq(&expected));
+            }
+        }
     }
 }
