@@ -1,14 +1,13 @@
 //! The readers of PHP source: the outline of a class file, and Composer's generated data.
 #![no_main]
 
-use locator::autoload::name;
 use locator::composer::StaticMap;
-use locator::syntax::{Effects, Outline, evaluate, outline_with_fingerprint};
+use locator::syntax::{Effects, Outline, class_name, evaluate, outline_with_fingerprint};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for class in Outline::of(input).classes {
         assert!((1..=input.len()).contains(&class.line));
-        assert!(name::is_valid(class.name.rsplit(|&byte| byte == b'\\').next().unwrap()));
+        assert!(class_name::is_valid(class_name::short_name(&class.name)));
     }
     outline_with_fingerprint(input);
     Effects::of(input, b"/p/src/A.php");

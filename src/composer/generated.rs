@@ -42,6 +42,11 @@ fn spelled(path: &[u8]) -> Vec<u8> {
 impl Generated {
     /// `autoload_static.php` is what PHP runs. The separate files, which say the same, serve where it cannot be read.
     pub fn read(disk: Disk, vendor_directory: &[u8]) -> Result<Self> {
+        Self::read_reusing(disk, vendor_directory, None)
+    }
+
+    /// As [`Self::read`]. A caller that has the [words](syntax::words) of `autoload_real.php` passes them as `setup`.
+    pub fn read_reusing(disk: Disk, vendor_directory: &[u8], setup: Option<Vec<u8>>) -> Result<Self> {
         let has = |name: &str| !disk.fs.is_absent(&file_of(vendor_directory, name));
         let separate = |name: &str| script(disk, vendor_directory, name).map(|script| script.value);
         let optional = |name: &str| if has(name) { separate(name) } else { Ok(Data::Scalar) };
@@ -68,7 +73,9 @@ impl Generated {
         class_map.items().iter().for_each(|(class, file)| rules.map_class(class.clone(), file.text().map(spelled)));
         let files = files.items().iter().filter_map(|(id, file)| Some((id.clone(), spelled(file.text()?)))).collect();
 
-        let setup = syntax::words(&disk.read_config(&file_of(vendor_directory, "autoload_real"), LIMIT_MIB)?);
+        // The file is read in either case, so that the limit on its size holds for every caller.
+        let setup_code = disk.read_config(&file_of(vendor_directory, "autoload_real"), LIMIT_MIB)?;
+        let setup = setup.unwrap_or_else(|| syntax::words(&setup_code));
         rules.vendor_directory = Some(vendor_directory.to_vec());
         rules.authoritative = setup.contains_str("setclassmapauthoritative ( true )");
         rules.include_path = setup.contains_str("setuseincludepath ( true )");

@@ -4,6 +4,11 @@ pub fn without_leading_separator(name: &[u8]) -> &[u8] {
     name.strip_prefix(b"\\").unwrap_or(name)
 }
 
+/// The name without its namespace: `C` for `A\B\C`.
+pub fn short_name(name: &[u8]) -> &[u8] {
+    &name[memchr::memrchr(b'\\', name).map_or(0, |separator| separator + 1)..]
+}
+
 /// Whether PHP could declare a class or namespace of this name, and a file could be named after it.
 pub fn is_valid(name: &[u8]) -> bool {
     let is_letter = |byte: u8| (byte | 0x20).is_ascii_lowercase() | (byte == b'_') | (byte >= 0x80);

@@ -94,7 +94,7 @@ impl<'a> Evaluator<'a> {
                     if is_import {
                         let class = class_name::without_leading_separator(&self.name()).to_vec();
                         let alias = self.accept(As).map(|()| self.name());
-                        let alias = alias.as_deref().or(class.rsplit_str(b"\\").next()).unwrap_or_default();
+                        let alias = alias.as_deref().unwrap_or(class_name::short_name(&class));
                         self.imports.insert(alias.to_ascii_lowercase(), class);
                         is_import = self.peek(0) == Comma;
                     }

@@ -18,6 +18,7 @@ use crate::composer::{self, Installed, Project};
 use crate::support::cache::Disk;
 use crate::support::error::{Error, Result};
 use crate::support::path;
+use crate::syntax::class_name;
 use crate::tool::inspection::inspect;
 use crate::tool::runtime::Runtime;
 use sources::ScannedPaths;
@@ -128,7 +129,7 @@ impl Dump {
                 .iter()
                 .for_each(|(standard, prefix)| rules.add(*standard, prefix.clone(), vec![source.path.clone()], false));
         }
-        let short_name = class.rsplit(|&byte| byte == b'\\').next().unwrap_or_default();
+        let short_name = class_name::short_name(class);
         let files = tree::files(disk.fs, &sources, &project.vendor_directory, &mut Vec::new());
         let scanned = files
             .iter()

@@ -24,6 +24,12 @@ pub struct Startup<'a> {
 /// The code and outline of each file that runs at the start, and that PHP can parse.
 type Loaded = IndexMap<Vec<u8>, (Vec<u8>, Outline)>;
 
+/// A `vendor/autoload.php` in which nothing is broken.
+struct Autoloader {
+    /// The words of `autoload_real.php`; `None` if a wrapper stands in for the usual files.
+    setup: Option<Vec<u8>>,
+}
+
 /// The file's code and outline; or a line, and why PHP cannot load it.
 fn load(fs: &dyn FileSystem, php: &dyn Runtime, file: &[u8]) -> Result<(Vec<u8>, Outline), (usize, String)> {
     let code = fs.read(file, usize::MAX).map_err(|error| (1, format!("it cannot be read: {error}")))?;
@@ -41,8 +47,10 @@ impl Startup<'_> {
     pub fn check<'f>(&mut self, vendor_directory: Option<&[u8]>, declared: impl Iterator<Item = &'f Vec<u8>>) {
         let mut loaded = Loaded::default();
         self.files(declared, &mut loaded);
-        if let Some(vendor) = vendor_directory.filter(|vendor| self.own_files(vendor).is_some()) {
-            match Generated::read(self.disk, vendor) {
+        if let Some(vendor) = vendor_directory
+            && let Some(Autoloader { setup }) = self.own_files(vendor)
+        {
+            match Generated::read_reusing(self.disk, vendor, setup) {
                 Ok(generated) => self.files(generated.files.iter().map(|file| &file.1), &mut loaded),
                 Err(error) => {
                     self.report(&path::join(vendor, b"autoload.php"), 1, Rule::BrokenAutoloader, error.to_string())
@@ -53,17 +61,19 @@ impl Startup<'_> {
         self.compile(loaded);
     }
 
-    /// Each of them must be whole, and declare the class that the one before it calls.
-    fn own_files(&mut self, vendor: &[u8]) -> Option<()> {
+    /// Checks that each of Composer's files parses and declares the class that the one before it calls.
+    ///
+    /// `None` if one does not, which has then been reported.
+    fn own_files(&mut self, vendor: &[u8]) -> Option<Autoloader> {
         let entry = self.own_file(vendor, "autoload.php", "")?;
         let Some(initialiser) = captures(r"(composerautoloaderinit\S*) :: getloader", &entry).pop() else {
             // A prefixer may have put a wrapper in its place.
-            let is_wrapper = entry.contains("require") || entry.contains("include");
+            if entry.contains("require") || entry.contains("include") {
+                return Some(Autoloader { setup: None });
+            }
             let message = "This file does not set up a loader; run composer dump-autoload";
-            return is_wrapper.then_some(()).or_else(|| {
-                self.report(&path::join(vendor, b"autoload.php"), 1, Rule::BrokenAutoloader, message.into());
-                None
-            });
+            self.report(&path::join(vendor, b"autoload.php"), 1, Rule::BrokenAutoloader, message.into());
+            return None;
         };
         let setup = self.own_file(vendor, "composer/autoload_real.php", &initialiser)?;
         self.own_file(vendor, "composer/ClassLoader.php", "classloader")?;
@@ -77,7 +87,7 @@ impl Startup<'_> {
             let words = self.own_file(vendor, "composer/platform_check.php", "")?;
             self.platform(&path::join(vendor, b"composer/platform_check.php"), &words);
         }
-        Some(())
+        Some(Autoloader { setup: Some(setup.into_bytes()) })
     }
 
     /// The file's [words](syntax::words).

@@ -4,9 +4,9 @@ use crate::autoload::{Candidate, Mappings, Origin, Standard, candidates, is_clas
 use crate::support::error::{listed, shown};
 use crate::support::fs::FileSystem;
 use crate::support::path;
+use crate::syntax::class_name::short_name;
 use crate::tool::inspection::inspect;
 use crate::tool::runtime::Runtime;
-use bstr::ByteSlice;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub(super) enum Cause {
@@ -67,12 +67,12 @@ impl Cause {
         } else if outline.declares(class) {
             return None;
         }
-        let short_name = |name: &[u8]| name[name.rfind_byte(b'\\').map_or(0, |at| at + 1)..].to_ascii_lowercase();
+        let has_same_short_name = |other: &[u8]| short_name(other).eq_ignore_ascii_case(short_name(class));
         let names = listed(outline.classes.iter().map(|declared| &declared.name));
         Some(match &outline.classes[..] {
             [] => Self::Other("the file declares no class".into()),
             _ if winner.origin == Origin::ClassMap => Self::Stale(format!("the file now declares {names}")),
-            classes if classes.iter().any(|declared| short_name(&declared.name) == short_name(class)) => {
+            classes if classes.iter().any(|declared| has_same_short_name(&declared.name)) => {
                 Self::Other(format!("a wrong namespace in the file: it declares {names}"))
             }
             _ => Self::Other(format!("a wrong class name in the file: it declares {names}")),
