@@ -1,5 +1,6 @@
 use super::*;
 use crate::autoload::{Rules, Standard};
+use crate::resource::packages::Settings;
 use crate::support::fs::FakeFileSystem;
 use bstr::ByteSlice;
 
