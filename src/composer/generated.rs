@@ -1,15 +1,12 @@
 //! What `vendor/autoload.php` would set up, from the files that Composer generated.
 
-use super::config::manifest_name;
 use super::json::LIMIT_MIB;
-use super::package::Package;
 use crate::autoload::{Mappings, Rules, Standard};
 use crate::support::cache::Disk;
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 use crate::support::path;
 use crate::syntax::{self, Data, Script};
 use bstr::ByteSlice;
-use std::rc::Rc;
 
 pub struct Generated {
     pub rules: Rules,
@@ -21,11 +18,11 @@ pub struct Generated {
     pub has_target_loader: bool,
 }
 
-fn file_of(vendor_directory: &[u8], name: &str) -> Vec<u8> {
+pub(super) fn file_of(vendor_directory: &[u8], name: &str) -> Vec<u8> {
     path::join(vendor_directory, format!("composer/{name}.php").as_bytes())
 }
 
-fn script(disk: Disk, vendor_directory: &[u8], name: &str) -> Result<Script> {
+pub(super) fn script(disk: Disk, vendor_directory: &[u8], name: &str) -> Result<Script> {
     let file = file_of(vendor_directory, name);
     syntax::evaluate(&disk.read_config(&file, LIMIT_MIB)?, &file)
 }
@@ -106,44 +103,4 @@ pub fn versions(disk: Disk, vendor_directory: &[u8]) -> Vec<(Vec<u8>, String, Op
         Some((spelled(entry.get("install_path")?.text()?), text(name), version)).filter(|_| Some(&name[..]) != root)
     };
     data.get("versions").into_iter().flat_map(Data::items).filter_map(describe).collect()
-}
-
-type Root = (Vec<u8>, Option<Vec<u8>>);
-
-/// The directory of the root package, and its name if that is recorded.
-///
-/// `installed.php` has both since Composer 2.1. Before that, and after a dump alone, there is only `$baseDir`.
-fn root_of(disk: Disk, vendor_directory: &[u8]) -> Result<Rc<Root>> {
-    let mut failure = None;
-    for name in ["installed", "autoload_psr4"] {
-        let file = file_of(vendor_directory, name);
-        let found = disk.parsed(&[&file], || {
-            let script = script(disk, vendor_directory, name)?;
-            let field = |key| script.value.get("root")?.get(key)?.text();
-            let directory = field("install_path").or(script.variables.get(&b"$baseDir"[..]).map(Vec::as_slice));
-            let directory = directory.map(|given| path::absolute(disk.fs, "install path", given)).transpose()?;
-            Ok((directory.map(|directory| Rc::new((directory, field("name").map(<[u8]>::to_vec)))), path::LONGEST))
-        });
-        match found.map(Rc::unwrap_or_clone) {
-            Ok(Some(found)) => return Ok(found),
-            Err(error) if !disk.fs.is_absent(&file) => _ = failure.get_or_insert(error),
-            _ => {}
-        }
-    }
-    failure.map_or_else(|| Ok(Rc::new((path::parent(vendor_directory).to_vec(), None))), Err::<_, Error>)
-}
-
-/// The directory of a vendor directory's root package, and the file that is its composer.json.
-///
-/// In an application the `COMPOSER` variable may be meant for another project, or mean something else altogether.
-pub fn root_package(disk: Disk, vendor_directory: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
-    let (directory, name) = Rc::unwrap_or_clone(root_of(disk, vendor_directory)?);
-    let (usual, named) = (path::join(&directory, b"composer.json"), path::against(&directory, &manifest_name(disk.fs)));
-    let is_this_one = || {
-        let found =
-            disk.parsed(&[&named], || Ok((Package::root(disk, &directory, named.clone())?.name, path::LONGEST)));
-        found.is_ok_and(|found| name.is_none_or(|name| name.eq_ignore_ascii_case(found.as_bytes())))
-    };
-    let file = if named != usual && is_this_one() { named } else { usual };
-    Ok((directory, file))
 }

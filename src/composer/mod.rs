@@ -5,11 +5,13 @@ mod generated;
 mod json;
 mod package;
 mod resources;
+mod root;
 mod static_map;
 
-pub use generated::{Generated, root_package, vendor_directory_of, versions};
+pub use generated::{Generated, vendor_directory_of, versions};
 pub use package::{Installed, Package};
 pub use resources::{resource_reader, resources_of};
+pub use root::root_package;
 pub use static_map::StaticMap;
 
 use crate::support::cache::Disk;

@@ -1,7 +1,7 @@
 //! Reading the `composer:` scheme, and the resources that packages declare in `extra.locator`.
 
-use super::generated::root_package;
 use super::package::{Installed, Package};
+use super::root::root_package;
 use crate::resource::locator::{DeclaredResources, RESERVED_SCHEMES, ResourceReader};
 use crate::resource::uri::{self, Uri};
 use crate::support::cache::Disk;

@@ -1,0 +1,53 @@
+//! What a new `composer dump-autoload` would do for one class. `explain` uses it to suggest a remedy.
+
+use super::sources::ScannedPaths;
+use super::tree;
+use crate::autoload::Rules;
+use crate::composer::{Installed, Project};
+use crate::support::cache::Disk;
+use crate::syntax::class_name;
+use crate::tool::inspection::inspect;
+use crate::tool::runtime::Runtime;
+
+/// What `composer dump-autoload` would write now, as far as one class is concerned.
+pub struct Dump {
+    pub rules: Rules,
+    pub files: Vec<Vec<u8>>,
+}
+
+impl Dump {
+    /// `like` gives the flags of the last dump.
+    pub fn new(
+        disk: Disk,
+        php: &dyn Runtime,
+        project: &Project,
+        installed: &Installed,
+        like: &Rules,
+        class: &[u8],
+    ) -> Self {
+        let sources = ScannedPaths::of(disk.fs, &project.root, installed, true, &mut Vec::new());
+        let mut rules = Rules::default();
+        (rules.authoritative, rules.include_path) = (like.authoritative, like.include_path);
+        for source in &sources.all {
+            source
+                .base
+                .iter()
+                .for_each(|(standard, prefix)| rules.add(*standard, prefix.clone(), vec![source.path.clone()], false));
+        }
+        let short_name = class_name::short_name(class);
+        let files = tree::files(disk.fs, &sources, &project.vendor_directory, &mut Vec::new());
+        let scanned = files
+            .iter()
+            .filter(|file| like.authoritative || file.covered_by.iter().any(|cover| cover.source.base.is_none()));
+        let holders = scanned.filter_map(|file| {
+            let code = disk
+                .fs
+                .read(&file.path, usize::MAX)
+                .ok()
+                .filter(|code| memchr::memmem::find(code, short_name).is_some())?;
+            file.taken_by(&inspect(php, &code)).filter(|(_, names)| names.iter().any(|name| name == class))
+        });
+        rules.map_class(class.to_vec(), holders.min_by_key(|(cover, _)| cover.turn).map(|(cover, _)| cover.at.clone()));
+        Self { rules, files: sources.files.into_values().collect() }
+    }
+}
