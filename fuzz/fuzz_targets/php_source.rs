@@ -17,7 +17,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for source in [input, &[head, input, b"    );\n}"].concat()] {
         if let Some(map) = StaticMap::find(source, b"/p/autoload_static.php") {
             let mut count = 0;
-            map.each(&mut Default::default(), |_, _| count += 1).inspect(|()| assert_eq!(count, map.lines));
+            if map.each(&mut Default::default(), |_, _| count += 1).is_some() {
+                assert_eq!(count, map.lines);
+            }
         }
     }
 });

@@ -23,12 +23,16 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
 
     if let Ok(parsed) = view.parse(input) {
-        view.variants(parsed.clone()).unwrap().iter().for_each(check);
+        for found in view.variants(parsed.clone()).unwrap().iter() {
+            check(found);
+        }
         if !parsed.is_elsewhere() && parsed.encoded().len() <= uri::LONGEST {
             assert_eq!(view.parse(parsed.encoded().as_bytes()).unwrap(), parsed);
         }
     }
-    view.glob(input).into_iter().flatten().for_each(|(_, found)| check(&found));
+    for found in view.glob(input).unwrap_or_default().values() {
+        check(found);
+    }
     if let Ok((Opened::Path(found), _)) = view.stat(&[b"vv://", input].concat()) {
         check(&found);
     }

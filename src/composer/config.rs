@@ -35,12 +35,14 @@ impl Config<'_> {
         }
         let is_directory = key.ends_with("-dir");
         let variable = format!("COMPOSER_{}", key.to_ascii_uppercase().replace('-', "_"));
-        let mut value = match is_directory.then(|| self.disk.fs.variable(variable.as_bytes())).flatten() {
+        let from_environment = if is_directory { self.disk.fs.variable(variable.as_bytes()) } else { None };
+        let mut value = match from_environment {
             Some(value) => value,
             None => self.configured(key)?.unwrap_or_else(|| self.default(key)),
         };
-        if let Some((start, end)) =
-            value.find(b"{$").zip(value.rfind_byte(b'}')).filter(|(start, end)| start + 2 < *end)
+        if let Some(start) = value.find(b"{$")
+            && let Some(end) = value.rfind_byte(b'}')
+            && start + 2 < end
         {
             let inner = self.get(&value[start + 2..end].to_str_lossy(), depth + 1)?;
             value.splice(start..=end, inner);

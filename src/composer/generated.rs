@@ -49,13 +49,17 @@ impl Generated {
         let optional = |name: &str| if has(name) { separate(name) } else { Ok(Data::Scalar) };
         let mut rules = Rules::default();
         let mut add = |standard, prefixes: &Data| {
-            prefixes.items().iter().for_each(|(prefix, list)| rules.add(standard, prefix.clone(), paths(list), false));
+            for (prefix, list) in prefixes.items() {
+                rules.add(standard, prefix.clone(), paths(list), false);
+            }
         };
         let (class_map, files) = match script(disk, vendor_directory, "autoload_static") {
             Ok(Script { value: mut properties, .. }) => {
                 let mut take = |name| properties.take(name).unwrap_or(Data::Scalar);
                 add(Standard::Psr4, &take("prefixDirsPsr4"));
-                take("prefixesPsr0").items().iter().for_each(|(_, by_initial)| add(Standard::Psr0, by_initial));
+                for (_, by_initial) in take("prefixesPsr0").items() {
+                    add(Standard::Psr0, by_initial);
+                }
                 add(Standard::Psr4, &Data::Items(vec![(Vec::new(), take("fallbackDirsPsr4"))]));
                 add(Standard::Psr0, &Data::Items(vec![(Vec::new(), take("fallbackDirsPsr0"))]));
                 (take("classMap"), take("files"))
@@ -67,7 +71,9 @@ impl Generated {
                 (separate("autoload_classmap")?, optional("autoload_files")?)
             }
         };
-        class_map.items().iter().for_each(|(class, file)| rules.map_class(class.clone(), file.text().map(spelled)));
+        for (class, file) in class_map.items() {
+            rules.map_class(class.clone(), file.text().map(spelled));
+        }
         let files = files.items().iter().filter_map(|(id, file)| Some((id.clone(), spelled(file.text()?)))).collect();
 
         // The file is read in either case, so that the limit on its size holds for every caller.
@@ -86,9 +92,15 @@ impl Generated {
 pub fn vendor_directory_of(mappings: &dyn Mappings) -> Option<Vec<u8>> {
     let mut found: Option<Vec<u8>> = None;
     let mut look = |_: &[u8], path: &[u8]| {
-        found = found.take().or_else(|| path.find(b"/composer/../").map(|end| path[..end].to_vec()));
+        if found.is_none()
+            && let Some(end) = path.find(b"/composer/../")
+        {
+            found = Some(path[..end].to_vec());
+        }
     };
-    [Standard::Psr4, Standard::Psr0].into_iter().for_each(|standard| mappings.each_rule(standard, &mut look));
+    for standard in [Standard::Psr4, Standard::Psr0] {
+        mappings.each_rule(standard, &mut look);
+    }
     mappings.each_mapped(&mut look);
     found
 }

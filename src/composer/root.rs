@@ -4,7 +4,7 @@ use super::config::manifest_name;
 use super::generated::{file_of, script};
 use super::package::Package;
 use crate::support::cache::Disk;
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 use crate::support::path;
 use std::rc::Rc;
 
@@ -30,7 +30,10 @@ fn root_of(disk: Disk, vendor_directory: &[u8]) -> Result<Rc<Root>> {
             _ => {}
         }
     }
-    failure.map_or_else(|| Ok(Rc::new((path::parent(vendor_directory).to_vec(), None))), Err::<_, Error>)
+    match failure {
+        Some(error) => Err(error),
+        None => Ok(Rc::new((path::parent(vendor_directory).to_vec(), None))),
+    }
 }
 
 /// The directory of a vendor directory's root package, and the file that is its composer.json.

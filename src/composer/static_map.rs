@@ -45,7 +45,10 @@ impl<'a> StaticMap<'a> {
             rest = string(rest.strip_prefix(INDENT)?, class)?.strip_prefix(b" => ")?;
             loop {
                 rest = match rest.strip_prefix(b"__DIR__") {
-                    Some(after) => (file.extend_from_slice(self.directory), after).1,
+                    Some(after) => {
+                        file.extend_from_slice(self.directory);
+                        after
+                    }
                     None => string(rest, file)?,
                 };
                 let Some(after) = rest.strip_prefix(b" . ") else { break };
@@ -69,7 +72,10 @@ fn string<'a>(text: &'a [u8], value: &mut Vec<u8>) -> Option<&'a [u8]> {
         value.extend_from_slice(plain);
         rest = match special {
             [b'\'', after @ ..] => return Some(after),
-            [_, escaped @ (b'\'' | b'\\'), after @ ..] | [escaped, after @ ..] => (value.push(*escaped), after).1,
+            [_, escaped @ (b'\'' | b'\\'), after @ ..] | [escaped, after @ ..] => {
+                value.push(*escaped);
+                after
+            }
             [] => return None,
         };
     }

@@ -38,7 +38,9 @@ fn escape(name: &[u8], is_unsafe: impl Fn(usize, char) -> bool, is_code: impl Fn
     for (start, end, character) in name.char_indices() {
         let bytes = &name[start..end];
         if str::from_utf8(bytes).is_err() || is_unsafe(start, character) || reads_as_escape(start) {
-            bytes.iter().for_each(|byte| _ = write!(text, "\\x{byte:02X}"));
+            for byte in bytes {
+                write!(text, "\\x{byte:02X}").ok();
+            }
         } else {
             text.push(character);
         }
@@ -70,7 +72,9 @@ mod tests {
         let name = |n: usize| (0..5).flat_map(|at| pieces[n / 10_usize.pow(at) % 10]).copied().collect::<Vec<_>>();
         for print in [for_line, for_json] {
             let mut seen = HashMap::new();
-            (0..100_000).map(name).for_each(|name| assert_eq!(*seen.entry(print(&name)).or_insert(name.clone()), name));
+            for name in (0..100_000).map(name) {
+                assert_eq!(*seen.entry(print(&name)).or_insert(name.clone()), name);
+            }
         }
     }
 }

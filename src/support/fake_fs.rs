@@ -40,7 +40,9 @@ impl FakeFileSystem {
     /// Each item is a file, a `directory/` or a `link -> target`.
     pub fn with(items: &[&str]) -> Self {
         let fs = Self::default();
-        items.iter().for_each(|item| fs.add(item));
+        for item in items {
+            fs.add(item);
+        }
         fs
     }
 

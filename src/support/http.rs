@@ -12,7 +12,8 @@ pub fn whole_body(headers: &[Vec<u8>], body: Vec<u8>, limit: usize) -> io::Resul
     let promised = headers[last..]
         .iter()
         .filter_map(|line| line.split_once_str(b":"))
-        .find_map(|(name, value)| name.eq_ignore_ascii_case(b"content-length").then(|| number(value)).flatten());
+        .filter(|(name, _)| name.eq_ignore_ascii_case(b"content-length"))
+        .find_map(|(_, value)| number(value));
     match headers[last].split_str(b" ").nth(1).and_then(number) {
         Some(200..300) if promised.is_some_and(|length| body.len() < length.min(limit)) => {
             Err(io::Error::other("the response ended early"))

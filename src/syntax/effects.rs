@@ -37,7 +37,9 @@ impl Effects {
         }
         for at in (0..tokens.len()).filter(|&at| matches!(tokens[at].kind, SingleQuotedString | DoubleQuotedString)) {
             code.rest = &tokens[at..=at];
-            effects.strings.extend(text(&mut code, &[Eof]));
+            if let Some(string) = text(&mut code, &[Eof]) {
+                effects.strings.push(string);
+            }
         }
         effects
     }
@@ -78,7 +80,11 @@ impl Effects {
                 Some(alias) => self.aliases.push(alias),
                 None => self.is_dynamic = true,
             },
-            b"class_exists" | b"interface_exists" | b"trait_exists" | b"enum_exists" => self.loads.extend(class(code)),
+            b"class_exists" | b"interface_exists" | b"trait_exists" | b"enum_exists" => {
+                if let Some(loaded) = class(code) {
+                    self.loads.push(loaded);
+                }
+            }
             b"spl_autoload_register" => self.is_dynamic = true,
             _ => self.calls_other_code |= !HARMLESS.split(' ').any(|harmless| harmless.as_bytes() == function),
         }

@@ -63,7 +63,11 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn accept(&mut self, kind: TokenKind) -> Option<()> {
-        (self.peek(0) == kind).then(|| self.skip())
+        if self.peek(0) != kind {
+            return None;
+        }
+        self.skip();
+        Some(())
     }
 
     pub fn take(&mut self, kind: TokenKind) -> Option<Vec<u8>> {
@@ -111,7 +115,9 @@ impl<'a> Evaluator<'a> {
         while self.accept(Dot).is_some() {
             let Data::Text(text) = &mut value else { return None };
             text.extend_from_slice(self.operand(depth)?.text()?);
-            (text.len() <= LONGEST_STRING).then_some(())?;
+            if text.len() > LONGEST_STRING {
+                return None;
+            }
         }
         Some(value)
     }
@@ -132,7 +138,12 @@ impl<'a> Evaluator<'a> {
             IntLiteral | OctIntLiteral if self.peek(0) == FatArrow => Data::Text(text),
             IntLiteral | OctIntLiteral | FloatLiteral | FloatLiteralSimple => Data::Scalar,
             Minus => self.operand(depth + 1).map(|_| Data::Scalar)?,
-            LeftParen => self.expression(depth + 1).zip(self.accept(RightParen))?.0,
+            LeftParen => {
+                let inner = self.expression(depth + 1);
+                // The parenthesis is consumed even if the expression has no value.
+                self.accept(RightParen)?;
+                inner?
+            }
             LeftBracket => self.items(RightBracket, depth)?,
             Array => self.accept(LeftParen).and_then(|()| self.items(RightParen, depth))?,
             _ => return None,

@@ -29,13 +29,17 @@ impl<'a> SourceText<'a> {
 
     /// The name that `tokens` start with, and how many of them it takes. PHP lets reserved words into namespaces.
     pub fn qualified_name(&self, tokens: &[Token]) -> (Vec<u8>, usize) {
-        let mut qualified = Vec::new();
-        let mut continues = |&&token: &&Token| {
-            let (text, wants_word) = (self.bytes(token), qualified.last().is_none_or(|&last| last == b'\\'));
-            let fits = *text == *b"\\" || (wants_word && class_name::is_valid(&text));
-            fits.then(|| qualified.extend_from_slice(&text)).is_some()
-        };
-        let length = tokens.iter().take_while(|token| continues(token)).count();
+        let (mut qualified, mut length) = (Vec::new(), 0);
+        for &token in tokens {
+            let text = self.bytes(token);
+            let wants_word = qualified.last().is_none_or(|&last| last == b'\\');
+            let continues_name = *text == *b"\\" || (wants_word && class_name::is_valid(&text));
+            if !continues_name {
+                break;
+            }
+            qualified.extend_from_slice(&text);
+            length += 1;
+        }
         (qualified, length)
     }
 
@@ -62,14 +66,17 @@ impl<'a> SourceText<'a> {
         let mut text_start = Some(self.text.len() - without_shebang(self.text.as_bytes()).len());
         loop {
             // The lexer knows no short tags, so it starts anew behind each.
-            if let Some((start, tag)) = text_start.take().and_then(|start| Some((start, self.short_tag_after(start)?)))
+            if let Some(start) = text_start.take()
+                && let Some(tag) = self.short_tag_after(start)
             {
                 let token = |kind, from: usize, to: usize| {
                     let mut token = Token::eof(to as u32);
                     (token.kind, token.span.start) = (kind, from as u32);
                     token
                 };
-                tokens.extend((start < tag).then(|| token(InlineHtml, start, tag)));
+                if start < tag {
+                    tokens.push(token(InlineHtml, start, tag));
+                }
                 tokens.push(token(OpenTag, tag, tag + 2));
                 lexer = Lexer::new_at(&self.text, tag + 2);
             }

@@ -19,7 +19,9 @@ pub fn requirements(code: &[u8], file: &[u8], has_function: &dyn Fn(&[u8]) -> bo
             continue;
         }
         code.rest = start;
-        required.extend(required_file(&mut code));
+        if let Some(file) = required_file(&mut code) {
+            required.push(file);
+        }
         code.rest = start;
         if pass_statement(&mut code).is_none() {
             break;
@@ -30,8 +32,12 @@ pub fn requirements(code: &[u8], file: &[u8], has_function: &dyn Fn(&[u8]) -> bo
 
 /// Enters `if (!function_exists('f')) {`.
 fn guarded_function(code: &mut Evaluator) -> Option<Vec<u8>> {
-    [If, LeftParen, Bang].into_iter().try_for_each(|kind| code.accept(kind))?;
-    class_name::without_leading_separator(&code.name()).eq_ignore_ascii_case(b"function_exists").then_some(())?;
+    for kind in [If, LeftParen, Bang] {
+        code.accept(kind)?;
+    }
+    if !class_name::without_leading_separator(&code.name()).eq_ignore_ascii_case(b"function_exists") {
+        return None;
+    }
     code.accept(LeftParen)?;
     let Data::Text(function) = code.expression(0)? else { return None };
     code.accept(RightParen).and_then(|()| code.accept(RightParen))?;
@@ -62,7 +68,9 @@ fn pass_statement(code: &mut Evaluator) -> Option<()> {
             Colon if depth == 0 => return None,
             Identifier => {
                 let word = code.take(kind)?.to_ascii_lowercase();
-                FILE_CALLS.split(' ').all(|call| call.as_bytes() != word).then_some(())?;
+                if FILE_CALLS.split(' ').any(|call| call.as_bytes() == word) {
+                    return None;
+                }
                 continue;
             }
             _ => {}

@@ -119,7 +119,11 @@ impl Cache {
 
     /// Leaves `bytes` of the bound to others, in place of what they had. False if that is more than half of it.
     pub fn set_aside(&self, bytes: usize) -> bool {
-        self.can_spare(bytes) && (self.set_aside.set(bytes), self.make_room(0)).1
+        if !self.can_spare(bytes) {
+            return false;
+        }
+        self.set_aside.set(bytes);
+        self.make_room(0)
     }
 
     /// Lends the value under `key` to `read`, which must not change this cache.
@@ -193,9 +197,12 @@ impl Cache {
 
     /// What `compute` gives, worked out once for each `name`. A `None` is not kept.
     pub fn computed<T: Any + Copy>(&self, name: Vec<u8>, compute: impl FnOnce() -> Option<T>) -> Option<T> {
-        self.document(&name, &[]).map(|kept| *kept).or_else(|| {
-            compute().inspect(|&value| self.keep_document(name, Vec::new(), Rc::new(value), size_of::<T>()))
-        })
+        if let Some(kept) = self.document::<T>(&name, &[]) {
+            return Some(*kept);
+        }
+        let value = compute()?;
+        self.keep_document(name, Vec::new(), Rc::new(value), size_of::<T>());
+        Some(value)
     }
 
     pub(super) fn document<T: Any>(&self, name: &[u8], stats: &[Option<Stat>]) -> Option<Rc<T>> {

@@ -76,11 +76,25 @@ pub fn real(
 ) -> Result<Vec<u8>, FsError> {
     let mut failure = None;
     let until_failure = |at: &[u8]| {
-        if failure.is_some() { None } else { read_link(at).unwrap_or_else(|error| failure.replace(error).and(None)) }
+        if failure.is_some() {
+            return None;
+        }
+        match read_link(at) {
+            Ok(target) => target,
+            Err(error) => {
+                failure = Some(error);
+                None
+            }
+        }
     };
     let mut walk = Walk::new(Follow::All, until_failure);
-    let (real, is_endless) = (walk.along(path), walk.links_left == 0);
-    failure.or_else(|| is_endless.then(|| FsError::of(path, rustix::io::Errno::LOOP))).map_or(Ok(real), Err)
+    let real = walk.along(path);
+    let is_endless = walk.links_left == 0;
+    match failure {
+        Some(error) => Err(error),
+        None if is_endless => Err(FsError::of(path, rustix::io::Errno::LOOP)),
+        None => Ok(real),
+    }
 }
 
 #[derive(PartialEq)]
@@ -128,9 +142,10 @@ impl<R: FnMut(&[u8]) -> Option<Vec<u8>>> Walk<R> {
 
     /// Replaces the last name by its target, if it is a link.
     fn enter_link(&mut self) -> bool {
-        let Some(target) = (self.links_left > 0).then(|| (self.read_link)(&self.reached)).flatten() else {
+        if self.links_left == 0 {
             return false;
-        };
+        }
+        let Some(target) = (self.read_link)(&self.reached) else { return false };
         self.links_left -= 1;
         if target.starts_with(b"/") {
             self.reached.clear()
@@ -153,7 +168,11 @@ pub fn in_other_case(fs: &dyn FileSystem, path: &[u8]) -> Option<Vec<u8>> {
     }
     let mut existing = parent(path);
     while !fs.exists(existing) {
-        existing = Some(parent(existing)).filter(|above| above.len() < existing.len() && !above.is_empty())?;
+        let above = parent(existing);
+        if above.is_empty() || above.len() >= existing.len() {
+            return None;
+        }
+        existing = above;
     }
     let mut found = existing.to_vec();
     for wanted in segments(&path[existing.len()..]) {
@@ -193,7 +212,9 @@ mod tests {
         let spelled = |n: u32| (0..7).map(|at| b"/.a\0"[(n >> (2 * at) & 3) as usize]).collect::<Vec<_>>();
         let plain: Vec<_> = (0..1 << 14).map(spelled).filter(|path| is_plain_absolute(path)).collect();
         assert!(plain.len() > 50 && !is_plain_absolute(&b"/a".repeat(LONGEST)));
-        plain.iter().for_each(|path| assert_eq!(&absolute(&FakeFileSystem::default(), "root", path).unwrap(), path));
+        for path in &plain {
+            assert_eq!(&absolute(&FakeFileSystem::default(), "root", path).unwrap(), path);
+        }
     }
 
     #[test]
