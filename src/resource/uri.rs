@@ -58,9 +58,9 @@ impl Uri {
     pub fn of_url(url: &[u8]) -> Result<Self> {
         let is_url = split_scheme(url, None).is_ok_and(|(_, rest)| rest.starts_with(b"//"));
         let uri = Self::parse_as(url, if is_url { Spelling::Url } else { Spelling::Uri })?;
-        crate::support::path::segments(uri.path())
-            .try_for_each(check_name)
-            .map_err(|cause| Error::illegal(url, cause))?;
+        for name in crate::support::path::segments(uri.path()) {
+            check_name(name).map_err(|cause| Error::illegal(url, cause))?;
+        }
         Ok(uri)
     }
 
@@ -369,7 +369,9 @@ mod tests {
             (0..100_000).map(|_| (0..random.usize(1..7)).map(|_| pieces[random.usize(..pieces.len())]).collect());
         let plain: Vec<_> = inputs.filter_map(|input: String| Some((Uri::plain(input.as_bytes())?, input))).collect();
         assert!(plain.len() > 300);
-        plain.into_iter().for_each(|(uri, input)| assert_eq!(Uri::read(input.as_bytes(), None), Ok(uri), "{input}"));
+        for (uri, input) in plain {
+            assert_eq!(Uri::read(input.as_bytes(), None), Ok(uri), "{input}");
+        }
     }
 
     #[test]

@@ -13,9 +13,11 @@ impl View<'_> {
     /// The path that a write to a URI would go to. It need not exist.
     pub fn find_writable(&self, input: &[u8]) -> Result<Vec<u8>> {
         let destination = self.destination(&self.parse(input)?);
-        match destination
-            .and_then(|found| self.guard(&found, &found.target().path).map(|()| found.target().path.clone()))
-        {
+        let target = destination.and_then(|found| {
+            self.guard(&found, &found.target().path)?;
+            Ok(found.target().path.clone())
+        });
+        match target {
             Ok(path) => Ok(path),
             Err(WriteError::Core(error)) => Err(error),
             Err(WriteError::NoWritableRoot) => Err(Error::missing(input, "no writable root covers it")),

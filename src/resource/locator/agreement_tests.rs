@@ -31,7 +31,9 @@ fn generate(random: &mut Rng) -> (Site, usize) {
 fn list_all(view: &View, uri: &Uri, found: &mut BTreeMap<String, Vec<u8>>) {
     let names = Walk::new(view).children(uri, true).unwrap().unwrap_or_default();
     for (name, winner) in view.list(uri).unwrap_or_default().into_iter().filter(|(name, _)| names.contains(name)) {
-        found.extend(winner.map(|winner| (child(uri, &name).encoded(), winner)));
+        if let Some(winner) = winner {
+            found.insert(child(uri, &name).encoded(), winner);
+        }
         list_all(view, &child(uri, &name), found);
     }
 }
@@ -55,7 +57,9 @@ fn lookups_listings_globs_streams_and_the_way_back_agree() {
             assert!(view.glob(uri.as_bytes()).unwrap().into_iter().eq([(uri.clone(), winner.clone())]), "seed {seed}");
             let mut direct = Vec::new();
             view.places(&view.parse(uri.as_bytes()).unwrap(), &mut |place| {
-                direct.extend((!place.has_looped).then(|| place.path()))
+                if !place.has_looped {
+                    direct.push(place.path());
+                }
             })
             .unwrap();
             for variant in variants.iter().filter(|variant| direct.iter().any(|path| path == variant)) {
@@ -75,11 +79,15 @@ fn no_cycle_is_admitted_from_whichever_side_it_is_looked_for() {
     for seed in 0..200 {
         let (mut random, site) = (Rng::with_seed(seed), Site::new(&[], &[]));
         // So many lead to `v:` that what lies after a new alias there is the smaller side.
-        (0..100).for_each(|n| site.map(&format!("many:/{n} v:/"), false).unwrap());
+        for n in 0..100 {
+            site.map(&format!("many:/{n} v:/"), false).unwrap();
+        }
         let prefixes: Vec<_> = (0..8).map(|_| some_uri(&mut random)).collect();
         refusals +=
             prefixes.iter().filter(|at| site.map(&format!("{at} {}", some_uri(&mut random)), false).is_err()).count();
-        prefixes.iter().for_each(|at| assert!(site.variants(at).is_empty(), "seed {seed}"));
+        for at in &prefixes {
+            assert!(site.variants(at).is_empty(), "seed {seed}");
+        }
     }
     assert!(refusals > 50, "{refusals}");
 }

@@ -75,12 +75,17 @@ impl<V: FnMut(Event) -> Result<()>> Walker<'_, V> {
         for length in std::iter::once(uri.path.len()).chain(prefix::cuts(uri.path, b'/')) {
             let (prefix, rest) = uri.path.split_at(length);
             let at = Match { uri, prefix, rest, targets: prefixes.and_then(|prefixes| prefixes.get(prefix)) };
-            at.targets
-                .iter()
-                .flat_map(|targets| targets.prepended())
-                .try_for_each(|target| self.follow(&at, target))?;
+            if let Some(targets) = at.targets {
+                for target in targets.prepended() {
+                    self.follow(&at, target)?;
+                }
+            }
             (self.visit)(Event::Provided(&at))?;
-            at.targets.iter().flat_map(|targets| &targets.appended).try_for_each(|target| self.follow(&at, target))?;
+            if let Some(targets) = at.targets {
+                for target in &targets.appended {
+                    self.follow(&at, target)?;
+                }
+            }
         }
         Ok(())
     }

@@ -69,12 +69,16 @@ impl<'a> Search<'a> {
             if its_length != length {
                 return;
             }
-            entry.iter().for_each(|file| offer(file, b"", Origin::ClassMap));
+            if let Some(file) = &entry {
+                offer(file, b"", Origin::ClassMap);
+            }
             let relative = || name::psr0_path(&self.name);
             match origin {
                 Origin::Prefix(Standard::Psr0, _) => offer(directory, &path::without_dots(&relative()), origin),
                 Origin::IncludePath => {
-                    self.fs.search_include_path(&relative()).iter().for_each(|file| offer(file, b"", origin))
+                    if let Some(file) = self.fs.search_include_path(&relative()) {
+                        offer(&file, b"", origin);
+                    }
                 }
                 _ => offer(directory, &self.path[length..], origin),
             }
@@ -82,7 +86,9 @@ impl<'a> Search<'a> {
         if length > 0 {
             return;
         }
-        entry.iter().for_each(|file| offer(file, b"", Origin::ClassMap));
+        if let Some(file) = &entry {
+            offer(file, b"", Origin::ClassMap);
+        }
         // What is no class file lies under a PSR-0 directory by its own path.
         self.classes.each_rule(Standard::Psr0, &mut |prefix, directory| {
             let is_below = |directory: Vec<u8>| path::below(&directory, self.path).is_some();
@@ -96,11 +102,9 @@ impl<'a> Search<'a> {
 pub(super) fn mappings(fs: &dyn FileSystem, classes: &dyn Mappings) -> Vec<Mapping> {
     let mut all = Vec::new();
     let mut add = |prefix: Option<Vec<u8>>, root: Option<Vec<u8>>| {
-        let mapping = |(prefix, root): (Vec<u8>, _)| Mapping {
-            at: Uri::from_parts(b"classpath", &prefix, true),
-            target: Target::Path(root),
-        };
-        all.extend(prefix.zip(root).map(mapping));
+        if let (Some(prefix), Some(root)) = (prefix, root) {
+            all.push(Mapping { at: Uri::from_parts(b"classpath", &prefix, true), target: Target::Path(root) });
+        }
     };
     classes.each_rule(Standard::Psr4, &mut |prefix, directory| add(as_path(prefix), root(fs, directory)));
     classes.each_rule(Standard::Psr0, &mut |prefix, directory| {
@@ -113,11 +117,16 @@ pub(super) fn mappings(fs: &dyn FileSystem, classes: &dyn Mappings) -> Vec<Mappi
 /// The path of each prefix and of each class in the class map, or of those that it may have in `only_file`.
 pub(super) fn mount_points(classes: &dyn Mappings, only_file: Option<&[u8]>) -> Vec<Vec<u8>> {
     let mut all = Vec::new();
-    classes.each_rule(Standard::Psr4, &mut |prefix, _| all.extend(as_path(prefix)));
-    classes.each_rule(Standard::Psr0, &mut |prefix, _| all.extend(psr0_directory(prefix)));
+    let mut add = |path: Option<Vec<u8>>| {
+        if let Some(path) = path {
+            all.push(path);
+        }
+    };
+    classes.each_rule(Standard::Psr4, &mut |prefix, _| add(as_path(prefix)));
+    classes.each_rule(Standard::Psr0, &mut |prefix, _| add(psr0_directory(prefix)));
     classes.each_mapped(&mut |class, entry| {
         if only_file.is_none_or(|file| path::name(entry) == path::name(file)) {
-            all.extend(as_path(&name::psr4_path(class)));
+            add(as_path(&name::psr4_path(class)));
         }
     });
     all

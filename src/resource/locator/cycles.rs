@@ -37,7 +37,9 @@ fn closure<'a>(edges: &'a Edges, starts: &[&'a [u8]], mut budget: usize) -> Opti
         for (from, to) in around(edges, key) {
             budget = budget.checked_sub(1)?;
             found.push([from, to]);
-            pending.extend(seen.insert(to).then_some(&to[..]));
+            if seen.insert(to) {
+                pending.push(to);
+            }
         }
     }
     Some(found)
@@ -56,7 +58,9 @@ impl Graph {
         let mut starts: Vec<_> = edges.iter().map(|edge| Uri::from_key(edge[end])).chain([at.clone()]).collect();
         starts.sort_by_cached_key(|start| table.position(start));
         starts.dedup();
-        starts.iter().try_for_each(|start| aliases::walk(table, start, refusal, &mut |_| Ok(())))?;
+        for start in &starts {
+            aliases::walk(table, start, refusal, &mut |_| Ok(()))?;
+        }
         for target in keys {
             self.forward.entry(at.key().to_vec()).or_default().insert(target.to_vec());
             self.backward.entry(target.to_vec()).or_default().insert(at.key().to_vec());

@@ -70,11 +70,14 @@ impl View<'_> {
             Provided::Nothing if at.prefix.is_empty() && at.uri.scheme == b"file" => offer(at.place(b"/", false)),
             Provided::Nothing => {}
             Provided::Classpath => {
-                let search = |classes| classpath::Search::new(self.fs(), classes, at.uri.path);
-                self.host.classes.map(search).iter().for_each(|search| search.at(at.prefix.len(), &mut offer));
+                if let Some(classes) = self.host.classes {
+                    classpath::Search::new(self.fs(), classes, at.uri.path).at(at.prefix.len(), &mut offer);
+                }
             }
             Provided::Packages(packages) => {
-                packages.directory(at.prefix).iter().for_each(|root| offer(at.place(root, false)))
+                if let Some(root) = packages.directory(at.prefix) {
+                    offer(at.place(&root, false));
+                }
             }
             Provided::Resources(resources) => {
                 resources.check(at.uri.scheme, at.prefix)?;
@@ -90,16 +93,22 @@ impl View<'_> {
 
     /// Whether all that a prefix had was removed.
     pub(super) fn is_emptied(&self, scheme: &[u8], prefix: &[u8]) -> bool {
-        self.table.targets(scheme, prefix).is_some_and(|targets| targets.is_empty()) && {
-            let (uri, mut is_empty) = (Uri::from_parts(scheme, prefix, true), true);
-            self.places(&uri, &mut |place| is_empty &= !place.rest.is_empty()).is_ok() && is_empty
+        if !self.table.targets(scheme, prefix).is_some_and(|targets| targets.is_empty()) {
+            return false;
         }
+        // A place with a rest comes from a shorter prefix, and does not count.
+        let mut is_empty = true;
+        let walked =
+            self.places(&Uri::from_parts(scheme, prefix, true), &mut |place| is_empty &= !place.rest.is_empty());
+        walked.is_ok() && is_empty
     }
 
     /// All mappings, those of one prefix in order of priority. Class-map entries are files, and not among them.
     pub fn mappings(&self) -> Result<Vec<Mapping>> {
         let mut provided = self.host.classes.map(|classes| classpath::mappings(self.fs(), classes)).unwrap_or_default();
-        provided.extend(self.resources()?.iter().flat_map(|resources| resources.table.mappings(false)));
+        if let Some(resources) = self.resources()? {
+            provided.extend(resources.table.mappings(false));
+        }
         // A file that was merely found on the way may be none of ours, so only `package:` lookups fail for it.
         let packages = self
             .packages()

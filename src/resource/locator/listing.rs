@@ -122,7 +122,9 @@ impl<'a> Walk<'a> {
     fn layers(&self, uri: &Uri, skip_loops: bool) -> Result<IndexSet<(Vec<u8>, usize)>> {
         let mut layers = IndexSet::new();
         self.view.places(uri, &mut |place| {
-            layers.extend((!(skip_loops && place.has_looped)).then(|| (place.path(), place.root.len())))
+            if !(skip_loops && place.has_looped) {
+                layers.insert((place.path(), place.root.len()));
+            }
         })?;
         Ok(layers)
     }
@@ -163,7 +165,11 @@ impl<'a> Walk<'a> {
     /// The next segment of each longer prefix, here and wherever an alias leads from here.
     pub fn mounted_below(&mut self, uri: &Uri) -> Result<Names> {
         let mut names = Names::new();
-        self.each_mounted(uri, &mut |rest| names.extend(path::segments(rest).next().map(<[u8]>::to_vec)))?;
+        self.each_mounted(uri, &mut |rest| {
+            if let Some(name) = path::segments(rest).next() {
+                names.insert(name.to_vec());
+            }
+        })?;
         Ok(names)
     }
 
@@ -185,7 +191,9 @@ impl<'a> Walk<'a> {
                         && !alias.targets.is_some_and(Targets::has_root)
                 })
             };
-            points.filter(is_new).for_each(|point| visit(&point[at.path.len()..]));
+            for point in points.filter(is_new) {
+                visit(&point[at.path.len()..]);
+            }
             Ok(())
         })
     }

@@ -134,15 +134,15 @@ impl Locator {
             uri if uri.is_elsewhere() => Err(Error::invalid("alias", given, "it names nothing on this machine")),
             uri => Ok(Uri::from_parts(uri.scheme(), uri.path(), true)),
         };
-        let (targets, at) =
-            (uris.iter().map(alias).collect::<Result<Vec<_>>>()?, Uri::from_parts(&scheme, &prefix, true));
+        let targets = uris.iter().map(alias).collect::<Result<Vec<_>>>()?;
+        let at = Uri::from_parts(&scheme, &prefix, true);
         let mut table = self.table.borrow_mut();
         let (earlier, table) = (table.targets(&scheme, &prefix).cloned(), Rc::make_mut(&mut table));
         table.add(scheme, prefix, targets.iter().cloned().map(Target::Alias).collect(), prepend);
-        self.aliases
-            .borrow_mut()
-            .admit(table, &at, &targets)
-            .inspect_err(|_| table.restore(at.scheme(), at.path(), earlier))?;
+        if let Err(error) = self.aliases.borrow_mut().admit(table, &at, &targets) {
+            table.restore(at.scheme(), at.path(), earlier);
+            return Err(error);
+        }
         self.mappings_changed();
         Ok(())
     }
@@ -188,6 +188,9 @@ fn root(fs: &dyn FileSystem, given: Vec<u8>) -> Result<Vec<u8>> {
     if path::is_plain_absolute(&given) {
         return Ok(given);
     }
-    let refusal = || Error::invalid("root", &given, "only local and phar:// paths can be mapped");
-    Some(path::absolute(fs, "root", &given)?).filter(|root| path::is_local(root)).ok_or_else(refusal)
+    let root = path::absolute(fs, "root", &given)?;
+    if !path::is_local(&root) {
+        return Err(Error::invalid("root", &given, "only local and phar:// paths can be mapped"));
+    }
+    Ok(root)
 }

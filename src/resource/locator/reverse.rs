@@ -32,7 +32,9 @@ impl View<'_> {
             }
             or_nothing(walk.each_mounted(&at, &mut |rest| _ = prefixes.insert(below(&at, rest))))?;
             or_nothing(self.places(&at, &mut |place| {
-                guesses.extend(path::below(&place.path(), &file).map(|rest| below(&at, rest)))
+                if let Some(rest) = path::below(&place.path(), &file) {
+                    guesses.insert(below(&at, rest));
+                }
             }))?;
         }
         for guess in

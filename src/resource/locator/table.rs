@@ -172,7 +172,9 @@ impl Table {
         let targets = self.change(scheme, prefix, ("removed", &root));
         let rare = targets.rare.get_or_insert_default();
         rare.writable.retain(|writable| *writable != root);
-        prefix::extend_unique(&mut rare.removed, is_provided.then(|| root.clone()), false);
+        if is_provided && !rare.removed.contains(&root) {
+            rare.removed.push(root.clone());
+        }
         let target = Target::Path(root);
         rare.all.remove(&target);
         targets.take_out(&target);

@@ -19,7 +19,9 @@ impl Site {
     pub fn new(tree: &[&str], mappings: &[&str]) -> Self {
         let locator = Locator::new(None, 0, None).unwrap();
         let site = Self { fs: FakeFileSystem::with(tree), locator, rules: Rules::default() };
-        mappings.iter().for_each(|mapping| site.map(mapping, false).unwrap());
+        for mapping in mappings {
+            site.map(mapping, false).unwrap();
+        }
         site
     }
 

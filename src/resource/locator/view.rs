@@ -118,7 +118,8 @@ impl View<'_> {
         let (Disk { fs, cache }, ttl) = (self.host.disk, self.locator.ttl);
         // Any worker may write to a writable root at any time.
         let is_trusted = ttl != Ttl::NEVER && !self.locator.has_written.get() && !self.takes_writes(uri)?;
-        let Some(view) = is_trusted.then(|| fs.view()).flatten() else { return self.variants_now(uri) };
+        let view = if is_trusted { fs.view() } else { None };
+        let Some(view) = view else { return self.variants_now(uri) };
         // Where the table alone decides, its digest saves working the candidates out.
         let is_table_alone = self.host.classes.is_none()
             && self.locator.resource_reader.is_none()

@@ -152,7 +152,10 @@ impl View<'_> {
                 None => require(may_lack, Errno::NOENT)?,
             }
         }
-        missing.iter().rev().try_for_each(|(directory, lower)| self.make_directory(directory, lower.as_deref()))
+        for (directory, lower) in missing.iter().rev() {
+            self.make_directory(directory, lower.as_deref())?;
+        }
+        Ok(())
     }
 
     /// No one gets into it who could not get into the lower one.
@@ -173,7 +176,9 @@ impl View<'_> {
         }
         let metadata = os_path(&lower.path).metadata()?;
         let fill = |file: &mut File| {
-            with_content.then(|| io::copy(&mut File::open(os_path(&lower.path))?, file)).transpose()?;
+            if with_content {
+                io::copy(&mut File::open(os_path(&lower.path))?, file)?;
+            }
             file.set_modified(metadata.modified()?)
         };
         Ok(copy::publish(target, metadata.mode() & 0o777 | 0o200, &fill)?)

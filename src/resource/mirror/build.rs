@@ -113,7 +113,9 @@ fn publish(plan: &Plan, directory: &Path, format: &str) -> io::Result<()> {
     let number = in_use.and_then(|name| name.to_str()?.parse::<u64>().ok()).unwrap_or(0).wrapping_add(1);
     write_generation(plan, &home.join(number.to_string()), format)?;
 
-    unlinked.iter().try_for_each(|scheme| symlink(through_current(scheme), directory.join(scheme)))?;
+    for scheme in unlinked {
+        symlink(through_current(scheme), directory.join(scheme))?;
+    }
     symlink(number.to_string(), home.join("next"))?;
     fs::rename(home.join("next"), home.join(CURRENT))?;
 

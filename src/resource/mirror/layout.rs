@@ -63,5 +63,10 @@ pub fn parse_format(directory: &[u8], text: &[u8]) -> Result<Option<Vec<u8>>> {
 /// A file of the current generation. A reader that two rebuilds overtake finds its generation gone, and tries again.
 pub fn read(fs: &dyn FileSystem, directory: &[u8], name: &str) -> io::Result<Vec<u8>> {
     let file = path::join(directory, format!("{HOME}/{CURRENT}/{name}").as_bytes());
-    (0..4).fold(fs.read(&file, usize::MAX), |result, _| result.or_else(|_| fs.read(&file, usize::MAX)))
+    for _ in 0..4 {
+        if let Ok(content) = fs.read(&file, usize::MAX) {
+            return Ok(content);
+        }
+    }
+    fs.read(&file, usize::MAX)
 }

@@ -46,7 +46,11 @@ impl Mirror {
         let uri = locator::parse_resource(input, self.default_scheme.as_deref())?;
         self.answers.get_or_find(uri, |uri| {
             let winner = self.winners.borrow().get(uri.key()).cloned();
-            let mut joined = winner.iter().flat_map(|winner| [winner, &b"\0"[..]].concat()).collect::<Vec<_>>();
+            let mut joined = Vec::new();
+            if let Some(winner) = &winner {
+                joined.extend_from_slice(winner);
+                joined.push(0);
+            }
             joined.extend(self.recorded(fs, uri)?);
             let holds = |path: &[u8]| {
                 winner.as_deref() == Some(path) || (path::is_local(path) && locator::matches(fs, uri, path))

@@ -46,6 +46,8 @@ fn normalised(input: &[u8]) -> Result<Vec<Vec<u8>>, &'static str> {
             segments.push(segment);
         }
     }
-    segments.extend(ends_with_dots.then(Vec::new));
+    if ends_with_dots {
+        segments.push(Vec::new());
+    }
     Ok(segments)
 }
