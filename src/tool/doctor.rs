@@ -36,7 +36,9 @@ impl Examination {
             found.advise("set locator.composer=1");
         }
         found.binding = objection.map(|objection| objection.to_string());
-        found.production.extend(objection.and_then(|objection| cure(php, objection)));
+        if let Some(change) = objection.and_then(|objection| cure(php, objection)) {
+            found.production.push(change);
+        }
 
         let has_opcache = php.setting(c"opcache.memory_consumption").is_some();
         let (validates, pause) = (php.is_on(c"opcache.validate_timestamps"), number(php, c"opcache.revalidate_freq"));
@@ -54,13 +56,21 @@ impl Examination {
             (has_opcache && pause != 0, "set opcache.revalidate_freq=0 to see edits at once"),
             (ttl != 0, "set locator.cache_ttl=0 to see a new overriding file at once"),
         ];
-        found.development.extend(advice.into_iter().filter(|advice| advice.0).map(|advice| advice.1.into()));
+        for (applies, change) in advice {
+            if applies {
+                found.development.push(change.into());
+            }
+        }
         let advice = [
             (validates, "set opcache.validate_timestamps=0, and reset OPcache or reload PHP on each deployment"),
             (ttl != -1, "set locator.cache_ttl=-1, if each deployment resets OPcache or reloads PHP"),
             (php.setting(settings::RECORD_DIR).is_some(), "unset locator.record_dir once you have recorded enough"),
         ];
-        found.production.extend(advice.into_iter().filter(|advice| advice.0).map(|advice| advice.1.into()));
+        for (applies, change) in advice {
+            if applies {
+                found.production.push(change.into());
+            }
+        }
         found
     }
 

@@ -28,8 +28,8 @@ pub fn inspect(php: &dyn Runtime, code: &[u8]) -> Outline {
     }
     if outline.fault.is_none() {
         outline.fault = match memmem::find(body, b"<?") {
-            None => (!Outline::of(&[b"<?php ", body].concat()).classes.is_empty())
-                .then(|| (1, "it lacks the <?php tag".into())),
+            None if Outline::of(&[b"<?php ", body].concat()).classes.is_empty() => None,
+            None => Some((1, "it lacks the <?php tag".into())),
             Some(_) if code.len() > LARGEST_PARSED => None,
             Some(_) => php
                 .parse_error(body)

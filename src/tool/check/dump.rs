@@ -29,10 +29,9 @@ impl Dump {
         let mut rules = Rules::default();
         (rules.authoritative, rules.include_path) = (like.authoritative, like.include_path);
         for source in &sources.all {
-            source
-                .base
-                .iter()
-                .for_each(|(standard, prefix)| rules.add(*standard, prefix.clone(), vec![source.path.clone()], false));
+            if let Some((standard, prefix)) = &source.base {
+                rules.add(*standard, prefix.clone(), vec![source.path.clone()], false);
+            }
         }
         let short_name = class_name::short_name(class);
         let files = tree::files(disk.fs, &sources, &project.vendor_directory, &mut Vec::new());
@@ -40,11 +39,9 @@ impl Dump {
             .iter()
             .filter(|file| like.authoritative || file.covered_by.iter().any(|cover| cover.source.base.is_none()));
         let holders = scanned.filter_map(|file| {
-            let code = disk
-                .fs
-                .read(&file.path, usize::MAX)
-                .ok()
-                .filter(|code| memchr::memmem::find(code, short_name).is_some())?;
+            let code = disk.fs.read(&file.path, usize::MAX).ok()?;
+            // A file that lacks the short name cannot declare the class, and is not tokenised.
+            memchr::memmem::find(&code, short_name)?;
             file.taken_by(&inspect(php, &code)).filter(|(_, names)| names.iter().any(|name| name == class))
         });
         rules.map_class(class.to_vec(), holders.min_by_key(|(cover, _)| cover.turn).map(|(cover, _)| cover.at.clone()));

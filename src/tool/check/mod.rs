@@ -82,15 +82,16 @@ pub fn check(
                 continue;
             }
         };
-        mapped.extend(file.taken_by(&outline));
+        if let Some(taken) = file.taken_by(&outline) {
+            mapped.push(taken);
+        }
         let autoloadable = placement::judge(file, &outline, &short, &mut findings);
         // A guarded stand-by for a class that lives elsewhere clashes with nothing.
-        let clashing = outline
-            .classes
-            .into_iter()
-            .zip(autoloadable)
-            .filter(|(class, is_autoloadable)| *is_autoloadable || !class.is_conditional);
-        declared.extend(clashing.map(|(class, _)| (&file.path[..], class)));
+        for (class, is_autoloadable) in outline.classes.into_iter().zip(autoloadable) {
+            if is_autoloadable || !class.is_conditional {
+                declared.push((&file.path[..], class));
+            }
+        }
     }
     clashes::find(&declared, &short, &mut findings);
     findings.sort();
@@ -98,8 +99,10 @@ pub fn check(
     // The earliest is inserted last, and so wins.
     mapped.sort_by_key(|(cover, _)| std::cmp::Reverse(cover.turn));
     let mut classes = BTreeMap::new();
-    mapped
-        .into_iter()
-        .for_each(|(cover, names)| classes.extend(names.into_iter().map(|name| (name, cover.at.clone()))));
+    for (cover, names) in mapped {
+        for name in names {
+            classes.insert(name, cover.at.clone());
+        }
+    }
     Ok(Report { files: examined, classes, findings })
 }

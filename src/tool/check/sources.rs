@@ -90,11 +90,19 @@ impl Reader<'_> {
                     "psr-4" => self.prefix(place, Standard::Psr4, paths),
                     "psr-0" => self.prefix(place, Standard::Psr0, paths),
                     "classmap" => {
-                        self.paths(&place[..2], paths).iter().for_each(|entry| self.class_map(section, entry))
+                        for entry in self.paths(&place[..2], paths) {
+                            self.class_map(section, entry);
+                        }
                     }
-                    "files" => self.paths(&place[..2], paths).iter().for_each(|entry| self.file(section, entry)),
+                    "files" => {
+                        for entry in self.paths(&place[..2], paths) {
+                            self.file(section, entry);
+                        }
+                    }
                     "exclude-from-classmap" => {
-                        self.paths(&place[..2], paths).iter().for_each(|entry| self.exclude(entry))
+                        for entry in self.paths(&place[..2], paths) {
+                            self.exclude(entry);
+                        }
                     }
                     _ => {}
                 }
@@ -161,7 +169,9 @@ impl Reader<'_> {
                 "the class map",
             );
         }
-        paths.iter().for_each(|path| self.add(path::without_dots(path), None));
+        for path in &paths {
+            self.add(path::without_dots(path), None);
+        }
     }
 
     fn file(&mut self, section: &str, entry: &str) {
@@ -173,7 +183,9 @@ impl Reader<'_> {
     }
 
     fn exclude(&mut self, entry: &str) {
-        self.sources.exclusions.extend(Exclusion::new(&self.resolve(""), &self.with_target(entry)));
+        if let Some(exclusion) = Exclusion::new(&self.resolve(""), &self.with_target(entry)) {
+            self.sources.exclusions.push(exclusion);
+        }
     }
 
     fn add(&mut self, path: Vec<u8>, base: Option<(Standard, Vec<u8>)>) {

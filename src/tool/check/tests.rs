@@ -8,7 +8,9 @@ use bstr::ByteSlice;
 fn findings(autoload: &str, files: &[(&str, &str)]) -> Vec<String> {
     let fs = FakeFileSystem::with(&["/p/src/", "/p/src/loop -> ."]);
     fs.write("/p/composer.json", format!("{{\"autoload\":\n{autoload}}}"));
-    files.iter().for_each(|(file, code)| fs.write(&format!("/p/{file}"), format!("<?php {code}")));
+    for (file, code) in files {
+        fs.write(&format!("/p/{file}"), format!("<?php {code}"));
+    }
     let project = Project {
         root: Package::root(fs.disk(), b"/p", b"/p/composer.json".into()).unwrap(),
         vendor_directory: b"/p/vendor".into(),

@@ -32,15 +32,21 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         count => format!("conflicts in {}", counted(count, "package", "packages")),
     };
     let summary = format!("{}: {verdict}", counted(report.plugins.len(), "Composer project", "Composer projects"));
-    report.errors.iter().for_each(|error| console.complain(&error.to_string()));
+    for error in &report.errors {
+        console.complain(&error.to_string());
+    }
     match invocation.arguments.format {
         Format::Json => console.json(&printer.json()),
         Format::Text => {
-            report.conflicts.iter().for_each(|(names, conflict)| printer.text(console, &joined(names), conflict));
+            for (names, conflict) in &report.conflicts {
+                printer.text(console, &joined(names), conflict);
+            }
             console.line(summary);
         }
         Format::Github => {
-            report.conflicts.iter().for_each(|(names, conflict)| printer.annotate(console, &joined(names), conflict));
+            for (names, conflict) in &report.conflicts {
+                printer.annotate(console, &joined(names), conflict);
+            }
             console.remark(&summary);
         }
     }
@@ -87,14 +93,18 @@ impl Printer<'_> {
 
     fn text(&self, console: &mut Console, packages: &str, conflict: &Conflict) {
         console.line(format!("{}: {}", console.paint(Colour::Red, packages), headline(conflict)));
-        self.versions(conflict).iter().for_each(|version| console.line(format!("  {version}")));
-        self.items(conflict).iter().for_each(|item| console.line(format!("    {item}")));
+        for version in self.versions(conflict) {
+            console.line(format!("  {version}"));
+        }
+        for item in self.items(conflict) {
+            console.line(format!("    {item}"));
+        }
     }
 
     /// One for each package, since GitHub shows few annotations of a step.
     fn annotate(&self, console: &mut Console, packages: &str, conflict: &Conflict) {
         let lines = [vec![headline(conflict)], self.versions(conflict), self.items(conflict)].concat();
-        for first in conflict.classes.values().chain(conflict.files.values()).flatten().take(1) {
+        if let Some(first) = conflict.classes.values().chain(conflict.files.values()).flatten().next() {
             console.annotate(self.short(&first.file), 1, &format!("Conflict in {packages}"), &lines.join("\n"));
         }
     }

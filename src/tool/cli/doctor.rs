@@ -21,10 +21,14 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         }));
     } else {
         console.line(format!("Project: {}", for_line(&project.root.directory)));
-        found.rows().iter().for_each(|(label, fact)| console.line(format!("{label}: {fact}")));
+        for (label, fact) in found.rows() {
+            console.line(format!("{label}: {fact}"));
+        }
         for (label, changes) in found.advice() {
             console.line(format!("{label}:{}", if changes.is_empty() { " nothing to change" } else { "" }));
-            changes.iter().for_each(|change| console.line(format!("  - {change}")));
+            for change in changes {
+                console.line(format!("  - {change}"));
+            }
         }
         console.line(console.paint(Colour::Dim, CAVEAT));
     }

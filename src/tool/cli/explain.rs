@@ -78,7 +78,9 @@ fn print(
         };
         console.line(format!("  {verdict}  {}  ({})", for_line(&tried.path), tried.mapping));
     }
-    note.iter().for_each(|note| console.line(note));
+    if let Some(note) = &note {
+        console.line(note);
+    }
     if let Some(cause) = &cause {
         console.line(format!("{} Likely cause: {cause}", console.paint(Colour::Red, "Not found.")));
     }

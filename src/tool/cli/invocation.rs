@@ -77,7 +77,7 @@ impl<'a> Invocation<'a> {
             Command::Mirror => project.is_some() || !has_own_packages,
             _ => scheme.is_ok_and(|scheme| scheme != b"file" && scheme != b"package"),
         };
-        let rules = needs_project.then(|| self.generated()).transpose()?.map(|generated| generated.rules);
+        let rules = if needs_project { Some(self.generated()?.rules) } else { None };
         let vendor_directory = project.filter(|_| needs_project).map(|found| found.vendor_directory.clone());
         let locator = Locator::new(None, 0, vendor_directory.map(composer::resource_reader))?;
         let classes = rules.as_ref().map(|rules| rules as _);
@@ -85,7 +85,9 @@ impl<'a> Invocation<'a> {
         let left_out = &|path: &[u8]| _ = unnamed.borrow_mut().insert(for_line(path));
         let host = Host { disk: self.disk, classes, left_out, package_settings: &|| settings.clone() };
         let outcome = answer(self, &locator.view(host), console);
-        unnamed.take().iter().for_each(|path| console.remark(&format!("Left out {path}: no URI can have that name.")));
+        for path in unnamed.take() {
+            console.remark(&format!("Left out {path}: no URI can have that name."));
+        }
         outcome
     }
 

@@ -115,7 +115,12 @@ impl Console {
     pub(super) fn finish(&mut self) -> bool {
         self.end_progress();
         self.flush();
-        let lost = self.failure.take().filter(|failure| failure.kind() != io::ErrorKind::BrokenPipe);
-        lost.inspect(|failure| self.complain(&format!("cannot write the output: {failure}"))).is_none()
+        match self.failure.take() {
+            Some(failure) if failure.kind() != io::ErrorKind::BrokenPipe => {
+                self.complain(&format!("cannot write the output: {failure}"));
+                false
+            }
+            _ => true,
+        }
     }
 }

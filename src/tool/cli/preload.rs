@@ -19,7 +19,9 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let output = arguments.output.as_deref().filter(|output| output != b"-");
     let file = output.map(|given| path::absolute(disk.fs, "output file", given)).transpose()?;
     let script = plan.script(file.as_deref().map(path::canonical).as_deref().map(path::parent));
-    file.iter().try_for_each(|file| replace(disk.fs, file, script.as_bytes()))?;
+    if let Some(file) = &file {
+        replace(disk.fs, file, script.as_bytes())?;
+    }
 
     if invocation.wants_json() {
         let classes = plan.classes.iter().map(|(class, file)| (for_json(class), for_json(file).into())).collect();
@@ -36,8 +38,12 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     }
     console.remark(&format!("Preloading {} classes, from {} recorded requests.", plan.classes.len(), plan.requests));
     let mut reasons = BTreeMap::<_, usize>::new();
-    plan.skipped.values().for_each(|reason| *reasons.entry(reason).or_default() += 1);
-    reasons.iter().for_each(|(reason, count)| console.remark(&format!("Left out {count}: {reason}.")));
+    for reason in plan.skipped.values() {
+        *reasons.entry(reason).or_default() += 1;
+    }
+    for (reason, count) in &reasons {
+        console.remark(&format!("Left out {count}: {reason}."));
+    }
     if tally.damaged > 0 {
         console.remark(&format!("Passed over {} incomplete lines in the recordings.", tally.damaged));
     }

@@ -15,7 +15,9 @@ pub fn find(invocation: &Invocation, view: &View, console: &mut Console) -> Outc
     if invocation.wants_json() {
         console.json(&json!({"uri": for_json(uri), "paths": wanted.map(for_json).collect::<Vec<_>>()}));
     } else {
-        wanted.for_each(|path| print_fields(invocation, console, &[path]));
+        for path in wanted {
+            print_fields(invocation, console, &[path]);
+        }
     }
     Ok(true)
 }
@@ -55,13 +57,17 @@ fn print_pairs(invocation: &Invocation, console: &mut Console, pairs: Listing) {
             pairs.iter().map(|(key, path)| (for_json(key), path.as_deref().map(for_json).into())).collect(),
         ));
     } else {
-        pairs.iter().for_each(|(key, path)| print_fields(invocation, console, &[key, path.as_deref().unwrap_or(b"-")]));
+        for (key, path) in &pairs {
+            print_fields(invocation, console, &[key, path.as_deref().unwrap_or(b"-")]);
+        }
     }
 }
 
 fn print_fields(invocation: &Invocation, console: &mut Console, fields: &[&[u8]]) {
     if invocation.arguments.null {
-        fields.iter().for_each(|field| console.write(&[field, &b"\0"[..]].concat()));
+        for field in fields {
+            console.write(&[field, &b"\0"[..]].concat());
+        }
     } else {
         console.line(fields.iter().map(|field| for_line(field)).collect::<Vec<_>>().join("\t"));
     }

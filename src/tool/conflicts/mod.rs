@@ -70,17 +70,20 @@ pub fn find(disk: Disk, directories: &[Vec<u8>]) -> Report {
     let (mut offers, mut entries) = (Offers::default(), Offers::default());
     for (index, plugin) in report.plugins.iter().enumerate() {
         plugin.each_offer(&mut walker, &mut |key, file| offer(&mut offers, key, index, file));
-        plugin.generated.files.iter().for_each(|(id, file)| offer(&mut entries, id.clone(), index, file));
+        for (id, file) in &plugin.generated.files {
+            offer(&mut entries, id.clone(), index, file);
+        }
     }
     let is_shared = |(_, files): &Offer| files.iter().any(|file| file.0 != files[0].0);
     for found in Differences::among(disk.fs, &report.plugins, offers.into_iter().filter(is_shared).collect()) {
-        found
-            .classes
-            .into_iter()
-            .for_each(|(class, copies)| _ = report.conflict_of(&copies).classes.insert(class, copies));
+        for (class, copies) in found.classes {
+            report.conflict_of(&copies).classes.insert(class, copies);
+        }
         report.errors.extend(found.errors);
     }
-    entries.into_iter().filter(is_shared).for_each(|(id, files)| report.compare_entries(disk.fs, id, &files));
+    for (id, files) in entries.into_iter().filter(is_shared) {
+        report.compare_entries(disk.fs, id, &files);
+    }
     report.errors.append(&mut walker.errors);
     report.errors.sort_by_cached_key(Error::to_string);
     report.errors.dedup();
@@ -100,10 +103,16 @@ fn offer(offers: &mut Offers, key: Vec<u8>, plugin: usize, file: &[u8]) {
 
 /// `None` also for what is no file.
 fn read(fs: &dyn FileSystem, file: &[u8], errors: &mut Vec<Error>) -> Option<Vec<u8>> {
-    let is_unreadable = || fs.stat(file).map_or(!fs.is_absent(file), |stat| stat.kind == Kind::File);
-    fs.read(file, usize::MAX)
-        .map_err(|error| errors.extend(is_unreadable().then(|| Error::failed("read", file, error))))
-        .ok()
+    match fs.read(file, usize::MAX) {
+        Ok(code) => Some(code),
+        Err(error) => {
+            let may_be_file = fs.stat(file).map_or(!fs.is_absent(file), |stat| stat.kind == Kind::File);
+            if may_be_file {
+                errors.push(Error::failed("read", file, error));
+            }
+            None
+        }
+    }
 }
 
 #[derive(Default)]
@@ -119,7 +128,9 @@ impl Differences {
         let (plain, others): (Vec<_>, Vec<_>) = shared.into_iter().partition(is_plain);
         let of = |fs: &dyn FileSystem, offers: &[Offer]| {
             let mut found = Self::default();
-            offers.iter().for_each(|(key, files)| found.compare(fs, plugins, key, files));
+            for (key, files) in offers {
+                found.compare(fs, plugins, key, files);
+            }
             found
         };
         let share = plain.len() / thread::available_parallelism().map_or(1, usize::from) + 1;
@@ -158,9 +169,12 @@ impl Differences {
                 }
             }
         }
-        let differing = classes.into_values().filter(|copies| copies.iter().any(|copy| copy.1 != copies[0].1));
-        self.classes
-            .extend(differing.map(|copies| (copies[0].0.clone(), copies.into_iter().map(|copy| copy.2).collect())));
+        for copies in classes.into_values() {
+            let (name, first_fingerprint, _) = &copies[0];
+            if copies.iter().any(|(_, fingerprint, _)| fingerprint != first_fingerprint) {
+                self.classes.push((name.clone(), copies.into_iter().map(|(.., copy)| copy).collect()));
+            }
+        }
     }
 }
 
@@ -183,10 +197,14 @@ impl Report {
 
     fn deep_fingerprint(&mut self, fs: &dyn FileSystem, entry: &[u8]) -> u64 {
         let (mut pending, mut seen, mut hasher) = (vec![entry.to_vec()], HashSet::default(), cache::hasher());
-        while let Some(file) = pending.pop().filter(|_| seen.len() < MOST_INCLUDES).map(|file| path::canonical(&file)) {
-            let Some(code) = seen.insert(file.clone()).then(|| read(fs, &file, &mut self.errors)).flatten() else {
+        while seen.len() < MOST_INCLUDES
+            && let Some(file) = pending.pop()
+        {
+            let file = path::canonical(&file);
+            if !seen.insert(file.clone()) {
                 continue;
-            };
+            }
+            let Some(code) = read(fs, &file, &mut self.errors) else { continue };
             syntax::outline_with_fingerprint(&code).1.hash(&mut hasher);
             pending.extend(Effects::of(&code, &file).includes);
         }

@@ -33,7 +33,13 @@ impl Plugin {
         // Plugins are often shipped without these files. Then the paths must tell.
         let (directory, manifest) =
             composer::root_package(disk, vendor).unwrap_or_else(|_| (path::parent(vendor).to_vec(), Vec::new()));
-        let installed = Installed::read(disk, vendor).map_err(|error| errors.push(error)).unwrap_or_default();
+        let installed = match Installed::read(disk, vendor) {
+            Ok(installed) => installed,
+            Err(error) => {
+                errors.push(error);
+                Installed::default()
+            }
+        };
         let root = Package::root(disk, &directory, manifest).ok().filter(|root| root.manifest["name"].is_string());
         let release =
             |package: &Package| Release { package: package.name.clone(), version: package.version().map(Into::into) };
@@ -66,9 +72,14 @@ impl Plugin {
         let rules = &self.generated.rules;
         // Every project has this one, which is made to serve them all.
         rules.each_mapped(&mut |class, file| {
-            _ = (class != b"Composer\\InstalledVersions").then(|| visit(key(class), file))
+            if class != b"Composer\\InstalledVersions" {
+                visit(key(class), file);
+            }
         });
-        for standard in [Standard::Psr4, Standard::Psr0].into_iter().filter(|_| !rules.is_authoritative()) {
+        if rules.is_authoritative() {
+            return;
+        }
+        for standard in [Standard::Psr4, Standard::Psr0] {
             rules.each_rule(standard, &mut |prefix, directory| {
                 let start = key(prefix);
                 walker.php_files(&[directory.to_vec()], &mut |file| {

@@ -35,9 +35,10 @@ impl<'a> Walker<'a> {
         while let Some(at) = pending.pop() {
             let (id, names) = self.directories.entry(at.clone()).or_insert_with(|| {
                 read(self.fs, &at).unwrap_or_else(|error| {
-                    if let FsError::Unreadable { cause, .. } = error {
-                        self.errors
-                            .extend((cause.kind() == PermissionDenied).then(|| Error::failed("read", &at, cause)));
+                    if let FsError::Unreadable { cause, .. } = error
+                        && cause.kind() == PermissionDenied
+                    {
+                        self.errors.push(Error::failed("read", &at, cause));
                     }
                     Directory::default()
                 })
@@ -54,7 +55,9 @@ impl<'a> Walker<'a> {
     pub fn vendor_directories(&mut self, tops: &[Vec<u8>]) -> Vec<Vec<u8>> {
         let mut found = Vec::new();
         self.php_files(tops, &mut |file| {
-            found.extend(file.strip_suffix(b"/composer/autoload_real.php").map(path::canonical))
+            if let Some(vendor) = file.strip_suffix(b"/composer/autoload_real.php") {
+                found.push(path::canonical(vendor));
+            }
         });
         found
     }

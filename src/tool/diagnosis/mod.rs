@@ -28,9 +28,11 @@ pub fn diagnose<'a>(disk: Disk, php: &dyn Runtime, project: &Project, class: &'a
     let files: Vec<_> = generated.files.iter().map(|file| file.1.clone()).collect();
     let mut tried = explain(disk.fs, &generated.rules, class);
     let winner = tried.iter().position(|tried| tried.1);
-    tried.extend(
-        beside_the_mappings(disk, project, &generated, class).filter(|_| winner.is_none()).map(|found| (found, true)),
-    );
+    if let Some(found) = beside_the_mappings(disk, project, &generated, class)
+        && winner.is_none()
+    {
+        tried.push((found, true));
+    }
     let (cause, note) = match verdict(disk, php, &generated.rules, &files, class, &tried) {
         Ok(note) => (None, note),
         Err(cause) => (Some(with_cure(disk, php, project, &generated.rules, class, cause)?), None),

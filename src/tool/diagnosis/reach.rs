@@ -31,7 +31,10 @@ pub(super) fn reach(
         (files.iter().rev().cloned().collect::<Vec<_>>(), HashSet::default(), None);
     while let Some(file) = pending.pop().filter(|_| seen.len() < MOST_FILES) {
         let real = path::canonical(&file);
-        let Some(code) = seen.insert(real.clone()).then(|| fs.read(&real, usize::MAX).ok()).flatten() else { continue };
+        if !seen.insert(real.clone()) {
+            continue;
+        }
+        let Ok(code) = fs.read(&real, usize::MAX) else { continue };
         let (outline, effects) = (inspect(php, &code), Effects::of(&code, &real));
         if outline.fault.is_some() {
             continue;

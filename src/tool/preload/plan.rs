@@ -84,8 +84,8 @@ impl Plan {
         let mut plan = Self { project: home.clone(), autoloader, requests: tally.requests, ..Self::default() };
         for (class, (_, loaded_from)) in recorded {
             match vet(&class, &loaded_from) {
-                Ok(file) => drop(plan.classes.insert(class, file)),
-                Err(reason) => drop(plan.skipped.insert(class, reason)),
+                Ok(file) => _ = plan.classes.insert(class, file),
+                Err(reason) => _ = plan.skipped.insert(class, reason),
             }
         }
         plan

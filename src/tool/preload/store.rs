@@ -57,7 +57,11 @@ fn write_whole(file: &mut File, size: usize, bytes: &[u8]) -> io::Result<()> {
     if limit.is_some_and(|limit| (size + bytes.len()) as u64 > limit) {
         return Err(io::ErrorKind::FileTooLarge.into());
     }
-    file.write_all(bytes).inspect_err(|_| drop(file.set_len(size as u64)))
+    let written = file.write_all(bytes);
+    if written.is_err() {
+        file.set_len(size as u64).ok();
+    }
+    written
 }
 
 fn summarise(path: &Path, file: &File, line: &[u8]) -> io::Result<()> {

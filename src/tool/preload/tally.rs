@@ -63,7 +63,9 @@ impl Tally {
 
     fn add_line(&mut self, line: &[u8]) -> Option<()> {
         let (checksum, body) = line.split_once_str(b" ")?;
-        u32::from_str_radix(checksum.to_str().ok()?, 16).ok().filter(|&sum| sum == crc32fast::hash(body))?;
+        if u32::from_str_radix(checksum.to_str().ok()?, 16).ok()? != crc32fast::hash(body) {
+            return None;
+        }
         let mut fields = body.split_str(b"\t");
         let (requests, mut entries) = (number(fields.next()?)?, Vec::new());
         self.requests = self.requests.saturating_add(requests);
