@@ -31,7 +31,7 @@ fn paths(list: &Data) -> Vec<Vec<u8>> {
     list.items().iter().filter_map(|(_, path)| path.text()).map(spelled).collect()
 }
 
-/// Composer has worked its `..` out from real paths.
+/// Removes `..` by the text alone. That is safe, because Composer computed these paths with links resolved.
 fn spelled(path: &[u8]) -> Vec<u8> {
     if path::is_absolute(path) { path::without_dots(path) } else { path.to_vec() }
 }

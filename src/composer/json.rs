@@ -2,7 +2,7 @@
 
 use crate::support::cache::Disk;
 use crate::support::error::{Error, Result};
-use crate::support::text::{NOT_UTF8, line_at, narrow};
+use crate::support::text::{NOT_UTF8, line_at, utf8_body};
 use serde::Deserialize;
 use serde_json::{Deserializer, Value};
 
@@ -13,7 +13,7 @@ const DEEPEST: usize = 512;
 /// Of two equal keys the last wins. Unlike Composer, this passes over a byte-order mark.
 pub(super) fn read(disk: Disk, file: &[u8]) -> Result<Value> {
     let content = disk.read_config(file, LIMIT_MIB)?;
-    let text = narrow(&content).ok_or_else(|| Error::config_at(file, 1, NOT_UTF8))?;
+    let text = utf8_body(&content).ok_or_else(|| Error::config_at(file, 1, NOT_UTF8))?;
     if let Err(error) = str::from_utf8(text) {
         let line = line_at(text, error.valid_up_to());
         return Err(Error::config_at(file, line, "invalid JSON: this line is not UTF-8; save the file as UTF-8"));

@@ -28,7 +28,7 @@ impl<'a> StaticMap<'a> {
         let is_plain = crate::support::path::is_absolute(directory)
             && !directory.ends_with(b"/")
             && opens_one_class(&source[..start])
-            // Its offset would change.
+            // Cutting the map out would change `__COMPILER_HALT_OFFSET__`.
             && !source[end..].to_ascii_lowercase().contains_str(b"__halt_compiler");
         let lines = memchr::memchr_iter(b'\n', &source[start..end]).count();
         is_plain.then_some(Self { source, entries: start..end, lines, directory })

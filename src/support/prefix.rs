@@ -1,4 +1,4 @@
-//! The one prefix search: cut a segment, look the rest up, repeat.
+//! Helpers for tables of prefixes, which are searched by cutting off one segment after another.
 
 /// The offsets of `separator` in `name`, last first: where its prefixes end, longest first.
 #[inline]

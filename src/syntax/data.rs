@@ -29,7 +29,7 @@ pub fn evaluate(code: &[u8], file: &[u8]) -> Result<Script> {
 fn program(code: &mut Evaluator) -> Option<Data> {
     code.accept(InlineHtml);
     code.accept(OpenTag)?;
-    while code.heading() {}
+    while code.accept_header_statement() {}
     while let Some(variable) = code.take(Variable) {
         code.accept(Equals)?;
         let value = code.expression(0)?.text()?.to_vec();

@@ -10,7 +10,7 @@ use php_lexer::TokenKind::{self, *};
 const HARMLESS: &str = "define defined function_exists extension_loaded version_compare dirname sprintf trigger_error \
     trigger_deprecation is_file file_exists ini_get ini_set getenv error_reporting";
 
-/// Of the code outside named functions and methods, whatever condition it stands under.
+/// What the code outside named functions and methods may do. Conditions are ignored: every branch counts.
 #[derive(Debug, Default)]
 pub struct Effects {
     /// The names that `class_alias()` makes.
@@ -31,7 +31,7 @@ impl Effects {
         let (tokens, _) = source.tokens();
         let (mut code, mut effects) = (Evaluator::new(&source, &tokens, file), Self::default());
         while code.peek(0) != Eof {
-            if !code.heading() {
+            if !code.accept_header_statement() {
                 effects.step(&mut code, file);
             }
         }

@@ -83,7 +83,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Takes in a `namespace`, `use` or `declare` statement, if one is here.
-    pub fn heading(&mut self) -> bool {
+    pub fn accept_header_statement(&mut self) -> bool {
         match (self.peek(0), self.peek(1)) {
             (Namespace, Backslash) | (Use, LeftParen) => return false,
             (Namespace, _) => {

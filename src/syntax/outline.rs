@@ -50,7 +50,7 @@ impl Outline {
         let (tokens, unclosed) = source.tokens();
         let (outline, open_block) = Self::of_tokens(&source, &tokens);
         let open_block = open_block.map(|offset| (offset, "a block is never closed"));
-        let wide = text::narrow(bytes).is_none().then_some((0, text::NOT_UTF8));
+        let wide = text::utf8_body(bytes).is_none().then_some((0, text::NOT_UTF8));
         let fault = wide.or(unclosed).or(open_block).map(|(offset, what)| (offset, what.into()));
         let fault = fault.or_else(|| start::fault(&source, &tokens, version_id));
         Self { fault: fault.map(|(offset, what)| (source.line(offset), what)), ..outline }

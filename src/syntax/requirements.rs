@@ -15,7 +15,9 @@ pub fn requirements(code: &[u8], file: &[u8], has_function: &dyn Fn(&[u8]) -> bo
     let (mut code, mut required) = (Evaluator::new(&source, &tokens, file), Vec::new());
     while code.peek(0) != Eof {
         let start = code.rest;
-        if code.heading() || guarded_function(&mut code).is_some_and(|function| !has_function(&function)) {
+        if code.accept_header_statement()
+            || guarded_function(&mut code).is_some_and(|function| !has_function(&function))
+        {
             continue;
         }
         code.rest = start;
@@ -23,7 +25,7 @@ pub fn requirements(code: &[u8], file: &[u8], has_function: &dyn Fn(&[u8]) -> bo
             required.push(file);
         }
         code.rest = start;
-        if pass_statement(&mut code).is_none() {
+        if skip_statement(&mut code).is_none() {
             break;
         }
     }
@@ -53,7 +55,7 @@ fn required_file(code: &mut Evaluator) -> Option<Vec<u8>> {
 }
 
 /// `None` if what follows the statement is not sure to run.
-fn pass_statement(code: &mut Evaluator) -> Option<()> {
+fn skip_statement(code: &mut Evaluator) -> Option<()> {
     let is_declaration = matches!(code.peek(0), Function | Class | Final | Abstract | Interface | Trait);
     let mut depth = 0;
     loop {

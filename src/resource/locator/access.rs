@@ -14,14 +14,14 @@ impl View<'_> {
     pub fn find_writable(&self, input: &[u8]) -> Result<Vec<u8>> {
         let destination = self.destination(&self.parse(input)?);
         let target = destination.and_then(|found| {
-            self.guard(&found, &found.target().path)?;
+            self.check_path_is_writable(&found, &found.target().path)?;
             Ok(found.target().path.clone())
         });
         match target {
             Ok(path) => Ok(path),
             Err(WriteError::Core(error)) => Err(error),
             Err(WriteError::NoWritableRoot) => Err(Error::missing(input, "no writable root covers it")),
-            Err(refusal) => Err(Error::missing(input, refusal)),
+            Err(error) => Err(Error::missing(input, error)),
         }
     }
 
@@ -38,7 +38,7 @@ impl View<'_> {
         if uri.only_directory() && kind != Kind::Directory {
             return Err(Errno::NOTDIR.into());
         }
-        self.guard(&found, &target.path)?;
+        self.check_path_is_writable(&found, &target.path)?;
         if target.kind.is_some() {
             return Ok(access(&target.path[..], Access::WRITE_OK)?);
         }

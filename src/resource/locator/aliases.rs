@@ -30,7 +30,7 @@ pub(super) struct Match<'a> {
 pub(super) enum Event<'a> {
     Reached(&'a Reached<'a>),
     Root(&'a Match<'a>, &'a [u8]),
-    /// The turn of what Composer or a package map provides.
+    /// The point, between prepended and appended targets, where the roots of Composer or a package map rank.
     Provided(&'a Match<'a>),
 }
 

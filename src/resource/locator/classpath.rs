@@ -53,7 +53,7 @@ impl<'a> Search<'a> {
                     rest,
                     is_writable: false,
                     has_looped: false,
-                    source: MappedBy::Autoload(origin),
+                    mapped_by: MappedBy::Autoload(origin),
                 });
             }
         };

@@ -24,17 +24,17 @@ pub(super) struct Graph {
 }
 
 /// The edges of what lies at, below or above `key`.
-fn around<'a>(edges: &'a Edges, key: &'a [u8]) -> impl Iterator<Item = (&'a Vec<u8>, &'a Vec<u8>)> {
+fn overlapping_edges<'a>(edges: &'a Edges, key: &'a [u8]) -> impl Iterator<Item = (&'a Vec<u8>, &'a Vec<u8>)> {
     let above = prefix::cuts(key, b'/').skip(1).filter_map(|cut| edges.get_key_value(&key[..=cut]));
     let below = edges.range(key.to_vec()..).take_while(move |(other, _)| other.starts_with(key));
     above.chain(below).flat_map(|(from, all)| all.iter().map(move |to| (from, to)))
 }
 
 /// The edges that follow on from `starts`; `None` if that takes more than `budget` steps.
-fn closure<'a>(edges: &'a Edges, starts: &[&'a [u8]], mut budget: usize) -> Option<Vec<[&'a Vec<u8>; 2]>> {
+fn reachable_edges<'a>(edges: &'a Edges, starts: &[&'a [u8]], mut budget: usize) -> Option<Vec<[&'a Vec<u8>; 2]>> {
     let (mut pending, mut seen, mut found) = (starts.to_vec(), HashSet::default(), Vec::new());
     while let Some(key) = pending.pop() {
-        for (from, to) in around(edges, key) {
+        for (from, to) in overlapping_edges(edges, key) {
             budget = budget.checked_sub(1)?;
             found.push([from, to]);
             if seen.insert(to) {
@@ -47,19 +47,19 @@ fn closure<'a>(edges: &'a Edges, starts: &[&'a [u8]], mut budget: usize) -> Opti
 
 impl Graph {
     /// `table` has the new aliases already. They are noted here only if they are accepted.
-    pub fn admit(&mut self, table: &Table, at: &Uri, targets: &[Uri]) -> Result<()> {
+    pub fn add_if_acyclic(&mut self, table: &Table, at: &Uri, targets: &[Uri]) -> Result<()> {
         let keys: Vec<_> = targets.iter().map(Uri::key).collect();
         // What lies before it is tried first, since a walk from there also shows a chain that has grown too long.
         let side = |budget: usize| {
-            let before = closure(&self.backward, &[at.key()], budget).map(|edges| (edges, 1));
-            before.or_else(|| closure(&self.forward, &keys, budget).map(|edges| (edges, 0)))
+            let before = reachable_edges(&self.backward, &[at.key()], budget).map(|edges| (edges, 1));
+            before.or_else(|| reachable_edges(&self.forward, &keys, budget).map(|edges| (edges, 0)))
         };
         let (edges, end) = (6..usize::BITS).find_map(|bits| side(1 << bits)).unwrap_or_default();
         let mut starts: Vec<_> = edges.iter().map(|edge| Uri::from_key(edge[end])).chain([at.clone()]).collect();
         starts.sort_by_cached_key(|start| table.position(start));
         starts.dedup();
         for start in &starts {
-            aliases::walk(table, start, refusal, &mut |_| Ok(()))?;
+            aliases::walk(table, start, cycle_error, &mut |_| Ok(()))?;
         }
         for target in keys {
             self.forward.entry(at.key().to_vec()).or_default().insert(target.to_vec());
@@ -69,7 +69,7 @@ impl Graph {
     }
 }
 
-fn refusal(last: &Match) -> Error {
+fn cycle_error(last: &Match) -> Error {
     let mut chain: Vec<_> = [last].into_iter().chain(last.uri.chain()).collect();
     chain.reverse();
     let alias = |step: usize| (chain[step].uri.scheme, chain[step].prefix);

@@ -34,9 +34,9 @@ impl From<Errno> for WriteError {
 
 pub(super) struct Destination {
     pub layers: Layers,
-    /// Which of them is the best-ranked writable one.
+    /// The index of the writable layer with the highest priority.
     best: usize,
-    /// What the overlay shows, which may be a directory that only leads to a longer prefix.
+    /// What a read finds at the URI. `/acme` counts as a directory even if only `/acme/blog` is mapped.
     pub kind: Option<Kind>,
 }
 

@@ -29,7 +29,7 @@ impl<'a> Match<'a> {
             rest: self.rest,
             is_writable,
             has_looped: self.uri.has_looped(),
-            source: MappedBy::Prefix { scheme: self.uri.scheme, prefix: self.prefix },
+            mapped_by: MappedBy::Prefix { scheme: self.uri.scheme, prefix: self.prefix },
         }
     }
 }
@@ -92,7 +92,7 @@ impl View<'_> {
     }
 
     /// Whether all that a prefix had was removed.
-    pub(super) fn is_emptied(&self, scheme: &[u8], prefix: &[u8]) -> bool {
+    pub(super) fn has_only_removed_roots(&self, scheme: &[u8], prefix: &[u8]) -> bool {
         if !self.table.targets(scheme, prefix).is_some_and(|targets| targets.is_empty()) {
             return false;
         }

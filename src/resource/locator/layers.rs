@@ -54,7 +54,7 @@ impl View<'_> {
     pub(super) fn layers(&self, uri: &Uri) -> Result<Layers> {
         let (fs, mut found) = (self.fs(), IndexMap::new());
         self.places(uri, &mut |place| {
-            // Nested roots can give one path. It then counts as the writable root's, and a write meets the guard.
+            // Nested roots can give one path. It then counts as the writable root's, and is checked on a write.
             let layer = found.entry(place.path()).or_insert_with(|| (place.root.to_vec(), place.is_writable));
             if place.is_writable && !layer.1 {
                 *layer = (place.root.to_vec(), true);

@@ -27,12 +27,14 @@ pub struct Walk<'a> {
     names_seen: usize,
     /// Whether it gives the names that a stream URL can have, or only those that a URI can.
     has_every_name: bool,
-    /// If set, the class-map entries of other files are no prefixes.
+    /// If set, only the class-map entries that may name this file count as prefixes.
     pub(super) only_file: Option<&'a [u8]>,
 }
 
 impl View<'_> {
-    /// Each child's name and winning path, sorted by name. A name that only leads to a longer prefix has no path.
+    /// Each child's name and winning path, sorted by name.
+    ///
+    /// If only `/acme/blog` is mapped and `/` is listed, the child `acme` has no path.
     pub fn list(&self, uri: &Uri) -> Result<Listing> {
         let mut walk = Walk::new(self);
         let names = walk.children(uri, false)?.ok_or_else(|| self.no_such_directory(uri))?;
@@ -86,7 +88,7 @@ impl<'a> Walk<'a> {
         Self { has_every_name: true, ..Self::new(view) }
     }
 
-    fn takes(&self, name: &[u8]) -> bool {
+    fn accepts_name(&self, name: &[u8]) -> bool {
         self.has_every_name || uri::check_name(name).is_ok()
     }
 
@@ -102,7 +104,7 @@ impl<'a> Walk<'a> {
                 for name in self.names_in(&directory)? {
                     if name.starts_with(copy::UNFINISHED.as_bytes()) {
                         continue;
-                    } else if self.takes(&name) && uri.key().len() + name.len() < uri::LONGEST {
+                    } else if self.accepts_name(&name) && uri.key().len() + name.len() < uri::LONGEST {
                         names.insert(name);
                     } else {
                         (self.view.host.left_out)(&path::join(&directory, &name));
@@ -110,7 +112,7 @@ impl<'a> Walk<'a> {
                 }
             }
         }
-        names.retain(|name| self.takes(name));
+        names.retain(|name| self.accepts_name(name));
         self.names_seen += names.len();
         if self.names_seen > MOST_NAMES {
             return Err(Error::failed("walk", uri.key(), format!("the tree has more than {MOST_NAMES} entries")));
@@ -129,7 +131,7 @@ impl<'a> Walk<'a> {
         Ok(layers)
     }
 
-    /// What is forbidden to look at may be a directory, and so is an error.
+    /// `None` if `path` is no directory. A denied permission is an error, since the path might be one.
     fn directory(&mut self, path: &[u8]) -> Result<Option<Stat>> {
         if let Some(stat) = self.directories.get(path) {
             return Ok(Some(*stat));
@@ -215,7 +217,7 @@ impl<'a> Walk<'a> {
                 Provided::Packages(packages) => packages.directories().into_iter().map(|(prefix, _)| prefix).collect(),
                 Provided::Resources(resources) => keys(&resources.table),
             });
-            points.retain(|point| !self.view.is_emptied(scheme, point));
+            points.retain(|point| !self.view.has_only_removed_roots(scheme, point));
             self.mount_points.insert(scheme.to_vec(), points);
         }
         Ok(&self.mount_points[scheme])

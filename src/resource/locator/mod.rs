@@ -45,10 +45,10 @@ use crate::support::path;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-/// For answers that are filed by their list of candidates, and so hold under any mappings that give that list.
+/// The cache scope of lookups whose key is their list of candidates. They hold for any mappings that give that list.
 const BY_CANDIDATES: u64 = 0x7265_736F_7572_6365;
 
-/// No borrow is held across a look at the disk, since a stream wrapper may call back into the locator.
+/// No borrow is held while the disk is accessed, since a stream wrapper may call back into the locator.
 pub struct Locator {
     default_scheme: Option<Vec<u8>>,
     ttl: Ttl,
@@ -60,7 +60,7 @@ pub struct Locator {
     found_packages: RefCell<Option<Result<Option<Rc<PackageMap>>>>>,
     answers: Answers,
     real_roots: RefCell<Option<Rc<[place::RealRoot]>>>,
-    /// Once it has, what earlier requests found is no longer trusted.
+    /// After a write through this locator, lookups cached by earlier requests are no longer used.
     has_written: Cell<bool>,
 }
 
@@ -139,7 +139,7 @@ impl Locator {
         let mut table = self.table.borrow_mut();
         let (earlier, table) = (table.targets(&scheme, &prefix).cloned(), Rc::make_mut(&mut table));
         table.add(scheme, prefix, targets.iter().cloned().map(Target::Alias).collect(), prepend);
-        if let Err(error) = self.aliases.borrow_mut().admit(table, &at, &targets) {
+        if let Err(error) = self.aliases.borrow_mut().add_if_acyclic(table, &at, &targets) {
             table.restore(at.scheme(), at.path(), earlier);
             return Err(error);
         }

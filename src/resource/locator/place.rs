@@ -13,7 +13,7 @@ pub struct Place<'a> {
     pub is_writable: bool,
     /// It was reached through the same alias twice.
     pub(super) has_looped: bool,
-    pub(super) source: MappedBy<'a>,
+    pub(super) mapped_by: MappedBy<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl Place<'_> {
 /// Names the mapping.
 impl fmt::Display for Place<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.source {
+        match self.mapped_by {
             MappedBy::Prefix { scheme, prefix } => out.write_str(&Uri::from_parts(scheme, prefix, true).encoded()),
             MappedBy::Autoload(origin) => origin.fmt(out),
         }

@@ -9,9 +9,9 @@ use indexmap::IndexSet;
 use std::collections::BTreeSet;
 
 impl View<'_> {
-    /// The mapped URIs that have `given` among their variants, sorted. Its own `file:` URI goes without saying.
+    /// The mapped URIs that have `given` among their variants, sorted. Its own `file:` URI is left out.
     ///
-    /// No alias is undone. Each prefix that a listing would come to is asked where it leads.
+    /// Aliases are not followed backwards. Instead, each reachable prefix is expanded and compared with the path.
     pub fn uris_of(&self, given: &[u8]) -> Result<BTreeSet<String>> {
         let file = path::absolute(self.fs(), "path", given)?;
         let (mut walk, mut found) = (Walk::new(self), BTreeSet::new());
@@ -30,8 +30,8 @@ impl View<'_> {
                     format!("aliases give more than {MOST_NAMES} prefixes"),
                 ));
             }
-            or_nothing(walk.each_mounted(&at, &mut |rest| _ = prefixes.insert(below(&at, rest))))?;
-            or_nothing(self.places(&at, &mut |place| {
+            ignoring_bad_declarations(walk.each_mounted(&at, &mut |rest| _ = prefixes.insert(below(&at, rest))))?;
+            ignoring_bad_declarations(self.places(&at, &mut |place| {
                 if let Some(rest) = path::below(&place.path(), &file) {
                     guesses.insert(below(&at, rest));
                 }
@@ -40,7 +40,7 @@ impl View<'_> {
         for guess in
             guesses.iter().filter(|guess| path::segments(guess.path()).all(|name| uri::check_name(name).is_ok()))
         {
-            if or_nothing(self.variants_now(guess))?.iter().any(|path| path == file) {
+            if ignoring_bad_declarations(self.variants_now(guess))?.iter().any(|path| path == file) {
                 let is_package = guess.scheme() == b"package" && path::segments(guess.path()).count() == 1;
                 found.insert(Uri::from_parts(guess.scheme(), guess.path(), is_package).encoded());
             }
@@ -50,6 +50,6 @@ impl View<'_> {
 }
 
 /// A bad declaration fails its own lookups, and leads to no path.
-fn or_nothing<T: Default>(result: Result<T>) -> Result<T> {
+fn ignoring_bad_declarations<T: Default>(result: Result<T>) -> Result<T> {
     if let Err(Error::Config { .. }) = result { Ok(T::default()) } else { result }
 }

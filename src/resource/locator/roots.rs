@@ -15,7 +15,7 @@ impl View<'_> {
     ///
     /// The deepest root around the real path decides, and of two roots in one place the writable one. A package's own
     /// directory counts only inside a writable root, or no link could lead anywhere in the project.
-    pub(super) fn guard(&self, destination: &Destination, path: &[u8]) -> Result<(), WriteError> {
+    pub(super) fn check_path_is_writable(&self, destination: &Destination, path: &[u8]) -> Result<(), WriteError> {
         let real = path::canonical(path);
         if !self.fs().permits(path) {
             return Err(WriteError::Outside(real));
@@ -30,7 +30,11 @@ impl View<'_> {
     }
 
     /// Refuses to delete, rename or replace an entry that is, or holds, a read-only root.
-    pub(super) fn guard_content(&self, destination: &Destination, entry: &[u8]) -> Result<(), WriteError> {
+    pub(super) fn check_holds_no_read_only_root(
+        &self,
+        destination: &Destination,
+        entry: &[u8],
+    ) -> Result<(), WriteError> {
         let real = path::join(&path::canonical(path::parent(entry)), path::name(entry));
         let (own, all) = (own_roots(destination), self.real_roots()?);
         let inside = || own.iter().chain(all.iter()).filter(|root| path::below(&real, &root.path).is_some());
@@ -41,7 +45,7 @@ impl View<'_> {
         }
     }
 
-    /// Those of every scheme. A locator resolves them once, and again when its mappings change or its cache is cleared.
+    /// The roots of all schemes, with links resolved. They are kept until the mappings change or the cache is cleared.
     fn real_roots(&self) -> Result<Rc<[RealRoot]>> {
         if let Some(roots) = self.locator.real_roots.borrow().clone() {
             return Ok(roots);
@@ -53,7 +57,7 @@ impl View<'_> {
                 |table: &Table| table.targets(at.scheme(), at.path()).is_some_and(|targets| targets.is_writable(&root));
             let is_writable = says_writable(&self.table)
                 || matches!(self.provided(at.scheme())?, Provided::Resources(declared) if says_writable(&declared.table));
-            // Most roots share most of their way.
+            // Roots share most of their parent directories, so each link is read once.
             let read_link = |at: &[u8]| {
                 Ok(links.entry(at.to_vec()).or_insert_with(|| self.fs().read_link(at).ok().flatten()).clone())
             };

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use std::hash::{Hash, Hasher};
 
 /// Up to this many targets are searched, which costs less than a set.
-const FEW: usize = 16;
+const MOST_WITHOUT_INDEX: usize = 16;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Target {
@@ -27,17 +27,17 @@ pub struct Mapping {
 /// The targets of a prefix, each once. What Composer or a package map provides for it ranks between the two lists.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Targets {
-    /// The best last.
+    /// In reverse order: the last has the highest priority.
     prepended: Vec<Target>,
     pub appended: Vec<Target>,
-    rare: Option<Box<Rare>>,
+    extras: Option<Box<Extras>>,
 }
 
-/// What few prefixes have, and the others need not make and drop.
+/// Fields that most prefixes do not need. They are boxed, so that the usual prefix is cheap to make and to drop.
 #[derive(Debug, Clone, Default)]
-struct Rare {
-    /// Empty while there are few.
-    all: HashSet<Target>,
+struct Extras {
+    /// All targets, for finding repeats quickly. Empty while the lists are short.
+    index: HashSet<Target>,
     /// The roots that take writes.
     writable: Vec<Vec<u8>>,
     /// The roots that were removed, and so do not count if they are provided.
@@ -52,12 +52,12 @@ impl Targets {
 
     #[inline]
     pub fn is_writable(&self, root: &[u8]) -> bool {
-        self.rare.as_ref().is_some_and(|rare| rare.writable.iter().any(|writable| writable == root))
+        self.extras.as_ref().is_some_and(|extras| extras.writable.iter().any(|writable| writable == root))
     }
 
     #[inline]
     pub fn has_removed(&self, root: &[u8]) -> bool {
-        self.rare.as_ref().is_some_and(|rare| rare.removed.iter().any(|removed| removed == root))
+        self.extras.as_ref().is_some_and(|extras| extras.removed.iter().any(|removed| removed == root))
     }
 
     pub fn has_root(&self) -> bool {
@@ -72,14 +72,14 @@ impl Targets {
     #[inline]
     fn register(&mut self, target: &Target, pending: &[Target]) -> bool {
         let count = self.prepended.len() + self.appended.len() + pending.len();
-        if count <= FEW && self.rare.as_ref().is_none_or(|rare| rare.all.is_empty()) {
+        if count <= MOST_WITHOUT_INDEX && self.extras.as_ref().is_none_or(|extras| extras.index.is_empty()) {
             return !self.prepended.contains(target) && !self.appended.contains(target) && !pending.contains(target);
         }
-        let all = &mut self.rare.get_or_insert_default().all;
-        if all.is_empty() {
-            all.extend(self.prepended.iter().chain(&self.appended).chain(pending).cloned());
+        let index = &mut self.extras.get_or_insert_default().index;
+        if index.is_empty() {
+            index.extend(self.prepended.iter().chain(&self.appended).chain(pending).cloned());
         }
-        all.insert(target.clone())
+        index.insert(target.clone())
     }
 
     /// A target that is already there moves to the front.
@@ -129,7 +129,7 @@ pub(super) type Prefixes = IndexMap<Vec<u8>, Targets, RandomState>;
 #[derive(Debug, Clone, Default)]
 pub struct Table {
     schemes: IndexMap<Vec<u8>, Prefixes, RandomState>,
-    /// Of all changes, in order.
+    /// A hash of all changes, in order. Tables that were built alike share cached lookups by it.
     pub(super) digest: u64,
     pub(super) has_package_alias: bool,
     pub(super) has_writable: bool,
@@ -163,20 +163,20 @@ impl Table {
     pub fn add_writable(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, root: Vec<u8>, prepend: bool) {
         self.has_writable = true;
         let targets = self.change(scheme, prefix, ("writable", &root, prepend));
-        prefix::extend_unique(&mut targets.rare.get_or_insert_default().writable, [root.clone()], false);
+        prefix::extend_unique(&mut targets.extras.get_or_insert_default().writable, [root.clone()], false);
         targets.add(vec![Target::Path(root)], prepend);
     }
 
     /// `is_provided` if the root may come from elsewhere too.
     pub(super) fn remove(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, root: Vec<u8>, is_provided: bool) {
         let targets = self.change(scheme, prefix, ("removed", &root));
-        let rare = targets.rare.get_or_insert_default();
-        rare.writable.retain(|writable| *writable != root);
-        if is_provided && !rare.removed.contains(&root) {
-            rare.removed.push(root.clone());
+        let extras = targets.extras.get_or_insert_default();
+        extras.writable.retain(|writable| *writable != root);
+        if is_provided && !extras.removed.contains(&root) {
+            extras.removed.push(root.clone());
         }
         let target = Target::Path(root);
-        rare.all.remove(&target);
+        extras.index.remove(&target);
         targets.take_out(&target);
     }
 
@@ -229,7 +229,8 @@ mod tests {
         for _ in 0..500 {
             let (mut targets, mut expected) = (Targets::default(), Vec::new());
             for _ in 0..4 {
-                let new: Vec<_> = (0..random.usize(..2 * FEW)).map(|_| Target::Path(vec![random.u8(..40)])).collect();
+                let new: Vec<_> =
+                    (0..random.usize(..2 * MOST_WITHOUT_INDEX)).map(|_| Target::Path(vec![random.u8(..40)])).collect();
                 let prepend = random.bool();
                 prefix::extend_unique(&mut expected, new.clone(), prepend);
                 targets.add(new, prepend);

@@ -19,7 +19,7 @@ pub struct Host<'a> {
     pub classes: Option<&'a dyn Mappings>,
     /// Asked on the first use of `package:`, unless a map was set.
     pub package_settings: &'a dyn Fn() -> Settings,
-    /// Hears of each path that a walk leaves out, because no URI can have its name.
+    /// Called with each path that a walk leaves out, because no URI can have its name.
     pub left_out: &'a dyn Fn(&[u8]),
 }
 
@@ -30,7 +30,7 @@ impl Locator {
     }
 }
 
-/// A locator in its surroundings: all questions are asked here.
+/// A locator together with its [`Host`], for the length of one call. All lookups are methods of this.
 pub struct View<'a> {
     pub(super) locator: &'a Locator,
     pub(super) host: Host<'a>,
@@ -61,7 +61,7 @@ impl View<'_> {
 
     #[inline]
     pub fn variants(&self, uri: Uri) -> Result<Variants> {
-        self.locator.answers.get_or_find(uri, |uri| self.look(uri))
+        self.locator.answers.get_or_find(uri, |uri| self.find_variants(uri))
     }
 
     /// The variants of `input`, of which there is at least one.
@@ -114,7 +114,7 @@ impl View<'_> {
     }
 
     #[inline]
-    fn look(&self, uri: &Uri) -> Result<Variants> {
+    fn find_variants(&self, uri: &Uri) -> Result<Variants> {
         let (Disk { fs, cache }, ttl) = (self.host.disk, self.locator.ttl);
         // Any worker may write to a writable root at any time.
         let is_trusted = ttl != Ttl::NEVER && !self.locator.has_written.get() && !self.takes_writes(uri)?;
@@ -133,7 +133,7 @@ impl View<'_> {
             return Ok(variants);
         }
         let variants = self.variants_now(uri)?;
-        // The view changes if a look was cut short, by an exception in a stream wrapper for instance.
+        // The view changes if the lookup was cut short, by an exception in a stream wrapper for instance.
         if !variants.is_empty() && fs.view() == Some(view) {
             cache.remember(scope, key, now, variants.joined());
         }

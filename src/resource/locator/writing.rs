@@ -83,10 +83,10 @@ impl View<'_> {
         let target = found.target();
         // A rename replaces a link, where the others follow it.
         if matches!(intent, MoveFileHere | MoveDirectoryHere) {
-            self.guard(&found, path::parent(&target.path))?;
-            self.guard_content(&found, &target.path)?;
+            self.check_path_is_writable(&found, path::parent(&target.path))?;
+            self.check_holds_no_read_only_root(&found, &target.path)?;
         } else {
-            self.guard(&found, &target.path)?;
+            self.check_path_is_writable(&found, &target.path)?;
         }
         if target.kind.is_none() {
             self.make_parents(&uri, target, intent == MakeDirectories)?;
@@ -115,8 +115,8 @@ impl View<'_> {
         {
             return Err(WriteError::ReadOnly(other));
         }
-        self.guard(found, if own.path == own.root { &own.path } else { path::parent(&own.path) })?;
-        self.guard_content(found, &own.path)?;
+        self.check_path_is_writable(found, if own.path == own.root { &own.path } else { path::parent(&own.path) })?;
+        self.check_holds_no_read_only_root(found, &own.path)?;
         Ok(own.path.clone())
     }
 
@@ -158,7 +158,7 @@ impl View<'_> {
         Ok(())
     }
 
-    /// No one gets into it who could not get into the lower one.
+    /// The new directory is open only to those users who can enter the lower one.
     fn make_directory(&self, directory: &[u8], lower: Option<&[u8]>) -> Result<(), WriteError> {
         let mode = lower.and_then(|lower| os_path(lower).metadata().ok()).map_or(0o777, |lower| lower.mode() & 0o777);
         match DirBuilder::new().mode(mode | 0o700 | (mode & 0o011) << 1).create(os_path(directory)) {

@@ -21,7 +21,7 @@ struct Plan {
     resources: usize,
 }
 
-/// Mirrors `view` in `given`, and returns the number of resources. `progress` hears that number as it grows.
+/// Mirrors `view` in `given`, and returns the number of resources. `progress` is given that number as it grows.
 pub fn build(view: &View, given: &[u8], progress: &mut dyn FnMut(usize)) -> Result<usize> {
     let directory = path::absolute(view.fs(), "mirror", given)?;
     if !directory.starts_with(b"/") || !view.fs().permits(&directory) {

@@ -32,7 +32,7 @@ impl Mirror {
         if let Some(winner) = self.winners.borrow().get(uri.key()) {
             return Ok(winner.clone());
         }
-        if let Some(winner) = self.linked(fs, &uri) {
+        if let Some(winner) = self.winner_by_link(fs, &uri) {
             self.winners.borrow_mut().insert(uri.key(), winner.clone(), winner.len());
             return Ok(winner);
         }
@@ -51,7 +51,7 @@ impl Mirror {
                 joined.extend_from_slice(winner);
                 joined.push(0);
             }
-            joined.extend(self.recorded(fs, uri)?);
+            joined.extend(self.paths_in_index(fs, uri)?);
             let holds = |path: &[u8]| {
                 winner.as_deref() == Some(path) || (path::is_local(path) && locator::matches(fs, uri, path))
             };
@@ -63,8 +63,8 @@ impl Mirror {
         path::join(&path::join(&self.directory, uri.scheme()), uri.path())
     }
 
-    /// The one look. Directories, and files that have gone since, are left to the index.
-    fn linked(&self, fs: &dyn FileSystem, uri: &Uri) -> Option<Vec<u8>> {
+    /// The fast path, which reads one link. Directories, and files that have gone since, are left to the index.
+    fn winner_by_link(&self, fs: &dyn FileSystem, uri: &Uri) -> Option<Vec<u8>> {
         if uri.scheme() == b"file" || uri.only_directory() || self.answers.get(uri).is_some() {
             return None;
         }
@@ -75,7 +75,7 @@ impl Mirror {
             .filter(|winner| path::is_local(winner) && fs.exists(winner))
     }
 
-    fn recorded(&self, fs: &dyn FileSystem, uri: &Uri) -> Result<Vec<u8>> {
+    fn paths_in_index(&self, fs: &dyn FileSystem, uri: &Uri) -> Result<Vec<u8>> {
         if uri.scheme() == b"file" {
             return Ok(if uri.is_elsewhere() {
                 Vec::new()

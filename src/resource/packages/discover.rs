@@ -69,7 +69,7 @@ impl PackageMap {
         Ok(None)
     }
 
-    /// Only a server's word that there is no file leads to step 2: a failure to ask is an error, not an answer.
+    /// Goes on to step 2 only if the server answers that there is no file. A failed request is an error.
     fn discover_remote(disk: Disk, entry: &Url, given: &[u8]) -> Result<Self> {
         let beside = |name| entry.join(name).map_err(|cause| Error::invalid("entry point", given, cause));
         if !is_http(entry) {

@@ -4,7 +4,7 @@ use super::{Locations, PackageMap, location, package_name};
 use crate::support::cache::Disk;
 use crate::support::error::{Error, Result, quoted};
 use crate::support::fs::FileSystem;
-use crate::support::text::{NOT_UTF8, narrow};
+use crate::support::text::{NOT_UTF8, utf8_body};
 use bstr::ByteSlice;
 use std::rc::Rc;
 use url::Url;
@@ -25,7 +25,7 @@ impl PackageMap {
     pub(super) fn load(disk: Disk, url: &Url) -> Result<Rc<Self>> {
         let parse = |file: &[u8]| Self::read(&disk.read_config(file, LIMIT_MIB)?, url, file);
         match location::local_path(url.as_str()) {
-            Some(file) => disk.parsed(&[&file], || parse(&file).map(Self::with_weight)),
+            Some(file) => disk.parsed(&[&file], || parse(&file).map(Self::with_size)),
             None if is_http(url) => parse(url.as_str().as_bytes()).map(Rc::new),
             None => Err(Error::config(url.as_str().as_bytes(), "only local files and http(s) URIs can be read")),
         }
@@ -35,7 +35,7 @@ impl PackageMap {
         if text.len() > LIMIT_MIB << 20 {
             return Err(Error::config(file, format!("the file is larger than {LIMIT_MIB} MiB")));
         }
-        let text = narrow(text).ok_or_else(|| Error::config_at(file, 1, NOT_UTF8))?;
+        let text = utf8_body(text).ok_or_else(|| Error::config_at(file, 1, NOT_UTF8))?;
         let (mut locations, mut numbers) = (Locations::default(), Vec::new());
         for (line, number) in lines(text).zip(1..) {
             let refuse = |cause: String| Error::config_at(file, number, cause);
@@ -49,9 +49,9 @@ impl PackageMap {
         Ok(Self { locations, root: None, source: Some(file.to_vec()) })
     }
 
-    fn with_weight(self) -> (Self, usize) {
-        let weight = self.locations.iter().map(|(name, location)| name.len() + location.len() + 112).sum();
-        (self, weight)
+    fn with_size(self) -> (Self, usize) {
+        let size = self.locations.iter().map(|(name, location)| name.len() + location.len() + 112).sum();
+        (self, size)
     }
 }
 

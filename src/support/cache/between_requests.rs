@@ -1,4 +1,4 @@
-//! What a process remembers between requests, within one bound.
+//! The cache that a process keeps between requests, under one size limit.
 
 use super::key::{Key, Ttl};
 use crate::support::fs::Stat;
@@ -13,7 +13,7 @@ struct Record(Box<[u8]>);
 
 const SCOPE: usize = 0;
 const HASH: usize = 1;
-const SEEN: usize = 2;
+const CHECKED_AT: usize = 2;
 const KEY_LENGTH: usize = 3;
 const HEADER: usize = 32;
 /// The allocator's bookkeeping, and a record's share of a table that has just doubled.
@@ -36,33 +36,33 @@ impl Record {
         self.word(SCOPE) == scope && self.key_and_value().0 == key.bytes
     }
 
-    fn weight(&self) -> usize {
+    fn size(&self) -> usize {
         self.0.len() + OVERHEAD
     }
 }
 
 #[inline]
-fn slot(scope: u64, key: Key) -> u64 {
+fn record_hash(scope: u64, key: Key) -> u64 {
     (scope ^ key.hash).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26)
 }
 
 struct Document {
     stats: Vec<Option<Stat>>,
     parsed: Rc<dyn Any>,
-    weight: usize,
+    size: usize,
 }
 
 #[derive(Default)]
 struct Contents {
     records: HashTable<Record>,
     documents: HashMap<Vec<u8>, Document>,
-    weight: usize,
+    size: usize,
 }
 
 impl Contents {
     #[inline]
     fn record_mut(&mut self, scope: u64, key: Key) -> Option<&mut Record> {
-        self.records.find_mut(slot(scope, key), |record| record.is(scope, key))
+        self.records.find_mut(record_hash(scope, key), |record| record.is(scope, key))
     }
 }
 
@@ -74,14 +74,14 @@ pub struct Restarts {
     pub is_pending: bool,
 }
 
-/// Looks at the disk, and parsed files.
+/// The results of lookups on the disk, and parsed files.
 ///
-/// A look is filed under a *scope*: a digest of everything that its answer depends on besides the disk. When the
-/// bound is reached all is dropped, which costs one round of looks and needs no bookkeeping on a hit.
+/// A result is stored under a *scope*: a hash of everything that it depends on besides the disk, such as the mappings.
+/// At the limit everything is dropped. Each lookup is then made once more, but a hit needs no bookkeeping.
 pub struct Cache {
     contents: RefCell<Contents>,
     limit: Cell<usize>,
-    /// What others hold within the same bound.
+    /// Bytes that are stored elsewhere, but count against the same limit.
     set_aside: Cell<usize>,
     /// What OPcache last said of its restarts; `None` before that.
     restarts: Cell<Option<Restarts>>,
@@ -106,10 +106,10 @@ impl Cache {
         self.make_room(0);
     }
 
-    /// The number of looks remembered, and the bytes that they, the parsed files and others hold.
+    /// The number of cached lookups, and the bytes in use, including parsed files and what is set aside.
     pub fn usage(&self) -> (usize, usize) {
         let contents = self.contents.borrow();
-        (contents.records.len(), contents.weight + self.set_aside.get())
+        (contents.records.len(), contents.size + self.set_aside.get())
     }
 
     /// Whether `bytes` could be [set aside](Self::set_aside).
@@ -117,7 +117,7 @@ impl Cache {
         bytes <= self.limit.get() / 2
     }
 
-    /// Leaves `bytes` of the bound to others, in place of what they had. False if that is more than half of it.
+    /// Reserves `bytes` for data stored elsewhere, replacing the last reservation. False if over half the limit.
     pub fn set_aside(&self, bytes: usize) -> bool {
         if !self.can_spare(bytes) {
             return false;
@@ -130,17 +130,17 @@ impl Cache {
     #[inline]
     pub fn recall<R>(&self, scope: u64, key: Key, ttl: Ttl, now: u64, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
         let contents = self.contents.borrow();
-        let record = contents.records.find(slot(scope, key), |record| record.is(scope, key))?;
-        ttl.trusts(record.word(SEEN), now).then(|| read(record.key_and_value().1))
+        let record = contents.records.find(record_hash(scope, key), |record| record.is(scope, key))?;
+        ttl.trusts(record.word(CHECKED_AT), now).then(|| read(record.key_and_value().1))
     }
 
     pub fn remember(&self, scope: u64, key: Key, now: u64, value: &[u8]) {
         self.forget(scope, key);
-        let header = [scope, slot(scope, key), now, key.bytes.len() as u64].map(u64::to_ne_bytes);
+        let header = [scope, record_hash(scope, key), now, key.bytes.len() as u64].map(u64::to_ne_bytes);
         let record = Record([header.as_flattened(), key.bytes, value].concat().into());
-        if self.make_room(record.weight()) {
+        if self.make_room(record.size()) {
             let mut contents = self.contents.borrow_mut();
-            contents.weight += record.weight();
+            contents.size += record.size();
             contents.records.insert_unique(record.word(HASH), record, |record| record.word(HASH));
         }
     }
@@ -152,14 +152,14 @@ impl Cache {
         }
     }
 
-    /// The look has been made again, with the same answer.
+    /// Resets a record's age, after the disk has given the same answer again.
     pub fn renew(&self, scope: u64, key: Key, now: u64) {
         if let Some(record) = self.contents.borrow_mut().record_mut(scope, key) {
-            record.0.as_chunks_mut().0[SEEN] = now.to_ne_bytes();
+            record.0.as_chunks_mut().0[CHECKED_AT] = now.to_ne_bytes();
         }
     }
 
-    /// A reset of OPcache is how a deployment says that files have changed, so it ends every look.
+    /// A reset of OPcache is how a deployment says that files have changed, so it drops every cached lookup.
     pub fn follow_opcache(&self, now: Restarts) {
         let has_changed = self.restarts.replace(Some(now)).is_some_and(|before| before != now);
         if now.is_pending {
@@ -173,26 +173,26 @@ impl Cache {
     /// Parsed files stay: each is checked when it is used.
     pub fn reset(&self) {
         let contents = &mut *self.contents.borrow_mut();
-        contents.weight -= contents.records.drain().map(|record| record.weight()).sum::<usize>();
+        contents.size -= contents.records.drain().map(|record| record.size()).sum::<usize>();
         self.resets.update(|resets| resets + 1);
     }
 
-    /// For what is remembered elsewhere, and must end with a [reset](Self::reset) too.
+    /// How often the cache was [reset](Self::reset). Other caches compare this to know when to empty themselves.
     pub fn resets(&self) -> u64 {
         self.resets.get()
     }
 
     pub fn forget(&self, scope: u64, key: Key) {
         let contents = &mut *self.contents.borrow_mut();
-        if let Ok(entry) = contents.records.find_entry(slot(scope, key), |record| record.is(scope, key)) {
-            contents.weight -= entry.remove().0.weight();
+        if let Ok(entry) = contents.records.find_entry(record_hash(scope, key), |record| record.is(scope, key)) {
+            contents.size -= entry.remove().0.size();
         }
     }
 
     pub fn forget_scopes(&self, is_forgotten: impl Fn(u64) -> bool) {
         let contents = &mut *self.contents.borrow_mut();
         let forgotten = contents.records.extract_if(|record| is_forgotten(record.word(SCOPE)));
-        contents.weight -= forgotten.map(|record| record.weight()).sum::<usize>();
+        contents.size -= forgotten.map(|record| record.size()).sum::<usize>();
     }
 
     /// What `compute` gives, worked out once for each `name`. A `None` is not kept.
@@ -201,7 +201,7 @@ impl Cache {
             return Some(*kept);
         }
         let value = compute()?;
-        self.keep_document(name, Vec::new(), Rc::new(value), size_of::<T>());
+        self.store_document(name, Vec::new(), Rc::new(value), size_of::<T>());
         Some(value)
     }
 
@@ -210,21 +210,21 @@ impl Cache {
         contents.documents.get(name).filter(|document| document.stats == stats)?.parsed.clone().downcast().ok()
     }
 
-    pub(super) fn keep_document(&self, name: Vec<u8>, stats: Vec<Option<Stat>>, parsed: Rc<dyn Any>, weight: usize) {
-        let weight = weight + name.len() + 512;
+    pub(super) fn store_document(&self, name: Vec<u8>, stats: Vec<Option<Stat>>, parsed: Rc<dyn Any>, size: usize) {
+        let size = size + name.len() + 512;
         let outdated = self.contents.borrow_mut().documents.remove(&name);
-        self.contents.borrow_mut().weight -= outdated.map_or(0, |document| document.weight);
-        if self.make_room(weight) {
+        self.contents.borrow_mut().size -= outdated.map_or(0, |document| document.size);
+        if self.make_room(size) {
             let mut contents = self.contents.borrow_mut();
-            contents.weight += weight;
-            contents.documents.insert(name, Document { stats, parsed, weight });
+            contents.size += size;
+            contents.documents.insert(name, Document { stats, parsed, size });
         }
     }
 
-    /// False if `weight` alone is over the bound.
-    fn make_room(&self, weight: usize) -> bool {
-        let Some(room) = self.limit.get().checked_sub(weight + self.set_aside.get()) else { return false };
-        if self.contents.borrow().weight > room {
+    /// False if `size` alone is over the limit.
+    fn make_room(&self, size: usize) -> bool {
+        let Some(room) = self.limit.get().checked_sub(size + self.set_aside.get()) else { return false };
+        if self.contents.borrow().size > room {
             self.contents.take();
         }
         true
@@ -240,7 +240,7 @@ mod tests {
     }
 
     #[test]
-    fn a_look_is_trusted_in_its_scope_until_it_expires() {
+    fn a_lookup_is_trusted_in_its_scope_until_it_expires() {
         let cache = Cache::default();
         cache.remember(1, Key::new(b"k"), 1000, b"v");
         assert_eq!(recall(&cache, 1, "k", 2999).unwrap(), b"v");
@@ -251,7 +251,7 @@ mod tests {
     }
 
     #[test]
-    fn a_restart_of_opcache_ends_each_look_from_when_it_is_asked_for() {
+    fn a_restart_of_opcache_ends_each_lookup_from_when_it_is_asked_for() {
         let cache = Cache::default();
         let survives = |count, is_pending| {
             cache.remember(0, Key::new(b"k"), 0, b"v");
@@ -267,7 +267,7 @@ mod tests {
     }
 
     #[test]
-    fn the_bound_holds_and_the_newest_look_survives() {
+    fn the_bound_holds_and_the_newest_lookup_survives() {
         let cache = Cache::default();
         cache.set_limit(4096);
         for key in (0..1000).map(|n| n.to_string()) {

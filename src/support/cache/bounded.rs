@@ -5,12 +5,12 @@ use foldhash::HashMap;
 /// Starts afresh when its entries would hold more than `LIMIT` bytes.
 pub struct Bounded<V, const LIMIT: usize> {
     entries: HashMap<Box<[u8]>, V>,
-    weight: usize,
+    size: usize,
 }
 
 impl<V, const LIMIT: usize> Default for Bounded<V, LIMIT> {
     fn default() -> Self {
-        Self { entries: HashMap::default(), weight: 0 }
+        Self { entries: HashMap::default(), size: 0 }
     }
 }
 
@@ -25,17 +25,17 @@ impl<V, const LIMIT: usize> Bounded<V, LIMIT> {
 
     /// `held` is the number of bytes that `value` owns on the heap.
     pub fn insert(&mut self, key: &[u8], value: V, held: usize) {
-        let weight = key.len() + held + Self::OVERHEAD;
-        if self.weight + weight > LIMIT {
+        let size = key.len() + held + Self::OVERHEAD;
+        if self.size + size > LIMIT {
             self.clear();
         }
-        self.weight += weight;
+        self.size += size;
         self.entries.insert(key.into(), value);
     }
 
     pub fn clear(&mut self) {
         self.entries.clear();
-        self.weight = 0;
+        self.size = 0;
     }
 }
 

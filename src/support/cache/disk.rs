@@ -24,10 +24,10 @@ impl Disk<'_> {
         if let Some(document) = self.cache.document(&name, &stats).filter(|_| settled) {
             return Ok(document);
         }
-        let (document, weight) = parse()?;
+        let (document, size) = parse()?;
         let document = Rc::new(document);
         if settled {
-            self.cache.keep_document(name, stats, document.clone(), weight);
+            self.cache.store_document(name, stats, document.clone(), size);
         }
         Ok(document)
     }

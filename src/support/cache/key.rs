@@ -1,4 +1,4 @@
-//! What a look is filed under, and for how long it is trusted.
+//! The key of a cached lookup, and its time to live.
 
 use foldhash::quality::{FoldHasher, RandomState};
 use once_cell::sync::Lazy;
@@ -27,7 +27,7 @@ impl<'a> Key<'a> {
     }
 }
 
-/// How long a look at the disk is trusted.
+/// How long a cached lookup is used before the disk is asked again.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Ttl(u64);
 

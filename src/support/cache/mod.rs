@@ -1,4 +1,4 @@
-//! What is remembered: between requests ([`Cache`]) and within one ([`Bounded`]).
+//! Caches: one that lasts between requests ([`Cache`]) and one for a single request ([`Bounded`]).
 
 mod between_requests;
 mod bounded;

@@ -88,7 +88,9 @@ pub trait FileSystem {
         true
     }
 
-    /// Equal for two requests only if they see the same files. `None`: what is seen now holds for no one else.
+    /// Identifies which files this request can see. Requests share cached lookups only if their values are equal.
+    ///
+    /// `None` if nothing found now may be cached for another request.
     fn view(&self) -> Option<u64> {
         Some(0)
     }

@@ -53,20 +53,20 @@ pub fn tidy(fs: &dyn FileSystem, path: &[u8]) -> Vec<u8> {
         return without_dots(path);
     }
     let read_link = |at: &[u8]| fs.read_link(at).ok().flatten().filter(|_| fs.permits(at));
-    Walk::new(Follow::BeforeParent, read_link).along(path)
+    Resolver::new(Follow::BeforeParent, read_link).resolve(path)
 }
 
 /// As [`tidy`], by the text alone.
 pub fn without_dots(path: &[u8]) -> Vec<u8> {
     let (head, rest) = path.split_at(wrapper(path).map_or(0, |name| name.len() + 3));
-    let tidied = Walk::new(Follow::BeforeParent, |_: &[u8]| None).along(rest);
+    let tidied = Resolver::new(Follow::BeforeParent, |_: &[u8]| None).resolve(rest);
     if head.is_empty() { tidied } else { [head, &tidied[usize::from(!rest.starts_with(b"/"))..]].concat() }
 }
 
 /// A native path with every link resolved, as far as it exists.
 pub fn canonical(path: &[u8]) -> Vec<u8> {
     let read_link = |at: &[u8]| OsFileSystem.read_link(at).ok().flatten();
-    if path.starts_with(b"/") { Walk::new(Follow::All, read_link).along(path) } else { path.to_vec() }
+    if path.starts_with(b"/") { Resolver::new(Follow::All, read_link).resolve(path) } else { path.to_vec() }
 }
 
 /// A native path with every link resolved. `read_link` is asked about each name on the way, in its real directory.
@@ -87,9 +87,9 @@ pub fn real(
             }
         }
     };
-    let mut walk = Walk::new(Follow::All, until_failure);
-    let real = walk.along(path);
-    let is_endless = walk.links_left == 0;
+    let mut resolver = Resolver::new(Follow::All, until_failure);
+    let real = resolver.resolve(path);
+    let is_endless = resolver.links_left == 0;
     match failure {
         Some(error) => Err(error),
         None if is_endless => Err(FsError::of(path, rustix::io::Errno::LOOP)),
@@ -105,7 +105,7 @@ enum Follow {
 }
 
 /// The one place where links are resolved.
-struct Walk<R> {
+struct Resolver<R> {
     follow: Follow,
     read_link: R,
     links_left: usize,
@@ -113,13 +113,13 @@ struct Walk<R> {
     reached: Vec<u8>,
 }
 
-impl<R: FnMut(&[u8]) -> Option<Vec<u8>>> Walk<R> {
+impl<R: FnMut(&[u8]) -> Option<Vec<u8>>> Resolver<R> {
     fn new(follow: Follow, read_link: R) -> Self {
         // Linux follows 40.
         Self { follow, read_link, links_left: 41, reached: Vec::new() }
     }
 
-    fn along(&mut self, path: &[u8]) -> Vec<u8> {
+    fn resolve(&mut self, path: &[u8]) -> Vec<u8> {
         self.reached.reserve(path.len());
         self.append(path);
         if self.reached.is_empty() { b"/".to_vec() } else { std::mem::take(&mut self.reached) }
@@ -129,7 +129,7 @@ impl<R: FnMut(&[u8]) -> Option<Vec<u8>>> Walk<R> {
         for segment in segments(path).filter(|segment| *segment != b".") {
             if segment == b".." {
                 while self.follow == Follow::BeforeParent && self.enter_link() {}
-                self.leave();
+                self.go_to_parent();
                 continue;
             }
             self.reached.push(b'/');
@@ -150,13 +150,13 @@ impl<R: FnMut(&[u8]) -> Option<Vec<u8>>> Walk<R> {
         if target.starts_with(b"/") {
             self.reached.clear()
         } else {
-            self.leave()
+            self.go_to_parent()
         }
         self.append(&target);
         true
     }
 
-    fn leave(&mut self) {
+    fn go_to_parent(&mut self) {
         self.reached.truncate(self.reached.iter().rposition(|&byte| byte == b'/').unwrap_or(0));
     }
 }

@@ -49,7 +49,7 @@ pub fn below<'a>(directory: &[u8], path: &'a [u8]) -> Option<&'a [u8]> {
     }
 }
 
-/// `path` from `directory` on if it lies inside, else all of it.
+/// `path` relative to `directory` if it lies inside; otherwise `path` unchanged.
 pub fn relative<'a>(directory: &[u8], path: &'a [u8]) -> &'a [u8] {
     match below(directory, path) {
         Some([]) => b".",
@@ -58,7 +58,7 @@ pub fn relative<'a>(directory: &[u8], path: &'a [u8]) -> &'a [u8] {
     }
 }
 
-/// The way from one native directory to a native path, with `..` where it must. Neither has dots or links to heed.
+/// The relative path from a directory to `to`, such as `../b`. Both must be native, and free of dots and links.
 pub fn between(from: &[u8], to: &[u8]) -> Vec<u8> {
     let shared = segments(from).zip(segments(to)).take_while(|(a, b)| a == b).count();
     let steps: Vec<_> = segments(from).skip(shared).map(|_| &b".."[..]).chain(segments(to).skip(shared)).collect();

@@ -49,7 +49,7 @@ fn number(digits: &[u8]) -> Option<u64> {
 impl Tally {
     /// Adds the content of one recording file.
     pub fn add_file(&mut self, file: &[u8], content: &[u8]) -> Result<()> {
-        let content = crate::support::text::narrow(content).unwrap_or(content);
+        let content = crate::support::text::utf8_body(content).unwrap_or(content);
         let (first, rest) = content.split_once_str(b"\n").unwrap_or((content, b""));
         if first.trim_ascii_end() != HEADER.trim_ascii_end() && !HEADER.starts_with(content) {
             let cause = format!("{} starts no recording in the format that this version reads", quoted(first));
