@@ -36,7 +36,7 @@ impl Examination {
             found.advise("set locator.composer=1");
         }
         found.binding = objection.map(|objection| objection.to_string());
-        if let Some(change) = objection.and_then(|objection| cure(php, objection)) {
+        if let Some(change) = objection.and_then(|objection| remedy(php, objection)) {
             found.production.push(change);
         }
 
@@ -122,7 +122,7 @@ impl Examination {
     }
 }
 
-fn cure(php: &dyn Runtime, objection: NotBinding) -> Option<String> {
+fn remedy(php: &dyn Runtime, objection: NotBinding) -> Option<String> {
     Some(match objection {
         NotBinding::SwitchedOff => "set locator.bind=1".into(),
         NotBinding::UnknownPhp => format!("for binding, use one of PHP {}", crate::autoload::known_php()),

@@ -5,12 +5,12 @@ use crate::support::error::shown;
 use crate::syntax::Declaration;
 use foldhash::HashMap;
 
-pub fn find(declared: &[(&[u8], Declaration)], short: &dyn Fn(&[u8]) -> Vec<u8>, findings: &mut Vec<Finding>) {
+pub fn find(declared: &[(&[u8], Declaration)], relative_path: &dyn Fn(&[u8]) -> Vec<u8>, findings: &mut Vec<Finding>) {
     let mut earlier = HashMap::<Vec<u8>, Vec<&(&[u8], Declaration)>>::default();
     for entry @ (file, class) in declared {
         let group = earlier.entry(class.name.to_ascii_lowercase()).or_default();
         if let Some((other_file, other)) = group.iter().find(|other| other.1.name == class.name).or(group.first()) {
-            let (name, place) = (shown(&class.name), format!("{}:{}", shown(&short(other_file)), other.line));
+            let (name, place) = (shown(&class.name), format!("{}:{}", shown(&relative_path(other_file)), other.line));
             let (rule, message) = if other.name == class.name {
                 (Rule::DuplicateClass, format!("Class {name} is declared in two files: here and in {place}"))
             } else {

@@ -16,7 +16,7 @@ pub struct Dump {
 }
 
 impl Dump {
-    /// `like` gives the flags of the last dump.
+    /// `like` are the current rules, whose flags (authoritative, include path) the new dump keeps.
     pub fn new(
         disk: Disk,
         php: &dyn Runtime,
@@ -25,26 +25,29 @@ impl Dump {
         like: &Rules,
         class: &[u8],
     ) -> Self {
-        let sources = ScannedPaths::of(disk.fs, &project.root, installed, true, &mut Vec::new());
+        let scanned_paths = ScannedPaths::of(disk.fs, &project.root, installed, true, &mut Vec::new());
         let mut rules = Rules::default();
         (rules.authoritative, rules.include_path) = (like.authoritative, like.include_path);
-        for source in &sources.all {
-            if let Some((standard, prefix)) = &source.base {
-                rules.add(*standard, prefix.clone(), vec![source.path.clone()], false);
+        for scanned in &scanned_paths.all {
+            if let Some((standard, prefix)) = &scanned.base {
+                rules.add(*standard, prefix.clone(), vec![scanned.path.clone()], false);
             }
         }
         let short_name = class_name::short_name(class);
-        let files = tree::files(disk.fs, &sources, &project.vendor_directory, &mut Vec::new());
+        let files = tree::files(disk.fs, &scanned_paths, &project.vendor_directory, &mut Vec::new());
         let scanned = files
             .iter()
-            .filter(|file| like.authoritative || file.covered_by.iter().any(|cover| cover.source.base.is_none()));
+            .filter(|file| like.authoritative || file.covered_by.iter().any(|cover| cover.scanned.base.is_none()));
         let holders = scanned.filter_map(|file| {
             let code = disk.fs.read(&file.path, usize::MAX).ok()?;
             // A file that lacks the short name cannot declare the class, and is not tokenised.
             memchr::memmem::find(&code, short_name)?;
-            file.taken_by(&inspect(php, &code)).filter(|(_, names)| names.iter().any(|name| name == class))
+            file.class_map_entries(&inspect(php, &code)).filter(|(_, names)| names.iter().any(|name| name == class))
         });
-        rules.map_class(class.to_vec(), holders.min_by_key(|(cover, _)| cover.turn).map(|(cover, _)| cover.at.clone()));
-        Self { rules, files: sources.files.into_values().collect() }
+        rules.map_class(
+            class.to_vec(),
+            holders.min_by_key(|(cover, _)| cover.scan_order).map(|(cover, _)| cover.at.clone()),
+        );
+        Self { rules, files: scanned_paths.files.into_values().collect() }
     }
 }

@@ -34,7 +34,7 @@ pub struct Report {
     pub findings: Vec<Finding>,
 }
 
-/// `progress` hears the number of files read so far, and their total.
+/// `progress` is given the number of files read so far, and their total.
 pub fn check(
     disk: Disk,
     php: &dyn Runtime,
@@ -45,7 +45,7 @@ pub fn check(
     let (fs, root, mut findings) = (disk.fs, &project.root, Vec::new());
     let vendor = if with_vendor { Some(project.installed(disk)?) } else { project.installed(disk).ok() };
     let installed = Installed::read(disk, &project.vendor_directory)?;
-    let short = |file: &[u8]| path::relative(&root.directory, file).to_vec();
+    let relative_path = |file: &[u8]| path::relative(&root.directory, file).to_vec();
 
     manifest::check(fs, root, installed.is_by_composer_1, &mut findings);
     for package in installed.packages.iter().filter(|_| with_vendor).chain([root]) {
@@ -60,14 +60,15 @@ pub fn check(
             ));
         }
     }
-    let sources = ScannedPaths::of(fs, root, &installed, with_vendor, &mut findings);
-    Startup { disk, php, short: &short, findings: &mut findings }.check(vendor, sources.files.values());
+    let scanned_paths = ScannedPaths::of(fs, root, &installed, with_vendor, &mut findings);
+    Startup { disk, php, relative_path: &relative_path, findings: &mut findings }
+        .check(vendor, scanned_paths.files.values());
 
-    let files = tree::files(fs, &sources, &project.vendor_directory, &mut findings);
+    let files = tree::files(fs, &scanned_paths, &project.vendor_directory, &mut findings);
     let (mut examined, mut mapped, mut declared) = (0, Vec::new(), Vec::new());
     for (file, index) in files.iter().zip(1..) {
         progress(index, files.len());
-        let is_examined = file.covered_by.iter().any(|cover| cover.source.is_examined);
+        let is_examined = file.covered_by.iter().any(|cover| cover.scanned.is_examined);
         examined += usize::from(is_examined);
         let outline = match fs.read(&file.path, if is_examined { usize::MAX } else { 0 }) {
             Ok(_) if !is_examined => continue,
@@ -82,22 +83,22 @@ pub fn check(
                 continue;
             }
         };
-        if let Some(taken) = file.taken_by(&outline) {
+        if let Some(taken) = file.class_map_entries(&outline) {
             mapped.push(taken);
         }
-        let autoloadable = placement::judge(file, &outline, &short, &mut findings);
-        // A guarded stand-by for a class that lives elsewhere clashes with nothing.
+        let autoloadable = placement::judge(file, &outline, &relative_path, &mut findings);
+        // A conditional declaration of a class that belongs in another file, such as a polyfill, is no clash.
         for (class, is_autoloadable) in outline.classes.into_iter().zip(autoloadable) {
             if is_autoloadable || !class.is_conditional {
                 declared.push((&file.path[..], class));
             }
         }
     }
-    clashes::find(&declared, &short, &mut findings);
+    clashes::find(&declared, &relative_path, &mut findings);
     findings.sort();
     findings.dedup();
     // The earliest is inserted last, and so wins.
-    mapped.sort_by_key(|(cover, _)| std::cmp::Reverse(cover.turn));
+    mapped.sort_by_key(|(cover, _)| std::cmp::Reverse(cover.scan_order));
     let mut classes = BTreeMap::new();
     for (cover, names) in mapped {
         for name in names {

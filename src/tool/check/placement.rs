@@ -10,30 +10,30 @@ use bstr::ByteSlice;
 
 impl Cover<'_> {
     fn prefix(&self) -> &[u8] {
-        self.source.base.as_ref().map_or(b"", |base| &base.1)
+        self.scanned.base.as_ref().map_or(b"", |base| &base.1)
     }
 
-    /// The path that the source gives `class`, if its base namespace covers it, in any letter case.
+    /// The path that the scanned path gives `class`, if its base namespace covers it, in any letter case.
     fn expected_path(&self, class: &[u8]) -> Option<Vec<u8>> {
-        let (standard, prefix) = self.source.base.as_ref()?;
+        let (standard, prefix) = self.scanned.base.as_ref()?;
         class.get(..prefix.len()).filter(|start| start.eq_ignore_ascii_case(prefix))?;
         let relative =
             if *standard == Standard::Psr4 { name::psr4_path(&class[prefix.len()..]) } else { name::psr0_path(class) };
-        Some(path::join(&self.source.path, &relative))
+        Some(path::join(&self.scanned.path, &relative))
     }
 
-    /// Whether a class map made from the source would hold the class. That takes `.inc` files too.
+    /// Whether a class map made from the scanned path would hold the class. That takes `.inc` files too.
     fn maps(&self, class: &[u8]) -> bool {
         let stem = |path: &[u8]| path[..path.rfind_byte(b'.').unwrap_or(path.len())].to_vec();
-        self.source.base.is_none()
+        self.scanned.base.is_none()
             || class.starts_with(self.prefix())
                 && self.expected_path(class).is_some_and(|expected| stem(&expected) == stem(&self.at))
     }
 
     /// The class that an autoloader would include this file for.
-    fn promised_class(&self) -> Option<Vec<u8>> {
-        let (standard, prefix) = self.source.base.as_ref()?;
-        let suffix = path::relative(&self.source.path, &self.at).strip_suffix(b".php")?;
+    fn expected_class(&self) -> Option<Vec<u8>> {
+        let (standard, prefix) = self.scanned.base.as_ref()?;
+        let suffix = path::relative(&self.scanned.path, &self.at).strip_suffix(b".php")?;
         let spellings = match standard {
             Standard::Psr4 => vec![[&prefix[..], &suffix.replace(b"/", b"\\")].concat()],
             Standard::Psr0 => vec![suffix.replace(b"/", b"\\"), suffix.replace(b"/", b"_")],
@@ -43,8 +43,8 @@ impl Cover<'_> {
 }
 
 impl File<'_> {
-    /// Where Composer takes the file's classes: the first source that maps one. It scans the file for no later source.
-    pub fn taken_by(&self, outline: &Outline) -> Option<(&Cover<'_>, Vec<Vec<u8>>)> {
+    /// The classes that Composer maps to this file. It uses the first scanned path that maps any, and skips the rest.
+    pub fn class_map_entries(&self, outline: &Outline) -> Option<(&Cover<'_>, Vec<Vec<u8>>)> {
         self.covered_by.iter().find_map(|cover| {
             let classes: Vec<_> =
                 outline.classes.iter().map(|class| class.name.clone()).filter(|class| cover.maps(class)).collect();
@@ -53,17 +53,17 @@ impl File<'_> {
     }
 }
 
-/// Says for each class whether it is autoloadable. Beside one that is, others are private to the file, and no fault.
+/// Says for each class whether it is autoloadable. If one is, the extra classes in the file are not reported.
 pub fn judge(
     file: &File,
     outline: &Outline,
-    short: &dyn Fn(&[u8]) -> Vec<u8>,
+    relative_path: &dyn Fn(&[u8]) -> Vec<u8>,
     findings: &mut Vec<Finding>,
 ) -> Vec<bool> {
     let is_autoloadable = |class: &Declaration| file.covered_by.iter().any(|cover| cover.maps(&class.name));
     let autoloadable: Vec<_> = outline.classes.iter().map(is_autoloadable).collect();
-    let is_class_mapped = file.covered_by.iter().any(|cover| cover.source.base.is_none());
-    let promises = file.covered_by.iter().filter_map(|cover| Some((cover.source.path.len(), cover.promised_class()?)));
+    let is_class_mapped = file.covered_by.iter().any(|cover| cover.scanned.base.is_none());
+    let promises = file.covered_by.iter().filter_map(|cover| Some((cover.scanned.path.len(), cover.expected_class()?)));
     let promised = promises.max_by_key(|promise| promise.0).map(|promise| promise.1);
 
     if let Some((line, what)) = outline.fault.as_ref().filter(|_| promised.is_some() || autoloadable.contains(&true)) {
@@ -76,7 +76,7 @@ pub fn judge(
     }
     let is_fine = is_class_mapped || (autoloadable.contains(&true) && file.path.ends_with(b".php"));
     if !is_fine {
-        findings.extend(outline.classes.iter().filter_map(|class| misplaced(file, class, short)));
+        findings.extend(outline.classes.iter().filter_map(|class| misplaced(file, class, relative_path)));
         if let Some(class) = promised.filter(|_| outline.classes.is_empty() && outline.fault.is_none()) {
             let message = format!("An autoloader includes this file for {}, but it declares no class", shown(&class));
             findings.push(Finding::of_file(&file.path, 1, Rule::NoClass, message));
@@ -85,17 +85,17 @@ pub fn judge(
     autoloadable
 }
 
-/// All of the message is about one source: the one that comes nearest to mapping the class.
-fn misplaced(file: &File, class: &Declaration, short: &dyn Fn(&[u8]) -> Vec<u8>) -> Option<Finding> {
+/// The message is about one scanned path: the one that comes nearest to mapping the class.
+fn misplaced(file: &File, class: &Declaration, relative_path: &dyn Fn(&[u8]) -> Vec<u8>) -> Option<Finding> {
     let cover = file.covered_by.iter().max_by_key(|cover| {
         let covers = (cover.expected_path(&class.name).is_some(), class.name.starts_with(cover.prefix()));
-        (covers, cover.source.path.len(), cover.promised_class().is_some(), cover.prefix().len())
+        (covers, cover.scanned.path.len(), cover.expected_class().is_some(), cover.prefix().len())
     })?;
-    let (at, (standard, prefix)) = (&cover.at, cover.source.base.as_ref()?);
+    let (at, (standard, prefix)) = (&cover.at, cover.scanned.base.as_ref()?);
     let (rule, problem) = match cover.expected_path(&class.name) {
         None => {
             let mut prefixes = Vec::new();
-            let here = file.covered_by.iter().filter(|other| other.source.path == cover.source.path);
+            let here = file.covered_by.iter().filter(|other| other.scanned.path == cover.scanned.path);
             prefix::extend_unique(&mut prefixes, here.map(Cover::prefix), true);
             let plural = if prefixes.len() > 1 { "s" } else { "" };
             (
@@ -113,10 +113,10 @@ fn misplaced(file: &File, class: &Declaration, short: &dyn Fn(&[u8]) -> Vec<u8>)
                 _ if path::parent(&expected) == path::parent(at) => (Rule::WrongFile, "is in the wrong file"),
                 _ => (Rule::WrongDirectory, "is in the wrong namespace for its directory"),
             };
-            (rule, format!("{problem}: it belongs in {}", shown(&short(&expected))))
+            (rule, format!("{problem}: it belongs in {}", shown(&relative_path(&expected))))
         }
     };
-    let promised = cover.promised_class().map(|promised| format!("; this file should declare {}", shown(&promised)));
+    let promised = cover.expected_class().map(|promised| format!("; this file should declare {}", shown(&promised)));
     let message = format!("Class {} {problem}{}", shown(&class.name), promised.unwrap_or_default());
     Some(Finding::of_class(&file.path, class, rule, message))
 }

@@ -34,7 +34,7 @@ struct Reader<'a> {
     fs: &'a dyn FileSystem,
     package: &'a Package,
     is_examined: bool,
-    sources: &'a mut ScannedPaths,
+    scanned_paths: &'a mut ScannedPaths,
     findings: &'a mut Vec<Finding>,
 }
 
@@ -46,10 +46,10 @@ impl ScannedPaths {
         with_vendor: bool,
         findings: &mut Vec<Finding>,
     ) -> Self {
-        let mut sources = Self::default();
+        let mut scanned_paths = Self::default();
         for package in std::iter::once(root).chain(installed.by_precedence()) {
             let (before, is_examined) = (findings.len(), package.is_root || with_vendor);
-            let mut reader = Reader { fs, package, is_examined, sources: &mut sources, findings };
+            let mut reader = Reader { fs, package, is_examined, scanned_paths: &mut scanned_paths, findings };
             if fs.is_absent(&package.directory) {
                 let message =
                     format!("The package {} is missing; run composer install", shown(package.name.as_bytes()));
@@ -60,15 +60,15 @@ impl ScannedPaths {
             if package.is_root && !installed.lacks_dev {
                 reader.section("autoload-dev");
             }
-            if package.is_root && reader.sources.all.is_empty() && reader.findings.len() == before {
+            if package.is_root && reader.scanned_paths.all.is_empty() && reader.findings.len() == before {
                 reader.report(&[], Rule::NoMapping, "No namespace is mapped; add an autoload.psr-4 section".into());
             }
         }
-        let rank = |source: &ScannedPath| {
-            source.base.clone().map(|(standard, prefix)| (Reverse(prefix), standard != Standard::Psr4))
+        let rank = |scanned: &ScannedPath| {
+            scanned.base.clone().map(|(standard, prefix)| (Reverse(prefix), standard != Standard::Psr4))
         };
-        sources.all.sort_by_cached_key(rank);
-        sources
+        scanned_paths.all.sort_by_cached_key(rank);
+        scanned_paths
     }
 }
 
@@ -178,18 +178,18 @@ impl Reader<'_> {
         let file = path::without_dots(&self.resolve(&self.with_target(entry).replace('\\', "/")));
         match self.fs.is_absent(&file) {
             true => self.missing(&[section, "files", entry], Rule::MissingFile, &file, &format!("{section}.files")),
-            false => _ = self.sources.files.insert((self.package.name.clone(), entry.into()), file),
+            false => _ = self.scanned_paths.files.insert((self.package.name.clone(), entry.into()), file),
         }
     }
 
     fn exclude(&mut self, entry: &str) {
         if let Some(exclusion) = Exclusion::new(&self.resolve(""), &self.with_target(entry)) {
-            self.sources.exclusions.push(exclusion);
+            self.scanned_paths.exclusions.push(exclusion);
         }
     }
 
     fn add(&mut self, path: Vec<u8>, base: Option<(Standard, Vec<u8>)>) {
-        self.sources.all.push(ScannedPath { path, base, is_examined: self.is_examined });
+        self.scanned_paths.all.push(ScannedPath { path, base, is_examined: self.is_examined });
     }
 
     /// A dependency's paths start above its `target-dir`, and there even if they start with a slash.
@@ -214,15 +214,15 @@ impl Reader<'_> {
     }
 
     fn missing(&mut self, place: &[&str], rule: Rule, path: &[u8], owner: &str) {
-        let short = |path: &[u8]| quoted(path::relative(&self.package.directory, path)).to_string();
+        let relative_path = |path: &[u8]| quoted(path::relative(&self.package.directory, path)).to_string();
         let hint = match path::in_other_case(self.fs, path) {
             _ if !self.fs.permits(path) => ", or outside open_basedir".into(),
-            Some(other) => format!("; {} differs in letter case", short(&other)),
+            Some(other) => format!("; {} differs in letter case", relative_path(&other)),
             None if path.contains(&b'*') => "; a wildcard matches directories only".into(),
             None => String::new(),
         };
         let what = if rule == Rule::MissingFile { "file" } else { "directory" };
-        self.report(place, rule, format!("The {what} {} of {owner} is missing{hint}", short(path)));
+        self.report(place, rule, format!("The {what} {} of {owner} is missing{hint}", relative_path(path)));
     }
 
     fn report(&mut self, place: &[&str], rule: Rule, message: String) {

@@ -17,7 +17,7 @@ use regex_lite::Regex;
 pub struct Startup<'a> {
     pub disk: Disk<'a>,
     pub php: &'a dyn Runtime,
-    pub short: &'a dyn Fn(&[u8]) -> Vec<u8>,
+    pub relative_path: &'a dyn Fn(&[u8]) -> Vec<u8>,
     pub findings: &'a mut Vec<Finding>,
 }
 
@@ -48,7 +48,7 @@ impl Startup<'_> {
         let mut loaded = Loaded::default();
         self.files(declared, &mut loaded);
         if let Some(vendor) = vendor_directory
-            && let Some(Autoloader { setup }) = self.own_files(vendor)
+            && let Some(Autoloader { setup }) = self.check_generated_files(vendor)
         {
             match Generated::read_reusing(self.disk, vendor, setup) {
                 Ok(generated) => self.files(generated.files.iter().map(|file| &file.1), &mut loaded),
@@ -64,8 +64,8 @@ impl Startup<'_> {
     /// Checks that each of Composer's files parses and declares the class that the one before it calls.
     ///
     /// `None` if one does not, which has then been reported.
-    fn own_files(&mut self, vendor: &[u8]) -> Option<Autoloader> {
-        let entry = self.own_file(vendor, "autoload.php", "")?;
+    fn check_generated_files(&mut self, vendor: &[u8]) -> Option<Autoloader> {
+        let entry = self.check_generated_file(vendor, "autoload.php", "")?;
         let Some(initialiser) = captures(r"(composerautoloaderinit\S*) :: getloader", &entry).pop() else {
             // A prefixer may have put a wrapper in its place.
             if entry.contains("require") || entry.contains("include") {
@@ -75,23 +75,23 @@ impl Startup<'_> {
             self.report(&path::join(vendor, b"autoload.php"), 1, Rule::BrokenAutoloader, message.into());
             return None;
         };
-        let setup = self.own_file(vendor, "composer/autoload_real.php", &initialiser)?;
-        self.own_file(vendor, "composer/ClassLoader.php", "classloader")?;
+        let setup = self.check_generated_file(vendor, "composer/autoload_real.php", &initialiser)?;
+        self.check_generated_file(vendor, "composer/ClassLoader.php", "classloader")?;
         if let Some(class) = captures(r"(composerstaticinit\S*) :: getinitializer", &setup).pop() {
-            self.own_file(vendor, "composer/autoload_static.php", &class)?;
+            self.check_generated_file(vendor, "composer/autoload_static.php", &class)?;
         }
         if setup.contains("/include_paths.php") {
-            self.own_file(vendor, "composer/include_paths.php", "")?;
+            self.check_generated_file(vendor, "composer/include_paths.php", "")?;
         }
         if setup.contains("/platform_check.php") {
-            let words = self.own_file(vendor, "composer/platform_check.php", "")?;
+            let words = self.check_generated_file(vendor, "composer/platform_check.php", "")?;
             self.platform(&path::join(vendor, b"composer/platform_check.php"), &words);
         }
         Some(Autoloader { setup: Some(setup.into_bytes()) })
     }
 
     /// The file's [words](syntax::words).
-    fn own_file(&mut self, vendor: &[u8], name: &str, class: &str) -> Option<String> {
+    fn check_generated_file(&mut self, vendor: &[u8], name: &str, class: &str) -> Option<String> {
         let file = path::join(vendor, name.as_bytes());
         let declares = |outline: &Outline| {
             class.is_empty() || outline.classes.iter().any(|found| found.name.to_ascii_lowercase().ends_with_str(class))
@@ -140,7 +140,9 @@ impl Startup<'_> {
             {
                 let (kind, what) = if is_class { (BuiltIn::Class, "Class") } else { (BuiltIn::Function, "Function") };
                 let other = match declared.insert((is_class, symbol.name.to_ascii_lowercase()), file) {
-                    Some(earlier) => format!("declared by the files entry {} too", shown(&(self.short)(earlier))),
+                    Some(earlier) => {
+                        format!("declared by the files entry {} too", shown(&(self.relative_path)(earlier)))
+                    }
                     None if self.php.has(kind, &symbol.name) => "built into this PHP".into(),
                     None => continue,
                 };
@@ -174,7 +176,7 @@ impl Startup<'_> {
     fn add_requirements(&mut self, loaded: &mut Loaded) {
         let (php, mut next) = (self.php, 0);
         while let Some((file, (code, _))) = loaded.get_index(next) {
-            let requirer = shown(&(self.short)(file)).to_string();
+            let requirer = shown(&(self.relative_path)(file)).to_string();
             let has_function = |function: &[u8]| php.has(BuiltIn::Function, function);
             // `__DIR__` has no links in it.
             for required in syntax::requirements(code, &path::canonical(file), &has_function) {

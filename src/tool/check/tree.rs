@@ -1,4 +1,4 @@
-//! The files that Composer's class-map generator would read: each once, with every source that covers it.
+//! The files that Composer's class-map generator would read: each once, with every scanned path that covers it.
 
 use super::sources::{ScannedPath, ScannedPaths};
 use super::{Finding, Rule};
@@ -13,11 +13,11 @@ const VERSION_CONTROL: [&str; 9] =
     [".svn", "_svn", "CVS", "_darcs", ".arch-params", ".monotone", ".bzr", ".git", ".hg"];
 
 pub struct Cover<'a> {
-    pub source: &'a ScannedPath,
-    /// The path that the source has for the file, which links can make differ.
+    pub scanned: &'a ScannedPath,
+    /// The file's path below that scanned path. With links it can differ from [`File::path`].
     pub at: Vec<u8>,
-    /// When Composer gets there.
-    pub turn: usize,
+    /// The position of this visit in the order in which Composer scans.
+    pub scan_order: usize,
 }
 
 pub struct File<'a> {
@@ -51,16 +51,16 @@ fn real_path(fs: &dyn FileSystem, at: &[u8]) -> Vec<u8> {
 
 pub fn files<'a>(
     fs: &dyn FileSystem,
-    sources: &'a ScannedPaths,
+    scanned_paths: &'a ScannedPaths,
     vendor_directory: &[u8],
     findings: &mut Vec<Finding>,
 ) -> Vec<File<'a>> {
-    let (mut files, mut turn) = (IndexMap::<_, File>::new(), 0);
-    for source in &sources.all {
+    let (mut files, mut scan_order) = (IndexMap::<_, File>::new(), 0);
+    for scanned in &scanned_paths.all {
         let top =
-            Entry { at: source.path.clone(), real: real_path(fs, &source.path), is_hidden: false, above: Vec::new() };
+            Entry { at: scanned.path.clone(), real: real_path(fs, &scanned.path), is_hidden: false, above: Vec::new() };
         let exclusions: Vec<_> =
-            sources.exclusions.iter().filter(|rule| rule.concerns(&top.at) || rule.concerns(&top.real)).collect();
+            scanned_paths.exclusions.iter().filter(|rule| rule.concerns(&top.at) || rule.concerns(&top.real)).collect();
         let holds_vendor = path::below(&top.at, vendor_directory).is_some_and(|rest| !rest.is_empty());
         let is_excluded = |file: &[u8]| {
             exclusions.iter().any(|rule| rule.matches(file))
@@ -88,8 +88,8 @@ pub fn files<'a>(
                     let file = files
                         .entry(entry.real)
                         .or_insert_with(|| File { path: entry.at.clone(), covered_by: Vec::new() });
-                    file.covered_by.push(Cover { source, at: entry.at, turn });
-                    turn += 1;
+                    file.covered_by.push(Cover { scanned, at: entry.at, scan_order });
+                    scan_order += 1;
                 }
                 Ok(_) => {}
                 Err(FsError::Unreadable { cause, .. }) if is_code => report(Rule::BrokenFile, unreadable(&cause)),

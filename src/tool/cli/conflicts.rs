@@ -8,7 +8,7 @@ use crate::support::error::shown;
 use crate::support::escape::{for_json, for_line};
 use crate::support::fs::Kind;
 use crate::support::path;
-use crate::tool::conflicts::{self, Conflict, Copy, Release, Report};
+use crate::tool::conflicts::{self, Conflict, ProjectFile, Release, Report};
 use serde_json::{Value, json};
 
 struct Printer<'a> {
@@ -86,7 +86,8 @@ impl Printer<'_> {
 
     /// Each class and `files` entry.
     fn items(&self, conflict: &Conflict) -> Vec<String> {
-        let entry = |copy: &Copy| for_line(path::relative(&self.report.plugins[copy.plugin].directory, &copy.file));
+        let entry =
+            |copy: &ProjectFile| for_line(path::relative(&self.report.plugins[copy.plugin].directory, &copy.file));
         let classes = conflict.classes.keys().map(|class| format!("class {}", for_line(class)));
         classes.chain(conflict.files.values().map(|copies| format!("file {}", entry(&copies[0])))).collect()
     }
@@ -110,8 +111,8 @@ impl Printer<'_> {
     }
 
     fn json(&self) -> Value {
-        let copies = |copies: &[Copy]| -> Value {
-            let describe = |copy: &Copy| json!({"project": for_json(self.project(copy.plugin)), "file": for_json(self.short(&copy.file))});
+        let copies = |copies: &[ProjectFile]| -> Value {
+            let describe = |copy: &ProjectFile| json!({"project": for_json(self.project(copy.plugin)), "file": for_json(self.short(&copy.file))});
             copies.iter().map(describe).collect()
         };
         let projects = |plugins: &mut dyn Iterator<Item = usize>| -> Value {

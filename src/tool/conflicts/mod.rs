@@ -23,7 +23,7 @@ use walker::Walker;
 const MOST_INCLUDES: usize = 64;
 
 /// One project's file of a class or of a `files` entry.
-pub struct Copy {
+pub struct ProjectFile {
     /// Its place in [`Report::plugins`].
     pub plugin: usize,
     pub file: Vec<u8>,
@@ -33,9 +33,9 @@ pub struct Copy {
 /// All that is in conflict between the same packages.
 #[derive(Default)]
 pub struct Conflict {
-    pub classes: BTreeMap<Vec<u8>, Vec<Copy>>,
+    pub classes: BTreeMap<Vec<u8>, Vec<ProjectFile>>,
     /// By Composer's identifier.
-    pub files: BTreeMap<Vec<u8>, Vec<Copy>>,
+    pub files: BTreeMap<Vec<u8>, Vec<ProjectFile>>,
 }
 
 #[derive(Default)]
@@ -117,12 +117,12 @@ fn read(fs: &dyn FileSystem, file: &[u8], errors: &mut Vec<Error>) -> Option<Vec
 
 #[derive(Default)]
 struct Differences {
-    classes: Vec<(Vec<u8>, Vec<Copy>)>,
+    classes: Vec<(Vec<u8>, Vec<ProjectFile>)>,
     errors: Vec<Error>,
 }
 
 impl Differences {
-    /// On every core, for the files that need nothing of PHP's to be read.
+    /// Compares on all cores. Files that PHP must read, behind a stream wrapper for instance, stay on this thread.
     fn among(fs: &dyn FileSystem, plugins: &[Plugin], shared: Vec<Offer>) -> Vec<Self> {
         let is_plain = |(_, files): &Offer| fs.view() == Some(0) && files.iter().all(|file| fs.is_native(&file.1));
         let (plain, others): (Vec<_>, Vec<_>) = shared.into_iter().partition(is_plain);
@@ -164,7 +164,7 @@ impl Differences {
                     classes.entry(class.to_ascii_lowercase()).or_default().push((
                         class.clone(),
                         *fingerprint,
-                        Copy::of(plugins, *plugin, file),
+                        ProjectFile::of(plugins, *plugin, file),
                     ));
                 }
             }
@@ -178,16 +178,16 @@ impl Differences {
     }
 }
 
-impl Copy {
+impl ProjectFile {
     fn of(plugins: &[Plugin], plugin: usize, file: &[u8]) -> Self {
         Self { plugin, file: file.to_vec(), release: plugins[plugin].release_of(file) }
     }
 }
 
 impl Report {
-    /// It is harmless only if all are one version, and the same code down to what they include.
+    /// A shared `files` entry is a conflict unless all copies have the same version and code, includes too.
     fn compare_entries(&mut self, fs: &dyn FileSystem, id: Vec<u8>, files: &[(usize, Vec<u8>)]) {
-        let copies: Vec<_> = files.iter().map(|(plugin, file)| Copy::of(&self.plugins, *plugin, file)).collect();
+        let copies: Vec<_> = files.iter().map(|(plugin, file)| ProjectFile::of(&self.plugins, *plugin, file)).collect();
         let kinds: BTreeSet<_> =
             copies.iter().map(|copy| (&copy.release, self.deep_fingerprint(fs, &copy.file))).collect();
         if kinds.len() > 1 {
@@ -211,12 +211,12 @@ impl Report {
         hasher.finish()
     }
 
-    fn conflict_of(&mut self, copies: &[Copy]) -> &mut Conflict {
+    fn conflict_of(&mut self, copies: &[ProjectFile]) -> &mut Conflict {
         self.conflicts.entry(copies.iter().map(|copy| copy.release.package.clone()).collect()).or_default()
     }
 }
 
-/// Whether the loader takes `class` from `file`, which exists. Only among `rivals` must the disk be asked.
+/// Whether the loader takes `class` from `file`, which exists. The disk is asked only if other files compete.
 fn is_winner(fs: &dyn FileSystem, rules: &dyn Mappings, class: &[u8], file: &[u8], has_rivals: bool) -> bool {
     match rules.mapped(class) {
         Mapped::File(mapped) => mapped == file,

@@ -45,7 +45,9 @@ impl Cause {
         }
         let other_case = by_prefix.iter().find_map(|candidate| path::in_other_case(fs, &candidate.path));
         Some(
-            match other_case.map(|file| format!("the file on disk is {}", shown(&file))).or(respelled(mappings, class))
+            match other_case
+                .map(|file| format!("the file on disk is {}", shown(&file)))
+                .or(match_in_other_case(mappings, class))
             {
                 Some(difference) => Self::Other(format!("letter case: {difference}")),
                 None if by_prefix.is_empty() => Self::Unmapped,
@@ -81,7 +83,7 @@ impl Cause {
 }
 
 /// A class-map entry or prefix that would match in another letter case.
-fn respelled(mappings: &dyn Mappings, class: &[u8]) -> Option<String> {
+fn match_in_other_case(mappings: &dyn Mappings, class: &[u8]) -> Option<String> {
     let mut found = None;
     for standard in [Standard::Psr0, Standard::Psr4] {
         mappings.each_rule(standard, &mut |prefix, _| {

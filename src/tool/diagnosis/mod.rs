@@ -28,14 +28,14 @@ pub fn diagnose<'a>(disk: Disk, php: &dyn Runtime, project: &Project, class: &'a
     let files: Vec<_> = generated.files.iter().map(|file| file.1.clone()).collect();
     let mut tried = explain(disk.fs, &generated.rules, class);
     let winner = tried.iter().position(|tried| tried.1);
-    if let Some(found) = beside_the_mappings(disk, project, &generated, class)
+    if let Some(found) = candidate_outside_mappings(disk, project, &generated, class)
         && winner.is_none()
     {
         tried.push((found, true));
     }
     let (cause, note) = match verdict(disk, php, &generated.rules, &files, class, &tried) {
         Ok(note) => (None, note),
-        Err(cause) => (Some(with_cure(disk, php, project, &generated.rules, class, cause)?), None),
+        Err(cause) => (Some(with_remedy(disk, php, project, &generated.rules, class, cause)?), None),
     };
     Ok(Diagnosis { tried, cause, note })
 }
@@ -63,7 +63,7 @@ fn verdict(
     match reach(disk.fs, php, rules, class, &winner, true).map(|found| (found, "")).or_else(by_files).ok_or(cause)? {
         (Reach::Declared(file), how) => Ok(Some(format!("It is declared in {}{how}.", shown(&file)))),
         (Reach::Aliased(file), how) => Ok(Some(format!("It is an alias, made in {}{how}.", shown(&file)))),
-        (Reach::Perhaps(file), how) => Ok(Some(format!(
+        (Reach::Possible(file), how) => Ok(Some(format!(
             "No file declares it, but code in {}{how}, may; only running it would tell.",
             shown(&file)
         ))),
@@ -71,7 +71,7 @@ fn verdict(
 }
 
 /// The file that an `include-path` or the root package's `target-dir` has for the class.
-fn beside_the_mappings<'a>(
+fn candidate_outside_mappings<'a>(
     disk: Disk,
     project: &Project,
     generated: &Generated,
@@ -93,8 +93,8 @@ fn beside_the_mappings<'a>(
     Some(Candidate { path, origin, directory_length: 0 })
 }
 
-/// Asks the same question of what a dump would write now.
-fn with_cure(
+/// The cause as text, with a remedy if a new `composer dump-autoload` would help.
+fn with_remedy(
     disk: Disk,
     php: &dyn Runtime,
     project: &Project,

@@ -15,17 +15,18 @@ pub(super) enum Reach {
     Declared(Vec<u8>),
     Aliased(Vec<u8>),
     /// This file's code may give it. Only running that would tell.
-    Perhaps(Vec<u8>),
+    Possible(Vec<u8>),
 }
 
-/// A class's own file is `trusted` to be about it. Other code raises a doubt only if it names the class or its start.
+/// With `are_own_files`, `files` are what the loader includes for the class, so any dynamic code there may declare it.
+/// Other code counts as [`Reach::Possible`] only if it has the class's name, or a prefix of that, in a string.
 pub(super) fn reach(
     fs: &dyn FileSystem,
     php: &dyn Runtime,
     mappings: &dyn Mappings,
     class: &[u8],
     files: &[Vec<u8>],
-    is_trusted: bool,
+    are_own_files: bool,
 ) -> Option<Reach> {
     let (mut pending, mut seen, mut doubt) =
         (files.iter().rev().cloned().collect::<Vec<_>>(), HashSet::default(), None);
@@ -47,11 +48,11 @@ pub(super) fn reach(
             let string = string.strip_prefix(b"\\").unwrap_or(string);
             string.eq_ignore_ascii_case(class) || (matches!(string, [_, .., b'\\' | b'_']) && class.starts_with(string))
         };
-        let is_own = is_trusted && files.contains(&file);
+        let is_own = are_own_files && files.contains(&file);
         let calls_for_it = effects.calls_other_code
             && (is_own && outline.classes.is_empty() || effects.strings.iter().any(|string| string == class));
         if calls_for_it || effects.is_dynamic && (is_own || effects.strings.iter().any(names_it)) {
-            doubt.get_or_insert(Reach::Perhaps(real));
+            doubt.get_or_insert(Reach::Possible(real));
         }
         let loaded =
             effects.loads.iter().filter_map(|other| explain(fs, mappings, other).into_iter().find(|tried| tried.1));
