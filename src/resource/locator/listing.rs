@@ -101,7 +101,7 @@ impl<'a> Walk<'a> {
         for (directory, root_length) in self.layers(uri, skip_loops)? {
             if self.directory(&directory)?.is_some() && !(skip_loops && self.loops(&directory, root_length)) {
                 is_directory = true;
-                for name in self.names_in(&directory)? {
+                for name in self.names_in(uri, &directory)? {
                     if name.starts_with(copy::UNFINISHED.as_bytes()) {
                         continue;
                     } else if self.accepts_name(&name) && uri.key().len() + name.len() < uri::LONGEST {
@@ -145,10 +145,11 @@ impl<'a> Walk<'a> {
         })
     }
 
-    /// A directory that may be read but not entered has names, and yet no URI in it could be found.
-    fn names_in(&self, directory: &[u8]) -> Result<Vec<Vec<u8>>> {
+    /// A directory that may be read but not entered has names, and yet nothing in it could be found. Only the stream
+    /// wrapper lists it, and only under a writable root, where it must behave as a plain directory does.
+    fn names_in(&self, uri: &Uri, directory: &[u8]) -> Result<Vec<Vec<u8>>> {
         let fs = self.view.fs();
-        let must_enter = fs.is_native(directory) && !self.has_every_name;
+        let must_enter = fs.is_native(directory) && !(self.has_every_name && self.view.takes_writes(uri)?);
         let entered = if must_enter { fs.stat(&path::join(directory, b".")).map(drop) } else { Ok(()) };
         match entered.and_then(|()| fs.list(directory)) {
             Ok(names) => Ok(names),
