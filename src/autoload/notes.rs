@@ -64,7 +64,7 @@ pub enum PathKey<'a> {
 }
 
 impl PathKey<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn digest(self) -> u64 {
         match self {
             // An odd factor gives each address a number of its own.
@@ -115,7 +115,7 @@ impl<N: Copy> Notes<N> {
     }
 
     /// Lends a note to `read`, which must not change these.
-    #[inline]
+    #[inline(always)]
     pub fn peek<R>(&self, path: PathKey, read: impl FnOnce(&N) -> R) -> Option<R> {
         let digest = path.digest();
         self.table.borrow().find(digest, |entry| entry.0 == digest).map(|entry| read(&entry.1))

@@ -133,7 +133,7 @@ impl ClassLoader {
         self.snapshot.borrow().clone()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn beyond_class_map(&self) -> BeyondClassMap {
         if self.properties.is_true(AUTHORITATIVE) {
             BeyondClassMap::Nothing
@@ -151,7 +151,7 @@ impl ClassLoader {
     }
 
     /// The class map's entry for a class as it is now, if that is a path or there is none.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&self, class: &Str) -> Mapped<Text> {
         match self.properties.item(CLASS_MAP, class) {
             Item::Absent => Mapped::Absent,

@@ -99,7 +99,7 @@ impl<'a, 'name, List: LoaderList> LoaderStack for &'a ClassRequest<'a, 'name, Li
         self.loaders.advance(self.worker, position, self.class, self.lower_case)
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(self, position: usize) -> Option<(Self::Search, Self::Includer)> {
         let loader = self.loaders.at(position)?;
         let composer = loader.composer().filter(|_| List::STANDS_IN).and_then(|composer| match &composer.methods {

@@ -4,7 +4,7 @@ use super::class_loader::ClassLoader;
 use super::engine::{DeclaredClass, Held, PhpFileSystem, Str, Text};
 use super::worker::Worker;
 use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
-use crate::autoload::{AtOnce, ClassFile, PathString, Resolver, ToBind};
+use crate::autoload::{AtOnce, ClassFile, PathString, Resolver};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -62,7 +62,7 @@ impl Loader {
     }
 
     /// A stand-in's turn, as far as it takes no search and no include. This runs no PHP code, so it need hold nothing.
-    #[inline]
+    #[inline(always)]
     pub fn find_at_once<'a>(
         &self,
         worker: &Worker,
@@ -72,18 +72,18 @@ impl Loader {
         let Some(composer) = self.composer().filter(|_| self.logger.borrow().is_none()) else {
             return AtOnce::Undecided;
         };
-        let bind = |file: ToBind<Text>| {
-            if !worker.binds.get() || !composer.includes_as_composer() {
-                return None;
-            }
-            worker.binder.bind_at_once(file, lower_case)
-        };
         self.resolver.find_at_once(
             worker,
             class_name(class),
             composer.entry(class),
             || composer.beyond_class_map(),
-            bind,
+            #[inline(always)]
+            |file| {
+                if !worker.binds.get() || !composer.includes_as_composer() {
+                    return None;
+                }
+                worker.binder.bind_at_once(file, lower_case)
+            },
         )
     }
 

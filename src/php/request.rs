@@ -25,7 +25,7 @@ thread_local! {
     static REQUEST: Request = Request::default();
 }
 
-#[inline]
+#[inline(always)]
 pub fn with<R>(work: impl FnOnce(&Request) -> R) -> R {
     REQUEST.with(work)
 }

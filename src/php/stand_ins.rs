@@ -119,7 +119,7 @@ impl StandIns {
     }
 
     /// Gives the stand-ins at the head of the stack their turn, before SPL is entered.
-    #[inline]
+    #[inline(always)]
     pub fn autoload<'a>(&self, worker: &Worker, class: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
         self.refresh();
         if !matches!(self.stack.entries().first(), Some(Some(_))) {
@@ -134,7 +134,7 @@ impl StandIns {
     }
 
     /// SPL has called the entry of `object`.
-    #[inline]
+    #[inline(always)]
     pub fn call_entry(&self, worker: &Worker, object: &Object, given: &Str, lower_case: Option<&Str>) {
         self.refresh();
         let position = match self.stack.start(given.address(), |loader| loader.object_id() == object.id()) {
@@ -245,7 +245,7 @@ impl LoaderList for StandIns {
         self.stack.entries().get(position)?.clone()
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance<'a>(
         &self,
         worker: &Worker,

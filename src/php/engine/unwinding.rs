@@ -5,7 +5,7 @@ use ext_php_rs::zend::{CatchError, try_catch};
 use std::panic::AssertUnwindSafe;
 
 /// Runs `work`, and gives `None` if it panics.
-#[inline]
+#[inline(always)]
 pub fn contain<R>(work: impl FnOnce() -> R) -> Option<R> {
     std::panic::catch_unwind(AssertUnwindSafe(work)).ok()
 }
@@ -46,7 +46,7 @@ pub fn without_php(work: impl FnOnce()) {
 ///
 /// # Safety
 /// Neither the caller's frames, up to PHP's, nor the result may own anything.
-#[inline]
+#[inline(always)]
 pub(super) unsafe fn entry_point<R: Copy>(work: impl FnOnce() -> R) -> Option<R> {
     let result = contain(work);
     // SAFETY: the caller's promise.

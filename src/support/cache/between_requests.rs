@@ -127,7 +127,7 @@ impl Cache {
     }
 
     /// Lends the value under `key` to `read`, which must not change this cache.
-    #[inline]
+    #[inline(always)]
     pub fn recall<R>(&self, scope: u64, key: Key, ttl: Ttl, now: u64, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
         let contents = self.contents.borrow();
         let record = contents.records.find(record_hash(scope, key), |record| record.is(scope, key))?;

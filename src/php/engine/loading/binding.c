@@ -235,7 +235,7 @@ static zend_never_inline void link_class(const locator_note *note, const locator
     locator_callers callers = locator_enter_callers(inclusion);
     zend_function *code = (zend_function *) &note->script->contents.main_op_array;
     /* The file has no variables itself, but a parent that spl_autoload() includes runs with those of the includer. */
-    zend_array *variables = zend_rebuild_symbol_table();
+    zend_array *variables = locator_share_variables(callers.inner);
     zend_execute_data *frame = zend_vm_stack_push_call_frame(ZEND_CALL_TOP_CODE | ZEND_CALL_HAS_SYMBOL_TABLE, code, 0, NULL);
     frame->symbol_table = variables;
     locator_enter_frame(frame, callers.inner);

@@ -95,7 +95,7 @@ impl Binder {
     }
 
     /// Runs no PHP code.
-    #[inline]
+    #[inline(always)]
     pub fn bind(&self, path: &Str) -> Bound {
         let (Some(request), Some(note)) = (self.checked_by.get(), self.notes.find(key(path))) else {
             return Bound::Declined;
@@ -111,7 +111,7 @@ impl Binder {
     /// As [`Self::bind`], if the file is noted, needs no vetting and no linking, and holds the class of this name.
     ///
     /// A cached hit is no PHP string, so it is bound here only if OPcache need not be asked about it.
-    #[inline]
+    #[inline(always)]
     pub fn bind_at_once<'a>(&self, file: ToBind<Text>, lower_case: &'a Str) -> Option<DeclaredClass<'a>> {
         let (key, path) = match file {
             ToBind::Mapped(path) => (key(path), path.as_ptr()),

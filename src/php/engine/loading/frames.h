@@ -40,6 +40,20 @@ static zend_always_inline zend_execute_data *locator_enter(
     return frame;
 }
 
+/* A table that only points at the frame's one variable has nothing to free. See zend_clean_and_cache_symbol_table(). */
+static zend_always_inline void locator_release_variables(zend_array *table)
+{
+    const Bucket *only = table->arData;
+    if (UNEXPECTED(table->nNumUsed != 1 || HT_FLAGS(table) != HASH_FLAG_STATIC_KEYS || Z_TYPE(only->val) != IS_INDIRECT
+            || EG(symtable_cache_ptr) >= EG(symtable_cache_limit))) {
+        zend_clean_and_cache_symbol_table(table);
+        return;
+    }
+    HT_HASH(table, only->h | table->nTableMask) = HT_INVALID_IDX;
+    table->nNumUsed = table->nNumOfElements = table->nInternalPointer = 0;
+    *EG(symtable_cache_ptr)++ = table;
+}
+
 /* Frees a frame as PHP does on a return; only the argument can have a value. See zend_leave_helper. */
 static zend_always_inline void locator_leave(zend_execute_data *frame)
 {
@@ -50,10 +64,27 @@ static zend_always_inline void locator_leave(zend_execute_data *frame)
     if (ZEND_CALL_NUM_ARGS(frame)) {
         i_zval_ptr_dtor(ZEND_CALL_ARG(frame, 1));
     }
-    if (UNEXPECTED(ZEND_CALL_INFO(frame) & ZEND_CALL_HAS_SYMBOL_TABLE)) {
-        zend_clean_and_cache_symbol_table(frame->symbol_table);
+    if (ZEND_CALL_INFO(frame) & ZEND_CALL_HAS_SYMBOL_TABLE) {
+        locator_release_variables(frame->symbol_table);
     }
     zend_vm_stack_free_call_frame(frame);
+}
+
+/*
+ * The variables of the frame that includes, as the included file is to have them. PHP makes such a table for each
+ * include, and keeps the emptied ones for the next. This does the same for one variable, in a fifth of the instructions.
+ * See zend_rebuild_symbol_table().
+ */
+static zend_always_inline zend_array *locator_share_variables(zend_execute_data *frame)
+{
+    zend_array *table = EG(symtable_cache_ptr) > EG(symtable_cache) ? EG(symtable_cache_ptr)[-1] : NULL;
+    if (UNEXPECTED(!table || frame->func->op_array.last_var != 1 || (HT_FLAGS(table) & (HASH_FLAG_UNINITIALIZED | HASH_FLAG_PACKED)))) {
+        return zend_rebuild_symbol_table();
+    }
+    EG(symtable_cache_ptr)--;
+    _zend_hash_append_ind(table, frame->func->op_array.vars[0], ZEND_CALL_VAR_NUM(frame, 0));
+    ZEND_ADD_CALL_FLAG(frame, ZEND_CALL_HAS_SYMBOL_TABLE);
+    return frame->symbol_table = table;
 }
 
 /*

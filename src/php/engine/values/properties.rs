@@ -108,7 +108,7 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
     }
 
     /// What the array in a property has under a key.
-    #[inline]
+    #[inline(always)]
     pub fn item(&self, index: usize, key: &Str) -> Item {
         match self.peek(index, |array| Some(array.table()?.find(key).map(|item| item.string().map(Str::hold)))) {
             Some(None) => Item::Absent,
