@@ -41,6 +41,8 @@ pub struct ClassFile<P> {
     pub pinned: Option<P>,
     /// The scope under which this answer is in the cache.
     pub cached_in: Option<u64>,
+    /// The key of the note for `spelled`, if a cached hit has it ready.
+    pub note_key: Option<u64>,
     /// Whether there may be a link on the way that is still to be pinned.
     pub may_cross_link: bool,
 }
@@ -48,7 +50,7 @@ pub struct ClassFile<P> {
 impl<P: PathString> ClassFile<P> {
     #[inline]
     pub fn as_spelled(spelled: P) -> Self {
-        Self { spelled, pinned: None, cached_in: None, may_cross_link: false }
+        Self { spelled, pinned: None, cached_in: None, note_key: None, may_cross_link: false }
     }
 
     #[inline]
@@ -92,8 +94,14 @@ impl<'a> Hit<'a> {
     /// The file, with no link pinned yet, and how much of its path is the mapped directory.
     #[inline]
     pub fn copy<P: PathString>(&self, scope: u64) -> (ClassFile<P>, usize) {
-        let (spelled, may_cross_link) = (P::hashed(self.spelled), self.may_cross_link);
-        (ClassFile { spelled, pinned: None, cached_in: Some(scope), may_cross_link }, self.directory_length)
+        (self.with_path(P::hashed(self.spelled), scope), self.directory_length)
+    }
+
+    /// The file, from a string of its path that is already there.
+    #[inline]
+    pub fn with_path<P>(&self, spelled: P, scope: u64) -> ClassFile<P> {
+        let (note_key, may_cross_link) = (Some(self.note_key.digest()), self.may_cross_link);
+        ClassFile { spelled, pinned: None, cached_in: Some(scope), note_key, may_cross_link }
     }
 
     pub fn mark_as_link_free(encoded: &mut [u8]) {

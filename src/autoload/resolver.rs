@@ -140,7 +140,8 @@ impl Resolver {
     }
 
     /// The same for a Composer loader, as far as that takes no search and runs no PHP code. Nearly every class of a warm
-    /// worker ends here. `bind` is offered the file first, which spares a cached hit the making of a string.
+    /// worker ends here. `bind` is offered the file first, so that a cached hit need not be made into a string.
+    /// Where it fails, it may have that string at hand.
     #[inline(always)]
     pub fn find_at_once<P: Php, Class>(
         &self,
@@ -148,18 +149,21 @@ impl Resolver {
         class: ClassName,
         entry: Mapped<P::Path>,
         beyond: impl FnOnce() -> BeyondClassMap,
-        bind: impl Fn(ToBind<P::Path>) -> Option<Class>,
+        bind: impl Fn(ToBind<P::Path>) -> Result<Class, Option<P::Path>>,
     ) -> AtOnce<Class, P::Path> {
         let take = |hit: Hit, scope| {
             if hit.may_cross_link {
                 return None;
             }
-            Some(bind(ToBind::Cached(hit.note_key)).map_or_else(|| AtOnce::Found(hit.copy(scope).0), AtOnce::Bound))
+            Some(match bind(ToBind::Cached(hit.note_key)) {
+                Ok(class) => AtOnce::Bound(class),
+                Err(path) => AtOnce::Found(hit.with_path(path.unwrap_or_else(|| P::Path::hashed(hit.spelled)), scope)),
+            })
         };
         match self.resolve(php, class, entry, beyond, take) {
             Known::Mapped(path) => match bind(ToBind::Mapped(&path)) {
-                Some(class) => AtOnce::Bound(class),
-                None => AtOnce::Found(ClassFile::as_spelled(path)),
+                Ok(class) => AtOnce::Bound(class),
+                Err(_) => AtOnce::Found(ClassFile::as_spelled(path)),
             },
             Known::Missed => AtOnce::Missed,
             Known::Cached(answer) => answer,

@@ -242,8 +242,8 @@ fn finding_at_once_agrees_with_finding_in_full() {
                 false => BeyondClassMap::SamePrefixes,
             };
             let bind = |file: ToBind<Vec<u8>>| match file {
-                ToBind::Mapped(path) => flag.then(|| PathKey::Text(path).digest()),
-                ToBind::Cached(key) => flag.then(|| key.digest()),
+                ToBind::Mapped(path) => flag.then(|| PathKey::Text(path).digest()).ok_or(None),
+                ToBind::Cached(key) => flag.then(|| key.digest()).ok_or(None),
             };
             let answer = quick.1.resolver.find_at_once(quick.0, class, quick.1.entry(class), beyond, bind);
             answered += usize::from(!matches!(answer, AtOnce::Undecided));

@@ -45,8 +45,14 @@ pub(super) fn cached_hit<R>(
     class: ClassName,
     take: impl FnOnce(Hit) -> Option<R>,
 ) -> Option<R> {
-    let taken =
-        php.cache().recall(scope, class.key(), php.ttl(), php.fs().now(), |value| take(Hit::decode(value)?))??;
+    let taken = php.cache().recall(
+        scope,
+        class.key(),
+        php.ttl(),
+        php.fs().now(),
+        #[inline(always)]
+        |value| take(Hit::decode(value)?),
+    )??;
     count(&stats.cache_hits);
     Some(taken)
 }
@@ -179,6 +185,7 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
                     spelled: P::Path::new(&candidate.path),
                     pinned: pinned.map(P::Path::new),
                     cached_in: None,
+                    note_key: None,
                     may_cross_link: pinned.is_none() && self.can_be_pinned(path),
                 };
                 return Some(Found { file, directory_length: Some(candidate.directory_length), is_first: index == 0 });

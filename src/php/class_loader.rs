@@ -6,13 +6,16 @@ use crate::autoload::recognition::{self, METHODS, NotNative, PROPERTIES};
 use crate::autoload::{BeyondClassMap, Mapped, Mappings, Standard};
 use crate::autoload::{Php, RealPath};
 use crate::composer;
-use crate::support::cache;
+use crate::support::cache::{self, Key, Ttl};
 use bstr::ByteSlice;
 use std::cell::{Cell, RefCell};
 use std::hash::Hasher;
 use std::rc::Rc;
 
 pub const CLASS: &str = "Composer\\Autoload\\ClassLoader";
+
+/// The cache's scope for the addresses of classes that have been recognised.
+const RECOGNISED: u64 = 0x7265_636F_676E_6973;
 
 // Places in `PROPERTIES`. A change to one of the first `WATCHED` can move a class.
 const CLASS_MAP: usize = 0;
@@ -63,8 +66,6 @@ fn fields(object: &Value) -> Option<Fields> {
 }
 
 /// The [frames](Frames::of) of an object's class, if that is Composer's loader under whatever name.
-///
-/// A worker reads the class's source once. After that the compiled code alone tells that it is the same.
 pub fn recognise(worker: &Worker, object: &Value) -> Result<Frames, NotNative> {
     let (fields, class) = fields(object).zip(UserClass::of(object)).ok_or(NotNative::Foreign)?;
     if !fields.is_exact {
@@ -78,16 +79,29 @@ pub fn recognise(worker: &Worker, object: &Value) -> Result<Frames, NotNative> {
     if methods[1..].iter().any(|method| method.calls_override(namespace.len())) {
         return Err(NotNative::Overridden);
     }
+    // A class that OPcache holds is known by its address, which costs much less than the digest of its code.
+    let address = class.unchanging_address().filter(|_| worker.trusts_addresses()).map(usize::to_ne_bytes);
+    let key = address.as_ref().map(|address| Key::new(address));
+    if key.is_none_or(|key| worker.cache().recall(RECOGNISED, key, Ttl::FOREVER, 0, |_| ()).is_none()) {
+        check_methods(worker, &methods, namespace)?;
+        if let Some(key) = key {
+            worker.cache().remember(RECOGNISED, key, 0, b"");
+        }
+    }
+    Frames::of(class, namespace).ok_or(NotNative::Includer)
+}
+
+/// A worker reads the class's source once. After that the compiled code alone tells that it is the same.
+fn check_methods(worker: &Worker, methods: &[UserFunction; 3], namespace: &[u8]) -> Result<(), NotNative> {
     let (file, mut hasher) = (methods[0].file(), cache::hasher());
-    for method in methods.iter() {
+    for method in methods {
         method.digest(&mut hasher);
     }
     let check = || {
         let source = worker.source_of(RealPath(file));
         Some(recognition::check_methods(&source?, namespace, &methods.each_ref().map(UserFunction::compiled)))
     };
-    worker.cache.computed([&hasher.finish().to_ne_bytes(), file].concat(), check).ok_or(NotNative::NoSource)??;
-    Frames::of(class, namespace).ok_or(NotNative::Includer)
+    worker.cache.computed([&hasher.finish().to_ne_bytes(), file].concat(), check).ok_or(NotNative::NoSource)?
 }
 
 impl ClassLoader {

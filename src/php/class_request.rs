@@ -166,7 +166,7 @@ impl<List: LoaderList> Includer<Text> for Including<'_, ClassRequest<'_, '_, Lis
 
     #[inline(always)]
     fn bind(&self, file: &ClassFile<Text>) -> Binding<Unlinked> {
-        let (ClassRequest { worker, class, exists, .. }, path) = (self.request, file.to_open());
+        let ClassRequest { worker, class, exists, .. } = self.request;
         if self.logger.is_some() || *exists || !worker.may_bind() {
             return Binding::Include { takes_note: false };
         }
@@ -174,10 +174,10 @@ impl<List: LoaderList> Includer<Text> for Including<'_, ClassRequest<'_, '_, Lis
             autoload::vet(*worker, class_name(class), false, file, Some(RealPath(real.bytes())), None).is_ok()
         };
         let must_vet = file.may_cross_link || PhpFileSystem.has_basedir();
-        if must_vet && !worker.binder.noted_file(path).is_some_and(is_admitted) {
+        if must_vet && !worker.binder.noted_file(file).is_some_and(is_admitted) {
             return Binding::Include { takes_note: true };
         }
-        match worker.binder.bind(path) {
+        match worker.binder.bind(file) {
             Bound::Linked => Binding::Bound,
             Bound::ToLink(class) => Binding::ToLink(class),
             Bound::Declined => Binding::Include { takes_note: true },
@@ -197,7 +197,7 @@ impl<List: LoaderList> Includer<Text> for Including<'_, ClassRequest<'_, '_, Lis
         let (worker, mut note) = (self.request.worker, None);
         let included = self.vet_and_include(file, None, takes_note.then_some(&mut note));
         if let Some(note) = note {
-            worker.binder.keep(file.to_open(), note, &worker.cache);
+            worker.binder.keep(file, note, &worker.cache);
         }
         included
     }

@@ -80,7 +80,7 @@ impl Loader {
             #[inline(always)]
             |file| {
                 if !worker.binds.get() || !composer.includes_as_composer() {
-                    return None;
+                    return Err(None);
                 }
                 worker.binder.bind_at_once(file, lower_case)
             },

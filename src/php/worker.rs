@@ -2,7 +2,7 @@
 
 use super::engine::binding::{self, Binder};
 use super::engine::opcache::Status;
-use super::engine::{self, DeclaredClass, Held, PhpFileSystem, Text, opcache};
+use super::engine::{self, DeclaredClass, Held, PhpFileSystem, Text, is_on, opcache};
 use crate::autoload::{Declared, LogQueue, NotBinding, PathString, Php, PinnedLinks, RealPath};
 use crate::resource::packages;
 use crate::support::cache::{Cache, Disk, Ttl};
@@ -36,10 +36,6 @@ pub struct Worker {
     overrides_file_exists: Cell<bool>,
     pub links: PinnedLinks,
     pub log_queue: LogQueue<Held>,
-}
-
-fn is_on(setting: &CStr) -> bool {
-    engine::ini(setting).and_then(|value| settings::switch(&value)) == Some(true)
 }
 
 pub fn package_settings() -> packages::Settings {

@@ -16,6 +16,12 @@ pub fn ini(name: &CStr) -> Option<Vec<u8>> {
     unsafe { ffi::copy_of(ffi::locator_ini(name.as_ptr())) }.filter(|value| !value.is_empty())
 }
 
+/// As PHP reads a switch. False if the setting is unknown.
+pub fn is_on(name: &CStr) -> bool {
+    // SAFETY: the shim only reads the name and the setting.
+    unsafe { ffi::locator_ini_is_on(name.as_ptr()) }
+}
+
 pub fn is_command_line() -> bool {
     // SAFETY: the shim returns a static C string.
     unsafe { ffi::copy_of(ffi::locator_sapi_name()) }.is_some_and(|name| name == b"cli")

@@ -61,6 +61,7 @@ HashTable *locator_included_files(void);
 const char *locator_entry_script(void);
 const char *locator_sapi_name(void);
 const char *locator_ini(const char *name);
+bool locator_ini_is_on(const char *name);
 void locator_variable(const char *name, locator_sink sink, void *context);
 /* zval_ptr_dtor(). */
 void locator_release(zval *value);
@@ -154,6 +155,8 @@ typedef struct {
     /* The class as the compiler left it, and its name in lower case. */
     zend_class_entry *class;
     zend_string *key;
+    /* OPcache's own copy of the path as it was spelled, if it has one that lasts. Using it saves making a string. */
+    zend_string *spelled;
     /* The result of linking it. NULL if the compiler has done that. */
     const struct _zend_inheritance_cache_entry *linked;
     /* How far the table of map pointers must reach. */
@@ -220,9 +223,11 @@ typedef enum { LOCATOR_DECLINED, LOCATOR_BOUND, LOCATOR_TO_LINK } locator_bound;
 
 locator_obstacle locator_binding_obstacle(void);
 bool locator_is_shared_memory_held(void);
-/* `request` is the one for which a note is valid. In any other, the next four functions do nothing. */
+/* `request` is the one for which a note is valid. In any other, the next five functions do nothing. */
 /* The file's real name; NULL if OPcache no longer has the noted script for this path. */
 zend_string *locator_noted_file(const locator_note *note, zend_string *path, uint64_t request);
+/* The note's `spelled`. */
+zend_string *locator_noted_spelling(const locator_note *note, uint64_t request);
 /* Runs no PHP code. */
 locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t request);
 /* The same for the class named `key` in lower case; NULL unless that takes no other step. `path` may be NULL. */

@@ -86,6 +86,12 @@ const char *locator_ini(const char *name)
     return entry && entry->value ? ZSTR_VAL(entry->value) : NULL;
 }
 
+bool locator_ini_is_on(const char *name)
+{
+    const zend_ini_entry *entry = zend_hash_str_find_ptr(EG(ini_directives), name, strlen(name));
+    return entry && locator_is_on(entry);
+}
+
 /* Under the lock that putenv() takes in another thread. */
 void locator_variable(const char *name, locator_sink sink, void *context)
 {

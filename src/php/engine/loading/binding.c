@@ -105,6 +105,11 @@ zend_string *locator_noted_file(const locator_note *note, zend_string *path, uin
     return request == locator_current_request && is_listed(note, path) ? note->script->contents.filename : NULL;
 }
 
+zend_string *locator_noted_spelling(const locator_note *note, uint64_t request)
+{
+    return request == locator_current_request ? note->spelled : NULL;
+}
+
 /*
  * OPcache looks at a file once in each opcache.revalidate_freq, and never if it has no timestamp of it. When the time has
  * come, opcache_is_script_cached() looks just as an include would. See validate_timestamp_and_record().
@@ -226,7 +231,7 @@ zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *pat
     bool is_ready = request == locator_current_request
         && (!note->linked || (loaded_parent(note) == note->linked->parent && links_as_noted(note)))
         && !PG(open_basedir) && is_usable(note, request) && zend_string_equals(note->key, key);
-    return is_ready ? declare(note, true, path) : NULL;
+    return is_ready ? declare(note, true, path ? path : note->spelled) : NULL;
 }
 
 /* Links the class as its declaration would, under a frame of the file's own code. See zend_bind_class_in_slot(). */

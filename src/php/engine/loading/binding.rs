@@ -2,7 +2,7 @@
 
 use super::opcache::{self, Status};
 use super::symbols::DeclaredClass;
-use crate::autoload::{NotBinding, Notes, PathKey, ToBind, is_known_php};
+use crate::autoload::{ClassFile, NotBinding, Notes, PathKey, ToBind, is_known_php};
 use crate::php::engine::ffi::{self, locator_bound, locator_obstacle};
 use crate::php::engine::request::RequestId;
 use crate::php::engine::values::string::{Str, Text};
@@ -58,8 +58,13 @@ pub fn are_records_unreadable() -> bool {
 }
 
 #[inline]
-fn key(path: &Str) -> PathKey<'_> {
+fn key_of(path: &Str) -> PathKey<'_> {
     if path.is_permanent() { PathKey::Address(path.address()) } else { PathKey::Text(path.bytes()) }
+}
+
+#[inline]
+fn key(file: &ClassFile<Text>) -> PathKey<'_> {
+    file.note_key.filter(|_| file.pinned.is_none()).map_or_else(|| key_of(file.to_open()), PathKey::Digest)
 }
 
 impl Binder {
@@ -81,27 +86,29 @@ impl Binder {
         self.checked_by.get().is_some()
     }
 
-    pub fn keep(&self, path: &Str, Note(note, request): Note, cache: &Cache) {
+    pub fn keep(&self, file: &ClassFile<Text>, Note(note, request): Note, cache: &Cache) {
         if self.checked_by.get() == Some(request) {
-            self.notes.keep(key(path), note, cache);
+            self.notes.keep(key(file), note, cache);
         }
     }
 
-    /// The real name of the file that `path` would be bound from.
-    pub fn noted_file(&self, path: &Str) -> Option<Text> {
-        let (request, note) = (self.checked_by.get()?, self.notes.find(key(path))?);
+    /// The real name of the file that would be bound.
+    pub fn noted_file(&self, file: &ClassFile<Text>) -> Option<Text> {
+        let (request, note) = (self.checked_by.get()?, self.notes.find(key(file))?);
         // SAFETY: as in `bind`. The name lies in the same memory.
-        unsafe { ffi::locator_noted_file(&note, path.as_ptr(), request.0).as_ref().map(|file| Str::at(file).hold()) }
+        unsafe {
+            ffi::locator_noted_file(&note, file.to_open().as_ptr(), request.0).as_ref().map(|real| Str::at(real).hold())
+        }
     }
 
     /// Runs no PHP code.
     #[inline(always)]
-    pub fn bind(&self, path: &Str) -> Bound {
-        let (Some(request), Some(note)) = (self.checked_by.get(), self.notes.find(key(path))) else {
+    pub fn bind(&self, file: &ClassFile<Text>) -> Bound {
+        let (Some(request), Some(note)) = (self.checked_by.get(), self.notes.find(key(file))) else {
             return Bound::Declined;
         };
         // SAFETY: the shim follows the note only in the request that has checked it, which holds its memory.
-        match unsafe { ffi::locator_bind(&note, path.as_ptr(), request.0) } {
+        match unsafe { ffi::locator_bind(&note, file.to_open().as_ptr(), request.0) } {
             locator_bound::LOCATOR_BOUND => Bound::Linked,
             locator_bound::LOCATOR_TO_LINK => Bound::ToLink(Unlinked(Note(note, request))),
             locator_bound::LOCATOR_DECLINED => Bound::Declined,
@@ -109,20 +116,23 @@ impl Binder {
     }
 
     /// As [`Self::bind`], if the file is noted, needs no vetting and no linking, and holds the class of this name.
-    ///
-    /// A cached hit is no PHP string, so it is bound here only if OPcache need not be asked about it.
+    /// Otherwise it gives the path of a cached hit as a PHP string, if its note has one.
     #[inline(always)]
-    pub fn bind_at_once<'a>(&self, file: ToBind<Text>, lower_case: &'a Str) -> Option<DeclaredClass<'a>> {
+    pub fn bind_at_once<'a>(&self, file: ToBind<Text>, lower_case: &'a Str) -> Result<DeclaredClass<'a>, Option<Text>> {
         let (key, path) = match file {
-            ToBind::Mapped(path) => (key(path), path.as_ptr()),
+            ToBind::Mapped(path) => (key_of(path), path.as_ptr()),
             ToBind::Cached(key) => (key, ptr::null_mut()),
         };
-        let request = self.checked_by.get()?;
-        // SAFETY: as in `bind`; and the path is null or alive. The shim gives null, or the class that it has declared.
+        let RequestId(request) = self.checked_by.get().ok_or(None)?;
+        // SAFETY: as in `bind`; and the path is null or alive. The shim gives null, or else the class that it has
+        // declared, or a string in the memory that this request holds.
         let bind = |note: &_| unsafe {
-            DeclaredClass::at(ffi::locator_bind_wanted(note, path, request.0, lower_case.as_ptr()))
+            DeclaredClass::at(ffi::locator_bind_wanted(note, path, request, lower_case.as_ptr())).ok_or_else(|| {
+                let spelled = if path.is_null() { ffi::locator_noted_spelling(note, request) } else { ptr::null_mut() };
+                spelled.as_ref().map(|spelled| Str::at(spelled).hold())
+            })
         };
-        self.notes.peek(key, bind)?
+        self.notes.peek(key, bind).ok_or(None)?
     }
 
     pub fn count(&self) -> usize {

@@ -133,6 +133,15 @@ static bool needs_linker(const zend_class_entry *class, const zend_inheritance_c
     return entry->num_warnings > 0;
 }
 
+/* OPcache interns each spelling in its list, while it has room for that. */
+static zend_string *lasting_copy(const zend_string *path)
+{
+    zend_string *copy = zend_string_init_existing_interned(ZSTR_VAL(path), ZSTR_LEN(path), false);
+    bool is_lasting = ZSTR_IS_INTERNED(copy) && (GC_FLAGS(copy) & IS_STR_PERMANENT);
+    zend_string_release(copy);
+    return is_lasting ? copy : NULL;
+}
+
 bool locator_after_run(const locator_evidence *evidence, zend_string *path, locator_note *note)
 {
     const locator_script *script = evidence->note.script;
@@ -150,6 +159,7 @@ bool locator_after_run(const locator_evidence *evidence, zend_string *path, loca
     }
     locator_watch_if_linked(path, script->contents.filename);
     *note = evidence->note;
+    note->spelled = ZSTR_IS_INTERNED(path) && (GC_FLAGS(path) & IS_STR_PERMANENT) ? path : lasting_copy(path);
     note->linked = entry;
     note->needs_linker = entry && needs_linker(class, entry);
     note->auto_globals = script->auto_globals;

@@ -35,6 +35,11 @@ impl<'a> UserClass<'a> {
             .map_or(self, |parent| Self(parent, PhantomData).root())
     }
 
+    /// The address of a class that OPcache holds, and that so cannot change.
+    pub fn unchanging_address(self) -> Option<usize> {
+        (self.entry().ce_flags & ffi::ZEND_ACC_IMMUTABLE != 0).then_some(self.0 as usize)
+    }
+
     pub fn name(&self) -> &[u8] {
         // SAFETY: a class has a name.
         unsafe { Str::at(self.entry().name) }.bytes()
