@@ -10,7 +10,7 @@
 //! Whether the file itself has been invalidated or edited is a question for each note, which the engine answers from
 //! OPcache's record of that file. So one file's change never costs another's note.
 
-use crate::support::cache::{self, Cache, Restarts};
+use crate::support::cache::{self, Cache, Restarts, Share};
 use hashbrown::HashTable;
 use std::cell::{Cell, RefCell};
 use std::hash::Hasher;
@@ -94,15 +94,18 @@ impl<N: Copy> Notes<N> {
     /// An entry's share of a table that has just doubled.
     pub const WEIGHT: usize = (size_of::<(u64, N)>() + 1) * 16 / 7;
 
-    pub fn follow(&self, now: Restarts, cache: &Cache) {
-        if self.restarts.replace(now) != now || now.is_pending {
+    /// Drops the notes if OPcache has restarted or is about to, and tells whether it has done so.
+    pub fn follow(&self, now: Restarts, cache: &Cache) -> bool {
+        let are_outdated = self.restarts.replace(now) != now || now.is_pending;
+        if are_outdated {
             self.clear(cache);
         }
+        are_outdated
     }
 
     pub fn clear(&self, cache: &Cache) {
         self.table.take();
-        cache.set_aside(0);
+        cache.set_aside(Share::Notes, 0);
     }
 
     pub fn count(&self) -> usize {
@@ -126,7 +129,7 @@ impl<N: Copy> Notes<N> {
         let (mut table, digest) = (self.table.borrow_mut(), path.digest());
         if let Some(entry) = table.find_mut(digest, |entry| entry.0 == digest) {
             entry.1 = note;
-        } else if cache.set_aside((table.len() + 1) * Self::WEIGHT) {
+        } else if cache.set_aside(Share::Notes, (table.len() + 1) * Self::WEIGHT) {
             table.insert_unique(digest, (digest, note), |entry| entry.0);
         }
     }

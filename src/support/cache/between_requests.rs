@@ -74,6 +74,14 @@ pub struct Restarts {
     pub is_pending: bool,
 }
 
+/// What is stored elsewhere, but counts against the cache's limit.
+#[derive(Debug, Clone, Copy)]
+pub enum Share {
+    Notes,
+    FunctionFiles,
+    AutoPreload,
+}
+
 /// The results of lookups on the disk, and parsed files.
 ///
 /// A result is stored under a *scope*: a hash of everything that it depends on besides the disk, such as the mappings.
@@ -81,8 +89,8 @@ pub struct Restarts {
 pub struct Cache {
     contents: RefCell<Contents>,
     limit: Cell<usize>,
-    /// Bytes that are stored elsewhere, but count against the same limit.
-    set_aside: Cell<usize>,
+    /// The bytes of each [`Share`].
+    shares: [Cell<usize>; 3],
     /// What OPcache last said of its restarts; `None` before that.
     restarts: Cell<Option<Restarts>>,
     resets: Cell<u64>,
@@ -93,7 +101,7 @@ impl Default for Cache {
         Self {
             contents: RefCell::default(),
             limit: (8 << 20).into(),
-            set_aside: Cell::default(),
+            shares: Default::default(),
             restarts: Cell::default(),
             resets: Cell::default(),
         }
@@ -109,7 +117,7 @@ impl Cache {
     /// The number of cached lookups, and the bytes in use, including parsed files and what is set aside.
     pub fn usage(&self) -> (usize, usize) {
         let contents = self.contents.borrow();
-        (contents.records.len(), contents.size + self.set_aside.get())
+        (contents.records.len(), contents.size + self.all_shares())
     }
 
     /// Whether `bytes` could be [set aside](Self::set_aside).
@@ -117,13 +125,21 @@ impl Cache {
         bytes <= self.limit.get() / 2
     }
 
-    /// Reserves `bytes` for data stored elsewhere, replacing the last reservation. False if over half the limit.
-    pub fn set_aside(&self, bytes: usize) -> bool {
-        if !self.can_spare(bytes) {
+    /// Replaces the share's last reservation. False if it would grow so that all shares take over half the limit.
+    pub fn set_aside(&self, share: Share, bytes: usize) -> bool {
+        if bytes > self.share(share) && !self.can_spare(self.all_shares() - self.share(share) + bytes) {
             return false;
         }
-        self.set_aside.set(bytes);
+        self.shares[share as usize].set(bytes);
         self.make_room(0)
+    }
+
+    pub fn share(&self, share: Share) -> usize {
+        self.shares[share as usize].get()
+    }
+
+    fn all_shares(&self) -> usize {
+        self.shares.iter().map(Cell::get).sum()
     }
 
     /// Lends the value under `key` to `read`, which must not change this cache.
@@ -223,7 +239,7 @@ impl Cache {
 
     /// False if `size` alone is over the limit.
     fn make_room(&self, size: usize) -> bool {
-        let Some(room) = self.limit.get().checked_sub(size + self.set_aside.get()) else { return false };
+        let Some(room) = self.limit.get().checked_sub(size + self.all_shares()) else { return false };
         if self.contents.borrow().size > room {
             self.contents.take();
         }

@@ -49,6 +49,11 @@ impl Ttl {
         if self == Self::NEVER { self } else { Self::FOREVER }
     }
 
+    /// Trusts only what has been seen from `start` on, unless it trusts for ever.
+    pub fn since(self, start: u64, now: u64) -> Self {
+        if self == Self::FOREVER { self } else { Self(self.0.min(now.wrapping_sub(start).saturating_add(1))) }
+    }
+
     #[inline]
     pub fn trusts(self, seen: u64, now: u64) -> bool {
         now.wrapping_sub(seen) < self.0

@@ -5,7 +5,7 @@ mod bounded;
 mod disk;
 mod key;
 
-pub use between_requests::{Cache, Restarts};
+pub use between_requests::{Cache, Restarts, Share};
 pub use bounded::Bounded;
 pub use disk::Disk;
 pub use key::{Key, Ttl, hasher};
