@@ -51,6 +51,14 @@ pub trait Mappings {
     /// Visits each class and file of the class map.
     fn each_mapped(&self, visit: &mut dyn FnMut(&[u8], &[u8]));
 
+    /// The number of the class map's entries, whatever they hold.
+    fn mapped_count(&self) -> usize;
+
+    /// The class map's address, if it lies in OPcache's memory and so cannot change.
+    fn class_map_address(&self) -> Option<usize> {
+        None
+    }
+
     /// Visits the directories of exactly this prefix, in order.
     fn psr4(&self, prefix: &[u8], visit: &mut dyn FnMut(&[u8]));
 
@@ -171,6 +179,10 @@ impl Mappings for Rules {
         for (class, file) in self.class_map.iter() {
             visit(class, file);
         }
+    }
+
+    fn mapped_count(&self) -> usize {
+        self.class_map.len()
     }
 
     fn psr4(&self, prefix: &[u8], visit: &mut dyn FnMut(&[u8])) {

@@ -6,10 +6,12 @@
 //! 3. `search` and `search_order`: the candidates on the disk, in Composer's order.
 //! 4. `vetting`: the last checks, once PHP has named the real file.
 //! 5. `notes`: when the include can be spared.
+//! 6. `auto_preload`: which classes are declared before they are asked for.
 //!
 //! `mappings` is what a loader has been told, and `php` is what all of these need from the engine. `links` keeps one
 //! request with one release, and `stack` keeps the stand-ins' places on the SPL stack.
 
+pub mod auto_preload;
 mod class_file;
 #[cfg(test)]
 mod fake;

@@ -19,7 +19,7 @@ use super::stats::{Stats, count};
 use crate::support::cache::{Bounded, Ttl};
 use crate::support::fs::FileSystem;
 use crate::support::path;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 /// What is known of a class without looking at the disk or running PHP code.
 enum Known<Path, Taken> {
@@ -74,6 +74,8 @@ fn circumstances(php: &impl Php) -> (Option<u64>, u64) {
 pub struct Resolver {
     prefixes: RefCell<Option<PrefixSummary>>,
     misses: RefCell<Bounded<Miss, { 1 << 20 }>>,
+    /// How often the mappings have changed.
+    version: Cell<u64>,
     pub stats: Stats,
 }
 
@@ -212,7 +214,22 @@ impl Resolver {
         if is_gone { self.find_again(php, mappings, class, &file) } else { Some(file) }.map(|file| file.spelled)
     }
 
+    /// The same in each request that has these prefixes. `None` if they can mean something else in each.
+    pub fn digest_of_prefixes(&self, php: &impl Php, mappings: &impl Mappings) -> Option<u64> {
+        if mappings.is_authoritative() {
+            return Some(0);
+        }
+        self.summarise(php, mappings);
+        self.prefixes.borrow().as_ref()?.digest.filter(|_| !mappings.uses_include_path())
+    }
+
+    #[inline]
+    pub fn version(&self) -> u64 {
+        self.version.get()
+    }
+
     pub fn mappings_changed(&self) {
+        self.version.update(|version| version + 1);
         self.prefixes.take();
         self.misses.borrow_mut().clear();
     }

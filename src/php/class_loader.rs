@@ -141,10 +141,16 @@ impl ClassLoader {
     /// Calls `changed` if the mappings differ from the last time.
     #[inline]
     pub fn mappings(&self, changed: impl FnOnce()) -> Rc<Snapshot> {
+        self.notice_changes(changed);
+        self.snapshot.borrow().clone()
+    }
+
+    /// As [`Self::mappings`], for a caller that does not need them.
+    #[inline]
+    pub fn notice_changes(&self, changed: impl FnOnce()) {
         if !self.properties.is_as_marked() && self.refresh() {
             changed();
         }
-        self.snapshot.borrow().clone()
     }
 
     #[inline(always)]
@@ -268,6 +274,14 @@ impl Mappings for Snapshot {
                 visit(class, file);
             }
         }
+    }
+
+    fn mapped_count(&self) -> usize {
+        self.values[CLASS_MAP].table().map_or(0, Table::count)
+    }
+
+    fn class_map_address(&self) -> Option<usize> {
+        self.values[CLASS_MAP].table().filter(|_| self.is_readable)?.unchanging_address()
     }
 
     fn psr4(&self, prefix: &[u8], visit: &mut dyn FnMut(&[u8])) {
