@@ -36,6 +36,13 @@ static EXTENSION: Extension = Extension {
     after_request: || request::with(Request::reset),
     describe,
     reads_class_maps: || request::with(|request| request.stands_in.get()),
+    replay_functions: |code| {
+        request::with(|Request { worker, .. }| {
+            if worker.binds.get() {
+                worker.binder.replay_functions(code, &worker.cache);
+            }
+        })
+    },
     with_view: resource_locator::with_view_of_url,
     stack: StackListener {
         register: |loader, is_ordinary, prepend| {
@@ -99,4 +106,5 @@ fn describe(row: Row) {
     }
     row("Cached lookups", &format!("{lookups} entries, {bytes} bytes"));
     row("Classes ready to bind", &notes.to_string());
+    row("Function files replayed", &request::with(|request| request.worker.binder.replays()).to_string());
 }

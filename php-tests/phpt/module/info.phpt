@@ -21,6 +21,7 @@ For development => set locator.composer=1; %s
 For production => set locator.composer=1; %s
 Cached lookups => 0 entries, 0 bytes
 Classes ready to bind => 0
+Function files replayed => 0
 
 Directive => Local Value => Master Value
 locator.composer => 0 => 0

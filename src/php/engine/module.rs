@@ -3,6 +3,7 @@
 use super::compiling::class_map;
 use super::ffi;
 use super::loading::changes::{self, ChangeListener};
+use super::loading::functions::{self, IncludedCode};
 use super::loading::stack::{self, StackListener};
 use super::methods::exceptions;
 use super::methods::object;
@@ -36,6 +37,8 @@ pub struct Extension {
     /// Visits the name and value of each row of `phpinfo()`.
     pub describe: fn(row: Row),
     pub reads_class_maps: fn() -> bool,
+    /// Gets each included file that may only declare functions.
+    pub replay_functions: fn(&mut IncludedCode),
     pub with_view: WithView,
     pub stack: StackListener,
     pub changes: ChangeListener,
@@ -97,6 +100,7 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
             ffi::locator_spellings_startup(is_late);
             streams::start(extension().with_view, is_late);
             class_map::start(extension().reads_class_maps);
+            functions::start(extension().replay_functions);
             stack::start(&extension().stack);
             changes::start(&extension().changes, is_late);
         }
@@ -111,7 +115,7 @@ extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
         changes::stop();
         stack::stop();
         streams::stop();
-        ffi::locator_binding_shutdown();
+        ffi::locator_front_shutdown();
         ffi::locator_notes_shutdown();
         ffi::locator_spellings_shutdown();
         ffi::locator_compile_shutdown();

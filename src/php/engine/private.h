@@ -24,6 +24,7 @@ extern PER_THREAD locator_opcache_settings locator_settings;
 bool locator_has_opcache(void);
 /* Whether nothing stands between an include and OPcache. */
 bool locator_is_opcache_in_front(void);
+bool locator_is_opcaches(const void *function);
 /* Makes OPcache forget a file. If it is gone, this must be the real name that it had. */
 void locator_opcache_forget(zend_string *path);
 /* The same for each file below the directory with this real name. */
@@ -107,6 +108,36 @@ static zend_always_inline zend_string *locator_resolve(zend_string *path)
 
 /* Whether this request is known to have been given a script from the shared memory. */
 extern PER_THREAD bool locator_has_shared_script;
+
+bool locator_is_unobstructed(void);
+/* The same for replaying a file, which also leaves out calls of function_exists() and declarations of functions. */
+bool locator_may_skip_calls(void);
+/* Whether an include of `path` would get the noted script from OPcache. */
+bool locator_is_current(const locator_note *note, zend_string *path);
+/* Whether all that the class was linked with is declared. */
+bool locator_links_as_noted(const locator_note *note);
+/* A script that is trusted until an earlier time than this must be checked. 0 if timestamps are not checked. */
+time_t locator_timestamps_due_before(void);
+
+/* ---- front.c ---- */
+
+zend_op_array *locator_compile_in_front(zend_file_handle *handle, int type);
+void locator_go_in_front(void);
+
+/* PHP does not run a file that is one `return` of a constant, but only copies the constant. See ZEND_INCLUDE_OR_EVAL. */
+static zend_always_inline void locator_leave_only_return(zend_op_array *code, const zend_op *op)
+{
+    code->opcodes = (zend_op *) op;
+    code->last = 1;
+}
+
+/* ---- preloading.c ---- */
+
+/* Whether this request has had a list declared. */
+extern PER_THREAD bool locator_has_preloaded;
+
+/* For the first include of a file whose class has been preloaded, code that only returns. Otherwise NULL. */
+zend_op_array *locator_excuse_include(const zend_file_handle *handle);
 
 /* ---- notes.c ---- */
 

@@ -235,7 +235,70 @@ zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *pat
 /* Must follow LOCATOR_TO_LINK at once. */
 void locator_link(const locator_note *note, const locator_inclusion *inclusion, uint64_t request);
 void locator_binding_after_request(void);
-void locator_binding_shutdown(void);
+/* A bit for each of $_SERVER, $_ENV and $_REQUEST that PHP has filled. */
+uint8_t locator_filled_globals(void);
+
+/* ---- front.c ---- */
+
+/* `offer` gets the code of each included file that may only declare functions, just before it runs. */
+void locator_front_startup(void (*offer)(zend_op_array *code));
+void locator_front_shutdown(void);
+
+/* ---- functions.c ---- */
+
+typedef enum { LOCATOR_DECLARE_IF_MISSING, LOCATOR_DECLARE, LOCATOR_TEST, LOCATOR_JUMP, LOCATOR_RETURN } locator_step_kind;
+
+typedef struct {
+    /* The function to declare, in lower case, or the one to test for, as it is written. */
+    zend_string *name;
+    /* The function to declare, or the instruction that returns. */
+    const void *target;
+    /* NULL, or the function that the file would call in place of function_exists() if there were one. */
+    zend_string *shadow;
+    locator_step_kind kind;
+    uint32_t first_instruction, next, next_if_exists;
+} locator_step;
+
+/* `steps` has room for one for each instruction. Gives their number, or 0 if the file does anything else. */
+uint32_t locator_plan_functions(const zend_op_array *code, locator_step *steps);
+/* Declares the functions and leaves only a `return` of the code; or changes nothing and gives false. */
+bool locator_replay_functions(zend_op_array *code, const locator_step *steps, uint64_t request);
+
+/* ---- preloading.c ---- */
+
+typedef struct {
+    locator_note note;
+    /* As it goes into the class table. */
+    zend_class_entry *class;
+    zend_string *file;
+    uint64_t file_hash, key_hash;
+    /* Where PHP caches the class of this name; 0 if it does not. */
+    uint32_t class_cache;
+    /* The position of the loader that would load it. */
+    uint16_t loader;
+    /* Whether it was linked with a class that is not in the list. */
+    bool needs_others;
+} locator_entry;
+
+typedef struct {
+    const zend_string *name;
+    /* The first is 0 for a class that is compiled but not declared, and the second for an alias. */
+    uint64_t key_hash, origin;
+    bool may_be_listed;
+} locator_sighting;
+
+typedef void (*locator_class_visitor)(void *context, const zend_class_entry *class);
+
+void locator_preloading_startup(bool is_late, void (*tell)(const char *message, size_t length));
+bool locator_make_entry(const locator_note *note, zend_string *path, const zend_string *name, uint64_t request, locator_entry *out);
+/* Visits the program's own classes that the entry's class was linked with. */
+void locator_each_dependency(const locator_entry *entry, locator_class_visitor visit, void *context);
+/* Runs no PHP code. It adds to `declared` at the position of each class's loader. */
+void locator_preload(const locator_entry *entries, size_t count, uint64_t request, uint32_t *declared);
+uint32_t locator_first_user_class(void);
+uint32_t locator_class_table_end(void);
+bool locator_class_at(uint32_t position, locator_sighting *out);
+zend_string *locator_outermost_file(void);
 
 /* ---- compile.c ---- */
 

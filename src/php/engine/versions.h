@@ -6,11 +6,13 @@
 #include "php.h"
 #include "zend_observer.h"
 
-/* Since 8.2 an extension can observe the linking of a class. */
+/* Since 8.2 an extension can observe the linking of a class, and the declaration of a function. */
 #if PHP_VERSION_ID >= 80200
 #define LOCATOR_IS_LINKING_OBSERVED zend_observer_class_linked_observed
+#define LOCATOR_ARE_FUNCTIONS_OBSERVED zend_observer_function_declared_observed
 #else
 #define LOCATOR_IS_LINKING_OBSERVED false
+#define LOCATOR_ARE_FUNCTIONS_OBSERVED false
 #endif
 
 /* Since 8.2 included code gives the variables back only to a frame that has some, and flags one that has none. */

@@ -12,8 +12,6 @@
 #include "SAPI.h"
 #include "zend_inheritance.h"
 
-static zend_op_array *(*opcache_compile)(zend_file_handle *handle, int type);
-
 PER_THREAD bool locator_has_shared_script;
 /* The auto globals that this request is known to have filled. */
 static PER_THREAD uint8_t filled_globals;
@@ -24,7 +22,7 @@ static zend_always_inline locator_obstacle obstacle_now(void)
 {
     if (UNEXPECTED(!locator_is_on(locator_settings.enable))) {
         return LOCATOR_NO_OPCACHE;
-    } else if (UNEXPECTED(zend_compile_file != opcache_compile || zend_execute_ex != execute_ex)) {
+    } else if (UNEXPECTED(zend_compile_file != locator_compile_in_front || zend_execute_ex != execute_ex)) {
         return LOCATOR_HOOKED;
     } else if (UNEXPECTED(locator_is_on(locator_settings.revalidate_path))) {
         return LOCATOR_REVALIDATES_PATH;
@@ -46,10 +44,26 @@ locator_obstacle locator_binding_obstacle(void)
     } else if (!locator_linked_spellings) {
         return LOCATOR_LOADED_LATE;
     }
-    if (!opcache_compile && locator_is_opcache_in_front()) {
-        opcache_compile = zend_compile_file;
-    }
+    locator_go_in_front();
     return ZEND_OBSERVER_ENABLED || LOCATOR_IS_LINKING_OBSERVED || are_instructions_watched() ? LOCATOR_HOOKED : obstacle_now();
+}
+
+bool locator_is_unobstructed(void)
+{
+    return obstacle_now() == LOCATOR_NO_OBSTACLE;
+}
+
+bool locator_may_skip_calls(void)
+{
+    static const uint8_t skipped[] = {
+        ZEND_INIT_FCALL, ZEND_INIT_NS_FCALL_BY_NAME, ZEND_DO_ICALL, ZEND_DO_FCALL, ZEND_DO_FCALL_BY_NAME, ZEND_DECLARE_FUNCTION,
+    };
+    for (size_t index = 0; index < sizeof skipped; index++) {
+        if (zend_get_user_opcode_handler(skipped[index])) {
+            return false;
+        }
+    }
+    return !zend_execute_internal && !LOCATOR_ARE_FUNCTIONS_OBSERVED && locator_is_unobstructed();
 }
 
 /*
@@ -69,13 +83,13 @@ bool locator_is_shared_memory_held(void)
 
 static uint8_t bit_if_filled(zend_known_string_id name, uint8_t bit)
 {
-    const zend_auto_global *global = zend_hash_find_ptr(CG(auto_globals), ZSTR_KNOWN(name));
-    return global && !global->armed ? bit : 0;
+    const zval *global = filled_globals & bit ? NULL : zend_hash_find_known_hash(CG(auto_globals), ZSTR_KNOWN(name));
+    return global && !((const zend_auto_global *) Z_PTR_P(global))->armed ? bit : 0;
 }
 
-static zend_never_inline uint8_t find_filled_globals(void)
+uint8_t locator_filled_globals(void)
 {
-    return filled_globals = bit_if_filled(ZEND_STR_AUTOGLOBAL_SERVER, LOCATOR_USES_SERVER)
+    return filled_globals |= bit_if_filled(ZEND_STR_AUTOGLOBAL_SERVER, LOCATOR_USES_SERVER)
         | bit_if_filled(ZEND_STR_AUTOGLOBAL_ENV, LOCATOR_USES_ENV) | bit_if_filled(ZEND_STR_AUTOGLOBAL_REQUEST, LOCATOR_USES_REQUEST);
 }
 
@@ -83,7 +97,7 @@ static zend_never_inline uint8_t find_filled_globals(void)
 static zend_always_inline bool is_usable(const locator_note *note, uint64_t request)
 {
     return request == locator_current_request && obstacle_now() == LOCATOR_NO_OBSTACLE && note->map_pointers <= CG(map_ptr_last)
-        && (!(note->auto_globals & ~filled_globals) || !(note->auto_globals & ~find_filled_globals()));
+        && (!(note->auto_globals & ~filled_globals) || !(note->auto_globals & ~locator_filled_globals()));
 }
 
 static zend_never_inline bool asks_if_listed(const locator_note *note, zend_string *path)
@@ -110,15 +124,21 @@ zend_string *locator_noted_spelling(const locator_note *note, uint64_t request)
     return request == locator_current_request ? note->spelled : NULL;
 }
 
-/*
- * OPcache looks at a file once in each opcache.revalidate_freq, and never if it has no timestamp of it. When the time has
- * come, opcache_is_script_cached() looks just as an include would. See validate_timestamp_and_record().
- */
-static zend_never_inline bool is_unedited(const locator_script *script, zend_string *path)
+/* OPcache looks at a file once in each opcache.revalidate_freq, or else each time. See validate_timestamp_and_record(). */
+time_t locator_timestamps_due_before(void)
 {
+    if (!locator_is_on(locator_settings.validate_timestamps)) {
+        return 0;
+    }
     const zend_string *pause = locator_settings.revalidate_freq->value;
     bool has_pause = pause && ZSTR_VAL(pause)[0] >= '1' && ZSTR_VAL(pause)[0] <= '9';
-    return (has_pause && script->trusted_until >= (time_t) sapi_get_request_time()) || (path && locator_opcache_has_script(path));
+    return has_pause ? MAX((time_t) sapi_get_request_time(), 1) : ZEND_LONG_MAX;
+}
+
+/* When the time has come, opcache_is_script_cached() looks at the file just as an include would. */
+static zend_never_inline bool is_unedited(const locator_script *script, zend_string *path)
+{
+    return script->trusted_until >= locator_timestamps_due_before() || (path && locator_opcache_has_script(path));
 }
 
 /* The timestamp comes first: OPcache answers for whichever script it has now, which is ours only if that is still listed. */
@@ -176,6 +196,16 @@ static zend_always_inline zend_string *parent_key(const locator_note *note)
 static zend_always_inline const zend_class_entry *loaded_parent(const locator_note *note)
 {
     return note->class->parent_name ? loaded(note->class->parent_name, parent_key(note)) : NULL;
+}
+
+bool locator_is_current(const locator_note *note, zend_string *path)
+{
+    return is_current(note, path);
+}
+
+bool locator_links_as_noted(const locator_note *note)
+{
+    return !note->linked || (loaded_parent(note) == note->linked->parent && links_as_noted(note));
 }
 
 /* ---- Declaring ---- */
@@ -268,9 +298,4 @@ void locator_binding_after_request(void)
 {
     locator_has_shared_script = false;
     filled_globals = 0;
-}
-
-void locator_binding_shutdown(void)
-{
-    opcache_compile = NULL;
 }

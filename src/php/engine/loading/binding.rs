@@ -1,14 +1,18 @@
 //! Notes of what an include did, and declaring a class from one. `load::binding` says when they are valid.
 
+use super::functions::{IncludedCode, Steps};
 use super::opcache::{self, Status};
 use super::symbols::DeclaredClass;
 use crate::autoload::{ClassFile, NotBinding, Notes, PathKey, ToBind, is_known_php};
 use crate::php::engine::ffi::{self, locator_bound, locator_obstacle};
 use crate::php::engine::request::RequestId;
 use crate::php::engine::values::string::{Str, Text};
-use crate::support::cache::Cache;
-use std::cell::Cell;
+use crate::support::cache::{Cache, Share};
+use foldhash::HashMap;
+use std::cell::{Cell, RefCell};
+use std::collections::hash_map::Entry;
 use std::ptr;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// What an include did, on its way to [`Binder::keep`]. It cannot be read, and no later request accepts it.
 pub struct Note(pub(in crate::php::engine) ffi::locator_note, pub(in crate::php::engine) RequestId);
@@ -29,7 +33,19 @@ pub struct Binder {
     notes: Notes<ffi::locator_note>,
     /// The request that has read OPcache's status while it held the shared memory, and has found nothing in the way.
     checked_by: Cell<Option<RequestId>>,
+    /// Given out when first asked for, and taken back when the notes are dropped.
+    validity: Cell<Option<Validity>>,
+    /// How often a note has been added or changed.
+    changes: Cell<u64>,
+    /// By the address of the code.
+    function_files: RefCell<HashMap<usize, Steps>>,
+    /// In this request.
+    replays: Cell<u32>,
 }
+
+/// Stands for one binder's notes between two restarts of OPcache. What is made from them is refused under any other.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Validity(u64);
 
 /// What the engine knows to be in the way.
 pub fn obstacle() -> Option<NotBinding> {
@@ -75,7 +91,9 @@ impl Binder {
     pub fn ask_opcache(&self, cache: &Cache, may_bind: bool) -> Status {
         let may_bind = may_bind && obstacle().is_none() && is_shared_memory_held();
         let status = opcache::status();
-        self.notes.follow(status.restarts, cache);
+        if self.notes.follow(status.restarts, cache) {
+            self.forget(cache);
+        }
         self.checked_by.set((may_bind && status.is_enabled && !status.restarts.is_pending).then(RequestId::current));
         status
     }
@@ -88,6 +106,9 @@ impl Binder {
 
     pub fn keep(&self, file: &ClassFile<Text>, Note(note, request): Note, cache: &Cache) {
         if self.checked_by.get() == Some(request) {
+            if self.note(file).is_none_or(|old| (old.script, old.linked) != (note.script, note.linked)) {
+                self.changes.update(|changes| changes + 1);
+            }
             self.notes.keep(key(file), note, cache);
         }
     }
@@ -139,11 +160,62 @@ impl Binder {
         self.notes.count()
     }
 
+    pub fn changes(&self) -> u64 {
+        self.changes.get()
+    }
+
+    /// `None` unless this request has checked the notes.
+    pub(super) fn validity(&self) -> Option<(RequestId, Validity)> {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let request = self.checked_by.get().filter(|&request| request == RequestId::current())?;
+        let validity = self.validity.get().unwrap_or_else(|| Validity(NEXT.fetch_add(1, Ordering::Relaxed)));
+        self.validity.set(Some(validity));
+        Some((request, validity))
+    }
+
+    /// Changes when the notes are dropped. `None` unless this request has checked them.
+    pub fn generation(&self) -> Option<Validity> {
+        Some(self.validity()?.1)
+    }
+
+    pub(super) fn note(&self, file: &ClassFile<Text>) -> Option<ffi::locator_note> {
+        self.notes.find(key(file))
+    }
+
+    /// Declares a file's functions in place of its own code, if that is all that the code does.
+    pub fn replay_functions(&self, code: &mut IncludedCode, cache: &Cache) {
+        let Some((request, _)) = self.validity() else { return };
+        let mut files = self.function_files.borrow_mut();
+        let steps = match files.entry(code.address()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                let steps = code.steps();
+                if !cache.set_aside(Share::FunctionFiles, cache.share(Share::FunctionFiles) + steps.weight()) {
+                    return;
+                }
+                place.insert(steps)
+            }
+        };
+        // SAFETY: the steps were made from the code at this address since OPcache last restarted.
+        if unsafe { code.replay(steps, request) } {
+            self.replays.update(|replays| replays + 1);
+        }
+    }
+
+    /// How many function files this request has replayed.
+    pub fn replays(&self) -> u32 {
+        self.replays.get()
+    }
+
     pub fn forget(&self, cache: &Cache) {
         self.notes.clear(cache);
+        self.validity.set(None);
+        self.function_files.take();
+        cache.set_aside(Share::FunctionFiles, 0);
     }
 
     pub fn end_request(&self) {
         self.checked_by.set(None);
+        self.replays.set(0);
     }
 }

@@ -3,6 +3,7 @@
 pub mod binding;
 pub mod changes;
 pub mod frames;
+pub mod functions;
 pub mod include;
 pub mod opcache;
 pub mod stack;

@@ -45,15 +45,20 @@ bool locator_has_opcache(void)
     return get_status != NULL;
 }
 
-bool locator_is_opcache_in_front(void)
+bool locator_is_opcaches(const void *function)
 {
     static PER_THREAD const void *known;
-    Dl_info front, opcache;
-    if (known != (const void *) zend_compile_file && locator_has_opcache() && dladdr((const void *) zend_compile_file, &front)
-        && dladdr((const void *) get_status, &opcache) && front.dli_fbase == opcache.dli_fbase) {
-        known = (const void *) zend_compile_file;
+    Dl_info its, opcache;
+    if (known != function && locator_has_opcache() && dladdr(function, &its) && dladdr((const void *) get_status, &opcache)
+        && its.dli_fbase == opcache.dli_fbase) {
+        known = function;
     }
-    return known == (const void *) zend_compile_file;
+    return known == function;
+}
+
+bool locator_is_opcache_in_front(void)
+{
+    return zend_compile_file == locator_compile_in_front || locator_is_opcaches((const void *) zend_compile_file);
 }
 
 /*

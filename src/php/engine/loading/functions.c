@@ -1,0 +1,208 @@
+/*
+ * Replaying a file that only declares functions, as most of Composer's `files` entries do.
+ *
+ * Such a file calls function_exists() for each function, and that lower-cases and hashes the name each time. OPcache
+ * still loads the file as for any include. But instead of running its instructions, we follow steps that were worked out
+ * from them once, and leave PHP only the `return`. A file with any other instruction has no steps, and runs as usual.
+ */
+
+#include "private.h"
+
+static bool is_constant_string(uint8_t type, const zval *value)
+{
+    return type == IS_CONST && Z_TYPE_P(value) == IS_STRING;
+}
+
+/* ---- Working out the steps ---- */
+
+/* Whether `op` starts a call of function_exists(). In a namespace, a function of that name there would come first. */
+static bool starts_test(const zend_op *op, locator_step *step)
+{
+    const zval *names = RT_CONSTANT(op, op->op2);
+    bool is_unqualified = op->opcode == ZEND_INIT_NS_FCALL_BY_NAME;
+    if ((op->opcode != ZEND_INIT_FCALL && !is_unqualified) || op->extended_value != 1) {
+        return false;
+    }
+    /* The second and third constants are the name in lower case, with its namespace and without. */
+    step->shadow = is_unqualified ? Z_STR(names[1]) : NULL;
+    return zend_string_equals_literal(Z_STR(names[is_unqualified ? 2 : 0]), "function_exists");
+}
+
+static bool uses_result(const zend_op *op, const zend_op *earlier)
+{
+    return (op->op1_type & (IS_VAR | IS_TMP_VAR)) && earlier->result_type != IS_UNUSED && op->op1.var == earlier->result.var;
+}
+
+/*
+ * Reads `if (function_exists('name'))` or its negation, and gives the instruction after it. NULL for anything else.
+ * The step's two ways on are numbers of instructions for now.
+ */
+static const zend_op *read_test(const zend_op_array *code, const zend_op *op, locator_step *step)
+{
+    const zend_op *send = op + 1, *call = op + 2, *next = op + 3;
+    if (op + 5 > code->opcodes + code->last || !starts_test(op, step)
+        || (send->opcode != ZEND_SEND_VAL && send->opcode != ZEND_SEND_VAL_EX) || send->op2_type == IS_CONST
+        || !is_constant_string(send->op1_type, RT_CONSTANT(send, send->op1))
+        || (call->opcode != ZEND_DO_ICALL && call->opcode != ZEND_DO_FCALL && call->opcode != ZEND_DO_FCALL_BY_NAME)) {
+        return NULL;
+    }
+    bool is_check = next->opcode == ZEND_TYPE_CHECK;
+    bool is_negated = next->opcode == ZEND_BOOL_NOT || (is_check && next->extended_value == MAY_BE_FALSE);
+    if ((is_negated || (is_check && next->extended_value == MAY_BE_TRUE)) && uses_result(next, call)) {
+        next++;
+    }
+    if ((next->opcode != ZEND_JMPZ && next->opcode != ZEND_JMPNZ) || !uses_result(next, next - 1)) {
+        return NULL;
+    }
+    uint32_t jump = OP_JMP_ADDR(next, next->op2) - code->opcodes, fall = next + 1 - code->opcodes;
+    bool jumps_if_exists = (next->opcode == ZEND_JMPNZ) != is_negated;
+    step->kind = LOCATOR_TEST;
+    step->name = Z_STR_P(RT_CONSTANT(send, send->op1));
+    step->next = jumps_if_exists ? fall : jump;
+    step->next_if_exists = jumps_if_exists ? jump : fall;
+    return next + 1;
+}
+
+static void read_declaration(const zend_op_array *code, const zend_op *op, locator_step *step)
+{
+    step->name = Z_STR_P(RT_CONSTANT(op, op->op1));
+    step->target = code->dynamic_func_defs[op->op2.num];
+    step->next = step->next_if_exists = op + 1 - code->opcodes;
+}
+
+/* A leading backslash means nothing to function_exists(). */
+static const char *bare_name(const zend_string *name, size_t *length)
+{
+    bool has_backslash = ZSTR_VAL(name)[0] == '\\';
+    *length = ZSTR_LEN(name) - has_backslash;
+    return ZSTR_VAL(name) + has_backslash;
+}
+
+/* Whether the test does nothing but skip the declaration at `op` if that same function exists. */
+static bool guards(const locator_step *test, const zend_op_array *code, const zend_op *op)
+{
+    size_t length;
+    const char *name = bare_name(test->name, &length);
+    uint32_t number = op - code->opcodes;
+    if (op->opcode != ZEND_DECLARE_FUNCTION || test->next != number || test->next_if_exists != number + 1) {
+        return false;
+    }
+    const zend_string *declared = Z_STR_P(RT_CONSTANT(op, op->op1));
+    return zend_binary_strcasecmp(name, length, ZSTR_VAL(declared), ZSTR_LEN(declared)) == 0;
+}
+
+/* Gives the instruction after those of the step, or NULL. */
+static const zend_op *read_step(const zend_op_array *code, const zend_op *op, locator_step *step)
+{
+    *step = (locator_step) {.first_instruction = op - code->opcodes};
+    if (op->opcode == ZEND_RETURN && op->op1_type == IS_CONST) {
+        step->kind = LOCATOR_RETURN;
+        step->target = op;
+        return op + 1;
+    } else if (op->opcode == ZEND_JMP) {
+        step->kind = LOCATOR_JUMP;
+        step->next = step->next_if_exists = OP_JMP_ADDR(op, op->op1) - code->opcodes;
+        return op + 1;
+    } else if (op->opcode == ZEND_DECLARE_FUNCTION) {
+        step->kind = LOCATOR_DECLARE;
+        read_declaration(code, op, step);
+        return op + 1;
+    }
+    const zend_op *next = read_test(code, op, step);
+    if (next && next < code->opcodes + code->last && guards(step, code, next)) {
+        step->kind = LOCATOR_DECLARE_IF_MISSING;
+        read_declaration(code, next++, step);
+    }
+    return next;
+}
+
+/* Turns the number of an instruction into that of a later step. Only going forwards, a replay always ends. */
+static bool find_step(const locator_step *steps, uint32_t from, uint32_t count, uint32_t *number)
+{
+    for (uint32_t index = from + 1; index < count; index++) {
+        if (steps[index].first_instruction == *number) {
+            *number = index;
+            return true;
+        }
+    }
+    return false;
+}
+
+uint32_t locator_plan_functions(const zend_op_array *code, locator_step *steps)
+{
+    uint32_t count = 0;
+    for (const zend_op *op = code->opcodes; op < code->opcodes + code->last; count++) {
+        if (!(op = read_step(code, op, &steps[count]))) {
+            return 0;
+        }
+    }
+    for (uint32_t index = 0; index < count; index++) {
+        locator_step *step = &steps[index];
+        if (step->kind != LOCATOR_RETURN
+            && !(find_step(steps, index, count, &step->next) && find_step(steps, index, count, &step->next_if_exists))) {
+            return 0;
+        }
+    }
+    return count;
+}
+
+/* ---- Following them ---- */
+
+static zend_never_inline bool exists(const zend_string *given)
+{
+    size_t length;
+    const char *name = bare_name(given, &length);
+    return zend_hash_str_find_ptr_lc(EG(function_table), name, length) != NULL;
+}
+
+/* The `return` that the steps come to. NULL where PHP would call another function_exists(), or raise an error. */
+static const zend_op *follow(const locator_step *steps)
+{
+    HashTable *functions = EG(function_table);
+    const locator_step *step = steps;
+    while (step->kind != LOCATOR_RETURN) {
+        bool is_there = false;
+        if (UNEXPECTED(step->shadow) && zend_hash_find_known_hash(functions, step->shadow)) {
+            return NULL;
+        } else if (step->kind == LOCATOR_TEST) {
+            is_there = exists(step->name);
+        } else if (step->kind != LOCATOR_JUMP) {
+            /* A function in the shared memory has no counts to raise, so this is all of do_bind_function(). */
+            is_there = zend_hash_find_known_hash(functions, step->name) != NULL;
+            if (EXPECTED(!is_there)) {
+                _zend_hash_append_ptr_ex(functions, step->name, (void *) step->target, true);
+            } else if (step->kind == LOCATOR_DECLARE) {
+                return NULL;
+            }
+        }
+        step = &steps[is_there ? step->next_if_exists : step->next];
+    }
+    return step->target;
+}
+
+static bool replay(zend_op_array *code, const locator_step *steps)
+{
+    HashTable *functions = EG(function_table);
+    const zend_function *test = zend_hash_str_find_ptr(functions, ZEND_STRL("function_exists"));
+    if (!test || test->type != ZEND_INTERNAL_FUNCTION) {
+        return false;
+    }
+    zend_hash_extend(functions, functions->nNumUsed + code->num_dynamic_func_defs, false);
+    uint32_t used = functions->nNumUsed;
+    const zend_op *end = follow(steps);
+    if (!end) {
+        zend_hash_discard(functions, used);
+        return false;
+    }
+    locator_leave_only_return(code, end);
+    return true;
+}
+
+bool locator_replay_functions(zend_op_array *code, const locator_step *steps, uint64_t request)
+{
+    volatile bool is_replayed = false;
+    if (request == locator_current_request && locator_may_skip_calls()) {
+        GUARDED(is_replayed = replay(code, steps));
+    }
+    return is_replayed;
+}
