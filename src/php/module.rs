@@ -43,6 +43,7 @@ static EXTENSION: Extension = Extension {
             }
         })
     },
+    error_after_preloading: |_| (),
     with_view: resource_locator::with_view_of_url,
     stack: StackListener {
         register: |loader, is_ordinary, prepend| {

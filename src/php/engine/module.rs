@@ -4,6 +4,7 @@ use super::compiling::class_map;
 use super::ffi;
 use super::loading::changes::{self, ChangeListener};
 use super::loading::functions::{self, IncludedCode};
+use super::loading::preloading;
 use super::loading::stack::{self, StackListener};
 use super::methods::exceptions;
 use super::methods::object;
@@ -39,6 +40,7 @@ pub struct Extension {
     pub reads_class_maps: fn() -> bool,
     /// Gets each included file that may only declare functions.
     pub replay_functions: fn(&mut IncludedCode),
+    pub error_after_preloading: fn(message: &[u8]),
     pub with_view: WithView,
     pub stack: StackListener,
     pub changes: ChangeListener,
@@ -101,6 +103,7 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
             streams::start(extension().with_view, is_late);
             class_map::start(extension().reads_class_maps);
             functions::start(extension().replay_functions);
+            preloading::start(extension().error_after_preloading, is_late);
             stack::start(&extension().stack);
             changes::start(&extension().changes, is_late);
         }

@@ -297,5 +297,6 @@ void locator_link(const locator_note *note, const locator_inclusion *inclusion, 
 void locator_binding_after_request(void)
 {
     locator_has_shared_script = false;
+    locator_has_preloaded = false;
     filled_globals = 0;
 }

@@ -19,7 +19,11 @@ static zend_always_inline bool may_be_function_file(const zend_op_array *code)
 
 zend_op_array *locator_compile_in_front(zend_file_handle *handle, int type)
 {
-    zend_op_array *code = opcache_compile(handle, type);
+    zend_op_array *code = UNEXPECTED(locator_has_preloaded) ? locator_excuse_include(handle) : NULL;
+    if (UNEXPECTED(code)) {
+        return code;
+    }
+    code = opcache_compile(handle, type);
     if (may_be_function_file(code)) {
         offer_functions(code);
         locator_resume_bailout();

@@ -6,5 +6,6 @@ pub mod frames;
 pub mod functions;
 pub mod include;
 pub mod opcache;
+pub mod preloading;
 pub mod stack;
 pub mod symbols;

@@ -6,12 +6,14 @@ use crate::php::engine::methods::call::arguments;
 use crate::php::engine::methods::hook::Hook;
 use crate::php::engine::methods::signature::Class;
 use crate::php::engine::unwinding::entry_point;
+use crate::php::engine::values::code::{UserClass, UserFunction};
 use crate::php::engine::values::string::Str;
 use crate::php::engine::values::value::{Held, Object, Value};
 use ext_php_rs::ffi::zend_class_entry;
 use ext_php_rs::types::{ZendStr, Zval};
 use ext_php_rs::zend::ExecuteData;
 use std::cell::Cell;
+use std::hash::Hasher;
 use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicPtr, Ordering};
@@ -99,6 +101,22 @@ pub fn loader_of(callback: &Value) -> Option<&Value> {
     object.filter(|object| {
         object.object().is_some() && method.is_some_and(|name| name.eq_ignore_ascii_case(b"loadClass"))
     })
+}
+
+/// The same for one callback in each request: a closure's place in the source, or the names of a method or function.
+pub fn identity_of(callback: &Value, hasher: &mut impl Hasher) {
+    let held = callback.hold();
+    if let Some(closure) = UserFunction::of_closure(&held) {
+        hasher.write(closure.file());
+        hasher.write_u32(closure.code().line_start);
+    } else if let Some(parts) = callback.table() {
+        for (_, part) in parts.iter() {
+            identity_of(part, hasher);
+        }
+    } else {
+        let class = UserClass::of(callback);
+        hasher.write(class.as_ref().map(UserClass::name).or(callback.bytes()).unwrap_or_default());
+    }
 }
 
 /// Put off until a stand-in needs it, so that other programs pay nothing per class. Threads cannot wait for that.

@@ -1,0 +1,223 @@
+/*
+ * Automatic preloading: declaring a list of noted classes at once. src/php/auto_preload.rs decides which.
+ *
+ * An entry holds all that goes into the two tables, so the loop reads no class and no string. It reads one line of each
+ * script's record, to see that OPcache still has it. The list is in an order in which each class follows those that it
+ * was linked with. So linking needs checking only where one of those is not in the list, or has been passed over.
+ */
+
+#include "private.h"
+#include "SAPI.h"
+
+PER_THREAD bool locator_has_preloaded;
+static void (*tell_of_clash)(const char *message, size_t length);
+
+/* ---- Making entries ---- */
+
+bool locator_make_entry(const locator_note *note, zend_string *path, const zend_string *name, uint64_t request, locator_entry *out)
+{
+    zend_string *file = locator_noted_file(note, path, request);
+    if (!file || note->needs_linker || !zend_string_equals(note->class->name, name)) {
+        return false;
+    }
+    zend_string *own = note->class->name;
+    *out = (locator_entry) {
+        .note = *note,
+        .class = note->linked ? note->linked->ce : note->class,
+        .file = file,
+        .file_hash = ZSTR_H(file),
+        .key_hash = ZSTR_H(note->key),
+        .class_cache = ZSTR_HAS_CE_CACHE(own) ? GC_REFCOUNT(own) : 0,
+    };
+    out->note.map_pointers = MAX(note->map_pointers, out->class_cache ? (out->class_cache - 1) / sizeof(void *) + 1 : 0);
+    return true;
+}
+
+static void visit_if_users(const zend_class_entry *class, locator_class_visitor visit, void *context)
+{
+    if (class && class->type == ZEND_USER_CLASS) {
+        visit(context, class);
+    }
+}
+
+void locator_each_dependency(const locator_entry *entry, locator_class_visitor visit, void *context)
+{
+    const zend_inheritance_cache_entry *linked = entry->note.linked;
+    if (!linked) {
+        return;
+    }
+    visit_if_users(linked->parent, visit, context);
+    for (uint32_t index = 0; index < entry->note.class->num_traits + entry->note.class->num_interfaces; index++) {
+        visit_if_users(linked->traits_and_interfaces[index], visit, context);
+    }
+    for (uint32_t index = 0; index < linked->dependencies_count; index++) {
+        visit_if_users(linked->dependencies[index].ce, visit, context);
+    }
+}
+
+/* ---- Declaring them ---- */
+
+static zend_always_inline const Bucket *find(const HashTable *table, zend_string *key, zend_ulong hash)
+{
+    for (uint32_t index = HT_HASH(table, hash | table->nTableMask); index != HT_INVALID_IDX;) {
+        const Bucket *bucket = HT_HASH_TO_BUCKET(table, index);
+        if (UNEXPECTED(bucket->h == hash) && bucket->key && zend_string_equals(bucket->key, key)) {
+            return bucket;
+        }
+        index = Z_NEXT(bucket->val);
+    }
+    return NULL;
+}
+
+/* As _zend_hash_append_ptr_ex() for an interned key, but without reading the key for its hash. */
+static zend_always_inline void append(HashTable *table, zend_string *key, zend_ulong hash, const void *pointer)
+{
+    uint32_t index = table->nNumUsed++, slot = hash | table->nTableMask;
+    Bucket *bucket = table->arData + index;
+    ZVAL_PTR(&bucket->val, (void *) pointer);
+    bucket->key = key;
+    bucket->h = hash;
+    Z_NEXT(bucket->val) = HT_HASH(table, slot);
+    HT_HASH(table, slot) = HT_IDX_TO_HASH(index);
+    table->nNumOfElements++;
+}
+
+/* The real name will do for a timestamp, but not for finding out where a link leads now. */
+static zend_string *path_to_ask(const locator_entry *entry)
+{
+    return entry->note.spelled || locator_is_linked_spelling(entry->note.spelling) ? entry->note.spelled : entry->file;
+}
+
+static void preload(const locator_entry *entries, size_t count, uint32_t *declared)
+{
+    HashTable *classes = EG(class_table), *files = &EG(included_files);
+    zend_hash_extend(classes, classes->nNumUsed + count, false);
+    zend_hash_extend(files, files->nNumUsed + count, false);
+    const time_t due = locator_timestamps_due_before();
+    const uint8_t missing_globals = ~locator_filled_globals();
+    const size_t map_pointers = CG(map_ptr_last);
+    bool has_gaps = false;
+    locator_has_preloaded = true;
+    for (const locator_entry *entry = entries; entry < entries + count; entry++) {
+        const locator_note *note = &entry->note;
+        const Bucket *taken = find(classes, note->key, entry->key_hash);
+        if (UNEXPECTED(taken)) {
+            has_gaps |= Z_PTR(taken->val) != entry->class;
+            continue;
+        }
+        bool is_plainly_current = !locator_is_linked_spelling(note->spelling) && (!due || note->script->trusted_until >= due)
+            && !__atomic_load_n(&note->script->is_discarded, __ATOMIC_ACQUIRE);
+        if (UNEXPECTED(find(files, entry->file, entry->file_hash) || (note->auto_globals & missing_globals) || note->map_pointers > map_pointers)
+            || (UNEXPECTED(has_gaps || entry->needs_others) && !locator_links_as_noted(note))
+            || (UNEXPECTED(!is_plainly_current) && !locator_is_current(note, path_to_ask(entry)))) {
+            has_gaps = true;
+            continue;
+        }
+        /* PHP reads only the keys of the included files. The value is for locator_excuse_include(). */
+        append(files, entry->file, entry->file_hash, note->script);
+        append(classes, note->key, entry->key_hash, entry->class);
+        if (EXPECTED(entry->class_cache)) {
+            SET_CE_CACHE(entry->class_cache, entry->class);
+        }
+        declared[entry->loader]++;
+    }
+}
+
+void locator_preload(const locator_entry *entries, size_t count, uint64_t request, uint32_t *declared)
+{
+    if (request == locator_current_request && locator_is_unobstructed()) {
+        GUARDED(preload(entries, count, declared));
+    }
+}
+
+/* ---- What the program may do afterwards ---- */
+
+/* A handle that is open has its name already, and resolving again would make OPcache forget the script that it has found. */
+static zend_string *real_name_of(const zend_file_handle *handle)
+{
+    if (handle->opened_path) {
+        return zend_string_copy(handle->opened_path);
+    } else if (handle->type != ZEND_HANDLE_FILENAME || !EG(current_execute_data) || locator_is_our_url(ZSTR_VAL(handle->filename))) {
+        return NULL;
+    }
+    const char *path = ZSTR_VAL(handle->filename);
+    /* Resolving a URL of a wrapper in PHP would call it. */
+    bool is_local = !strstr(path, "://") || (strncasecmp(path, "file://", 7) == 0 && locator_has_plain_files());
+    zend_string *real = locator_resolve(handle->filename);
+    return real || !is_local ? real : zend_resolve_path(handle->filename);
+}
+
+zend_op_array *locator_excuse_include(const zend_file_handle *handle)
+{
+    zend_string *real = handle->filename ? real_name_of(handle) : NULL;
+    zval *included = real ? zend_hash_find(&EG(included_files), real) : NULL;
+    if (real) {
+        zend_string_release(real);
+    }
+    if (EXPECTED(!included || Z_TYPE_P(included) != IS_PTR)) {
+        return NULL;
+    }
+    const zend_op_array *original = &((const locator_script *) Z_PTR_P(included))->contents.main_op_array;
+    ZVAL_NULL(included);
+    zend_op_array *code = memcpy(emalloc(sizeof *code), original, sizeof *code);
+    locator_leave_only_return(code, &original->opcodes[original->last - 1]);
+    return code;
+}
+
+/* An observer hears of an error even if a handler takes it, or it is fatal. */
+static void on_error(int type, zend_string *file, uint32_t line, zend_string *message)
+{
+    if (UNEXPECTED(locator_has_preloaded) && (type & (E_ERROR | E_COMPILE_ERROR | E_WARNING))) {
+        tell_of_clash(ZSTR_VAL(message), ZSTR_LEN(message));
+    }
+}
+
+/* An observer cannot be taken back. A module that is loaded late does not bind, and so needs none. */
+void locator_preloading_startup(bool is_late, void (*tell)(const char *message, size_t length))
+{
+    tell_of_clash = tell;
+    if (!is_late) {
+        zend_observer_error_register(on_error);
+    }
+}
+
+/* ---- What a request has declared ---- */
+
+uint32_t locator_first_user_class(void)
+{
+    return EG(persistent_classes_count);
+}
+
+uint32_t locator_class_table_end(void)
+{
+    return EG(class_table)->nNumUsed;
+}
+
+bool locator_class_at(uint32_t position, locator_sighting *out)
+{
+    const Bucket *bucket = position < EG(class_table)->nNumUsed ? &EG(class_table)->arData[position] : NULL;
+    if (!bucket || Z_ISUNDEF(bucket->val) || !bucket->key) {
+        return false;
+    }
+    const zend_class_entry *class = Z_PTR(bucket->val);
+    bool is_alias = Z_TYPE(bucket->val) == IS_ALIAS_PTR, is_hidden = ZSTR_VAL(bucket->key)[0] == '\0';
+    if (!is_alias && (class->type != ZEND_USER_CLASS || (class->ce_flags & ZEND_ACC_ANON_CLASS))) {
+        return false;
+    }
+    *out = (locator_sighting) {
+        .name = is_alias ? bucket->key : class->name,
+        .key_hash = is_hidden ? 0 : bucket->h,
+        .origin = is_alias ? 0 : zend_string_hash_val(class->info.user.filename),
+        .may_be_listed = !is_alias && !is_hidden && (class->ce_flags & ZEND_ACC_IMMUTABLE),
+    };
+    return true;
+}
+
+zend_string *locator_outermost_file(void)
+{
+    zend_string *file = NULL;
+    for (const zend_execute_data *frame = EG(current_execute_data); frame; frame = frame->prev_execute_data) {
+        file = frame->func && ZEND_USER_CODE(frame->func->type) ? frame->func->op_array.filename : file;
+    }
+    return file;
+}
