@@ -201,11 +201,14 @@ namespace Locator {
         /**
          * Lists the registered autoloaders in order, each with the reason if the extension does not run it natively.
          * `binding` says whether classes are declared straight from OPcache's memory; if not, `reason` says why.
+         * `autoPreload` and `autoPreloadReason` say the same of `locator.auto_preload`.
          *
          * @return array{
          *     loaders: list<array{class: string, native: bool, reason: ?string}>,
          *     binding: bool,
          *     reason: ?string,
+         *     autoPreload: bool,
+         *     autoPreloadReason: ?string,
          * }
          */
         public static function status(): array
@@ -254,7 +257,11 @@ namespace Locator {
         {
         }
 
-        /** @return array{loaded: int, missed: int, diskChecks: int, cacheHits: int, bound: int} For this request. */
+        /**
+         * The counts of this request. The `preloaded` classes are not among those `loaded`.
+         *
+         * @return array{loaded: int, missed: int, diskChecks: int, cacheHits: int, bound: int, preloaded: int}
+         */
         public function getStats(): array
         {
         }

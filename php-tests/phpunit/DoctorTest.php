@@ -43,6 +43,14 @@ final class DoctorTest extends TestCase
         self::assertContainsAll(['FPM', 'For development', 'For production', $cure ?? 'Binding: yes'], self::doctor($app, $ini)->out);
     }
 
+    public function testItSaysWhetherClassesArePreloadedAndFailsForNeitherAnswer(): void
+    {
+        foreach ([[0, 0, 'locator.auto_preload is off'], [1, 0, null], [1, 1, 'opcache.dups_fix is set, which would hide a clash of names']] as [$isOn, $hides, $reason]) {
+            $run = self::doctor(self::project(), ['locator.auto_preload' => $isOn, 'opcache.dups_fix' => $hides] + self::WORKING, '--format=json');
+            self::assertSame([0, ['works' => $reason === null, 'reason' => $reason]], [$run->status, $run->json()['autoPreload']]);
+        }
+    }
+
     public function testOnACommandLineWithoutOpcacheItBlamesNothingElse(): void
     {
         $run = self::doctor(self::project(), ['locator.composer' => 1]);

@@ -11,16 +11,19 @@ pub struct Stats {
     pub cache_hits: Cell<u64>,
     /// Of those loaded, the classes that needed no include.
     pub bound: Cell<u64>,
+    /// Declared before they were asked for, and so not among those loaded.
+    pub preloaded: Cell<u64>,
 }
 
 impl Stats {
-    pub fn named(&self) -> [(&'static str, &Cell<u64>); 5] {
+    pub fn named(&self) -> [(&'static str, &Cell<u64>); 6] {
         [
             ("loaded", &self.loaded),
             ("missed", &self.missed),
             ("diskChecks", &self.disk_checks),
             ("cacheHits", &self.cache_hits),
             ("bound", &self.bound),
+            ("preloaded", &self.preloaded),
         ]
     }
 

@@ -1,8 +1,9 @@
 //! One autoloader: its mappings, its resolver and its logger.
 
 use super::class_loader::ClassLoader;
-use super::engine::{DeclaredClass, Held, PhpFileSystem, Str, Text};
+use super::engine::{DeclaredClass, Held, PhpFileSystem, State, Str, Text};
 use super::worker::Worker;
+use crate::autoload::auto_preload::Fingerprint;
 use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
 use crate::autoload::{AtOnce, ClassFile, PathString, Resolver};
 use std::cell::RefCell;
@@ -20,6 +21,21 @@ pub struct Loader {
     pub resolver: Resolver,
     pub logger: RefCell<Option<Held>>,
 }
+
+/// What an `Autoloader` object holds.
+pub struct LoaderObject(pub Rc<Loader>);
+
+impl State for LoaderObject {
+    /// The loader of a Composer view is held by the request too, so what it holds is no garbage.
+    fn trace(&self, visit: &mut dyn FnMut(&Held)) {
+        if let (LoaderKind::Own(_), Some(logger)) = (&self.0.kind, &*self.0.logger.borrow()) {
+            visit(logger);
+        }
+    }
+}
+
+/// Only the loader's own `findFile()` could tell.
+pub struct Undecided;
 
 /// Runs the body with the loader's current mappings, compiled once for each kind of them.
 macro_rules! with_mappings {
@@ -101,6 +117,39 @@ impl Loader {
         with_mappings!(self, |mappings| self.resolver.find(worker, mappings, class_name(class), self.entry(class)))
     }
 
+    /// As [`Self::find`], but with another resolver, and never through PHP code. The loader has a fingerprint.
+    pub fn find_quietly(
+        &self,
+        worker: &Worker,
+        resolver: &Resolver,
+        class: &Str,
+    ) -> Result<Option<ClassFile<Text>>, Undecided> {
+        with_mappings!(self, |mappings| match self.entry(class) {
+            Mapped::Opaque => Err(Undecided),
+            entry => Ok(resolver.find(worker, mappings, class_name(class), entry)),
+        })
+    }
+
+    /// Changes with the mappings and with the logger.
+    #[inline]
+    pub fn version(&self) -> u64 {
+        if let Some(composer) = self.composer() {
+            composer.notice_changes(|| self.resolver.mappings_changed());
+        }
+        self.resolver.version() << 1 | u64::from(self.logger.borrow().is_some())
+    }
+
+    /// `None` unless the loader binds, and its mappings mean the same in each request.
+    pub fn fingerprint(&self, worker: &Worker) -> Option<Fingerprint> {
+        if self.logger.borrow().is_some() || !self.composer().is_none_or(ClassLoader::includes_as_composer) {
+            return None;
+        }
+        with_mappings!(self, |mappings| Some(Fingerprint::of(
+            mappings,
+            self.resolver.digest_of_prefixes(worker, mappings)?
+        )))
+    }
+
     pub fn find_again(&self, worker: &Worker, class: &Str, failed: &ClassFile<Text>) -> Option<ClassFile<Text>> {
         with_mappings!(self, |mappings| self.resolver.find_again(worker, mappings, class_name(class), failed))
     }
@@ -114,6 +163,7 @@ impl Loader {
     }
 
     pub fn clear_cache(&self, worker: &Worker) {
+        worker.count_cache_clearing();
         with_mappings!(self, |mappings| self.resolver.clear_cache(worker, mappings));
     }
 }

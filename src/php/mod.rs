@@ -1,8 +1,9 @@
 //! The bindings: convert, call the core, convert back. Each file uses only those before it:
-//! `engine`; `compiler`, `failure`, `arguments`; `worker`; `class_loader`, `loader`, `loading`, `stand_ins`; `request`; `classes`;
-//! `module`.
+//! `engine`; `compiler`, `arguments`; `worker`, `runtime`; `class_loader`, `loader`, `class_request`, `stand_ins`,
+//! `auto_preload`; `request`; `classes`; `module`.
 
 mod arguments;
+mod auto_preload;
 mod class_loader;
 mod class_request;
 mod classes;

@@ -17,9 +17,10 @@ pub fn module(module: ModuleBuilder) -> ModuleBuilder {
     engine::module(module, &EXTENSION)
 }
 
-static SETTINGS: IniEntryDefs<8> = IniEntryDefs::new([
+static SETTINGS: IniEntryDefs<9> = IniEntryDefs::new([
     setting(settings::COMPOSER, c"0", Changeable::All),
     setting(settings::BIND, c"1", Changeable::All),
+    setting(settings::AUTO_PRELOAD, c"0", Changeable::All),
     setting(settings::CACHE_TTL, c"2", Changeable::All),
     setting(settings::CACHE_SIZE, c"8M", Changeable::System),
     setting(settings::PACKAGES, c"", Changeable::All),
@@ -43,14 +44,14 @@ static EXTENSION: Extension = Extension {
             }
         })
     },
-    error_after_preloading: |_| (),
+    error_after_preloading: |message| request::with(|request| request.auto_preload.hear_error(message)),
     with_view: resource_locator::with_view_of_url,
     stack: StackListener {
         register: |loader, is_ordinary, prepend| {
             request::with(|request| autoloader::stand_in(request, loader, is_ordinary, prepend))
         },
         unregister: |loader| request::with(|request| request.stand_ins.unregister(loader, &autoloader::CLASS)),
-        changed: |may_be_emptied| request::with(|request| request.stand_ins.stack_changed(may_be_emptied)),
+        changed: |may_be_emptied| request::with(|request| request.stack_changed(may_be_emptied)),
         autoload,
     },
     changes: ChangeListener {
@@ -63,7 +64,15 @@ static EXTENSION: Extension = Extension {
 fn autoload<'a>(name: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
     request::with(
         #[inline(always)]
-        |request| request.stand_ins.autoload(&request.worker, name, lower_case),
+        |request| {
+            if request.auto_preload.is_on.get()
+                && !request.is_ending.get()
+                && let Some(class) = request.auto_preload.autoload(&request.worker, &request.stand_ins, lower_case)
+            {
+                return Autoloaded::Class(class);
+            }
+            request.stand_ins.autoload(&request.worker, name, lower_case)
+        },
     )
 }
 
@@ -78,9 +87,11 @@ fn change_setting(name: &[u8], value: &[u8]) -> bool {
     request::with(|request| match change {
         Some(Change::Composer(is_on)) => request.stands_in.set(is_on),
         Some(Change::Bind(is_on)) => request.worker.binds.set(is_on),
+        Some(Change::AutoPreload(is_on)) => request.auto_preload.is_on.set(is_on),
         Some(Change::CacheTtl(ttl)) => request.worker.ttl.set(ttl),
         Some(Change::CacheSize(bytes)) => {
             request.worker.binder.forget(&request.worker.cache);
+            request.auto_preload.forget(&request.worker);
             request.worker.cache.set_limit(bytes);
         }
         Some(Change::Recording(is_on)) => request.records.set(is_on),
@@ -94,7 +105,8 @@ fn describe(row: Row) {
         request::with(|request| (request.worker.cache.usage(), request.worker.binder.count()));
     row("locator support", "enabled");
     row("Version", crate::VERSION);
-    let found = request::with(|request| Examination::of_settings(&request.worker));
+    let mut found = request::with(|request| Examination::of_settings(&request.worker));
+    found.auto_preload = request::with(Request::preloading_objection).map(|objection| objection.to_string());
     for (label, fact) in found.rows().iter() {
         row(label, fact);
     }
@@ -107,5 +119,6 @@ fn describe(row: Row) {
     }
     row("Cached lookups", &format!("{lookups} entries, {bytes} bytes"));
     row("Classes ready to bind", &notes.to_string());
+    row("Classes ready to preload", &request::with(|request| request.auto_preload.count()).to_string());
     row("Function files replayed", &request::with(|request| request.worker.binder.replays()).to_string());
 }

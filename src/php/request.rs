@@ -1,8 +1,10 @@
 //! This thread's state, and its end with each request.
 
+use super::auto_preload::AutoPreload;
 use super::engine::{self, Held};
 use super::stand_ins::StandIns;
 use super::worker::Worker;
+use crate::autoload::auto_preload::NotPreloading;
 use crate::support::settings;
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
@@ -17,6 +19,7 @@ pub struct Request {
     /// Other modules may still run PHP code after ours has ended its request.
     pub is_ending: Cell<bool>,
     pub stand_ins: StandIns,
+    pub auto_preload: AutoPreload,
     /// Each stream scheme's `ResourceLocator`.
     pub wrappers: RefCell<HashMap<Vec<u8>, Held>>,
 }
@@ -31,9 +34,19 @@ pub fn with<R>(work: impl FnOnce(&Request) -> R) -> R {
 }
 
 impl Request {
+    pub fn stack_changed(&self, may_be_emptied: bool) {
+        self.stand_ins.stack_changed(may_be_emptied);
+        self.auto_preload.stack_changed(&self.worker, &self.stand_ins);
+    }
+
+    pub fn preloading_objection(&self) -> Option<NotPreloading> {
+        self.auto_preload.objection(&self.worker, &self.stand_ins)
+    }
+
     /// Gives back every PHP value while that is still possible.
     pub fn end(&self) {
         self.is_ending.set(true);
+        self.auto_preload.end_request(&self.worker);
         if self.records.get() && !engine::is_preloading() {
             record();
         }
@@ -49,6 +62,7 @@ impl Request {
     pub fn reset(&self) {
         self.is_ending.set(false);
         if self.worker.is_used() {
+            self.auto_preload.after_request(&self.worker);
             self.release();
             self.worker.end_use();
         }

@@ -102,6 +102,11 @@ impl StandIns {
         })
     }
 
+    /// The loader that stands in for the object with this id.
+    pub fn standing_in_for(&self, id: usize) -> Option<Rc<Loader>> {
+        self.update(id, |known| known.is_standing_in.then(|| known.loader.clone())).flatten()
+    }
+
     /// Why the entry `[$object, 'loadClass']` is not native, if it is not.
     pub fn objection(&self, worker: &Worker, object: &Value) -> Option<NotNative> {
         let id = object.object_id()?;
@@ -220,7 +225,7 @@ impl StandIns {
     fn read_stack(&self) {
         self.is_stale.set(false);
         let has_any = self.known.borrow().iter().any(|known| known.is_standing_in);
-        let loader = |id| self.update(id, |known| known.is_standing_in.then(|| known.loader.clone())).flatten();
+        let loader = |id| self.standing_in_for(id);
         self.stack.replace(if has_any { loader_ids().into_iter().map(loader).collect() } else { Vec::new() });
     }
 

@@ -24,6 +24,8 @@ pub struct Worker {
     pub binds: Cell<bool>,
     pub binder: Binder,
     preloaded_names: Cell<usize>,
+    /// How often `Autoloader::clearCache()` has been called.
+    clearings: Cell<u64>,
 
     /// Whether this request has put anything into the fields below, or into its [`Request`](super::request::Request).
     is_used: Cell<bool>,
@@ -66,6 +68,15 @@ impl Worker {
         self.has_given_up.set(false);
         self.binder.end_request();
         self.links.clear();
+    }
+
+    pub fn count_cache_clearing(&self) {
+        self.clearings.update(|clearings| clearings + 1);
+    }
+
+    /// Changes whenever the program has said that cached lookups are out of date.
+    pub fn cache_clearings(&self) -> u64 {
+        self.clearings.get() + self.cache.resets()
     }
 
     /// For parsed files, which are checked on each use.

@@ -7,6 +7,7 @@ use std::ffi::CStr;
 
 pub const COMPOSER: &CStr = c"locator.composer";
 pub const BIND: &CStr = c"locator.bind";
+pub const AUTO_PRELOAD: &CStr = c"locator.auto_preload";
 pub const CACHE_TTL: &CStr = c"locator.cache_ttl";
 pub const CACHE_SIZE: &CStr = c"locator.cache_size";
 pub const PACKAGES: &CStr = c"locator.packages";
@@ -18,6 +19,7 @@ pub const RECORD_DIR: &CStr = c"locator.record_dir";
 pub enum Change {
     Composer(bool),
     Bind(bool),
+    AutoPreload(bool),
     CacheTtl(Ttl),
     CacheSize(usize),
     Recording(bool),
@@ -31,6 +33,8 @@ impl Change {
             (switch(value).map(Self::Composer), "0 or 1")
         } else if is(BIND) {
             (switch(value).map(Self::Bind), "0 or 1")
+        } else if is(AUTO_PRELOAD) {
+            (switch(value).map(Self::AutoPreload), "0 or 1")
         } else if is(CACHE_TTL) {
             (number(value).and_then(Ttl::from_seconds).map(Self::CacheTtl), "whole seconds, or -1 for ever")
         } else if is(CACHE_SIZE) {

@@ -1,6 +1,7 @@
 //! Whether the stand-in and binding work under a PHP's settings, and what to change. `phpinfo()` shows the same.
 
 use crate::autoload::NotBinding;
+use crate::autoload::auto_preload::NotPreloading;
 use crate::autoload::recognition::{self, NotNative};
 use crate::autoload::{Mappings, candidates};
 use crate::composer::Generated;
@@ -18,6 +19,8 @@ pub struct Examination {
     pub stand_in: Option<String>,
     /// Why no class would be bound.
     pub binding: Option<String>,
+    /// Why no class would be preloaded automatically.
+    pub auto_preload: Option<String>,
     /// When an edited file takes effect.
     pub edits: String,
     pub development: Vec<String>,
@@ -28,6 +31,15 @@ fn number(php: &dyn Runtime, setting: &CStr) -> i64 {
     php.setting(setting).and_then(|value| value.to_str().ok()?.trim().parse().ok()).unwrap_or(0)
 }
 
+/// What the settings say against automatic preloading.
+pub fn preloading_objection(php: &dyn Runtime) -> Option<NotPreloading> {
+    if !php.is_on(settings::AUTO_PRELOAD) {
+        return Some(NotPreloading::SwitchedOff);
+    }
+    let hides_clashes = php.is_on(c"opcache.dups_fix").then_some(NotPreloading::ClashesHidden);
+    php.binding_objection().map(NotPreloading::NotBinding).or(hides_clashes)
+}
+
 impl Examination {
     pub fn of_settings(php: &dyn Runtime) -> Self {
         let (mut found, objection) = (Self::default(), php.binding_objection());
@@ -36,6 +48,7 @@ impl Examination {
             found.advise("set locator.composer=1");
         }
         found.binding = objection.map(|objection| objection.to_string());
+        found.auto_preload = preloading_objection(php).map(|objection| objection.to_string());
         if let Some(change) = objection.and_then(|objection| remedy(php, objection)) {
             found.production.push(change);
         }
@@ -85,6 +98,7 @@ impl Examination {
         }
         if found.stand_in.is_some() {
             found.binding.get_or_insert("only the classes that the stand-in loads are bound".into());
+            found.auto_preload.get_or_insert("only the classes that the stand-in loads are preloaded".into());
         }
         let (mut classes, mut is_optimised) = (0, rules.is_authoritative());
         rules.each_mapped(&mut |class, file| {
@@ -103,11 +117,12 @@ impl Examination {
     }
 
     /// The facts, each with its label.
-    pub fn rows(&self) -> [(&'static str, String); 3] {
+    pub fn rows(&self) -> [(&'static str, String); 4] {
         let verdict = |reason: &Option<String>| reason.as_ref().map_or("yes".into(), |reason| format!("no: {reason}"));
         [
             ("Composer stand-in", verdict(&self.stand_in)),
             ("Binding", verdict(&self.binding)),
+            ("Automatic preloading", verdict(&self.auto_preload)),
             ("Edits are seen", self.edits.clone()),
         ]
     }

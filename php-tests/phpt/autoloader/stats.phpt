@@ -17,6 +17,6 @@ with_each_loader(['b/A.php' => Tree::declare('App\A')], function ($loader, $app,
 });
 ?>
 --EXPECT--
-true false false false {"loaded":1,"missed":3,"diskChecks":4,"cacheHits":2,"bound":0}
+true false false false {"loaded":1,"missed":3,"diskChecks":4,"cacheHits":2,"bound":0,"preloaded":0}
 "/b/A.php"
 "/src/A.php" true

@@ -15,17 +15,20 @@ locator support => enabled
 Version => %d.%d.%d
 Composer stand-in => no: locator.composer is off
 Binding => no: %s
+Automatic preloading => no: locator.auto_preload is off
 Edits are seen => %s
 Loader Closure => not native: it is not Composer's ClassLoader::loadClass()
 For development => set locator.composer=1; %s
 For production => set locator.composer=1; %s
 Cached lookups => 0 entries, 0 bytes
 Classes ready to bind => 0
+Classes ready to preload => 0
 Function files replayed => 0
 
 Directive => Local Value => Master Value
 locator.composer => 0 => 0
 locator.bind => 1 => 1
+locator.auto_preload => 0 => 0
 locator.cache_ttl => 2 => 2
 locator.cache_size => 8M => 8M
 locator.packages => no value => no value

@@ -8,10 +8,10 @@ use crate::php::arguments;
 use crate::php::class_request::{self, ClassRequest};
 use crate::php::engine::Parameter::{self, Required};
 use crate::php::engine::{
-    self, Call, Class, Exception, Held, Method, Object, PhpFileSystem, State, Str, Table, Type, UserClass, Value, stack,
+    self, Call, Class, Exception, Held, Method, Object, PhpFileSystem, Str, Table, Type, UserClass, Value, stack,
 };
 use crate::php::engine::{Failure, Outcome};
-use crate::php::loader::{Loader, LoaderKind};
+use crate::php::loader::{Loader, LoaderKind, LoaderObject};
 use crate::php::request::{self, Request};
 use crate::php::worker::Worker;
 use ext_php_rs::types::Zval;
@@ -42,19 +42,8 @@ pub static CLASS: Class = Class::new(
     ],
 );
 
-struct Autoloader(Rc<Loader>);
-
-impl State for Autoloader {
-    /// The loader of a Composer view is held by the request too, so what it holds is no garbage.
-    fn trace(&self, visit: &mut dyn FnMut(&Held)) {
-        if let (LoaderKind::Own(_), Some(logger)) = (&self.0.kind, &*self.0.logger.borrow()) {
-            visit(logger);
-        }
-    }
-}
-
 fn loader<'a>(call: &'a Call) -> Result<&'a Rc<Loader>, Failure> {
-    call.state().map(|Autoloader(loader)| loader)
+    call.state().map(|LoaderObject(loader)| loader)
 }
 
 /// Runs `work` on the `$class` argument.
@@ -88,7 +77,7 @@ pub fn loaders() -> Vec<(Held, Option<NotNative>)> {
         let owner = callback.table().and_then(|parts| parts.iter().next()).map_or(callback, |(_, first)| first);
         let class = UserClass::of(owner).map_or_else(|| owner.hold(), |class| class.name().into());
         let objection = match stack::loader_of(callback) {
-            Some(object) if engine::state_of::<Autoloader>(object).is_some() => None,
+            Some(object) if engine::state_of::<LoaderObject>(object).is_some() => None,
             Some(object) => request::with(|request| request.stand_ins.objection(&request.worker, object)),
             None => Some(NotNative::Foreign),
         };
@@ -104,17 +93,24 @@ fn status(_: &Call) -> Outcome {
     }));
     let objection = request::with(|request| request.worker.binding_objection());
     let reason = objection.map(|objection| objection.to_string());
-    Ok(Held::map([("loaders", loaders), ("binding", objection.is_none().into()), ("reason", reason.into())]))
+    let hindrance = request::with(Request::preloading_objection).map(|objection| objection.to_string());
+    Ok(Held::map([
+        ("loaders", loaders),
+        ("binding", objection.is_none().into()),
+        ("reason", reason.into()),
+        ("autoPreload", hindrance.is_none().into()),
+        ("autoPreloadReason", hindrance.into()),
+    ]))
 }
 
 fn construct(call: &Call) -> Outcome {
-    call.construct(Autoloader(request::with(|request| {
+    call.construct(LoaderObject(request::with(|request| {
         Loader::new(&request.worker, LoaderKind::Own(Rc::<Rules>::default().into()))
     })))
 }
 
 fn from_composer(call: &Call) -> Outcome {
-    let make = |loader| CLASS.instantiate(Autoloader(loader));
+    let make = |loader| CLASS.instantiate(LoaderObject(loader));
     request::with(|request| request.stand_ins.view(&request.worker, &call.arguments[0], make))
         .ok_or_else(super::common::not_composers)
 }
@@ -160,13 +156,16 @@ fn add_class_map(call: &Call) -> Outcome {
 fn register(call: &Call) -> Outcome {
     loader(call)?;
     stack::add(&call.this, &CLASS, call.flag(0));
-    request::with(|request| request.stand_ins.stack_changed(false));
+    if request::with(|request| request.auto_preload.is_on.get()) {
+        stack::watch_autoloads();
+    }
+    request::with(|request| request.stack_changed(false));
     Ok(call.this.clone())
 }
 
 fn unregister(call: &Call) -> Outcome {
     stack::remove(&call.this, &CLASS);
-    request::with(|request| request.stand_ins.stack_changed(false));
+    request::with(|request| request.stack_changed(false));
     Ok(call.this.clone())
 }
 

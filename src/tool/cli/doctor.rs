@@ -17,6 +17,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         let verdict = |reason: &Option<String>| json!({"works": reason.is_none(), "reason": reason});
         console.json(&json!({
             "project": for_json(&project.root.directory), "standIn": verdict(&found.stand_in), "binding": verdict(&found.binding),
+            "autoPreload": verdict(&found.auto_preload),
             "edits": found.edits, "development": found.development, "production": found.production, "note": CAVEAT,
         }));
     } else {

@@ -1,4 +1,4 @@
-//! Learned preloading: record which classes requests load, then write a script that preloads the common ones.
+//! For `opcache.preload`: record which classes requests load, then write a script that preloads the common ones.
 
 mod plan;
 mod releases;
