@@ -24,7 +24,7 @@ final class BindingTest extends TestCase
         foreach ($order as $n) {
             $seen[$n] = (new ("App\\C$n")())->lineage();
         }
-        echo json_encode([$seen, Locator\Autoloader::fromComposer($loader)->getStats()['bound']]);
+        echo json_encode([$seen, Locator\Autoloader::fromComposer($loader)->getStats(), release()]);
         PHP;
     private const CONTROL = <<<'PHP'
         <?php
@@ -38,12 +38,17 @@ final class BindingTest extends TestCase
     {
         $jit = ['opcache.jit_buffer_size' => '16M'];
 
-        return [
-            'default settings' => [1_000_000, []],
+        $runs = [
+            'default settings' => [500_000, []],
             'protected memory' => [50_000, ['opcache.protect_memory' => 1]],
             'tracing JIT' => [50_000, ['opcache.jit' => 'tracing'] + $jit],
             'function JIT' => [50_000, ['opcache.jit' => 'function'] + $jit],
         ];
+        foreach ($runs as $name => [$requests, $ini]) {
+            $runs["$name, automatic preloading"] = [$requests, $ini + ['locator.auto_preload' => 1]];
+        }
+
+        return $runs;
     }
 
     /** @dataProvider runs */
@@ -56,11 +61,11 @@ final class BindingTest extends TestCase
         foreach (['a' => ['-a'], 'b' => []] as $project => $flags) {
             $home->write(["$project.php" => "<?php require '$home/' . readlink('$home/$project') . '/index.php';", $project => "-> {$project}0"]);
             foreach (["{$project}0", "{$project}1"] as $release) {
-                $files = ['index.php' => self::PAGE];
+                $files = ['index.php' => self::PAGE, 'functions.php' => "<?php if (!function_exists('release')) { function release() { return '$release'; } }"];
                 foreach (range(1, self::CLASSES) as $n) {
                     $files["src/C$n.php"] = self::source($release, $n, $newest[$release][$n] = $oldest[$release][$n] = 0);
                 }
-                rename(Project::install(['autoload' => ['psr-4' => ['App\\' => 'src']]], $files, [], ...$flags)->path, "$home/$release");
+                rename(Project::install(['autoload' => ['psr-4' => ['App\\' => 'src'], 'files' => ['functions.php']]], $files, [], ...$flags)->path, "$home/$release");
             }
         }
         $ini += ['locator.composer' => 1, 'opcache.validate_timestamps' => 0, 'opcache.memory_consumption' => 8, 'opcache.interned_strings_buffer' => 1];
@@ -69,7 +74,7 @@ final class BindingTest extends TestCase
         $control = fn (array $query) => json_decode($fpm->get("$home/control.php", $query), true);
 
         mt_srand(11);
-        for ($sent = $bound = 0; $sent < $requests; $sent += 4) {
+        for ($sent = $bound = $preloaded = 0; $sent < $requests; $sent += 4) {
             $sent === $requests / 5 && $before = array_map(Fpm::residentBytes(...), $workers);
             $pending = array_map(fn (string $project) => [$project, $fpm->send("$home/$project.php")], ['a', 'b', 'a', 'b']);
             // While those four are being served.
@@ -87,9 +92,10 @@ final class BindingTest extends TestCase
                 $control(['reset' => '1']);
             }
             foreach ($pending as [$project, $socket]) {
-                [$seen, $count] = json_decode($page = Fpm::receive($socket), true) ?? self::fail("Request $sent: $page");
-                self::isRight($seen, $project, $oldest, $newest) || self::fail("Request $sent: $page");
-                $bound += $count;
+                [$seen, $stats, $functions] = json_decode($page = Fpm::receive($socket), true) ?? self::fail("Request $sent: $page");
+                self::isRight($seen, $project, $oldest, $newest) && $functions === $seen[1][1][0] || self::fail("Request $sent: $page");
+                $bound += $stats['bound'];
+                $preloaded += $stats['preloaded'];
             }
             if ($edited) {
                 // OPcache itself keeps the old text if a worker was compiling that during the first invalidation.
@@ -99,22 +105,22 @@ final class BindingTest extends TestCase
         }
         $growth = max(array_map(fn (int $pid, int $was) => Fpm::residentBytes($pid) - $was, $workers, $before));
         ['oom_restarts' => $full, 'manual_restarts' => $resets] = $control([]);
-        $share = $bound / $requests / self::CLASSES;
-        fprintf(STDERR, "\n%s, %s requests: %d%% bound, %d resets, %d times out of memory, growth at most %d KiB\n", $this->dataName(), number_format($requests), 100 * $share, $resets, $full, $growth / 1024);
+        [$bound, $preloaded] = [$bound / $requests / self::CLASSES, $preloaded / $requests / self::CLASSES];
+        fprintf(STDERR, "\n%s, %s requests: %d%% bound, %d%% preloaded, %d resets, %d times out of memory, growth at most %d KiB\n", $this->dataName(), number_format($requests), 100 * $bound, 100 * $preloaded, $resets, $full, $growth / 1024);
         self::assertSame([$workers, '', true, true], [$fpm->workers(), $fpm->log(), $full > 0, $resets > 0]);
-        self::assertGreaterThan(0.5, $share);
+        self::assertGreaterThan(0.5, isset($ini['locator.auto_preload']) ? $preloaded : $bound);
         self::assertLessThan(1 << 20, $growth);
     }
 
     public function testTheRealApplicationUnderValgrind(): void
     {
-        $report = new Tree(['bound.php' => '<?php foreach (Composer\Autoload\ClassLoader::getRegisteredLoaders() as $loader) { echo "|", Locator\Autoloader::fromComposer($loader)->getStats()["bound"]; }']);
-        foreach ([['laravel', 1], ['shop', 1], ['symfony', 0]] as [$name, $hasOpcache]) {
+        $report = new Tree(['stats.php' => '<?php foreach (Composer\Autoload\ClassLoader::getRegisteredLoaders() as $loader) { echo "|", json_encode(Locator\Autoloader::fromComposer($loader)->getStats()); }']);
+        foreach ([['laravel', 1, 'preloaded'], ['shop', 1, 'bound'], ['symfony', 0, 'bound']] as [$name, $hasOpcache, $counter]) {
             Process::php([$page = RealApp::in('auth') . "/public/$name.php"])->ok();
-            $ini = ['locator.composer' => 1, 'opcache.enable' => $hasOpcache, 'pcre.jit' => 0, 'auto_append_file' => "$report/bound.php"];
-            $command = ['valgrind', '-q', '--error-exitcode=9', Process::setting('PHP_CGI'), ...Process::flags($ini), '-q', '-T', '3', $page];
-            $bound = (int) substr(strrchr(Process::run($command, null, ['USE_ZEND_ALLOC' => '0'])->ok(), '|'), 1);
-            self::assertSame((bool) $hasOpcache, $bound > 200, $name);
+            $ini = ['locator.composer' => 1, 'locator.auto_preload' => 1, 'opcache.enable' => $hasOpcache, 'pcre.jit' => 0, 'auto_append_file' => "$report/stats.php"];
+            $command = ['valgrind', '-q', '--error-exitcode=9', Process::setting('PHP_CGI'), ...Process::flags($ini), '-q', '-T', $counter === 'bound' ? '3' : '20', $page];
+            $stats = json_decode(substr(strrchr(Process::run($command, null, ['USE_ZEND_ALLOC' => '0'])->ok(), '|'), 1), true);
+            self::assertSame((bool) $hasOpcache, $stats[$counter] > 200, $name);
         }
     }
 

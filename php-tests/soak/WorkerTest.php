@@ -65,7 +65,7 @@ final class WorkerTest extends TestCase
                 rename(Project::install($manifest, $files)->path, "$site/$release");
             }
         }
-        $fpm = new Fpm(['locator.composer' => 1, 'locator.cache_ttl' => 1, 'opcache.revalidate_freq' => 0], 2, true, true);
+        $fpm = new Fpm(['locator.composer' => 1, 'locator.auto_preload' => 1, 'locator.cache_ttl' => 1, 'opcache.revalidate_freq' => 0], 2, true, true);
         $workers = $fpm->workers();
 
         mt_srand(9);

@@ -18,20 +18,25 @@ foreach (['a', 'b', 'c'] as $name) {
         $files["src/C$n.php"] = $n % 2 ? "<?php namespace App; class C$n extends C" . $n + 1 . ' {}'
             : Tree::declare("App\\C$n", $name);
     }
+    $files['functions.php'] = "<?php if (!function_exists('project')) { function project() { return '$name'; } }";
     $files['index.php'] = <<<'PHP'
         <?php
         ini_set('locator.composer', '1');
+        ini_set('locator.auto_preload', (string) mt_rand(0, 1));
         $loader = require __DIR__ . '/vendor/autoload.php';
         chdir(__DIR__);
         (new Locator\ResourceLocator(null, 1))->addPath('view', '/', 'views')->registerStreamWrapper('view');
         $classes = array_map(fn ($n) => ("App\\C$n")::FROM, range(1, 30));
-        $seen = array_unique([file_get_contents('view://name'), ...$classes]);
-        ['loaded' => $loaded, 'bound' => $bound] = Locator\Autoloader::fromComposer($loader)->getStats();
+        $seen = array_unique([file_get_contents('view://name'), project(), ...$classes]);
+        $stats = Locator\Autoloader::fromComposer($loader)->getStats();
+        $loaded = count(preg_grep('~^App.C~', get_declared_classes()));
+        $how = $stats['preloaded'] > 20 ? 'preloaded' : ($stats['bound'] > 20 ? 'bound' : 'included');
         mt_rand(0, 99) || opcache_invalidate(__DIR__ . '/src/C' . mt_rand(1, 30) . '.php', true);
-        echo implode($seen) . " $loaded " . ($bound > 20 ? 'bound' : 'included') . "\n";
+        echo implode($seen) . " $loaded $how\n";
         new App\Last();
         PHP;
-    $scripts[] = Project::install(['autoload' => ['psr-4' => ['App\\' => 'src']]], $files) . '/index.php';
+    $autoload = ['psr-4' => ['App\\' => 'src'], 'files' => ['functions.php']];
+    $scripts[] = Project::install(['autoload' => $autoload], $files) . '/index.php';
 }
 
 $run = Process::run([$argv[1], (string) $threads, (string) $requests, ...$scripts]);
@@ -39,11 +44,14 @@ $run = Process::run([$argv[1], (string) $threads, (string) $requests, ...$script
 // the extension or without. Any other report of a leak stays in the output.
 $phpsOwnLeak = '~^(.*zend_hash\.c.*\(320 bytes\).*|.*  Script:  .*|Last leak repeated.*|=== Total .*)\n~m';
 $output = trim($run->ok() . preg_replace($phpsOwnLeak, '', $run->err));
+$output = str_replace(' preloaded', '', $output, $preloaded);
 $output = str_replace(' included', '', str_replace(' bound', '', $output, $bound));
 $counts = array_count_values(explode("\n", $output));
 ksort($counts);
-if ($counts !== array_fill_keys(['a 30', 'b 30', 'c 30'], $threads * $requests / 3) || $bound < $requests) {
-    print_r([$counts, 'bound' => $bound]);
+$isRight = $counts === array_fill_keys(['a 30', 'b 30', 'c 30'], $threads * $requests / 3);
+if (!$isRight || min($bound, $preloaded) < $requests) {
+    print_r([$counts, 'bound' => $bound, 'preloaded' => $preloaded]);
     exit(1);
 }
-echo 'threads: ', $threads * $requests, " requests in $threads threads, each with its own classes; $bound bound them\n";
+echo 'threads: ', $threads * $requests, " requests in $threads threads, each with its own classes; ";
+echo "$bound bound them, and $preloaded had them preloaded\n";
