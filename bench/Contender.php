@@ -15,6 +15,7 @@ final class Contender
     public const AUTHORITATIVE = 'Composer `-a`';
     public const OURS = 'locator, as installed';
     public const OURS_AUTHORITATIVE = 'locator, on `-a`';
+    public const OURS_PRELOADING = 'locator, as installed, `locator.auto_preload=1`';
     public const UNBOUND = 'locator, on `-a`, `locator.bind=0`';
     public const BASELINES = [self::INSTALLED, self::AUTHORITATIVE];
 
@@ -26,7 +27,7 @@ final class Contender
     ) {
     }
 
-    /** @return array<string, self> All of them, or those named. */
+    /** @return array<string, self> Those named, or else all that declare no class before it is asked for. */
     public static function all(string ...$names): array
     {
         $all = [
@@ -37,10 +38,13 @@ final class Contender
             self::AUTHORITATIVE => new self('auth'),
             self::OURS => new self('inst', true, ['locator.composer' => 1]),
             self::OURS_AUTHORITATIVE => new self('auth', true, ['locator.composer' => 1]),
+            self::OURS_PRELOADING => new self('inst', true, ['locator.composer' => 1, 'locator.auto_preload' => 1]),
             self::UNBOUND => new self('auth', true, ['locator.composer' => 1, 'locator.bind' => 0]),
         ];
 
-        return $names === [] ? $all : array_intersect_key($all, array_flip($names));
+        return $names === []
+            ? array_diff_key($all, [self::OURS_PRELOADING => true])
+            : array_intersect_key($all, array_flip($names));
     }
 
     /** @return array<string, self> As installed and on `-a`, without the extension and with. */
@@ -63,9 +67,16 @@ final class Contender
         return [Process::setting($binary), ...Process::configuration($ini + $this->settings(), $this->hasExtension)];
     }
 
-    public function fpm(): Fpm
+    /** @param array<string, string|int> $ini */
+    public function with(array $ini): self
     {
-        return new Fpm($this->settings(), 1, $this->hasExtension);
+        return new self($this->mode, $this->hasExtension, $ini + $this->ini);
+    }
+
+    /** @param list<string> $tool As for Fpm. */
+    public function fpm(array $tool = []): Fpm
+    {
+        return new Fpm($this->settings(), 1, $this->hasExtension, tool: $tool);
     }
 
     /** @return array<string, string|int> */

@@ -52,7 +52,7 @@ final class Measure
     }
 
     /**
-     * Instructions and system calls per warm request: a run of 30 requests less a run of 10, over 20.
+     * Instructions and system calls per warm request: a run of 40 requests less a run of 20, over 20.
      *
      * These tools slow PHP many times over, so looks at the disk would expire that much more often per request than
      * they do in earnest. They are kept from expiring here; the wall times include their renewal.
@@ -62,7 +62,7 @@ final class Measure
     public static function warmCounts(Contender $contender, string $script): array
     {
         $command = [...$contender->command('PHP_CGI', ['locator.cache_ttl' => -1]), '-q', '-T'];
-        [$few, $many] = self::counts([...$command, '10', $script], [...$command, '30', $script]);
+        [$few, $many] = self::counts([...$command, '20', $script], [...$command, '40', $script]);
 
         return [($many[0] - $few[0]) / 20, ($many[1] - $few[1]) / 20];
     }

@@ -1,0 +1,139 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Bench;
+
+use Locator\Tests\Support\Fpm;
+use Locator\Tests\Support\Tree;
+use RuntimeException;
+
+/** The project as installed, with `locator.auto_preload`, against Composer `-a`. */
+final class AutoPreloading
+{
+    /** Identical FPM workers differ by up to 6% in time, so each contender has several. */
+    private const WORKERS = 3;
+    private const PAIR = [Contender::AUTHORITATIVE, Contender::OURS_PRELOADING];
+
+    public function __construct(private readonly Report $report)
+    {
+    }
+
+    public function preloaded(): void
+    {
+        $rows = [];
+        foreach ([[Page::Laravel, 0.78], [Page::Symfony, 0.78], [Page::Shop, 0.88]] as [$page, $target]) {
+            $count = static fn (Contender $one): float => Measure::warmCounts($one, $page->of($one))[0];
+            $counts = array_map($count, Contender::all(Contender::OURS, Contender::OURS_AUTHORITATIVE, ...self::PAIR));
+            $share = static fn (float $own): float => $own / $counts[Contender::AUTHORITATIVE];
+            $cell = static fn (float $own): string => sprintf('%.2f M (%.2f)', $own / 1e6, $share($own));
+            $rows[] = [$page->name, ...array_values(array_map($cell, $counts))];
+            $what = "$page->name page, preloaded: instructions ÷ Composer `-a`";
+            $this->report->atMost($what, $share($counts[Contender::OURS_PRELOADING]), $target);
+        }
+        $this->report->table('Instructions a page', ['', ...array_keys($counts)], $rows);
+
+        $names = [Contender::OURS, Contender::OURS_AUTHORITATIVE, ...self::PAIR];
+        foreach (['off' => [0, 0.85], 'on' => [1, 0.9]] as $state => [$checks, $target]) {
+            $jobs = [];
+            foreach (Contender::all(...$names) as $name => $plain) {
+                $contender = $plain->with(['opcache.validate_timestamps' => $checks]);
+                $request = static fn (Fpm $fpm): callable => Page::Laravel->requestTo($fpm, $contender);
+                $jobs[$name] = self::onEachWorker($contender, static function (Fpm $fpm) use ($request): callable {
+                    $page = $request($fpm);
+
+                    return static fn (): float => Measure::time($page, 5);
+                });
+            }
+            $this->compare("The Laravel page through FPM, timestamp checks $state", $jobs, $target);
+        }
+    }
+
+    /** One request in ten to the page's script asks for a single class. Only that one is timed. */
+    public function light(): void
+    {
+        foreach ([Page::Laravel, Page::Symfony] as $page) {
+            $jobs = [];
+            foreach (Contender::all(...self::PAIR) as $name => $contender) {
+                $script = new Tree(['index.php' => <<<PHP
+                    <?php
+                    if (isset(\$_GET['light'])) {
+                        require '{$contender->app()}/vendor/autoload.php';
+                        exit((new Symfony\Component\HttpFoundation\ParameterBag(['ok' => 'light']))->get('ok'));
+                    }
+                    require '{$page->of($contender)}';
+                    PHP]) . '/index.php';
+                $round = static function (Fpm $fpm) use ($page, $script): float {
+                    Measure::time(static fn (): bool => $page->expect($fpm->get($script)), 9);
+
+                    return Measure::time(static fn (): bool => $fpm->get($script, ['light' => '1']) === 'light'
+                        || throw new RuntimeException('Not the light route'));
+                };
+                $jobs[$name] = self::onEachWorker($contender, static fn (Fpm $fpm): callable => fn () => $round($fpm));
+            }
+            $this->compare("A light route among requests for the $page->name page", $jobs, 1);
+        }
+    }
+
+    /** The instructions of `vendor/autoload.php`, less those that it takes when told that each file is included. */
+    public function files(): void
+    {
+        $counts = [];
+        foreach (Contender::all(Contender::AUTHORITATIVE, Contender::OURS) as $name => $contender) {
+            $list = require $contender->app() . '/vendor/composer/autoload_files.php';
+            $count = static fn (array $included): float => Measure::warmCounts($contender, new Tree([
+                'run.php' => '<?php $GLOBALS["__composer_autoload_files"] = ' . var_export($included, true)
+                    . "; require '{$contender->app()}/vendor/autoload.php';",
+            ]) . '/run.php')[0];
+            $counts[$name] = $count([]) - $count(array_fill_keys(array_keys($list), true));
+        }
+        $row = static fn (string $name): array => [$name, number_format($counts[$name])];
+        $this->report->table(count($list) . ' `files` entries', ['', 'instructions'], array_map($row, array_keys($counts)));
+        $share = $counts[Contender::OURS] / $counts[Contender::AUTHORITATIVE];
+        $this->report->atMost('the `files` entries alone: instructions ÷ Composer', $share, 0.4);
+    }
+
+    /** FPM runs under callgrind, and each worker serves one request. The second finds the scripts compiled. */
+    public function learning(): void
+    {
+        $counts = [];
+        foreach (Contender::all(Contender::OURS, Contender::OURS_PRELOADING) as $name => $contender) {
+            $work = new Tree();
+            $tool = ['valgrind', '-q', '--tool=callgrind', "--callgrind-out-file=$work/%p"];
+            $tool = [...$tool, '--zero-before=php_request_startup', '--dump-after=php_request_shutdown'];
+            $request = Page::Laravel->requestTo($fpm = $contender->fpm($tool), $contender);
+            $request();
+            $worker = $fpm->replaceWorker();
+            // The count of a request is written out after its answer, and so for certain before the next one's.
+            Measure::time($request, 2);
+            preg_match('~^totals: (\d+)~m', file_get_contents("$work/$worker.1"), $match);
+            $counts[$name] = (int) $match[1];
+        }
+        $row = static fn (string $name): array => [$name, sprintf('%.2f M', $counts[$name] / 1e6)];
+        $this->report->table("A new worker's first request", ['', 'instructions'], array_map($row, array_keys($counts)));
+        $share = $counts[Contender::OURS_PRELOADING] / $counts[Contender::OURS];
+        $this->report->atMost("a new worker's first request: instructions ÷ the same without preloading", $share, 1.03);
+    }
+
+    /**
+     * @param callable(Fpm): (callable(): float) $jobFor
+     * @return callable(): float The mean time of one round on each of the contender's workers, which are warm.
+     */
+    private static function onEachWorker(Contender $contender, callable $jobFor): callable
+    {
+        $jobs = array_map(static fn (): callable => $jobFor($contender->fpm()), range(1, self::WORKERS));
+        $round = static fn (): float => array_sum(array_map('call_user_func', $jobs)) / self::WORKERS;
+        Measure::time($round, 8);
+
+        return $round;
+    }
+
+    /** @param array<string, callable(): float> $jobs */
+    private function compare(string $title, array $jobs, float $target): void
+    {
+        $times = Measure::interleaved($jobs, 151);
+        $this->report->times($title, $times, [Contender::AUTHORITATIVE]);
+        $share = Report::ratio($times, Contender::OURS_PRELOADING, Contender::AUTHORITATIVE);
+        $this->report->atMost("$title, preloaded: time ÷ Composer `-a`", $share, $target);
+    }
+}
