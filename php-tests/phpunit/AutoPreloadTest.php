@@ -99,6 +99,7 @@ final class AutoPreloadTest extends TestCase
             'a second loader' => ['loader("plugin");'],
             'a loader in PHP' => ['spl_autoload_register(fn ($class) => $class === "App\B" && require __DIR__ . "/../plugin/B.php", true, true);'],
             'a mapping' => ['$loader->addPsr4("App\\\\", __DIR__ . "/../plugin", true);'],
+            'a relative mapping' => ['$loader->addPsr4("App\\\\", "plugin", true);'],
             'an alias' => ['class Other { const FROM = "plugin"; } class_alias("Other", "App\B");'],
             'a declaration' => ['require __DIR__ . "/../plugin/B.php";'],
             'a guarded declaration' => ['namespace App; if (!class_exists(B::class, false)) { class B { const FROM = "plugin"; } }'],

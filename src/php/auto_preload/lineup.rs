@@ -71,7 +71,11 @@ impl Lineup {
         let known = earlier.natives.iter().find(|native| native.loader.ptr_eq(&weak) && native.version == version);
         match known.map(|native| native.fingerprint).or_else(|| loader.fingerprint(worker)) {
             Some(fingerprint) => self.natives.push(Native { loader: weak, version, fingerprint }),
-            None => self.unsteady = Some((weak, version)),
+            None => {
+                // It cannot be asked what it would load, any more than a loader in PHP.
+                self.strangers.push(self.natives.len() as u64);
+                self.unsteady = Some((weak, version));
+            }
         }
         self.unsteady.is_none()
     }

@@ -20,6 +20,9 @@ use std::cell::{Cell, RefCell};
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
+/// A process that never ends its request may change its loaders for ever.
+const MOST_STAGES: usize = 1024;
+
 #[derive(Default)]
 pub struct AutoPreload {
     /// `locator.auto_preload`.
@@ -157,7 +160,9 @@ impl AutoPreload {
             *visit = Some(self.start_visit(worker, stand_ins)?);
         }
         let (visit, globals) = (visit.as_mut()?, preloading::filled_globals());
-        if !visit.lineup.is_current() {
+        if visit.stages.len() >= MOST_STAGES {
+            return None;
+        } else if !visit.lineup.is_current() {
             visit.change_lineup(worker, Lineup::read(worker, stand_ins, &visit.lineup));
         }
         let lists = visit.declared.len();
