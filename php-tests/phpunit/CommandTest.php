@@ -58,7 +58,8 @@ final class CommandTest extends TestCase
     public function testExitStatuses(): void
     {
         $cases = [
-            [0, 'Usage:', '--help'], [0, 'locator ' . phpversion('locator'), '--version'],
+            [0, 'Usage:', '--help'], [0, "Commands:\n  check ", 'help', 'check'], [2, 'unknown command "nothing"', 'help', 'nothing'],
+            [0, 'locator ' . phpversion('locator'), '--version'],
             [1, 'No resource', 'find', 'view:/none'], [1, 'nothing matches', 'glob', 'view:/none*'], [1, 'No resource', 'ls', 'view:/none'],
             [1, '"error"', 'find', 'view:/none', '--format=json'], [1, 'mapped root', 'mirror', 'src/m'],
             [2, 'command is missing'], [2, 'unknown command', 'fnid'], [2, 'needs a URI', 'find'], [2, 'unexpected', 'find', 'a:/', 'b:/'],

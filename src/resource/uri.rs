@@ -1,11 +1,13 @@
 //! Resource URIs (Resource Location §1.2). Written by hand because WHATWG parsers repair what must be refused.
 
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, quoted};
 use bstr::ByteSlice;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use std::borrow::Cow;
 
 pub const LONGEST: usize = 8192;
+
+const NO_PATH: &str = "it has no path";
 
 /// What RFC 3986 does not allow raw in a path.
 pub const NOT_IN_PATH: &AsciiSet = &{
@@ -32,7 +34,7 @@ impl Uri {
     pub fn parse(input: &[u8], default_scheme: Option<&[u8]>) -> Result<Self> {
         match Self::plain(input) {
             Some(uri) => Ok(uri),
-            None => Self::read(input, default_scheme).map_err(|cause| Error::illegal(input, cause)),
+            None => Self::read(input, default_scheme).map_err(|cause| refusal(input, cause)),
         }
     }
 
@@ -65,9 +67,7 @@ impl Uri {
     }
 
     pub fn parse_as(input: &[u8], spelling: Spelling) -> Result<Self> {
-        Parts::split(input, None, spelling)
-            .and_then(|parts| Self::of(&parts))
-            .map_err(|cause| Error::illegal(input, cause))
+        Parts::split(input, None, spelling).and_then(|parts| Self::of(&parts)).map_err(|cause| refusal(input, cause))
     }
 
     fn of(parts: &Parts) -> Result<Self, &'static str> {
@@ -140,6 +140,17 @@ pub enum Spelling {
     EncodedUrl,
 }
 
+/// In `view://a` the `a` is a host, which is seldom what was meant.
+#[cold]
+fn refusal(input: &[u8], cause: &str) -> Error {
+    match input.split_once_str("://").filter(|(_, rest)| cause == NO_PATH && !rest.is_empty()) {
+        Some((scheme, rest)) => {
+            Error::illegal(input, format!("{cause}; did you mean {}?", quoted(&[scheme, b":/", rest].concat())))
+        }
+        None => Error::illegal(input, cause),
+    }
+}
+
 /// The one place where a URI is taken apart.
 pub struct Parts<'a> {
     /// As written.
@@ -173,7 +184,7 @@ impl<'a> Parts<'a> {
             is_elsewhere = is_file && !is_here;
             path = if rest.is_empty() || (is_file && is_here) { rest } else { after };
         }
-        if path.is_empty() { Err("it has no path") } else { Ok(Self { scheme, path, is_elsewhere, spelling }) }
+        if path.is_empty() { Err(NO_PATH) } else { Ok(Self { scheme, path, is_elsewhere, spelling }) }
     }
 }
 
@@ -298,6 +309,13 @@ mod tests {
         assert_eq!(key("view:/a/"), "view:/a/");
         assert_eq!(key("view:/%2541"), "view:/%41");
         assert_eq!(key("file://LOCALHOST/x"), "file:/x");
+    }
+
+    #[test]
+    fn a_host_without_a_path_is_refused_with_the_likely_meaning() {
+        let message = |uri: &str| Uri::parse(uri.as_bytes(), None).unwrap_err().to_string();
+        assert!(message("view://a").ends_with("it has no path; did you mean \"view:/a\"?"), "{}", message("view://a"));
+        assert!(message("view://").ends_with("it has no path"));
     }
 
     #[test]

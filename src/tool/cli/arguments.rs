@@ -138,6 +138,12 @@ impl Arguments {
         self.command = command;
         match (operand, operands) {
             (None, []) => {}
+            (_, [topic]) if command == Command::Help => {
+                match COMMANDS.iter().any(|entry| entry.1.as_bytes() == topic) {
+                    true => self.operand.clone_from(topic),
+                    false => return usage(format!("unknown command {}", quoted(topic))),
+                }
+            }
             (_, [_, ..]) if command == Command::Conflicts => self.operands = operands.to_vec(),
             (Some(_), [given]) => self.operand.clone_from(given),
             (Some(operand), []) => return usage(format!("{name} needs a {operand}")),

@@ -45,9 +45,26 @@ pub fn run(words: &[Vec<u8>], surroundings: Surroundings, console: &mut Console)
     if console.finish() { status } else { status.max(1) }
 }
 
+/// The whole text, or of the commands only the one that is named.
+fn help(command: &[u8]) -> String {
+    let (mut is_in_list, mut is_named) = (false, false);
+    let is_kept = |line: &&str| {
+        let Some(entry) = line.strip_prefix("  ").filter(|_| is_in_list) else {
+            is_in_list = *line == "Commands:" && !command.is_empty();
+            return true;
+        };
+        // A command's options are indented further.
+        if !entry.starts_with(' ') {
+            is_named = entry.split(' ').next().is_some_and(|name| name.as_bytes() == command);
+        }
+        is_named
+    };
+    HELP.lines().filter(is_kept).collect::<Vec<_>>().join("\n")
+}
+
 fn dispatch(arguments: &Arguments, surroundings: Surroundings, console: &mut Console) -> Outcome {
     let text = match arguments.command {
-        Command::Help => HELP.trim_end().to_owned(),
+        Command::Help => help(&arguments.operand),
         Command::Version => format!("locator {}", crate::VERSION),
         _ => return answer(&Invocation::new(arguments, &surroundings)?, surroundings.packages, console),
     };
