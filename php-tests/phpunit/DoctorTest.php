@@ -55,6 +55,22 @@ final class DoctorTest extends TestCase
     {
         $run = self::doctor(self::project(), ['locator.composer' => 1]);
         self::assertContainsAll(['Binding: no: OPcache is off', 'opcache.enable_cli=1', 'Edits are seen: at once'], $run->out);
+        self::assertStringContainsString('Whether FPM binds classes cannot be seen', $run->ok());
+    }
+
+    /** @dataProvider settings */
+    #[DataProvider('settings')]
+    public function testOnSuchACommandLineAnyOtherObstacleStillFails(array $ini, ?string $cure): void
+    {
+        $run = self::doctor(self::project(), $ini + ['opcache.enable_cli' => 0] + self::WORKING);
+        self::assertSame([$cure === null ? 0 : 1, true], [$run->status, str_contains($run->out, $cure ?? 'no failure')]);
+    }
+
+    public function testOnSuchACommandLineXdebugStillFails(): void
+    {
+        $xdebug = trim(Process::run([Process::ROOT . '/tools/fetch-extension', 'xdebug'])->ok());
+        $run = self::doctor(self::project(), ['locator.composer' => 1, 'zend_extension' => $xdebug, 'xdebug.mode' => 'develop']);
+        self::assertSame([1, true], [$run->status, str_contains($run->out, 'do not load a debugger')]);
     }
 
     public function testItsAdviceEndsOnceItIsFollowed(): void

@@ -35,4 +35,8 @@ impl Runtime for Worker {
     fn binding_objection(&self) -> Option<NotBinding> {
         Self::binding_objection(self)
     }
+
+    fn objection_besides_idleness(&self) -> Option<NotBinding> {
+        Self::objection_besides_idleness(self)
+    }
 }

@@ -112,7 +112,30 @@ impl Worker {
             .or(binding::are_records_unreadable().then_some(NotBinding::UnknownPhp))
     }
 
+    /// What would still keep classes from being bound if an idle OPcache were running.
+    pub fn objection_besides_idleness(&self) -> Option<NotBinding> {
+        self.standing_objection().filter(|&objection| objection != NotBinding::Hooked || binding::is_watched()).or_else(
+            || {
+                let revalidates =
+                    is_on(c"opcache.revalidate_path").then_some(NotBinding::Setting("opcache.revalidate_path"));
+                revalidates.or_else(Self::objecting_setting)
+            },
+        )
+    }
+
     fn standing_objection(&self) -> Option<NotBinding> {
+        if !self.binds.get() {
+            Some(NotBinding::SwitchedOff)
+        } else if engine::is_preloading() {
+            Some(NotBinding::Preloading)
+        } else if !self.cache.can_spare(Binder::NOTE_WEIGHT) {
+            Some(NotBinding::NoRoom)
+        } else {
+            binding::obstacle().or_else(Self::objecting_setting)
+        }
+    }
+
+    fn objecting_setting() -> Option<NotBinding> {
         let is_set = |setting: &&'static CStr| match setting.to_bytes() {
             b"opcache.file_cache" => engine::ini(setting).is_some(),
             // OPcache then has other scripts for each root directory, and only chroot() moves a worker to another.
@@ -126,15 +149,7 @@ impl Worker {
             c"opcache.validate_root",
             c"opcache.consistency_checks",
         ];
-        if !self.binds.get() {
-            Some(NotBinding::SwitchedOff)
-        } else if engine::is_preloading() {
-            Some(NotBinding::Preloading)
-        } else if !self.cache.can_spare(Binder::NOTE_WEIGHT) {
-            Some(NotBinding::NoRoom)
-        } else {
-            binding::obstacle().or_else(|| settings.into_iter().find(is_set)?.to_str().ok().map(NotBinding::Setting))
-        }
+        settings.into_iter().find(is_set)?.to_str().ok().map(NotBinding::Setting)
     }
 
     #[cold]

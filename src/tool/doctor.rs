@@ -19,6 +19,8 @@ pub struct Examination {
     pub stand_in: Option<String>,
     /// Why no class would be bound.
     pub binding: Option<String>,
+    /// Whether nothing is in binding's way but `opcache.enable_cli=0`, which says nothing about a server.
+    pub is_only_idle: bool,
     /// Why no class would be preloaded automatically.
     pub auto_preload: Option<String>,
     /// When an edited file takes effect.
@@ -42,7 +44,12 @@ pub fn preloading_objection(php: &dyn Runtime) -> Option<NotPreloading> {
 
 impl Examination {
     pub fn of_settings(php: &dyn Runtime) -> Self {
-        let (mut found, objection) = (Self::default(), php.binding_objection());
+        let (mut found, mut objection) = (Self::default(), php.binding_objection());
+        let may_run = php.is_on(c"opcache.enable") && !php.is_on(c"opcache.file_cache_only");
+        if objection == Some(NotBinding::NoOpcache) && may_run && !php.is_on(c"opcache.enable_cli") {
+            let other = php.objection_besides_idleness();
+            (found.is_only_idle, objection) = (other.is_none(), other.or(objection));
+        }
         if !php.is_on(settings::COMPOSER) {
             found.stand_in = Some("locator.composer is off".into());
             found.advise("set locator.composer=1");

@@ -31,6 +31,9 @@ pub trait Runtime {
 
     fn binding_objection(&self) -> Option<NotBinding>;
 
+    /// What would still keep classes from being bound if an idle OPcache were running.
+    fn objection_besides_idleness(&self) -> Option<NotBinding>;
+
     fn is_on(&self, setting: &CStr) -> bool {
         self.setting(setting).and_then(|value| settings::switch(&value)) == Some(true)
     }
@@ -64,6 +67,10 @@ impl Runtime for FakeRuntime {
     }
 
     fn binding_objection(&self) -> Option<NotBinding> {
+        None
+    }
+
+    fn objection_besides_idleness(&self) -> Option<NotBinding> {
         None
     }
 }

@@ -234,6 +234,8 @@ locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t
 zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *path, uint64_t request, zend_string *key);
 /* Must follow LOCATOR_TO_LINK at once. */
 void locator_link(const locator_note *note, const locator_inclusion *inclusion, uint64_t request);
+/* Whether another extension observes running code. */
+bool locator_is_watched(void);
 void locator_binding_after_request(void);
 /* A bit for each of $_SERVER, $_ENV and $_REQUEST that PHP has filled. */
 uint8_t locator_filled_globals(void);

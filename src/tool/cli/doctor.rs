@@ -9,16 +9,19 @@ use serde_json::json;
 
 const CAVEAT: &str =
     "These are the CLI's settings, and FPM's may differ. phpinfo() shows the same facts for a request.";
+const UNSEEN: &str = "OPcache is off on this command line, as it is by default, and that is no failure. \
+    Whether FPM binds classes cannot be seen from here: call phpinfo() at the end of a request.";
 
 pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let (disk, project) = (invocation.disk, invocation.project()?);
     let found = Examination::of_project(disk, invocation.php, project.installed(disk)?)?;
+    let note = if found.is_only_idle { UNSEEN } else { CAVEAT };
     if invocation.wants_json() {
         let verdict = |reason: &Option<String>| json!({"works": reason.is_none(), "reason": reason});
         console.json(&json!({
             "project": for_json(&project.root.directory), "standIn": verdict(&found.stand_in), "binding": verdict(&found.binding),
             "autoPreload": verdict(&found.auto_preload),
-            "edits": found.edits, "development": found.development, "production": found.production, "note": CAVEAT,
+            "edits": found.edits, "development": found.development, "production": found.production, "note": note,
         }));
     } else {
         console.line(format!("Project: {}", for_line(&project.root.directory)));
@@ -31,7 +34,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
                 console.line(format!("  - {change}"));
             }
         }
-        console.line(console.paint(Colour::Dim, CAVEAT));
+        console.line(console.paint(Colour::Dim, note));
     }
-    Ok(found.stand_in.is_none() && found.binding.is_none())
+    Ok(found.stand_in.is_none() && (found.binding.is_none() || found.is_only_idle))
 }

@@ -37,6 +37,11 @@ static bool are_instructions_watched(void)
         || zend_get_user_opcode_handler(ZEND_DECLARE_CLASS_DELAYED) || zend_get_user_opcode_handler(ZEND_RETURN);
 }
 
+bool locator_is_watched(void)
+{
+    return ZEND_OBSERVER_ENABLED || LOCATOR_IS_LINKING_OBSERVED || are_instructions_watched() || zend_execute_ex != execute_ex;
+}
+
 locator_obstacle locator_binding_obstacle(void)
 {
     if (!locator_has_opcache()) {
@@ -45,7 +50,7 @@ locator_obstacle locator_binding_obstacle(void)
         return LOCATOR_LOADED_LATE;
     }
     locator_go_in_front();
-    return ZEND_OBSERVER_ENABLED || LOCATOR_IS_LINKING_OBSERVED || are_instructions_watched() ? LOCATOR_HOOKED : obstacle_now();
+    return locator_is_watched() ? LOCATOR_HOOKED : obstacle_now();
 }
 
 bool locator_is_unobstructed(void)

@@ -61,6 +61,12 @@ pub fn obstacle() -> Option<NotBinding> {
     }
 }
 
+/// Whether another extension observes running code. Unlike [`obstacle`], this can be told while OPcache is idle.
+pub fn is_watched() -> bool {
+    // SAFETY: this only reads hooks.
+    unsafe { ffi::locator_is_watched() }
+}
+
 /// Whether no restart of OPcache can happen before this request ends. Not to be trusted under `opcache.file_cache`.
 pub fn is_shared_memory_held() -> bool {
     // SAFETY: this only reads the frames of the running code.
