@@ -7,7 +7,7 @@ use crate::support::{path, prefix};
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Standard {
     Psr4,
     Psr0,

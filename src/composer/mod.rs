@@ -6,6 +6,7 @@ mod json;
 mod package;
 mod resources;
 mod root;
+mod shipped;
 mod static_map;
 
 pub use generated::{Generated, vendor_directory_of, versions};
@@ -24,6 +25,8 @@ use config::Config;
 pub struct Project {
     pub root: Package,
     pub vendor_directory: Vec<u8>,
+    /// False for a [shipped](Self::shipped) plugin.
+    pub has_manifest: bool,
 }
 
 impl Project {
@@ -38,7 +41,7 @@ impl Project {
         }
         let root = Package::root(disk, directory, path::tidy(disk.fs, &path::against(directory, &name)))?;
         let vendor_directory = Config { disk, project: directory, own: &root.manifest["config"] }.vendor_directory()?;
-        Ok(Ok(Self { root, vendor_directory }))
+        Ok(Ok(Self { root, vendor_directory, has_manifest: true }))
     }
 
     pub fn is_installed(&self, disk: Disk) -> bool {

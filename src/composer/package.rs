@@ -14,6 +14,8 @@ pub struct Package {
     pub directory: Vec<u8>,
     pub manifest_file: Vec<u8>,
     pub is_root: bool,
+    /// Only `require-dev` leads to it.
+    pub is_for_development: bool,
     /// Loose JSON, so that a bad field can be blamed on its package.
     pub manifest: Value,
 }
@@ -22,12 +24,25 @@ impl Package {
     pub fn root(disk: Disk, directory: &[u8], manifest_file: Vec<u8>) -> Result<Self> {
         let manifest = json::read_object(disk, &manifest_file)?;
         let name = manifest["name"].as_str().unwrap_or("__root__").into();
-        Ok(Self { name, directory: directory.to_vec(), manifest_file, is_root: true, manifest })
+        Ok(Self {
+            name,
+            directory: directory.to_vec(),
+            manifest_file,
+            is_root: true,
+            is_for_development: false,
+            manifest,
+        })
     }
 
     /// `None` for a package that has no directory.
-    fn installed(disk: Disk, file: &[u8], manifest: Value) -> Result<Option<Self>> {
+    fn installed(disk: Disk, file: &[u8], manifest: Value, for_development: &Value) -> Result<Option<Self>> {
         let name = manifest["name"].as_str().ok_or_else(|| Error::config(file, "a package has no name"))?.to_owned();
+        let is_for_development = for_development
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_str)
+            .any(|its| its.eq_ignore_ascii_case(&name));
         let relative = match manifest.get("install-path") {
             _ if manifest["type"].as_str().is_some_and(|kind| kind.eq_ignore_ascii_case("metapackage")) => {
                 return Ok(None);
@@ -44,6 +59,7 @@ impl Package {
             manifest_file: path::join(&directory, b"composer.json"),
             directory,
             is_root: false,
+            is_for_development,
             manifest,
         }))
     }
@@ -84,13 +100,15 @@ impl Installed {
         }
         let mut data = json::read(disk, &file)?;
         let (lacks_dev, is_by_composer_1) = (data["dev"] == false, data.is_array());
+        let for_development = data["dev-package-names"].clone();
         let manifests = match data.get_mut("packages").map(Value::take).unwrap_or(data) {
             Value::Array(manifests) => manifests,
             Value::Object(manifests) => manifests.into_values().collect(),
             _ => return Err(Error::config(&file, "it holds no list of packages")),
         };
-        let packages =
-            manifests.into_iter().filter_map(|manifest| Package::installed(disk, &file, manifest).transpose());
+        let packages = manifests
+            .into_iter()
+            .filter_map(|manifest| Package::installed(disk, &file, manifest, &for_development).transpose());
         Ok(Self { packages: packages.collect::<Result<_>>()?, lacks_dev, is_by_composer_1 })
     }
 

@@ -1,5 +1,6 @@
 //! What `check` reports.
 
+use crate::autoload::Standard;
 use crate::composer::Package;
 use crate::support::fs::FileSystem;
 use crate::syntax::Declaration;
@@ -27,6 +28,7 @@ pub enum Rule {
     BrokenAutoloader,
     Platform,
     Redeclaration,
+    StaleAutoloader,
 }
 
 impl Rule {
@@ -51,6 +53,7 @@ impl Rule {
             Self::BrokenAutoloader => ("broken-autoloader", "Composer"),
             Self::Platform => ("unmet-platform", "Composer"),
             Self::Redeclaration => ("redeclaration", "Composer"),
+            Self::StaleAutoloader => ("stale-autoloader", "Composer"),
         }
     }
 }
@@ -62,11 +65,24 @@ pub struct Finding {
     pub rule: Rule,
     pub class: Option<Vec<u8>>,
     pub message: String,
+    /// Of the mapping that the class is judged by, if that is not a class map.
+    pub standard: Option<Standard>,
 }
 
 impl Finding {
+    /// The rule's identifier, and where it is stated for this kind of mapping.
+    pub fn describe(&self) -> (&'static str, &'static str) {
+        let (identifier, reference) = self.rule.describe();
+        match self.standard {
+            _ if !reference.starts_with("PSR-4") => (identifier, reference),
+            Some(Standard::Psr0) => (identifier, "PSR-0"),
+            None if self.class.is_some() => (identifier, "Composer"),
+            _ => (identifier, reference),
+        }
+    }
+
     pub(super) fn of_file(file: &[u8], line: usize, rule: Rule, message: String) -> Self {
-        Self { file: file.to_vec(), line, rule, class: None, message }
+        Self { file: file.to_vec(), line, rule, class: None, message, standard: None }
     }
 
     /// The line is that of the last of `place`, a chain of keys and values, each looked for after the one before.

@@ -7,6 +7,7 @@ mod finding;
 mod manifest;
 mod placement;
 mod sources;
+mod staleness;
 mod startup;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ use crate::support::path;
 use crate::tool::inspection::inspect;
 use crate::tool::runtime::Runtime;
 use sources::ScannedPaths;
+use staleness::Staleness;
 use startup::Startup;
 use std::collections::BTreeMap;
 
@@ -47,7 +49,9 @@ pub fn check(
     let installed = Installed::read(disk, &project.vendor_directory)?;
     let relative_path = |file: &[u8]| path::relative(&root.directory, file).to_vec();
 
-    manifest::check(fs, root, installed.is_by_composer_1, &mut findings);
+    if project.has_manifest {
+        manifest::check(fs, root, installed.is_by_composer_1, &mut findings);
+    }
     for package in installed.packages.iter().filter(|_| with_vendor).chain([root]) {
         for error in composer::resources_of(fs, [package]).errors() {
             let Error::Config { cause, .. } = error else { continue };
@@ -61,8 +65,15 @@ pub fn check(
         }
     }
     let scanned_paths = ScannedPaths::of(fs, root, &installed, with_vendor, &mut findings);
-    Startup { disk, php, relative_path: &relative_path, findings: &mut findings }
+    findings.retain(|finding| project.has_manifest || finding.rule != Rule::NoMapping);
+    let generated = Startup { disk, php, relative_path: &relative_path, findings: &mut findings }
         .check(vendor, scanned_paths.files.values());
+    let staleness = generated.as_ref().map(|generated| Staleness::new(fs, php, generated, &relative_path));
+    match &staleness {
+        Some(staleness) if project.has_manifest => staleness.check_entries(&scanned_paths, &mut findings),
+        Some(staleness) => staleness.check_class_map(&mut findings),
+        None => {}
+    }
 
     let files = tree::files(fs, &scanned_paths, &project.vendor_directory, &mut findings);
     let (mut examined, mut mapped, mut declared) = (0, Vec::new(), Vec::new());
@@ -71,7 +82,12 @@ pub fn check(
         let is_examined = file.covered_by.iter().any(|cover| cover.scanned.is_examined);
         examined += usize::from(is_examined);
         let outline = match fs.read(&file.path, if is_examined { usize::MAX } else { 0 }) {
-            Ok(_) if !is_examined => continue,
+            Ok(_) if !is_examined => {
+                if let Some(staleness) = &staleness {
+                    staleness.check_unread(file, &mut findings);
+                }
+                continue;
+            }
             Ok(code) => inspect(php, &code),
             Err(error) => {
                 findings.push(Finding::of_file(
@@ -83,6 +99,9 @@ pub fn check(
                 continue;
             }
         };
+        if let Some(staleness) = &staleness {
+            staleness.check(file, &outline, &mut findings);
+        }
         if let Some(taken) = file.class_map_entries(&outline) {
             mapped.push(taken);
         }
@@ -90,7 +109,7 @@ pub fn check(
         // A conditional declaration of a class that belongs in another file, such as a polyfill, is no clash.
         for (class, is_autoloadable) in outline.classes.into_iter().zip(autoloadable) {
             if is_autoloadable || !class.is_conditional {
-                declared.push((&file.path[..], class));
+                declared.push((file, class));
             }
         }
     }

@@ -23,7 +23,7 @@ impl Cover<'_> {
     }
 
     /// Whether a class map made from the scanned path would hold the class. That takes `.inc` files too.
-    fn maps(&self, class: &[u8]) -> bool {
+    pub fn maps(&self, class: &[u8]) -> bool {
         let stem = |path: &[u8]| path[..path.rfind_byte(b'.').unwrap_or(path.len())].to_vec();
         self.scanned.base.is_none()
             || class.starts_with(self.prefix())
@@ -31,7 +31,7 @@ impl Cover<'_> {
     }
 
     /// The class that an autoloader would include this file for.
-    fn expected_class(&self) -> Option<Vec<u8>> {
+    pub fn expected_class(&self) -> Option<Vec<u8>> {
         let (standard, prefix) = self.scanned.base.as_ref()?;
         let suffix = path::relative(&self.scanned.path, &self.at).strip_suffix(b".php")?;
         let spellings = match standard {
@@ -43,6 +43,11 @@ impl Cover<'_> {
 }
 
 impl File<'_> {
+    /// That of the first prefix that covers the file; `None` if only a class map does.
+    pub fn standard(&self) -> Option<Standard> {
+        self.covered_by.iter().find_map(|cover| Some(cover.scanned.base.as_ref()?.0))
+    }
+
     /// The classes that Composer maps to this file. It uses the first scanned path that maps any, and skips the rest.
     pub fn class_map_entries(&self, outline: &Outline) -> Option<(&Cover<'_>, Vec<Vec<u8>>)> {
         self.covered_by.iter().find_map(|cover| {
@@ -118,5 +123,5 @@ fn misplaced(file: &File, class: &Declaration, relative_path: &dyn Fn(&[u8]) -> 
     };
     let promised = cover.expected_class().map(|promised| format!("; this file should declare {}", shown(&promised)));
     let message = format!("Class {} {problem}{}", shown(&class.name), promised.unwrap_or_default());
-    Some(Finding::of_class(&file.path, class, rule, message))
+    Some(Finding { standard: Some(*standard), ..Finding::of_class(&file.path, class, rule, message) })
 }

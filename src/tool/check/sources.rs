@@ -19,6 +19,8 @@ pub struct ScannedPath {
     pub base: Option<(Standard, Vec<u8>)>,
     /// Whether its classes are examined. Of the others only what would stop Composer is reported.
     pub is_examined: bool,
+    /// From `autoload-dev`, or of a package that only `require-dev` leads to.
+    pub is_for_development: bool,
 }
 
 #[derive(Default)]
@@ -28,12 +30,15 @@ pub struct ScannedPaths {
     pub exclusions: Vec<Exclusion>,
     /// The `files` entries, by package and spelling: Composer runs each of those once.
     pub files: IndexMap<(String, String), Vec<u8>>,
+    /// Those of them that are not for development only.
+    pub production_files: Vec<Vec<u8>>,
 }
 
 struct Reader<'a> {
     fs: &'a dyn FileSystem,
     package: &'a Package,
     is_examined: bool,
+    is_for_development: bool,
     scanned_paths: &'a mut ScannedPaths,
     findings: &'a mut Vec<Finding>,
 }
@@ -49,7 +54,14 @@ impl ScannedPaths {
         let mut scanned_paths = Self::default();
         for package in std::iter::once(root).chain(installed.by_precedence()) {
             let (before, is_examined) = (findings.len(), package.is_root || with_vendor);
-            let mut reader = Reader { fs, package, is_examined, scanned_paths: &mut scanned_paths, findings };
+            let mut reader = Reader {
+                fs,
+                package,
+                is_examined,
+                is_for_development: package.is_for_development,
+                scanned_paths: &mut scanned_paths,
+                findings,
+            };
             if fs.is_absent(&package.directory) {
                 let message =
                     format!("The package {} is missing; run composer install", shown(package.name.as_bytes()));
@@ -58,6 +70,7 @@ impl ScannedPaths {
             }
             reader.section("autoload");
             if package.is_root && !installed.lacks_dev {
+                reader.is_for_development = true;
                 reader.section("autoload-dev");
             }
             if package.is_root && reader.scanned_paths.all.is_empty() && reader.findings.len() == before {
@@ -178,7 +191,10 @@ impl Reader<'_> {
         let file = path::without_dots(&self.resolve(&self.with_target(entry).replace('\\', "/")));
         match self.fs.is_absent(&file) {
             true => self.missing(&[section, "files", entry], Rule::MissingFile, &file, &format!("{section}.files")),
-            false => _ = self.scanned_paths.files.insert((self.package.name.clone(), entry.into()), file),
+            false => {
+                self.scanned_paths.production_files.extend((!self.is_for_development).then(|| file.clone()));
+                self.scanned_paths.files.insert((self.package.name.clone(), entry.into()), file);
+            }
         }
     }
 
@@ -189,7 +205,12 @@ impl Reader<'_> {
     }
 
     fn add(&mut self, path: Vec<u8>, base: Option<(Standard, Vec<u8>)>) {
-        self.scanned_paths.all.push(ScannedPath { path, base, is_examined: self.is_examined });
+        self.scanned_paths.all.push(ScannedPath {
+            path,
+            base,
+            is_examined: self.is_examined,
+            is_for_development: self.is_for_development,
+        });
     }
 
     /// A dependency's paths start above its `target-dir`, and there even if they start with a slash.

@@ -43,15 +43,24 @@ fn captures(pattern: &str, words: &str) -> Vec<String> {
 }
 
 impl Startup<'_> {
-    /// `declared` are the `files` entries that the next dump would write.
-    pub fn check<'f>(&mut self, vendor_directory: Option<&[u8]>, declared: impl Iterator<Item = &'f Vec<u8>>) {
-        let mut loaded = Loaded::default();
+    /// `declared` are the `files` entries that the next dump would write. Gives what the last dump has written, if that works.
+    pub fn check<'f>(
+        &mut self,
+        vendor_directory: Option<&[u8]>,
+        declared: impl Iterator<Item = &'f Vec<u8>>,
+    ) -> Option<Generated> {
+        let (mut loaded, mut working) = (Loaded::default(), None);
         self.files(declared, &mut loaded);
         if let Some(vendor) = vendor_directory
             && let Some(Autoloader { setup }) = self.check_generated_files(vendor)
         {
+            let is_wrapped = setup.is_none();
             match Generated::read_reusing(self.disk, vendor, setup) {
-                Ok(generated) => self.files(generated.files.iter().map(|file| &file.1), &mut loaded),
+                Ok(generated) => {
+                    self.files(generated.files.iter().map(|file| &file.1), &mut loaded);
+                    // Either of these may load what the mappings do not.
+                    working = (!is_wrapped && !generated.has_target_loader).then_some(generated);
+                }
                 Err(error) => {
                     self.report(&path::join(vendor, b"autoload.php"), 1, Rule::BrokenAutoloader, error.to_string())
                 }
@@ -59,6 +68,7 @@ impl Startup<'_> {
         }
         self.add_requirements(&mut loaded);
         self.compile(loaded);
+        working
     }
 
     /// Checks that each of Composer's files parses and declares the class that the one before it calls.

@@ -14,6 +14,7 @@ fn findings(autoload: &str, files: &[(&str, &str)]) -> Vec<String> {
     let project = Project {
         root: Package::root(fs.disk(), b"/p", b"/p/composer.json".into()).unwrap(),
         vendor_directory: b"/p/vendor".into(),
+        has_manifest: true,
     };
     let describe =
         |found: &Finding| format!("{}:{} {}", found.file[3..].as_bstr(), found.line, found.rule.describe().0);

@@ -4,13 +4,15 @@ use super::arguments::Format;
 use super::failure::Outcome;
 use super::invocation::Invocation;
 use super::output::{Colour, Console, counted};
+use crate::composer::Project;
 use crate::support::escape::{for_json, for_line};
 use crate::support::path;
 use crate::tool::check::{self, Finding, Rule};
 use serde_json::{Value, json};
 
 pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
-    let (arguments, project) = (invocation.arguments, invocation.project()?);
+    let (arguments, shipped) = (invocation.arguments, Project::shipped(invocation.disk, &invocation.start));
+    let project = shipped.as_ref().map_or_else(|| invocation.project(), Ok)?;
     let mut progress = |done, total| console.progress(|| format!("Reading file {done} of {total}"));
     let report = check::check(invocation.disk, invocation.php, project, arguments.vendor, &mut progress)?;
     // Function and configuration files commonly lie in mapped directories, so they count only on request.
@@ -20,7 +22,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
 
     if invocation.wants_json() {
         let describe = |finding: &&Finding| {
-            let (rule, reference) = finding.rule.describe();
+            let (rule, reference) = finding.describe();
             json!({
                 "file": for_json(&short(&finding.file)), "line": finding.line, "rule": rule, "reference": reference,
                 "class": finding.class.as_deref().map(for_json), "message": finding.message,
@@ -41,8 +43,8 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     }
     // GitHub wants paths from the root of the checkout, which is where a step runs.
     let working_directory = invocation.disk.fs.working_directory().unwrap_or_default();
-    for Finding { file, line, rule, message, .. } in &findings {
-        let (rule, reference) = rule.describe();
+    for finding @ Finding { file, line, message, .. } in &findings {
+        let (rule, reference) = finding.describe();
         if arguments.format == Format::Github {
             let file = path::below(&working_directory, file).map_or_else(|| short(file), |rest| rest[1..].to_vec());
             console.annotate(&file, *line, &format!("{rule} ({reference})"), message);
