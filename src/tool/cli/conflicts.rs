@@ -11,6 +11,8 @@ use crate::support::path;
 use crate::tool::conflicts::{self, Conflict, ProjectFile, Release, Report};
 use serde_json::{Value, json};
 
+const FATAL: &str = "Fatal error when these projects run together";
+
 struct Printer<'a> {
     report: &'a Report,
     working_directory: Vec<u8>,
@@ -23,13 +25,17 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         _ => Err(Failure::Usage(format!("{} is not a directory", shown(given)))),
     };
     let directories = invocation.arguments.operands.iter().map(directory).collect::<Result<Vec<_>, _>>()?;
-    let report = conflicts::find(invocation.disk, &directories);
+    let report = conflicts::find(invocation.disk, invocation.php, &directories);
     let printer = Printer { report: &report, working_directory: fs.working_directory().unwrap_or_default() };
 
-    let verdict = match report.conflicts.len() {
-        0 if report.errors.is_empty() => "no conflicts".into(),
-        0 => "not all could be read".into(),
-        count => format!("conflicts in {}", counted(count, "package", "packages")),
+    let failures = counted(report.failures.len(), "fatal error", "fatal errors");
+    let conflicts = format!("conflicts in {}", counted(report.conflicts.len(), "package", "packages"));
+    let verdict = match (report.failures.is_empty(), report.conflicts.is_empty()) {
+        (true, true) if report.errors.is_empty() => "no conflicts".into(),
+        (true, true) => "not all could be read".into(),
+        (true, false) => conflicts,
+        (false, true) => failures,
+        (false, false) => format!("{failures}, and {conflicts}"),
     };
     let summary = format!("{}: {verdict}", counted(report.plugins.len(), "Composer project", "Composer projects"));
     for error in &report.errors {
@@ -38,19 +44,29 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     match invocation.arguments.format {
         Format::Json => console.json(&printer.json()),
         Format::Text => {
+            for (cause, files) in &report.failures {
+                console.line(format!("{}: {cause}", console.paint(Colour::Red, FATAL)));
+                for file in printer.files(files) {
+                    console.line(format!("  {file}"));
+                }
+            }
             for (names, conflict) in &report.conflicts {
                 printer.text(console, &joined(names), conflict);
             }
             console.line(summary);
         }
         Format::Github => {
+            for (cause, files) in &report.failures {
+                let lines = [vec![cause.clone()], printer.files(files)].concat();
+                console.annotate(printer.short(&files[0].file), 1, FATAL, &lines.join("\n"));
+            }
             for (names, conflict) in &report.conflicts {
                 printer.annotate(console, &joined(names), conflict);
             }
             console.remark(&summary);
         }
     }
-    Ok(report.conflicts.is_empty() && report.errors.is_empty())
+    Ok(report.conflicts.is_empty() && report.failures.is_empty() && report.errors.is_empty())
 }
 
 fn joined<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
@@ -72,6 +88,10 @@ impl Printer<'_> {
 
     fn project(&self, plugin: usize) -> &[u8] {
         self.short(&self.report.plugins[plugin].directory)
+    }
+
+    fn files(&self, files: &[ProjectFile]) -> Vec<String> {
+        files.iter().map(|copy| for_line(self.short(&copy.file))).collect()
     }
 
     /// Each version with the projects that have it.
@@ -134,6 +154,7 @@ impl Printer<'_> {
         json!({
             "projects": projects(&mut (0..self.report.plugins.len())),
             "conflicts": Value::from_iter(self.report.conflicts.iter().map(describe)),
+            "failures": Value::from_iter(self.report.failures.iter().map(|(cause, files)| json!({"cause": cause, "files": copies(files)}))),
             "errors": Value::from_iter(self.report.errors.iter().map(ToString::to_string)),
         })
     }

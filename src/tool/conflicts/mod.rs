@@ -3,6 +3,7 @@
 //! PHP declares a class once, and Composer runs a `files` entry once, for whichever project comes first.
 
 mod plugin;
+mod startup;
 mod walker;
 
 pub use plugin::{Plugin, Release};
@@ -13,6 +14,7 @@ use crate::support::error::Error;
 use crate::support::fs::{FileSystem, Kind, OsFileSystem};
 use crate::support::path;
 use crate::syntax::{self, Effects, Outline};
+use crate::tool::runtime::{BuiltIn, Runtime};
 use foldhash::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};
@@ -43,6 +45,8 @@ pub struct Report {
     pub plugins: Vec<Plugin>,
     /// By the names of the packages: usually one, but a fork has another.
     pub conflicts: BTreeMap<BTreeSet<String>, Conflict>,
+    /// By its cause, each fatal error of one project after another, with the files that take part in it.
+    pub failures: BTreeMap<String, Vec<ProjectFile>>,
     /// What could not be read, and so may hide a conflict.
     pub errors: Vec<Error>,
 }
@@ -58,7 +62,7 @@ impl Conflict {
     }
 }
 
-pub fn find(disk: Disk, directories: &[Vec<u8>]) -> Report {
+pub fn find(disk: Disk, php: &dyn Runtime, directories: &[Vec<u8>]) -> Report {
     let (mut report, mut walker) = (Report::default(), Walker::new(disk.fs));
     for vendor in walker.vendor_directories(directories) {
         match Plugin::read(disk, &vendor, &mut report.errors) {
@@ -76,7 +80,8 @@ pub fn find(disk: Disk, directories: &[Vec<u8>]) -> Report {
     }
     let is_shared = |(_, files): &Offer| files.iter().any(|file| file.0 != files[0].0);
     for found in Differences::among(disk.fs, &report.plugins, offers.into_iter().filter(is_shared).collect()) {
-        for (class, copies) in found.classes {
+        // PHP asks no loader for a class of its own, so a stub of one is never loaded.
+        for (class, copies) in found.classes.into_iter().filter(|(class, _)| !php.has(BuiltIn::Class, class)) {
             report.conflict_of(&copies).classes.insert(class, copies);
         }
         report.errors.extend(found.errors);
@@ -84,6 +89,7 @@ pub fn find(disk: Disk, directories: &[Vec<u8>]) -> Report {
     for (id, files) in entries.into_iter().filter(is_shared) {
         report.compare_entries(disk.fs, id, &files);
     }
+    report.find_failed_starts(disk.fs);
     report.errors.append(&mut walker.errors);
     report.errors.sort_by_cached_key(Error::to_string);
     report.errors.dedup();
