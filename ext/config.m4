@@ -18,6 +18,13 @@ if test "$PHP_LOCATOR" != "no"; then
     AC_MSG_ERROR([cargo was not found, or does not run. Install Rust 1.89 or later (rustup does that), or set CARGO.])
   fi
 
+  AC_MSG_CHECKING([for Rust's version])
+  locator_rust=`"$CARGO" --version | cut -d' ' -f2`
+  locator_oldest_rust=`sed -n 's/^rust-version = "\(.*\)"/\1/p' "$srcdir/../Cargo.toml"`
+  AC_MSG_RESULT([$locator_rust])
+  AS_VERSION_COMPARE([$locator_rust], [$locator_oldest_rust],
+    [AC_MSG_ERROR([Rust $locator_rust is too old. Install Rust $locator_oldest_rust or later (rustup does that), or set CARGO.])])
+
   AC_MSG_CHECKING([for libclang])
   locator_libclang=no
   for locator_place in ${LIBCLANG_PATH:-`llvm-config --libdir 2>/dev/null` /usr/lib/llvm*/lib /usr/lib/llvm/*/lib* \
@@ -34,6 +41,8 @@ if test "$PHP_LOCATOR" != "no"; then
 
   LOCATOR_PHP_CONFIG=`command -v "$PHP_CONFIG"`
   PHP_MODULES="$PHP_MODULES \$(phplibdir)/locator.so"
+  dnl Without any such directory, the macros of PHP call mkdir with no argument.
+  PHP_ADD_BUILD_DIR([modules])
   PHP_SUBST([CARGO])
   PHP_SUBST([LOCATOR_PHP_CONFIG])
   PHP_ADD_MAKEFILE_FRAGMENT([$abs_srcdir/Makefile.frag], [$abs_srcdir], [.])
