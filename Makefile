@@ -7,7 +7,7 @@ export PHP_CONFIG CARGO_TARGET_DIR LOCATOR_SO
 # Each in turn: what follows a *-deps target needs it finished.
 .NOTPARALLEL:
 .PHONY: build build-deps demo test test-deps test-rust test-phpt test-phpunit test-install lint bench soak fuzz \
-	test-matrix install uninstall dist companion-branch clean
+	test-matrix install uninstall dist deb companion-branch clean
 
 # ext-php-rs wants both as absolute paths.
 FOR_PHP = PHP="$$($(PHP_CONFIG) --php-binary)" PHP_CONFIG="$$(command -v $(PHP_CONFIG))"
@@ -19,15 +19,16 @@ build:
 	@command -v $(PHP_CONFIG) >/dev/null || { echo "$(PHP_CONFIG) is missing: run make build-deps" >&2; exit 1; }
 	$(CARGO) build --release --locked
 
+# The official PHP images have a PHP of their own, and forbid apt to install any package of PHP's.
 build-deps:
-	@tools/need php-cli php-dev libclang-dev gcc libc6-dev
+	@tools/need libclang-dev gcc libc6-dev $$($(PHP_CONFIG) --includes >/dev/null 2>&1 || echo php-cli php-dev)
 
 test-deps: build-deps
-	@tools/need php-fpm php-cgi php-apcu php-intl php-mbstring php-sqlite3 php-xml composer phpunit php-codesniffer \
+	@tools/need php-cli php-dev dpkg-dev php-fpm php-cgi php-apcu php-intl php-mbstring php-sqlite3 php-xml composer phpunit php-codesniffer \
 		php-zip php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog git procps strace zip unzip
 
 demo: build-deps
-	@tools/need composer
+	@command -v composer >/dev/null || tools/need composer
 	@$(MAKE) --no-print-directory build
 	@$(WITH_EXTENSION) examples/blog/demo
 	@printf '\n$$ php examples/site/index.php\n'
@@ -66,7 +67,8 @@ fuzz:
 	@tools/need g++
 	env -u CARGO_TARGET_DIR tools/fuzz $(ONLY)
 
-test-matrix: test-deps
+test-matrix: test-deps build
+	tools/matrix/packages
 	tools/matrix/debug-zts
 	tools/matrix/trixie
 	tools/matrix/sid
@@ -79,10 +81,14 @@ install: build-deps build
 uninstall:
 	@tools/install --undo
 
-dist: build
-	@tools/need zip
-	@tools/dist $(LOCATOR_SO) dist
+dist: build-deps
+	@tools/need zip binutils
+	@library=$$($(FOR_PHP) tools/portable) && tools/dist "$$library" dist
 	@tools/companion archive dist
+
+deb: build-deps build
+	@tools/need dpkg-dev
+	@tools/deb $(LOCATOR_SO) dist
 
 companion-branch:
 	@tools/companion branch
