@@ -27,17 +27,66 @@ final class InstallTest extends TestCase
         $work = new Tree();
         $archive = trim(Process::run([Process::ROOT . '/tools/dist', Process::setting('LOCATOR_SO'), "$work/dist"])->ok());
         self::assertMatchesRegularExpression('~/php_locator-\d+\.\d+\.\d+_php8\.\d-(x86_64|arm64)-linux-(glibc|musl)-nts\.zip$~', $archive);
+        Process::run(['sha256sum', '-c', "$archive.sha256"], "$work/dist")->ok();
         Process::run(['unzip', '-q', $archive], $work->path)->ok();
+        self::assertContainsAll(['======== ext-php-rs ', '======== url ', 'Permission is hereby granted'], file_get_contents("$work/NOTICES"));
 
-        $install = fn (string $argument) => Process::run([Process::ROOT . '/tools/install', $argument], $work->path, ['DESTDIR' => "$work/root"]);
+        // As on a server, which has no php-config.
+        $install = fn (string ...$words) => Process::run(['env', '-u', 'PHP_CONFIG', './install', ...$words], $work->path, ['DESTDIR' => "$work/root", 'PHP' => PHP_BINARY]);
         $installed = fn () => array_filter(explode("\n", Process::run(['find', "$work/root", '-type', 'f'])->out));
         self::assertSame([1, []], [$install('LICENSE')->status, $installed()]);
-        $install('locator.so')->ok();
+        $own = explode('-', trim($platform = file_get_contents("$work/platform")));
+        $others = ['version of PHP' => [0 => 'php7.4'], 'architecture' => [1 => 'sparc'], 'C library' => [3 => 'uclibc'], 'thread safety' => [4 => 'zts']];
+        foreach ($others as $what => $other) {
+            $work->write(['platform' => implode('-', array_replace($own, $other))]);
+            self::assertContainsAll(["The $what", 'is for ' . current($other), trim($platform) . '.zip'], $install()->err);
+        }
+        $work->write(['platform' => $platform]);
+        rename("$work/locator", "$work/aside");
+        self::assertStringContainsString('damaged or missing', $install()->err);
+        self::assertSame([], $installed());
+        rename("$work/aside", "$work/locator");
+
+        $install()->ok();
         self::assertStringStartsWith("extension=locator\n", file_get_contents(current(preg_grep('~locator\.ini$~', $installed()))));
         self::assertRunsTheRealApplication("$work/root");
         self::assertSame('locator ' . phpversion('locator') . "\n", Process::run([current(preg_grep('~/bin/locator$~', $installed())), '--version'])->ok());
         $install('--undo')->ok();
         self::assertSame([], $installed());
+    }
+
+    /** tools/matrix/packages installs, upgrades and removes it, which takes root. */
+    public function testTheDebianPackageFollowsTheConventionsAndRunsTheRealApplication(): void
+    {
+        [$work, $php] = [new Tree(), PHP_MAJOR_VERSION . '.' . PHP_MINOR_VERSION];
+        $package = trim(Process::run([Process::ROOT . '/tools/deb', Process::setting('LOCATOR_SO'), "$work/dist"])->ok());
+        self::assertContainsAll(["Package: php$php-locator", 'phpapi-' . basename(PHP_EXTENSION_DIR), 'libc6 (>= '], Process::run(['dpkg-deb', '--field', $package])->ok());
+        Process::run(['dpkg-deb', '--raw-extract', $package, "$work/root"])->ok();
+        self::assertStringEqualsFile("$work/root/DEBIAN/conffiles", "/etc/php/$php/mods-available/locator.ini\n");
+        self::assertStringStartsWith("; priority=20\nextension=locator\n", file_get_contents("$work/root/etc/php/$php/mods-available/locator.ini"));
+        self::assertRunsTheRealApplication("$work/root");
+    }
+
+    /** As in the official images, apt knows of no installed PHP, and a pin forbids one. It only simulates. */
+    public function testTheDockerfilesBuildWhereAptMayInstallNoPackageOfPhps(): void
+    {
+        $work = new Tree([
+            'status' => preg_replace('~^Package: php.*\n(.+\n)*\n?~m', '', file_get_contents('/var/lib/dpkg/status')),
+            'pin' => "Package: php*\nPin: release *\nPin-Priority: -1\n",
+        ]);
+        $work->write([
+            'bin/dpkg-query' => "#!/bin/sh\nexec /usr/bin/dpkg-query --admindir=$work \"\$@\"\n",
+            'bin/apt-get' => "#!/bin/sh\n[ \$1 = update ] || exec /usr/bin/apt-get -s -o Dir::State::status=$work/status -o Dir::Etc::preferences=$work/pin -o Dir::Cache::pkgcache= \"\$@\"\n",
+            'bin/sudo' => "#!/bin/sh\nexec \"\$@\"\n",
+        ]);
+        array_map(fn (string $file) => chmod($file, 0755), glob("$work/bin/*"));
+        $run = fn (string $command) => Process::run(['sh', '-c', $command], Process::ROOT, ['PATH' => "$work/bin:" . getenv('PATH')]);
+        self::assertMatchesRegularExpression('~^E: .*php-(cli|dev)~m', $run('make build-deps PHP_CONFIG=none')->err);
+        foreach (['debian', 'alpine'] as $base) {
+            self::assertSame(1, preg_match('~^RUN (make .*)~m', file_get_contents(Process::ROOT . "/docker/$base.Dockerfile"), $match));
+            $run(str_replace(['/out', 'target/release/liblocator.so'], ["$work/$base", Process::setting('LOCATOR_SO')], $match[1]))->ok();
+            self::assertRunsTheRealApplication("$work/$base");
+        }
     }
 
     public function testACloneBuildsWithPhpizeAndRunsTheRealApplication(): void
@@ -53,10 +102,12 @@ final class InstallTest extends TestCase
 
         $run(str_replace('php-config', 'phpize', $real))->ok();
         self::assertStringContainsString('cargo was not found', $run("CARGO=$work/none $configure")->err);
+        $work->write(['old-cargo' => "#!/bin/sh\necho 'cargo 1.65.0'\n"]);
+        self::assertStringContainsString('Rust 1.65.0 is too old', $run("chmod +x $work/old-cargo; CARGO=$work/old-cargo $configure")->err);
         self::assertStringContainsString('libclang was not found', $run("LIBCLANG_PATH=$work/empty $configure")->err);
         $work->write(['php32' => "#!/bin/sh\necho 4\n", 'php-config32' => "#!/bin/sh\n[ \$1 != --php-binary ] || exec echo $work/php32\nexec $real \"\$@\"\n"]);
         self::assertStringContainsString('needs a 64-bit PHP', $run("chmod +x $work/*32; ./configure --with-php-config=$work/php-config32")->err);
-        $run("$configure && make && make install INSTALL_ROOT=$work/root")->ok();
+        self::assertStringNotContainsString('shtool:', $run("($configure && make && make install INSTALL_ROOT=$work/root) 2>&1")->ok());
         self::assertFileExists("$work/was-used");
         self::assertSame('', $run('git status --short')->ok());
         self::assertRunsTheRealApplication("$work/root");

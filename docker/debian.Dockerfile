@@ -1,0 +1,18 @@
+# An official PHP image on Debian, with the extension and the locator command. Build it at the top of the checkout:
+#   docker build -f docker/debian.Dockerfile --build-arg BASE=php:8.4-fpm -t php-locator .
+ARG BASE=php:8.4-fpm
+
+FROM rust:1-slim AS rust
+
+FROM ${BASE} AS build
+COPY --from=rust /usr/local/rustup /usr/local/rustup
+COPY --from=rust /usr/local/cargo /usr/local/cargo
+ENV RUSTUP_HOME=/usr/local/rustup CARGO_HOME=/usr/local/cargo PATH=/usr/local/cargo/bin:$PATH
+WORKDIR /src
+COPY . .
+RUN make install DESTDIR=/out
+
+FROM ${BASE}
+COPY --from=build /out/ /
+RUN php -m | grep -q OPcache || docker-php-ext-install opcache
+RUN echo locator.composer=1 >>"$PHP_INI_DIR/conf.d/20-locator.ini" && locator --version
