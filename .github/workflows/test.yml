@@ -13,12 +13,14 @@ jobs:
     runs-on: ubuntu-latest
     container: rust:1-bookworm
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: .ci/run
 
   php:
     runs-on: ubuntu-latest
     container: rust:1-bookworm
+    # The newest PHP is not released yet.
+    continue-on-error: ${{ matrix.php == '8.6' }}
     strategy:
       fail-fast: false
       matrix:
@@ -28,7 +30,7 @@ jobs:
           - {php: '8.1', except: Binding|Bound|Doctor|command.md|deploying.md}
           - {php: '8.6', except: APCu|Apcu|Xdebug|PCOV}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: make test-deps
       - uses: shivammathur/setup-php@v2
         with:
