@@ -1,5 +1,5 @@
-//! What automatic preloading learns: which classes an entry script's requests keep loading, which names are unsafe to
-//! declare early, and in what order the rest can be declared. docs/architecture.md describes the whole of it.
+//! What automatic preloading learns: which classes an entry script's requests keep loading, which names must not be
+//! declared early, and in what order the rest can be declared. docs/architecture.md describes the whole of it.
 
 mod fingerprint;
 mod order;

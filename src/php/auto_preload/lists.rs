@@ -139,7 +139,7 @@ impl Script {
         self.looked_at.insert(way, now);
     }
 
-    /// Drops all that points into OPcache's memory. The names that are unsafe stay so.
+    /// Drops all that points into OPcache's memory. The banned names stay banned.
     pub fn forget_lists(&mut self) {
         (self.stages, self.looked_at) = Default::default();
     }
