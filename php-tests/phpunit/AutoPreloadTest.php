@@ -73,6 +73,24 @@ final class AutoPreloadTest extends TestCase
         self::assertSeen('', 'next next next', $site->get(release: 'current'));
     }
 
+    public function testOneEntryScriptPreloadsEachReleaseThatItLeadsTo(): void
+    {
+        [$one, $two] = [new PreloadedSite(), new PreloadedSite()];
+        $front = new Tree(['index.php' => '<?php require "$_GET[site]/index.php";']) . '/index.php';
+        foreach ([$one, $two, $one] as $site) {
+            $query = ['site' => "$site->tree", 'use' => 'A B Child', 'release' => 'src', 'own' => '0', 'before' => '', 'after' => ''];
+            self::assertSeen('A B Child', 'src src src', json_decode(array_map(fn () => $one->fpm->get($front, $query), range(1, 20))[19], true));
+        }
+    }
+
+    public function testAfterAResetAClassMayComeFromAnotherFile(): void
+    {
+        $site = new PreloadedSite(PreloadedSite::release('next'));
+        $site->learn();
+        $site->get(after: 'opcache_reset();');
+        self::assertSeen('A B Child', 'next next next', $site->learn(release: 'next'));
+    }
+
     public function testANewOverridingFileIsSeenWhenCachedLookupsEnd(): void
     {
         $before = '$loader->addPsr4("App\\\\", __DIR__ . "/../plugin", true);';

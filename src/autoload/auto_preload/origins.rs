@@ -39,6 +39,11 @@ impl Origins {
         self.see(key, 0);
     }
 
+    pub fn keep_only_bans(&mut self) {
+        self.by_key.retain(|_, origin| *origin == 0);
+        self.by_key.shrink_to_fit();
+    }
+
     /// The one origin of a name; `None` if it is banned or has not been seen.
     pub fn of(&self, key: u64) -> Option<u64> {
         self.by_key.get(&key).copied().filter(|&origin| origin != 0)

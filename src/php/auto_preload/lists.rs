@@ -139,9 +139,10 @@ impl Script {
         self.looked_at.insert(way, now);
     }
 
-    /// Drops all that points into OPcache's memory. The banned names stay banned.
-    pub fn forget_lists(&mut self) {
+    /// After a restart of OPcache the lists point nowhere, and a deployment may have moved classes to other files.
+    pub fn forget_all_but_bans(&mut self) {
         (self.stages, self.looked_at) = Default::default();
+        self.origins.keep_only_bans();
     }
 
     pub fn weight(&self) -> usize {

@@ -27,10 +27,13 @@ const MOST_STAGES: usize = 1024;
 pub struct AutoPreload {
     /// `locator.auto_preload`.
     pub is_on: Cell<bool>,
-    /// By the digest of the entry script's names. The running request's own is in its [`Visit`].
+    /// By the digest of the entry script's names and the project. The running request's own is in its [`Visit`].
     scripts: RefCell<HashMap<u64, Script>>,
     /// Of the notes that the lists were made from.
     generation: Cell<Option<Validity>>,
+    /// The digest of the file that has registered this request's first native loader. One entry script may lead to several
+    /// releases or projects, whose classes must not count as other versions of each other.
+    project: Cell<Option<u64>>,
     visit: RefCell<Option<Box<Visit>>>,
     /// The keys of the names that PHP has refused to declare again in this request.
     clashes: RefCell<Vec<u64>>,
@@ -152,7 +155,7 @@ impl AutoPreload {
         stand_ins: &StandIns,
         lower_case: &'a Str,
     ) -> Option<DeclaredClass<'a>> {
-        if !worker.is_used() || !worker.may_bind() {
+        if self.project.get().is_none() || !worker.may_bind() {
             return None;
         }
         let mut visit = self.visit.try_borrow_mut().ok()?;
@@ -177,13 +180,25 @@ impl AutoPreload {
         let generation = worker.binder.generation().filter(|_| !engine::is_on(c"opcache.dups_fix"))?;
         let mut scripts = self.scripts.borrow_mut();
         if self.generation.replace(Some(generation)) != Some(generation) {
-            scripts.values_mut().for_each(Script::forget_lists);
+            scripts.values_mut().for_each(Script::forget_all_but_bans);
         }
-        let script_key = digest((engine::entry_script(), preloading::outermost_file().as_deref().map(Str::bytes)));
+        let outermost = preloading::outermost_file();
+        let script_key = digest((engine::entry_script(), outermost.as_deref().map(Str::bytes), self.project.get()));
         let script = scripts.remove(&script_key).unwrap_or_default();
         let mut visit = Box::new(Visit { script_key, script, ..Visit::default() });
         visit.change_lineup(worker, Lineup::read(worker, stand_ins, &Lineup::default()));
         Some(visit)
+    }
+
+    /// PHP code is registering a native loader.
+    #[inline]
+    pub fn loader_registered(&self) {
+        if self.is_on.get() {
+            engine::stack::watch_autoloads();
+        }
+        if self.project.get().is_none() {
+            self.project.set(Some(digest(preloading::innermost_file().as_deref().map(Str::bytes))));
+        }
     }
 
     /// This cannot wait for the next autoload: there is none for a preloaded class that the new loader has too.
@@ -225,7 +240,7 @@ impl AutoPreload {
         if !fits(others + script.granted) {
             *scripts = HashMap::default();
             if !fits(script.granted) {
-                script.forget_lists();
+                script.forget_all_but_bans();
                 script.granted = script.weight();
             }
             if !fits(script.granted) {
@@ -238,6 +253,7 @@ impl AutoPreload {
 
     /// Nothing of a request may reach the next one, even if [`Self::end_request`] was not reached.
     pub fn after_request(&self, worker: &Worker) {
+        self.project.set(None);
         self.clashes.take();
         if self.visit.take().is_some() {
             self.forget(worker);

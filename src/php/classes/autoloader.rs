@@ -57,7 +57,11 @@ fn with_class<T: Default>(call: &Call, work: impl FnOnce(&Worker, &Str) -> T) ->
 pub fn stand_in(request: &Request, object: &Value, is_ordinary: bool, prepend: bool) -> bool {
     let is_on = request.stands_in.get() && !request.is_ending.get();
     let objection = if is_on { (!is_ordinary).then_some(NotNative::Arguments) } else { Some(NotNative::SwitchedOff) };
-    request.stand_ins.register(&request.worker, object, &CLASS, objection, prepend)
+    let stands_in = request.stand_ins.register(&request.worker, object, &CLASS, objection, prepend);
+    if stands_in {
+        request.auto_preload.loader_registered();
+    }
+    stands_in
 }
 
 /// The handler of `loadClass()` is also that of a stand-in's entry, where `$this` is Composer's loader.
@@ -156,9 +160,7 @@ fn add_class_map(call: &Call) -> Outcome {
 fn register(call: &Call) -> Outcome {
     loader(call)?;
     stack::add(&call.this, &CLASS, call.flag(0));
-    if request::with(|request| request.auto_preload.is_on.get()) {
-        stack::watch_autoloads();
-    }
+    request::with(|request| request.auto_preload.loader_registered());
     request::with(|request| request.stack_changed(false));
     Ok(call.this.clone())
 }

@@ -301,6 +301,7 @@ uint32_t locator_first_user_class(void);
 uint32_t locator_class_table_end(void);
 bool locator_class_at(uint32_t position, locator_sighting *out);
 zend_string *locator_outermost_file(void);
+zend_string *locator_innermost_file(void);
 
 /* ---- compile.c ---- */
 

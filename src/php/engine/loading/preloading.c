@@ -221,3 +221,8 @@ zend_string *locator_outermost_file(void)
     }
     return file;
 }
+
+zend_string *locator_innermost_file(void)
+{
+    return zend_get_executed_filename_ex();
+}

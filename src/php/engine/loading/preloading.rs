@@ -128,6 +128,12 @@ pub fn outermost_file() -> Option<Text> {
     unsafe { ffi::locator_outermost_file().as_ref().map(|file| Str::at(file).hold()) }
 }
 
+/// The real name of the file whose code is running.
+pub fn innermost_file() -> Option<Text> {
+    // SAFETY: as above.
+    unsafe { ffi::locator_innermost_file().as_ref().map(|file| Str::at(file).hold()) }
+}
+
 /// A bit for each of `$_SERVER`, `$_ENV` and `$_REQUEST` that PHP has filled.
 pub fn filled_globals() -> u8 {
     // SAFETY: this only reads three flags.
