@@ -123,9 +123,7 @@ impl Binder {
     pub fn noted_file(&self, file: &ClassFile<Text>) -> Option<Text> {
         let (request, note) = (self.checked_by.get()?, self.notes.find(key(file))?);
         // SAFETY: as in `bind`. The name lies in the same memory.
-        unsafe {
-            ffi::locator_noted_file(&note, file.to_open().as_ptr(), request.0).as_ref().map(|real| Str::at(real).hold())
-        }
+        unsafe { Str::hold_if_any(ffi::locator_noted_file(&note, file.to_open().as_ptr(), request.0)) }
     }
 
     /// Runs no PHP code.
@@ -156,7 +154,7 @@ impl Binder {
         let bind = |note: &_| unsafe {
             DeclaredClass::at(ffi::locator_bind_wanted(note, path, request, lower_case.as_ptr())).ok_or_else(|| {
                 let spelled = if path.is_null() { ffi::locator_noted_spelling(note, request) } else { ptr::null_mut() };
-                spelled.as_ref().map(|spelled| Str::at(spelled).hold())
+                Str::hold_if_any(spelled)
             })
         };
         self.notes.peek(key, bind).ok_or(None)?

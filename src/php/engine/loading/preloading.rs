@@ -125,13 +125,13 @@ pub fn class_key(name: &[u8]) -> u64 {
 /// The real name of the script that PHP started with: the page, or a file that is prepended to it.
 pub fn outermost_file() -> Option<Text> {
     // SAFETY: the shim gives null, or the name of code that is running.
-    unsafe { ffi::locator_outermost_file().as_ref().map(|file| Str::at(file).hold()) }
+    unsafe { Str::hold_if_any(ffi::locator_outermost_file()) }
 }
 
 /// The real name of the file whose code is running.
 pub fn innermost_file() -> Option<Text> {
     // SAFETY: as above.
-    unsafe { ffi::locator_innermost_file().as_ref().map(|file| Str::at(file).hold()) }
+    unsafe { Str::hold_if_any(ffi::locator_innermost_file()) }
 }
 
 /// A bit for each of `$_SERVER`, `$_ENV` and `$_REQUEST` that PHP has filled.

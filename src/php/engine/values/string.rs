@@ -29,6 +29,16 @@ impl Str {
         unsafe { &*string.cast() }
     }
 
+    /// Holds a string that may be null. Going through `&ZendStr` would promise the compiler that its count stays the same.
+    ///
+    /// # Safety
+    /// `string` is null or alive.
+    #[inline]
+    pub(in crate::php::engine) unsafe fn hold_if_any(string: *const ZendStr) -> Option<Text> {
+        // SAFETY: the caller's promise.
+        (!string.is_null()).then(|| unsafe { Self::at(string) }.hold())
+    }
+
     #[inline]
     pub(in crate::php::engine) fn as_ptr(&self) -> *mut ZendStr {
         self.0.get()
