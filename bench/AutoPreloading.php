@@ -88,7 +88,8 @@ final class AutoPreloading
             $counts[$name] = $count([]) - $count(array_fill_keys(array_keys($list), true));
         }
         $row = static fn (string $name): array => [$name, number_format($counts[$name])];
-        $this->report->table(count($list) . ' `files` entries', ['', 'instructions'], array_map($row, array_keys($counts)));
+        $rows = array_map($row, array_keys($counts));
+        $this->report->table(count($list) . ' `files` entries', ['', 'instructions'], $rows);
         $share = $counts[Contender::OURS] / $counts[Contender::AUTHORITATIVE];
         $this->report->atMost('the `files` entries alone: instructions ÷ Composer', $share, 0.4);
     }
@@ -110,7 +111,8 @@ final class AutoPreloading
             $counts[$name] = (int) $match[1];
         }
         $row = static fn (string $name): array => [$name, sprintf('%.2f M', $counts[$name] / 1e6)];
-        $this->report->table("A new worker's first request", ['', 'instructions'], array_map($row, array_keys($counts)));
+        $rows = array_map($row, array_keys($counts));
+        $this->report->table("A new worker's first request", ['', 'instructions'], $rows);
         $share = $counts[Contender::OURS_PRELOADING] / $counts[Contender::OURS];
         $this->report->atMost("a new worker's first request: instructions ÷ the same without preloading", $share, 1.03);
     }

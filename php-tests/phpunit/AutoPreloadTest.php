@@ -247,7 +247,8 @@ final class AutoPreloadTest extends TestCase
     public function testTheRealApplicationGivesTheSamePagesFromOneWorker(): void
     {
         $count = new Tree(['count.php' => '<?php echo "|", Locator\Autoloader::fromComposer(current(Composer\Autoload\ClassLoader::getRegisteredLoaders()))->getStats()["preloaded"];']);
-        $fpm = new Fpm(['locator.composer' => 1, 'locator.auto_preload' => 1, 'auto_append_file' => "$count/count.php"]);
+        // A newer PHP finds deprecations in these libraries, and reports them only while it compiles a file.
+        $fpm = new Fpm(['locator.composer' => 1, 'locator.auto_preload' => 1, 'auto_append_file' => "$count/count.php", 'error_reporting' => E_ALL & ~E_DEPRECATED]);
         foreach (['laravel', 'symfony', 'shop'] as $name) {
             Process::php([$script = RealApp::in('inst') . "/public/$name.php"])->ok();
             $pages = array_map(fn () => explode('|', $fpm->get($script)), range(1, 20));

@@ -13,8 +13,8 @@ use PHPUnit\Framework\Attributes\DataProvider;
 /** Runs the examples of the README and docs/, in a copy of examples/blog. */
 final class DocsTest extends TestCase
 {
-    /** These build, install or test, which InstallTest and the suite itself do. */
-    private const RUN_ELSEWHERE = '~^(make\b|pie |git clone|cd |phpize|unzip |tools/|composer require)~';
+    /** These build, install or test, which InstallTest and the suite itself do. Of a Dockerfile they run only `make`. */
+    private const RUN_ELSEWHERE = '~^(make\b|pie |git clone|cd |phpize|unzip |tools/|locator/install|apt install|docker build|composer require)~';
 
     public static function pages(): array
     {

@@ -61,8 +61,12 @@ final class PreloadedSite
     }
 
     /** The page as it is. `$before` and `$after` are PHP code. */
-    public function page(string $use = 'A B Child', string $before = '', string $after = '', string $release = 'src'): string
-    {
+    public function page(
+        string $use = 'A B Child',
+        string $before = '',
+        string $after = '',
+        string $release = 'src',
+    ): string {
         $query = ['use' => $use, 'release' => $release, 'own' => (string) (int) $this->isOwn];
         foreach (['before' => $before, 'after' => $after] as $name => $code) {
             $query[$name] = $code === '' ? '' : md5($code);
