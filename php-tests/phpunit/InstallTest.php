@@ -75,7 +75,10 @@ final class InstallTest extends TestCase
             'pin' => "Package: php*\nPin: release *\nPin-Priority: -1\n",
         ]);
         $work->write([
-            'bin/dpkg-query' => "#!/bin/sh\nexec /usr/bin/dpkg-query --admindir=$work \"\$@\"\n",
+            // Debian's php-config asks it too, and must get the truth.
+            'bin/dpkg-query' => "#!/bin/sh\ncase \$* in *Status-Status*) set -- --admindir=$work \"\$@\"; esac\nexec /usr/bin/dpkg-query \"\$@\"\n",
+            // The extension is built already, and another PATH would make cargo build it again.
+            'bin/cargo' => "#!/bin/sh\n",
             'bin/apt-get' => "#!/bin/sh\n[ \$1 = update ] || exec /usr/bin/apt-get -s -o Dir::State::status=$work/status -o Dir::Etc::preferences=$work/pin -o Dir::Cache::pkgcache= \"\$@\"\n",
             'bin/sudo' => "#!/bin/sh\nexec \"\$@\"\n",
         ]);
