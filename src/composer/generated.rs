@@ -18,7 +18,7 @@ pub struct Generated {
     pub has_target_loader: bool,
 }
 
-pub(super) fn file_of(vendor_directory: &[u8], name: &str) -> Vec<u8> {
+pub fn file_of(vendor_directory: &[u8], name: &str) -> Vec<u8> {
     path::join(vendor_directory, format!("composer/{name}.php").as_bytes())
 }
 

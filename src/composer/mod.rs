@@ -9,7 +9,7 @@ mod root;
 mod shipped;
 mod static_map;
 
-pub use generated::{Generated, vendor_directory_of, versions};
+pub use generated::{Generated, file_of, vendor_directory_of, versions};
 pub use package::{Installed, Package};
 pub use resources::{resource_reader, resources_of};
 pub use root::root_package;

@@ -1,9 +1,12 @@
 //! A file as one particular PHP would take it.
 
 use crate::support::error::shown;
+use crate::support::path;
 use crate::support::text::line_at;
+use crate::syntax::Effects;
 use crate::syntax::{Outline, is_short_tag, without_shebang};
 use crate::tool::runtime::Runtime;
+use foldhash::HashSet;
 use memchr::memmem;
 
 /// PHP's parser builds its tree within `memory_limit`.
@@ -37,6 +40,20 @@ pub fn inspect(php: &dyn Runtime, code: &[u8]) -> Outline {
         };
     }
     outline
+}
+
+/// Gives `read` each of the files, and each that those include, once and up to `most` in all. It returns the file's code.
+pub fn follow_includes(mut pending: Vec<Vec<u8>>, most: usize, mut read: impl FnMut(&[u8]) -> Option<Vec<u8>>) {
+    let mut seen = HashSet::default();
+    while seen.len() < most
+        && let Some(file) = pending.pop().map(|file| path::canonical(&file))
+    {
+        if seen.insert(file.clone())
+            && let Some(code) = read(&file)
+        {
+            pending.extend(Effects::of(&code, &file).includes);
+        }
+    }
 }
 
 #[cfg(test)]

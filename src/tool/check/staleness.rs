@@ -8,8 +8,8 @@ use crate::composer::Generated;
 use crate::support::error::shown;
 use crate::support::fs::FileSystem;
 use crate::support::path;
-use crate::syntax::{Declaration, Effects, Outline};
-use crate::tool::inspection::inspect;
+use crate::syntax::{Declaration, Outline};
+use crate::tool::inspection::{follow_includes, inspect};
 use crate::tool::runtime::{BuiltIn, Runtime};
 use bstr::ByteSlice;
 use foldhash::HashSet;
@@ -121,19 +121,13 @@ impl<'a> Staleness<'a> {
 
     fn exists_anyway(&self, class: &[u8]) -> bool {
         let declared = self.declared_at_start.get_or_init(|| {
-            let mut pending: Vec<_> = self.generated.files.iter().map(|entry| entry.1.clone()).collect();
-            let (mut seen, mut classes) = (HashSet::default(), HashSet::default());
-            while seen.len() < MOST_INCLUDES
-                && let Some(file) = pending.pop().map(|file| path::canonical(&file))
-            {
-                if seen.insert(file.clone())
-                    && let Ok(code) = self.fs.read(&file, usize::MAX)
-                {
-                    classes
-                        .extend(inspect(self.php, &code).classes.iter().map(|class| class.name.to_ascii_lowercase()));
-                    pending.extend(Effects::of(&code, &file).includes);
-                }
-            }
+            let entries = self.generated.files.iter().map(|entry| entry.1.clone()).collect();
+            let mut classes = HashSet::default();
+            follow_includes(entries, MOST_INCLUDES, |file| {
+                let code = self.fs.read(file, usize::MAX).ok()?;
+                classes.extend(inspect(self.php, &code).classes.iter().map(|class| class.name.to_ascii_lowercase()));
+                Some(code)
+            });
             classes
         });
         self.php.has(BuiltIn::Class, class) || declared.contains(&class.to_ascii_lowercase())

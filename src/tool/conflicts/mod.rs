@@ -12,10 +12,10 @@ use crate::autoload::{Mapped, Mappings, candidates, explain};
 use crate::support::cache::{self, Disk};
 use crate::support::error::Error;
 use crate::support::fs::{FileSystem, Kind, OsFileSystem};
-use crate::support::path;
-use crate::syntax::{self, Effects, Outline};
+use crate::syntax::{self, Outline};
+use crate::tool::inspection::follow_includes;
 use crate::tool::runtime::{BuiltIn, Runtime};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};
 use std::thread;
@@ -202,18 +202,12 @@ impl Report {
     }
 
     fn deep_fingerprint(&mut self, fs: &dyn FileSystem, entry: &[u8]) -> u64 {
-        let (mut pending, mut seen, mut hasher) = (vec![entry.to_vec()], HashSet::default(), cache::hasher());
-        while seen.len() < MOST_INCLUDES
-            && let Some(file) = pending.pop()
-        {
-            let file = path::canonical(&file);
-            if !seen.insert(file.clone()) {
-                continue;
-            }
-            let Some(code) = read(fs, &file, &mut self.errors) else { continue };
+        let mut hasher = cache::hasher();
+        follow_includes(vec![entry.to_vec()], MOST_INCLUDES, |file| {
+            let code = read(fs, file, &mut self.errors)?;
             syntax::outline_with_fingerprint(&code).1.hash(&mut hasher);
-            pending.extend(Effects::of(&code, &file).includes);
-        }
+            Some(code)
+        });
         hasher.finish()
     }
 

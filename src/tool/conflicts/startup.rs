@@ -2,9 +2,9 @@
 
 use super::{Plugin, ProjectFile, Report, read};
 use crate::autoload::Mappings;
+use crate::composer;
 use crate::support::error::shown;
 use crate::support::fs::FileSystem;
-use crate::support::path;
 use crate::syntax::{self, Outline};
 use bstr::ByteSlice;
 use std::collections::{BTreeMap, BTreeSet};
@@ -35,7 +35,7 @@ fn outline(code: &[u8]) -> Outline {
 }
 
 fn file_of(plugin: &Plugin, name: &str) -> Vec<u8> {
-    path::join(plugin.generated.rules.vendor_directory().unwrap_or_default(), format!("composer/{name}.php").as_bytes())
+    composer::file_of(plugin.generated.rules.vendor_directory().unwrap_or_default(), name)
 }
 
 impl Report {

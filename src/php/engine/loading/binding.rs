@@ -1,4 +1,4 @@
-//! Notes of what an include did, and declaring a class from one. `load::binding` says when they are valid.
+//! Notes of what an include did, and declaring a class from one. `autoload::notes` says when they are valid.
 
 use super::functions::{IncludedCode, Steps};
 use super::opcache::{self, Status};
