@@ -109,8 +109,7 @@ impl<'a> Staleness<'a> {
             };
             return Some(format!("the autoloader is out of date and {lack}"));
         };
-        let has_class = |outline: Outline| outline.classes.iter().any(|other| other.name.eq_ignore_ascii_case(class));
-        if taken == own || has_class(self.outline_of(&taken)) {
+        if taken == own || self.outline_of(&taken).declares(class) {
             return None;
         }
         // A file that earlier prefixes lead to is reported for itself, and a new dump would not help.
