@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Locator\Tests;
 
 use Locator\Tests\Support\Fpm;
+use Locator\Tests\Support\OtherExtension;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
@@ -118,12 +119,12 @@ final class BindingTest extends TestCase
             'paths' => [['opcache.revalidate_path' => 1], 'opcache.revalidate_path'],
             'recorded warnings' => [['opcache.record_warnings' => 1], 'opcache.record_warnings'],
             'no memory' => [['locator.cache_size' => 0], 'locator.cache_size'],
-            'an observer' => [['extension' => 'tracer'], 'another extension'],
-            'a hook on compiling' => [['extension' => 'tracer', 'tracer.hook' => 'compile'], 'another extension'],
-            'a hook on running' => [['extension' => 'tracer', 'tracer.hook' => 'execute'], 'another extension'],
-            'a replaced instruction' => [['extension' => 'tracer', 'tracer.hook' => 'declare'], 'another extension'],
-            'PCOV' => [['extension' => 'pcov', 'pcov.enabled' => 1], 'another extension'],
-            'Xdebug' => [['zend_extension' => 'xdebug', 'xdebug.mode' => 'coverage'], 'another extension'],
+            'an observer' => [OtherExtension::neighbour('files'), 'another extension'],
+            'a hook on compiling' => [OtherExtension::neighbour('compile', 'request'), 'another extension'],
+            'a hook on running' => [OtherExtension::neighbour('execute'), 'another extension'],
+            'a replaced instruction' => [OtherExtension::neighbour('declare'), 'another extension'],
+            'PCOV' => [OtherExtension::pcov(), 'another extension'],
+            'Xdebug' => [OtherExtension::xdebug('coverage'), 'another extension'],
         ];
     }
 
@@ -131,10 +132,7 @@ final class BindingTest extends TestCase
     #[DataProvider('obstacles')]
     public function testBindingStepsAsideAndSaysWhy(array $ini, string $reason): void
     {
-        $tree = self::site(self::FAMILY, 'function trace_hook() {} new A();');
-        foreach (array_intersect_key($ini, ['extension' => 1, 'zend_extension' => 1]) as $setting => $name) {
-            $ini[$setting] = trim(Process::run($name === 'tracer' ? [Process::ROOT . '/tools/build-tracer', $tree->path] : [Process::ROOT . '/tools/fetch-extension', $name])->ok());
-        }
+        $tree = self::site(self::FAMILY, 'new A();');
         $fpm = new Fpm(str_replace('TEMP', (new Tree())->path, $ini) + self::INI);
         $pages = array_map(fn () => $fpm->get("$tree/index.php"), [1, 2, 3]);
         self::assertContainsAll(['"A","B","C"', '|0|', $reason], $pages[2]);

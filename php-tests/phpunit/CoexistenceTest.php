@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Locator\Tests;
 
 use Locator\Tests\Support\Fpm;
+use Locator\Tests\Support\OtherExtension;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\TestCase;
@@ -24,8 +25,8 @@ final class CoexistenceTest extends TestCase
             'protected memory' => [['opcache.protect_memory' => 1], 'opcache_get_status()["opcache_enabled"]'],
             'reset after each request' => [[], 'opcache_reset()'],
             'APCu' => [[], 'apcu_store("a", 1) && apcu_fetch("a")'],
-            'Xdebug' => [['zend_extension' => 'xdebug', 'xdebug.mode' => 'develop,coverage'], 'xdebug_info("mode")'],
-            'PCOV' => [['extension' => 'pcov', 'pcov.enabled' => 1], 'is_array(pcov\collect())'],
+            'Xdebug' => [OtherExtension::xdebug('develop,coverage'), 'xdebug_info("mode")'],
+            'PCOV' => [OtherExtension::pcov(), 'is_array(pcov\collect())'],
         ];
     }
 
@@ -35,9 +36,6 @@ final class CoexistenceTest extends TestCase
     {
         $tree = new Tree(['after.php' => "<?php echo $isActive ? 'active ' : 'inactive ';"
             . ' echo Locator\Autoloader::fromComposer(current(Composer\Autoload\ClassLoader::getRegisteredLoaders()))->getStats()["loaded"];']);
-        foreach (array_intersect_key($ini, ['extension' => 1, 'zend_extension' => 1]) as $setting => $name) {
-            $ini[$setting] = trim(Process::run([Process::ROOT . '/tools/fetch-extension', $name])->ok());
-        }
         $ini = str_replace('TEMP', (new Tree())->path, $ini) + ['error_reporting' => E_ALL & ~E_DEPRECATED];
         $fpm = new Fpm($ini + ['locator.composer' => 1, 'auto_append_file' => "$tree/after.php"]);
         for ($request = 0; $request < 5; $request++) {
@@ -51,8 +49,7 @@ final class CoexistenceTest extends TestCase
         $tree = new Tree(['A.php' => "<?php\nclass A { static function f() {\nreturn 1; } }"]);
         $code = "xdebug_start_code_coverage(); (new Locator\\Autoloader())->addPsr4('', '$tree')->register(); A::f();"
             . " echo xdebug_get_code_coverage()['$tree/A.php'][3];";
-        $xdebug = trim(Process::run([Process::ROOT . '/tools/fetch-extension', 'xdebug'])->ok());
-        self::assertSame('1', Process::php(['-r', $code], ['zend_extension' => $xdebug, 'xdebug.mode' => 'coverage'])->ok());
+        self::assertSame('1', Process::php(['-r', $code], OtherExtension::xdebug('coverage'))->ok());
     }
 
     public function testLoadedByDl(): void

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Locator\Tests;
 
 use Locator\Tests\Support\Fpm;
+use Locator\Tests\Support\OtherExtension;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Project;
 use Locator\Tests\Support\TestCase;
@@ -68,8 +69,7 @@ final class DoctorTest extends TestCase
 
     public function testOnSuchACommandLineXdebugStillFails(): void
     {
-        $xdebug = trim(Process::run([Process::ROOT . '/tools/fetch-extension', 'xdebug'])->ok());
-        $run = self::doctor(self::project(), ['locator.composer' => 1, 'zend_extension' => $xdebug, 'xdebug.mode' => 'develop']);
+        $run = self::doctor(self::project(), ['locator.composer' => 1] + OtherExtension::xdebug('develop'));
         self::assertSame([1, true], [$run->status, str_contains($run->out, 'do not load a debugger')]);
     }
 

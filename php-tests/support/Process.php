@@ -109,12 +109,14 @@ final class Process
     }
 
     /**
-     * @param array<string, string|int> $ini
+     * @param array<string, string|int|list<string>> $ini A list gives a setting several times, in that order.
      * @return list<string>
      */
     public static function flags(array $ini): array
     {
-        return array_map(static fn (string $name): string => "-d$name=$ini[$name]", array_keys($ini));
+        $flags = static fn (string $name): array => preg_replace('~^~', "-d$name=", (array) $ini[$name]);
+
+        return array_merge(...array_map($flags, array_keys($ini)));
     }
 
     /**
