@@ -94,22 +94,10 @@ final class AutoPreloading
         $this->report->atMost('the `files` entries alone: instructions ÷ Composer', $share, 0.4);
     }
 
-    /** FPM runs under callgrind, and each worker serves one request. The second finds the scripts compiled. */
     public function learning(): void
     {
-        $counts = [];
-        foreach (Contender::all(Contender::OURS, Contender::OURS_PRELOADING) as $name => $contender) {
-            $work = new Tree();
-            $tool = ['valgrind', '-q', '--tool=callgrind', "--callgrind-out-file=$work/%p"];
-            $tool = [...$tool, '--zero-before=php_request_startup', '--dump-after=php_request_shutdown'];
-            $request = Page::Laravel->requestTo($fpm = $contender->fpm($tool), $contender);
-            $request();
-            $worker = $fpm->replaceWorker();
-            // The count of a request is written out after its answer, and so for certain before the next one's.
-            Measure::time($request, 2);
-            preg_match('~^totals: (\d+)~m', file_get_contents("$work/$worker.1"), $match);
-            $counts[$name] = (int) $match[1];
-        }
+        $count = static fn (Contender $contender): int => Measure::firstRequest($contender, Page::Laravel);
+        $counts = array_map($count, Contender::all(Contender::OURS, Contender::OURS_PRELOADING));
         $row = static fn (string $name): array => [$name, sprintf('%.2f M', $counts[$name] / 1e6)];
         $rows = array_map($row, array_keys($counts));
         $this->report->table("A new worker's first request", ['', 'instructions'], $rows);

@@ -67,6 +67,22 @@ final class Measure
         return [($many[0] - $few[0]) / 20, ($many[1] - $few[1]) / 20];
     }
 
+    /** The instructions of a new FPM worker's first request, which finds the scripts compiled by an earlier worker. */
+    public static function firstRequest(Contender $contender, Page $page): int
+    {
+        $work = new Tree();
+        $tool = ['valgrind', '-q', '--tool=callgrind', "--callgrind-out-file=$work/%p"];
+        $tool = [...$tool, '--zero-before=php_request_startup', '--dump-after=php_request_shutdown'];
+        $request = $page->requestTo($fpm = $contender->fpm($tool), $contender);
+        $request();
+        $worker = $fpm->replaceWorker();
+        // The count of a request is written out after its answer, and so for certain before the next one's.
+        self::time($request, 2);
+        preg_match('~^totals: (\d+)~m', file_get_contents("$work/$worker.1"), $match);
+
+        return (int) $match[1];
+    }
+
     /**
      * @param list<string> ...$commands
      * @return list<array{int, int}> For each, its instructions and system calls.
