@@ -39,7 +39,7 @@ pub use log_queue::LogQueue;
 pub use log_record::LogRecord;
 pub use mappings::{Mapped, Mappings, Rules, Standard};
 pub use name::ClassName;
-pub use notes::{NotBinding, Notes, PathKey, is_known_php, known_php};
+pub use notes::{NotBinding, Notes, OtherHook, PathKey, is_known_php, known_php};
 pub use php::{Declared, Php};
 pub use resolver::{AtOnce, BeyondClassMap, Resolver, ToBind};
 pub use search_order::{Candidate, Origin, can_include, candidates, each_location, explain, is_class_file};

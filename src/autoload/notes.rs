@@ -18,6 +18,15 @@ use std::hash::Hasher;
 /// The versions of PHP that binding has been run on. It follows their source step by step.
 const KNOWN_PHP: [(u32, u32); 5] = [(8, 2), (8, 3), (8, 4), (8, 5), (8, 6)];
 
+/// A hook of the engine in which another extension sits.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("another extension{} hooks {name}", extension.as_ref().map_or(String::new(), |extension| format!(", {extension},")))]
+pub struct OtherHook {
+    pub name: &'static str,
+    /// `None` for one that is linked into PHP itself.
+    pub extension: Option<String>,
+}
+
 /// Why every class is included. `Autoloader::status()` shows this.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum NotBinding {

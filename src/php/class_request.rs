@@ -62,7 +62,7 @@ pub struct ClassRequest<'a, 'name, List> {
     pub loaders: &'a List,
     /// Without a leading backslash.
     pub class: &'name Str,
-    /// Given if the engine itself has asked for the class.
+    /// Given only if the class does not exist.
     pub lower_case: Option<&'name Str>,
     pub exists: bool,
 }

@@ -51,6 +51,9 @@ static EXTENSION: Extension = Extension {
             request::with(|request| autoloader::stand_in(request, loader, is_ordinary, prepend))
         },
         unregister: |loader| request::with(|request| request.stand_ins.unregister(loader, &autoloader::CLASS)),
+        stands_in: |loader| {
+            request::with(|request| loader.object_id().and_then(|id| request.stand_ins.standing_in_for(id)).is_some())
+        },
         changed: |may_be_emptied| request::with(|request| request.stack_changed(may_be_emptied)),
         autoload,
     },

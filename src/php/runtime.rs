@@ -2,7 +2,7 @@
 
 use super::worker::Worker;
 use super::{compiler, engine};
-use crate::autoload::NotBinding;
+use crate::autoload::{NotBinding, OtherHook};
 use crate::tool::runtime::{BuiltIn, CompileError, Runtime};
 use std::ffi::CStr;
 use std::io;
@@ -38,5 +38,9 @@ impl Runtime for Worker {
 
     fn objection_besides_idleness(&self) -> Option<NotBinding> {
         Self::objection_besides_idleness(self)
+    }
+
+    fn autoload_watcher(&self) -> Option<OtherHook> {
+        engine::stack::autoload_watcher()
     }
 }

@@ -2,12 +2,13 @@
 
 use super::class_loader::{self, ClassLoader, Methods};
 use super::class_request::{self, ClassRequest, LoaderList};
+use super::engine::spl::{self, loader_ids};
 use super::engine::stack::{self, Autoloaded};
-use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Table, Text, Value};
+use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Text, Value};
 use super::loader::{Loader, LoaderKind};
 use super::worker::Worker;
 use crate::autoload::recognition::NotNative;
-use crate::autoload::{AtOnce, End, Progress, Stack, Start, Stats};
+use crate::autoload::{AtOnce, End, PathString, Progress, Stack, Start, Stats};
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -56,7 +57,7 @@ impl StandIns {
         };
         let stands_in = objection.is_none()
             && self.know(worker, object).and_then(|id| self.update(id, is_recognised)) == Some(true)
-            && stack::add(object, handler, prepend);
+            && spl::add(object, Some(handler), prepend);
         self.update(id, |known| known.is_standing_in = stands_in);
         if stands_in {
             stack::watch_autoloads();
@@ -71,7 +72,7 @@ impl StandIns {
     pub fn unregister(&self, object: &Value, handler: &Class) -> bool {
         let id = object.object_id().unwrap_or_default();
         let is_removed = self.update(id, |known| std::mem::take(&mut known.is_standing_in)) == Some(true)
-            && stack::remove(object, handler);
+            && spl::remove(object, Some(handler));
         if is_removed {
             self.stack.replace(Vec::new());
             self.sweep();
@@ -155,16 +156,17 @@ impl StandIns {
         self.stack.finish(given.address(), position + 1, &end);
     }
 
-    /// For `spl_autoload_call()`.
-    #[cold]
+    /// For `spl_autoload_call()`, and for each class if another extension stands between the engine and SPL.
+    #[inline(never)]
     fn load_on_demand(&self, worker: &Worker, position: usize, given: &Str) {
         class_request::without_leading_separator(given, |class| {
-            let end = match DeclaredClass::by_name(class.bytes()) {
+            let lower_case = Text::new(&class.bytes().to_ascii_lowercase());
+            let end = match DeclaredClass::by_lower_case(&lower_case) {
                 // SPL looks for the name with its backslash, and so goes on to the next loader after a hit.
                 Some(declared) if class.address() != given.address() => End::Declared(declared),
                 declared => {
-                    let exists = declared.is_some();
-                    ClassRequest { worker, loaders: self, class, lower_case: None, exists }.load(position)
+                    let (exists, lower_case) = (declared.is_some(), declared.is_none().then_some(&*lower_case));
+                    ClassRequest { worker, loaders: self, class, lower_case, exists }.load(position)
                 }
             };
             self.stack.finish(given.address(), position + 1, &end);
@@ -233,13 +235,6 @@ impl StandIns {
         self.stack.replace(Vec::new());
         drop((self.known.take(), self.classes.take(), self.left_alone.take(), self.retired.take()));
     }
-}
-
-/// For each entry of the SPL stack, its object's id if it is `[$object, 'loadClass']`, else 0.
-fn loader_ids() -> Vec<usize> {
-    let callbacks = stack::callbacks();
-    let id = |(_, callback)| stack::loader_of(callback).and_then(Value::object_id).unwrap_or(0);
-    callbacks.table().into_iter().flat_map(Table::iter).map(id).collect()
 }
 
 impl LoaderList for StandIns {

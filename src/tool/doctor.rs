@@ -39,7 +39,8 @@ pub fn preloading_objection(php: &dyn Runtime) -> Option<NotPreloading> {
         return Some(NotPreloading::SwitchedOff);
     }
     let hides_clashes = php.is_on(c"opcache.dups_fix").then_some(NotPreloading::ClashesHidden);
-    php.binding_objection().map(NotPreloading::NotBinding).or(hides_clashes)
+    let hooked = || php.autoload_watcher().map(NotPreloading::Hooked);
+    php.binding_objection().map(NotPreloading::NotBinding).or_else(hooked).or(hides_clashes)
 }
 
 impl Examination {

@@ -1,6 +1,6 @@
 //! What the command asks of the PHP that runs it. No answer runs any of a project's code.
 
-use crate::autoload::NotBinding;
+use crate::autoload::{NotBinding, OtherHook};
 use crate::support::settings;
 use std::ffi::CStr;
 use std::io;
@@ -33,6 +33,9 @@ pub trait Runtime {
 
     /// What would still keep classes from being bound if an idle OPcache were running.
     fn objection_besides_idleness(&self) -> Option<NotBinding>;
+
+    /// The other extension that is the first to hear of each class that PHP needs.
+    fn autoload_watcher(&self) -> Option<OtherHook>;
 
     fn is_on(&self, setting: &CStr) -> bool {
         self.setting(setting).and_then(|value| settings::switch(&value)) == Some(true)
@@ -71,6 +74,10 @@ impl Runtime for FakeRuntime {
     }
 
     fn objection_besides_idleness(&self) -> Option<NotBinding> {
+        None
+    }
+
+    fn autoload_watcher(&self) -> Option<OtherHook> {
         None
     }
 }

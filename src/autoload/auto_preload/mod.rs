@@ -13,15 +13,17 @@ pub use origins::{Origins, Sighting, redeclared_name};
 pub use strangers::Strangers;
 pub use usage::{Tier, Usage};
 
-use super::notes::NotBinding;
+use super::notes::{NotBinding, OtherHook};
 
 /// Why no class would be preloaded. `Autoloader::status()` shows this.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum NotPreloading {
     #[error("locator.auto_preload is off")]
     SwitchedOff,
     #[error("it needs binding, but {0}")]
     NotBinding(NotBinding),
+    #[error("{0}, and would not be asked for a preloaded class")]
+    Hooked(OtherHook),
     #[error("opcache.dups_fix is set, which would hide a clash of names")]
     ClashesHidden,
     #[error("the first native loader has a logger, or mappings that can mean something else in the next request")]

@@ -2,7 +2,7 @@
 
 use crate::autoload::auto_preload::Fingerprint;
 use crate::autoload::{ClassFile, PathString, Php, Resolver};
-use crate::php::engine::{self, PhpFileSystem, Table, Text, stack};
+use crate::php::engine::{self, PhpFileSystem, Table, Text, spl};
 use crate::php::loader::{Loader, LoaderObject, Undecided};
 use crate::php::stand_ins::StandIns;
 use crate::php::worker::Worker;
@@ -35,9 +35,9 @@ pub struct Enquiry(Vec<(Rc<Loader>, Resolver)>);
 impl Lineup {
     /// `earlier` spares the fingerprints of the loaders that have not changed.
     pub fn read(worker: &Worker, stand_ins: &StandIns, earlier: &Self) -> Self {
-        let (mut lineup, mut strangers, callbacks) = (Self::default(), Vec::new(), stack::callbacks());
+        let (mut lineup, mut strangers, callbacks) = (Self::default(), Vec::new(), spl::callbacks());
         for (_, callback) in callbacks.table().into_iter().flat_map(Table::iter) {
-            let loader = stack::loader_of(callback).and_then(|object| match engine::state_of::<LoaderObject>(object) {
+            let loader = spl::loader_of(callback).and_then(|object| match engine::state_of::<LoaderObject>(object) {
                 Some(LoaderObject(loader)) => Some(loader.clone()),
                 None => stand_ins.standing_in_for(object.object_id()?),
             });
@@ -48,7 +48,7 @@ impl Lineup {
                 }
             }
             let mut hasher = cache::hasher();
-            stack::identity_of(callback, &mut hasher);
+            spl::identity_of(callback, &mut hasher);
             strangers.push(hasher.finish());
         }
         lineup

@@ -155,7 +155,7 @@ impl AutoPreload {
         stand_ins: &StandIns,
         lower_case: &'a Str,
     ) -> Option<DeclaredClass<'a>> {
-        if self.project.get().is_none() || !worker.may_bind() {
+        if self.project.get().is_none() || !worker.may_bind() || engine::stack::autoload_watcher().is_some() {
             return None;
         }
         let mut visit = self.visit.try_borrow_mut().ok()?;

@@ -8,7 +8,7 @@ use crate::php::arguments;
 use crate::php::class_request::{self, ClassRequest};
 use crate::php::engine::Parameter::{self, Required};
 use crate::php::engine::{
-    self, Call, Class, Exception, Held, Method, Object, PhpFileSystem, Str, Table, Type, UserClass, Value, stack,
+    self, Call, Class, Exception, Held, Method, Object, PhpFileSystem, Str, Table, Type, UserClass, Value, spl, stack,
 };
 use crate::php::engine::{Failure, Outcome};
 use crate::php::loader::{Loader, LoaderKind, LoaderObject};
@@ -80,14 +80,14 @@ pub fn loaders() -> Vec<(Held, Option<NotNative>)> {
     let describe = |(_, callback): (_, &Value)| {
         let owner = callback.table().and_then(|parts| parts.iter().next()).map_or(callback, |(_, first)| first);
         let class = UserClass::of(owner).map_or_else(|| owner.hold(), |class| class.name().into());
-        let objection = match stack::loader_of(callback) {
+        let objection = match spl::loader_of(callback) {
             Some(object) if engine::state_of::<LoaderObject>(object).is_some() => None,
             Some(object) => request::with(|request| request.stand_ins.objection(&request.worker, object)),
             None => Some(NotNative::Foreign),
         };
         (class, objection)
     };
-    stack::callbacks().table().into_iter().flat_map(Table::iter).map(describe).collect()
+    spl::callbacks().table().into_iter().flat_map(Table::iter).map(describe).collect()
 }
 
 fn status(_: &Call) -> Outcome {
@@ -159,14 +159,14 @@ fn add_class_map(call: &Call) -> Outcome {
 
 fn register(call: &Call) -> Outcome {
     loader(call)?;
-    stack::add(&call.this, &CLASS, call.flag(0));
+    spl::add(&call.this, None, call.flag(0));
     request::with(|request| request.auto_preload.loader_registered());
     request::with(|request| request.stack_changed(false));
     Ok(call.this.clone())
 }
 
 fn unregister(call: &Call) -> Outcome {
-    stack::remove(&call.this, &CLASS);
+    spl::remove(&call.this, None);
     request::with(|request| request.stack_changed(false));
     Ok(call.this.clone())
 }

@@ -31,7 +31,7 @@ pub use loading::changes::ChangeListener;
 pub use loading::frames::{Frames, LoaderCall};
 pub use loading::include::{ComposerFrames, call_load_class, include, link};
 pub use loading::symbols::{DeclaredClass, classes_with_files, declared_in, is_built_in, was_included};
-pub use loading::{binding, opcache, preloading, stack};
+pub use loading::{binding, opcache, preloading, spl, stack};
 pub use methods::call::{Call, enter};
 pub use methods::exceptions::{Exception, warn};
 pub use methods::failure::{Failure, Outcome};

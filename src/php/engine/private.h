@@ -12,6 +12,11 @@
 /* What locator_request_number() gives. */
 extern PER_THREAD uint64_t locator_current_request;
 
+/* ---- neighbours.c ---- */
+
+/* Whether the function lies in the library of the module with this name, which is in lower case. */
+bool locator_is_part_of(const void *function, const char *module);
+
 /* ---- opcache.c ---- */
 
 typedef struct {

@@ -69,6 +69,15 @@ uint64_t locator_hash(const char *bytes, size_t length);
 /* NULL after a bailout. */
 zend_string *locator_hashed_string(const char *bytes, size_t length, uint64_t hash);
 
+/* ---- neighbours.c ---- */
+
+/* From the module's own list, which neither disable_functions nor another extension changes. NULL if it is not there. */
+zif_handler locator_own_handler(const char *module, const char *name);
+/* The name of the other extension that has this function. NULL if it is PHP's or ours. Valid until the next call. */
+const char *locator_owner(const void *function);
+/* Whether this is what SPL has put into zend_autoload. */
+bool locator_is_spls_autoload(const void *function);
+
 /* ---- calls.c ---- */
 
 const char *locator_type_name(const zval *value);

@@ -58,7 +58,7 @@ extern "C" fn on_reset(frame: &mut ExecuteData, result: &mut Zval) {
 /// Only while PHP starts.
 unsafe fn hook_opcache() -> bool {
     // SAFETY: the caller's promise.
-    unsafe { RESET.install(Some(on_reset)) }
+    unsafe { RESET.install(on_reset) }
 }
 
 /// OPcache is a Zend extension, so its functions are registered after every module has started.
@@ -78,7 +78,7 @@ pub(in crate::php::engine) unsafe fn start(listener: &'static ChangeListener, is
     // SAFETY: the caller's promise.
     unsafe {
         for ((hook, _), ours) in PATHS.iter().zip([on_change::<0>, on_change::<1>, on_change::<2>]) {
-            hook.install(Some(ours));
+            hook.install(ours);
         }
         if !hook_opcache()
             && !is_late

@@ -6,7 +6,6 @@
 #include "frames.h"
 #include "main/php_main.h"
 #include "zend_interfaces.h"
-#include <dlfcn.h>
 
 typedef struct {
     locator_inclusion *inclusion;
@@ -234,17 +233,11 @@ bool locator_include(locator_inclusion *inclusion)
 
 /* ---- The module's life ---- */
 
-static bool is_part_of_php(const void *function)
-{
-    Dl_info its, ours;
-    return dladdr(function, &its) && dladdr((void *) php_stream_open_for_zend_ex, &ours) && its.dli_fbase == ours.dli_fbase;
-}
-
 void locator_include_startup(bool is_late)
 {
     php_open = zend_stream_open_function;
     /* Another extension that watches includes must see ours too. */
-    opens_as_php = is_part_of_php((void *) php_open) && !(is_late && LOCATOR_IS_OPCACHE_BUILT_IN);
+    opens_as_php = locator_is_part_of((const void *) php_open, "core") && !(is_late && LOCATOR_IS_OPCACHE_BUILT_IN);
     must_open_first = is_late && !opens_as_php;
     zend_stream_open_function = on_open;
 

@@ -7,5 +7,6 @@ pub mod functions;
 pub mod include;
 pub mod opcache;
 pub mod preloading;
+pub mod spl;
 pub mod stack;
 pub mod symbols;

@@ -2,7 +2,6 @@
 
 #include "private.h"
 #include "SAPI.h"
-#include <dlfcn.h>
 
 PER_THREAD locator_opcache_settings locator_settings;
 
@@ -15,20 +14,14 @@ static const zend_ini_entry *setting(const char *name)
     return zend_hash_str_find_ptr(EG(ini_directives), name, strlen(name));
 }
 
-/* From the module's own list, which disable_functions leaves whole. */
-static zif_handler handler(const zend_module_entry *module, const char *name)
+static zif_handler handler(const char *name)
 {
-    const zend_function_entry *function = module->functions;
-    while (function && function->fname && strcmp(function->fname, name) != 0) {
-        function++;
-    }
-    return function ? function->handler : NULL;
+    return locator_own_handler("zend opcache", name);
 }
 
 bool locator_has_opcache(void)
 {
-    const zend_module_entry *module;
-    if (!get_status && (module = zend_hash_str_find_ptr(&module_registry, ZEND_STRL("zend opcache")))) {
+    if (!get_status && zend_hash_str_exists(&module_registry, ZEND_STRL("zend opcache"))) {
         locator_settings = (locator_opcache_settings) {
             .enable = setting("opcache.enable"),
             .validate_timestamps = setting("opcache.validate_timestamps"),
@@ -36,24 +29,28 @@ bool locator_has_opcache(void)
             .revalidate_path = setting("opcache.revalidate_path"),
         };
         restrict_api = setting("opcache.restrict_api");
-        is_script_cached = handler(module, "opcache_is_script_cached");
-        invalidate = handler(module, "opcache_invalidate");
+        is_script_cached = handler("opcache_is_script_cached");
+        invalidate = handler("opcache_invalidate");
         bool is_whole = locator_settings.enable && locator_settings.validate_timestamps && locator_settings.revalidate_freq
             && locator_settings.revalidate_path && restrict_api && is_script_cached && invalidate;
-        get_status = is_whole ? handler(module, "opcache_get_status") : NULL;
+        get_status = is_whole ? handler("opcache_get_status") : NULL;
     }
     return get_status != NULL;
 }
 
 bool locator_is_opcaches(const void *function)
 {
-    static PER_THREAD const void *known;
-    Dl_info its, opcache;
-    if (known != function && locator_has_opcache() && dladdr(function, &its) && dladdr((const void *) get_status, &opcache)
-        && its.dli_fbase == opcache.dli_fbase) {
-        known = function;
+    /* For each answer, the last two functions that have had it. */
+    static PER_THREAD const void *known[2][2];
+    for (int answer = 0; answer < 2; answer++) {
+        if (known[answer][0] == function || known[answer][1] == function) {
+            return function && answer;
+        }
     }
-    return known == function;
+    bool answer = locator_is_part_of(function, "zend opcache");
+    known[answer][1] = known[answer][0];
+    known[answer][0] = function;
+    return answer;
 }
 
 bool locator_is_opcache_in_front(void)

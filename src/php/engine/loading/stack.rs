@@ -1,19 +1,18 @@
-//! The SPL autoloader stack: registering on it, reading it, and hearing of its changes and of each class asked for.
+//! Hearing of each change to the SPL autoloader stack, and of each class that is asked for.
 
+use super::spl::{self, SplFunction, loader_of};
 use super::symbols::DeclaredClass;
+use crate::autoload::OtherHook;
 use crate::php::engine::ffi;
 use crate::php::engine::methods::call::arguments;
-use crate::php::engine::methods::hook::Hook;
-use crate::php::engine::methods::signature::Class;
-use crate::php::engine::unwinding::entry_point;
-use crate::php::engine::values::code::{UserClass, UserFunction};
+use crate::php::engine::methods::hook::{Hook, other_hook};
+use crate::php::engine::unwinding::{entry_point, is_unwinding};
 use crate::php::engine::values::string::Str;
-use crate::php::engine::values::value::{Held, Object, Value};
+use crate::php::engine::values::value::{Object, Value};
 use ext_php_rs::ffi::zend_class_entry;
 use ext_php_rs::types::{ZendStr, Zval};
 use ext_php_rs::zend::ExecuteData;
 use std::cell::Cell;
-use std::hash::Hasher;
 use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicPtr, Ordering};
@@ -31,6 +30,7 @@ pub struct StackListener {
     /// Without `is_ordinary`, the other arguments may draw a notice or an error from PHP.
     pub register: fn(loader: &Value, is_ordinary: bool, prepend: bool) -> bool,
     pub unregister: fn(loader: &Value) -> bool,
+    pub stands_in: fn(loader: &Value) -> bool,
     /// The stack `may_be_emptied` by `spl_autoload_unregister('spl_autoload_call')`.
     pub changed: fn(may_be_emptied: bool),
     /// The engine needs a class, and has not yet asked SPL. Called once [`watch_autoloads`] has been.
@@ -46,10 +46,9 @@ fn listener() -> &'static StackListener {
 
 static REGISTER: Hook = Hook::new("spl_autoload_register");
 static UNREGISTER: Hook = Hook::new("spl_autoload_unregister");
-static FUNCTIONS: Hook = Hook::new("spl_autoload_functions");
 
 type Autoload = unsafe extern "C" fn(*mut ZendStr, *mut ZendStr) -> *mut zend_class_entry;
-/// `zend_autoload` as we found it, and ours.
+/// SPL's `zend_autoload`, and ours.
 static AUTOLOAD: [AtomicPtr<()>; 2] = [const { AtomicPtr::new(null_mut()) }; 2];
 
 thread_local! {
@@ -57,77 +56,41 @@ thread_local! {
     static WANTED: Cell<[*mut ZendStr; 2]> = const { Cell::new([null_mut(); 2]) };
 }
 
-/// Puts `[$object, 'loadClass']` on the stack, with the method of `class`, whatever the object's own class.
-pub fn add(object: &Value, class: &Class, prepend: bool) -> bool {
-    posing_as(class, object, |callback| REGISTER.call(&[callback.clone(), true.into(), prepend.into()]))
-}
-
-/// Undoes [`add`]. False if there was no such entry.
-pub fn remove(object: &Value, class: &Class) -> bool {
-    posing_as(class, object, |callback| UNREGISTER.call(std::slice::from_ref(callback)))
-}
-
-/// SPL stores an object together with the method that it finds in the object's class. So for the length of one call of
-/// SPL, in which no PHP code runs and no cycles are collected, the object poses as `class`. For Composer's loader the
-/// entry then calls our handler, while `spl_autoload_functions()` shows the real object. See
-/// `autoload_func_info_from_fci()`.
-fn posing_as(class: &Class, object: &Value, call: impl FnOnce(&Held) -> Held) -> bool {
-    let callback = Held::list([object.hold(), "loadClass".into()]);
-    // SAFETY: the callback holds the object, and has its own class back before that is released. The handler that SPL
-    // will call with it assumes nothing about its `$this`.
-    object.object().is_some_and(|object| unsafe {
-        let own = std::mem::replace(&mut (*object).ce, class.entry());
-        let is_done = call(&callback).is_true();
-        (*object).ce = own;
-        is_done
-    })
-}
-
-/// What `spl_autoload_functions()` gives.
-pub fn callbacks() -> Held {
-    FUNCTIONS.call(&[])
-}
-
-/// The object of `[$object, 'loadClass']`.
-pub fn loader_of(callback: &Value) -> Option<&Value> {
-    let (mut object, mut method) = (None, None);
-    for (key, item) in callback.table()?.iter() {
-        match key {
-            crate::php::engine::values::table::Name::Index(0) => object = Some(item.dereference()),
-            crate::php::engine::values::table::Name::Index(1) => method = item.dereference().bytes(),
-            _ => return None,
-        }
-    }
-    object.filter(|object| {
-        object.object().is_some() && method.is_some_and(|name| name.eq_ignore_ascii_case(b"loadClass"))
-    })
-}
-
-/// The same for one callback in each request: a closure's place in the source, or the names of a method or function.
-pub fn identity_of(callback: &Value, hasher: &mut impl Hasher) {
-    let held = callback.hold();
-    if let Some(closure) = UserFunction::of_closure(&held) {
-        hasher.write(closure.file());
-        hasher.write_u32(closure.code().line_start);
-    } else if let Some(parts) = callback.table() {
-        for (_, part) in parts.iter() {
-            identity_of(part, hasher);
-        }
-    } else {
-        let class = UserClass::of(callback);
-        hasher.write(class.as_ref().map(UserClass::name).or(callback.bytes()).unwrap_or_default());
-    }
-}
-
-/// Put off until a stand-in needs it, so that other programs pay nothing per class. Threads cannot wait for that.
+/// Goes in front of SPL in `zend_autoload`, but never in front of another extension, which our answers would pass over.
+///
+/// It is put off until a stand-in needs it, so that other programs pay nothing per class. Threads cannot wait for that.
 pub fn watch_autoloads() {
-    // SAFETY: without threads no one else reads the hook, and with them `start` has been here first.
+    if !ext_php_rs::PHP_ZTS {
+        // SAFETY: there is no other thread.
+        unsafe { hook_autoload() }
+    }
+}
+
+/// # Safety
+/// No other thread runs.
+unsafe fn hook_autoload() {
+    // SAFETY: the caller's promise. The shim only compares the address.
     unsafe {
-        if let Some(original) = ffi::zend_autoload.filter(|_| AUTOLOAD[0].load(Ordering::Relaxed).is_null()) {
-            AUTOLOAD[0].store(original as *mut (), Ordering::Relaxed);
-            ffi::zend_autoload = std::mem::transmute::<*mut (), Option<Autoload>>(AUTOLOAD[1].load(Ordering::Relaxed));
+        let (current, ours) = (autoload_hook(), AUTOLOAD[1].load(Ordering::Relaxed));
+        if current != ours && ffi::locator_is_spls_autoload(current.cast()) {
+            AUTOLOAD[0].store(current, Ordering::Relaxed);
+            ffi::zend_autoload = std::mem::transmute::<*mut (), Option<Autoload>>(ours);
         }
     }
+}
+
+fn autoload_hook() -> *mut () {
+    // SAFETY: this only reads a pointer.
+    unsafe { ffi::zend_autoload }.map_or(null_mut(), |hook| hook as *mut ())
+}
+
+/// The other extension that is the first to hear of each class that the engine needs, if there is one.
+pub fn autoload_watcher() -> Option<OtherHook> {
+    let hook = autoload_hook();
+    // SAFETY: the shim only compares the address.
+    let is_foreign =
+        hook != AUTOLOAD[1].load(Ordering::Relaxed) && !unsafe { ffi::locator_is_spls_autoload(hook.cast()) };
+    is_foreign.then(|| other_hook("zend_autoload", hook.cast()))
 }
 
 /// Deals with SPL's call of `Autoloader::loadClass()` for a stand-in. False if `$this` is an `Autoloader` after all.
@@ -153,36 +116,77 @@ pub fn dispatch_entry(frame: &ExecuteData, load: impl FnOnce(&Object, &Str, Opti
     true
 }
 
+/// Whether another extension had hooked the function before we did, and so hears of a call only if we pass it on.
+fn is_hooked_behind(hook: &Hook, function: &SplFunction) -> bool {
+    hook.original().map(|handler| handler as usize) != function.handler().map(|handler| handler as usize)
+}
+
+/// The loader that a call registers, whether the other arguments are ordinary, and whether it is prepended.
+fn registration(frame: &ExecuteData) -> Option<(&Value, bool, bool)> {
+    let (callback, rest) = arguments(frame).split_first()?;
+    let is_ordinary =
+        rest.len() <= 2 && rest.first().is_none_or(Value::is_true) && rest.iter().all(|flag| flag.boolean().is_some());
+    Some((loader_of(callback)?, is_ordinary, rest.get(1).is_some_and(Value::is_true)))
+}
+
+fn register(frame: &ExecuteData) -> bool {
+    registration(frame)
+        .is_some_and(|(loader, is_ordinary, prepend)| (listener().register)(loader, is_ordinary, prepend))
+}
+
+/// Another extension has had the call, with `count` entries on the stack. If it has let SPL add the loader where the call
+/// says, that entry is taken off again and offered to the listener.
+#[cold]
+fn register_afterwards(frame: &ExecuteData, count: usize) {
+    let (Some((loader, _, prepend)), ids) = (registration(frame), spl::loader_ids()) else { return };
+    let added = if prepend { ids.first() } else { ids.last() }.filter(|_| ids.len() == count + 1 && !is_unwinding());
+    if added.copied() == loader.object_id() && spl::remove(loader, None) && !register(frame) {
+        spl::add(loader, None, prepend);
+    }
+}
+
 extern "C" fn on_register(frame: &mut ExecuteData, result: &mut Zval) {
-    let register = || {
-        let (callback, rest) = arguments(frame).split_first()?;
-        let is_ordinary = rest.len() <= 2
-            && rest.first().is_none_or(Value::is_true)
-            && rest.iter().all(|flag| flag.boolean().is_some());
-        (listener().register)(loader_of(callback)?, is_ordinary, rest.get(1).is_some_and(Value::is_true)).then_some(())
-    };
     // SAFETY: PHP has called us, and nothing is owned here.
     unsafe {
-        match entry_point(register).flatten() {
-            Some(()) => result.set_bool(true),
-            None => REGISTER.pass_on(frame, result),
+        if is_hooked_behind(&REGISTER, &spl::REGISTER) {
+            let count = entry_point(|| spl::loader_ids().len()).unwrap_or(0);
+            REGISTER.pass_on(frame, result);
+            entry_point(|| register_afterwards(frame, count));
+        } else if entry_point(|| register(frame)) == Some(true) {
+            result.set_bool(true);
+        } else {
+            REGISTER.pass_on(frame, result);
         }
         entry_point(|| (listener().changed)(false));
     }
 }
 
+fn loader_to_unregister(frame: &ExecuteData) -> Option<&Value> {
+    if let [callback] = arguments(frame) { loader_of(callback) } else { None }
+}
+
+/// SPL would not find a stand-in's entry. So for another extension's call the loader is lent an entry of its own.
+#[cold]
+fn lend_entry(loader: &Value) -> bool {
+    (listener().stands_in)(loader) && spl::add(loader, None, false)
+}
+
 extern "C" fn on_unregister(frame: &mut ExecuteData, result: &mut Zval) {
     let is_name = arguments(frame).first().is_some_and(|callback| callback.bytes().is_some());
-    let unregister = || {
-        // Also beforehand: removing a loader can run its destructor, which may autoload.
-        (listener().changed)(false);
-        matches!(arguments(frame), [callback] if loader_of(callback).is_some_and(listener().unregister))
-    };
     // SAFETY: PHP has called us, and nothing is owned here.
     unsafe {
-        match entry_point(unregister) {
-            Some(true) => result.set_bool(true),
-            _ => UNREGISTER.pass_on(frame, result),
+        // Also beforehand: removing a loader can run its destructor, which may autoload.
+        entry_point(|| (listener().changed)(false));
+        if is_hooked_behind(&UNREGISTER, &spl::UNREGISTER) {
+            let is_lent = entry_point(|| loader_to_unregister(frame).is_some_and(lend_entry)) == Some(true);
+            UNREGISTER.pass_on(frame, result);
+            // If that entry is still there, the other extension has refused the call.
+            let finish = |loader| spl::remove(loader, None) || (listener().unregister)(loader);
+            entry_point(|| loader_to_unregister(frame).filter(|_| is_lent).map(finish));
+        } else if entry_point(|| loader_to_unregister(frame).is_some_and(listener().unregister)) == Some(true) {
+            result.set_bool(true);
+        } else {
+            UNREGISTER.pass_on(frame, result);
         }
         entry_point(|| (listener().changed)(is_name));
     }
@@ -213,12 +217,11 @@ pub(in crate::php::engine) unsafe fn start(listener: &'static StackListener) {
     AUTOLOAD[1].store(on_autoload as *mut (), Ordering::Relaxed);
     // SAFETY: the caller's promise.
     unsafe {
-        REGISTER.install(Some(on_register));
-        UNREGISTER.install(Some(on_unregister));
-        FUNCTIONS.install(None);
-    }
-    if ext_php_rs::PHP_ZTS {
-        watch_autoloads();
+        REGISTER.install(on_register);
+        UNREGISTER.install(on_unregister);
+        if ext_php_rs::PHP_ZTS {
+            hook_autoload();
+        }
     }
 }
 
@@ -235,7 +238,7 @@ pub(in crate::php::engine) unsafe fn stop() {
     unsafe {
         REGISTER.uninstall();
         UNREGISTER.uninstall();
-        if ffi::zend_autoload.is_some_and(|current| current as *mut () == AUTOLOAD[1].load(Ordering::Relaxed)) {
+        if autoload_hook() == AUTOLOAD[1].load(Ordering::Relaxed) {
             ffi::zend_autoload = std::mem::transmute::<*mut (), Option<Autoload>>(original);
         }
     }

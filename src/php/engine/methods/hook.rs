@@ -1,17 +1,25 @@
 //! Standing in front of one of PHP's own functions.
 
 use super::signature::Handler;
+use crate::autoload::OtherHook;
 use crate::php::engine::ffi;
 use crate::php::engine::values::table::Table;
-use crate::php::engine::values::value::Held;
 use ext_php_rs::ffi::{ZEND_INTERNAL_FUNCTION, zif_handler};
 use ext_php_rs::types::Zval;
 use ext_php_rs::zend::ExecuteData;
+use std::ffi::c_void;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
 pub(in crate::php::engine) struct Hook {
     name: &'static str,
     original: AtomicPtr<()>,
+}
+
+/// Names the extension whose `function` sits in the hook with this name.
+pub(in crate::php::engine) fn other_hook(name: &'static str, function: *const c_void) -> OtherHook {
+    // SAFETY: the shim does not call the function, and gives null or a C string.
+    let owner = unsafe { ffi::copy_of(ffi::locator_owner(function)) };
+    OtherHook { name, extension: owner.map(|owner| String::from_utf8_lossy(&owner).into_owned()) }
 }
 
 impl Hook {
@@ -34,18 +42,16 @@ impl Hook {
         unsafe { std::mem::transmute::<*mut (), zif_handler>(self.original.load(Ordering::Relaxed)) }
     }
 
-    /// Notes the function's handler, and puts `ours`, if given, in its place. False if there is no such function.
+    /// Notes the function's handler, and puts `ours` in its place. False if there is no such function.
     ///
     /// # Safety
     /// Only while the module starts, and once.
-    pub unsafe fn install(&self, ours: Option<Handler>) -> bool {
+    pub unsafe fn install(&self, ours: Handler) -> bool {
         let Some(slot) = self.slot() else { return false };
         // SAFETY: no other thread runs yet, and the two kinds of handler differ only as references do from pointers.
         unsafe {
             self.original.store((*slot).map_or(std::ptr::null_mut(), |handler| handler as *mut ()), Ordering::Relaxed);
-            if ours.is_some() {
-                *slot = std::mem::transmute::<Option<Handler>, zif_handler>(ours);
-            }
+            *slot = std::mem::transmute::<Handler, zif_handler>(ours);
         }
         true
     }
@@ -67,15 +73,5 @@ impl Hook {
             // SAFETY: the caller's promise.
             unsafe { handler(frame, result) }
         }
-    }
-
-    /// Calls PHP's own handler with arguments that it cannot refuse. Null if there is none.
-    pub fn call(&self, arguments: &[Held]) -> Held {
-        let (handler, first, count) = (self.original(), arguments.as_ptr().cast(), arguments.len() as u32);
-        if handler.is_none() {
-            return Held::null();
-        }
-        // SAFETY: a `Held` is a zval, the shim copies the arguments, and `out` is a zval to write to.
-        Held::filled(|out| unsafe { ffi::locator_call_handler(handler, first, count, out) })
     }
 }

@@ -37,7 +37,7 @@ pub(in crate::php::engine) unsafe fn start(with_view: WithView, is_late: bool) {
     unsafe {
         ffi::locator_streams_startup(Some(answer));
         ffi::locator_access_startup(is_late);
-        PUT.install(Some(on_put));
+        PUT.install(on_put);
     }
 }
 
