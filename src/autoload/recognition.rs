@@ -43,6 +43,8 @@ pub enum NotNative {
     Includer,
     #[error("a function that it calls is overridden in its namespace")]
     Overridden,
+    #[error("another extension watches its properties or its methods")]
+    Watched,
     #[error("its source file cannot be read, so its methods cannot be compared with Composer's")]
     NoSource,
     #[error("locator.composer was off when it was registered")]

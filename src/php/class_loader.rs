@@ -70,6 +70,8 @@ pub fn recognise(worker: &Worker, object: &Value) -> Result<Frames, NotNative> {
     let (fields, class) = fields(object).zip(UserClass::of(object)).ok_or(NotNative::Foreign)?;
     if !fields.is_exact {
         return Err(if class.root() == class { NotNative::Properties } else { NotNative::Subclass });
+    } else if !object.has_plain_access() {
+        return Err(NotNative::Watched);
     }
     let namespace = class.name().rsplit_once_str(b"\\").map_or(&b""[..], |(namespace, _)| namespace);
     let method = |index: usize| {

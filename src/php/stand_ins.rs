@@ -189,7 +189,7 @@ impl StandIns {
 
     fn frames(&self, worker: &Worker, object: &Value) -> Option<Frames> {
         let known = self.classes.borrow().iter().find(|frames| frames.are_for(object)).cloned();
-        known.or_else(|| {
+        known.filter(|_| object.has_plain_access()).or_else(|| {
             let frames = class_loader::recognise(worker, object).ok()?;
             self.classes.borrow_mut().push(frames.clone());
             Some(frames)

@@ -103,6 +103,8 @@ void locator_trace(void *buffer, const zval *value);
 /* Marks an object of a user's class so that PHP code cannot tell. One made later at its address has no mark. */
 void locator_mark(zend_object *object);
 bool locator_is_marked(const zend_object *object);
+/* False if another extension hears of it when the object's properties are read or its methods are called. */
+bool locator_has_plain_access(const zend_object *object);
 /* Holds a call's arguments against its signature, or throws. May bail out. */
 bool locator_check_arguments(zend_execute_data *call);
 const zval *locator_arguments(const zend_execute_data *call, size_t *count);

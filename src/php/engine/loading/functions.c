@@ -184,7 +184,9 @@ static bool replay(zend_op_array *code, const locator_step *steps)
 {
     HashTable *functions = EG(function_table);
     const zend_function *test = zend_hash_str_find_ptr(functions, ZEND_STRL("function_exists"));
-    if (!test || test->type != ZEND_INTERNAL_FUNCTION) {
+    static PER_THREAD zif_handler phps_own;
+    phps_own = phps_own ? phps_own : locator_own_handler("core", "function_exists");
+    if (!test || test->type != ZEND_INTERNAL_FUNCTION || test->internal_function.handler != phps_own) {
         return false;
     }
     zend_hash_extend(functions, functions->nNumUsed + code->num_dynamic_func_defs, false);

@@ -13,7 +13,7 @@ typedef struct {
     zend_string *real;
     locator_muting muting;
     locator_evidence evidence;
-    bool has_run;
+    bool is_read_first, has_run;
 } attempt;
 
 /* How files were opened before we came, and whether that is PHP's own way. */
@@ -92,7 +92,7 @@ static zend_result open_as_php(attempt *own)
 }
 
 /* After a failure the muting lasts until the compiler has given up, and so covers its warning too. */
-static zend_result open_and_vet(attempt *own, bool reads_it)
+static zend_result open_and_vet(attempt *own)
 {
     const char *path = ZSTR_VAL(own->handle.filename);
     /* What a wrapper's own code raises is the program's, as under Composer. */
@@ -103,7 +103,7 @@ static zend_result open_and_vet(attempt *own, bool reads_it)
     locator_unmute(&own->muting);
     char *source = NULL;
     size_t length = 0;
-    is_open = is_open && (!reads_it || zend_stream_fixup(&own->handle, &source, &length) == SUCCESS);
+    is_open = is_open && (!own->is_read_first || zend_stream_fixup(&own->handle, &source, &length) == SUCCESS);
     zend_string *name = own->handle.opened_path ? own->handle.opened_path : own->handle.filename;
     if (is_open && ((own->real && zend_string_equals(name, own->real)) || vet(own, name, source, length))) {
         return SUCCESS;
@@ -123,7 +123,7 @@ static zend_result on_open(zend_file_handle *handle)
         return php_open(handle);
     }
     opening = NULL;
-    return open_and_vet(own, false);
+    return open_and_vet(own);
 }
 
 /*
@@ -155,19 +155,20 @@ static zend_always_inline zend_op_array *compile(attempt *own)
         && !zend_hash_find_ex(&EG(included_files), real, ZSTR_H(real) != 0);
     if (EXPECTED(is_plain_case) || vet(own, real, NULL, 0)) {
         zend_stream_init_filename_ex(&own->handle, path);
-        bool opens_first = real ? must_open_first && !ZSTR_IS_INTERNED(real) : must_open_first || is_always_opened(path);
-        if (EXPECTED(!opens_first) || open_and_vet(own, !real && is_always_opened(path)) == SUCCESS) {
+        own->is_read_first = !real && is_always_opened(path);
+        bool opens_first = own->is_read_first || (must_open_first && !(real && ZSTR_IS_INTERNED(real)));
+        opening = own;
+        if (EXPECTED(!opens_first) || zend_stream_open(&own->handle) == SUCCESS) {
             if (own->inclusion->note) {
                 locator_before_compile(&own->evidence);
             }
-            opening = own;
             script = zend_compile_file(&own->handle, ZEND_INCLUDE);
-            opening = NULL;
             locator_has_shared_script |= script && !script->refcount;
             if (own->inclusion->note) {
                 locator_after_compile(&own->evidence, script);
             }
         }
+        opening = NULL;
         if (UNEXPECTED(own->muting.is_on)) {
             locator_unmute(&own->muting);
         }
@@ -204,11 +205,28 @@ static zend_always_inline void run(zend_op_array *script)
     EG(jit_trace_num) = trace;
 }
 
+/* Calls another extension's handler of Composer's `include`. False if that has dealt with it. See ZEND_USER_OPCODE. */
+static zend_never_inline bool is_passed_on(user_opcode_handler_t handler, zend_execute_data *frame)
+{
+    const zend_op *op = frame->opline;
+    zend_init_func_run_time_cache(&frame->func->op_array);
+    void **cache = frame->run_time_cache;
+    frame->run_time_cache = RUN_TIME_CACHE(&frame->func->op_array);
+    int verdict;
+    do {
+        verdict = handler(frame);
+    } while (verdict == ZEND_USER_OPCODE_CONTINUE && frame->opline == op);
+    frame->run_time_cache = cache;
+    return verdict == ZEND_USER_OPCODE_DISPATCH || verdict == (ZEND_USER_OPCODE_DISPATCH_TO | ZEND_INCLUDE_OR_EVAL);
+}
+
 static zend_never_inline void include(attempt *own)
 {
     locator_inclusion *inclusion = own->inclusion;
     locator_callers callers = locator_enter_callers(inclusion);
-    zend_op_array *script = EXPECTED(!EG(exception)) ? compile(own) : NULL;
+    user_opcode_handler_t handler = zend_get_user_opcode_handler(ZEND_INCLUDE_OR_EVAL);
+    own->has_run = UNEXPECTED(handler) && callers.outer && !EG(exception) && !is_passed_on(handler, callers.inner);
+    zend_op_array *script = EXPECTED(!EG(exception) && !own->has_run) ? compile(own) : NULL;
     if (EXPECTED(script)) {
         own->has_run = true;
         run(script);

@@ -93,6 +93,13 @@ void locator_mark(zend_object *object)
     }
 }
 
+bool locator_has_plain_access(const zend_object *object)
+{
+    const zend_object_handlers *its = object->handlers;
+    return its->read_property == zend_std_read_property && its->has_property == zend_std_has_property
+        && its->get_property_ptr_ptr == zend_std_get_property_ptr_ptr && its->get_method == zend_std_get_method;
+}
+
 bool locator_is_marked(const zend_object *object)
 {
     return object->handlers == &marked_handlers;

@@ -114,6 +114,12 @@ impl Value {
         self.object().is_some_and(|object| unsafe { ffi::locator_is_marked(object) })
     }
 
+    /// False if another extension hears of it when the object's properties are read or its methods are called.
+    pub fn has_plain_access(&self) -> bool {
+        // SAFETY: the object is alive.
+        self.object().is_some_and(|object| unsafe { ffi::locator_has_plain_access(object) })
+    }
+
     /// The type, or an object's class.
     pub fn type_name(&self) -> String {
         // SAFETY: the shim returns a C string that lives as long as the value.
