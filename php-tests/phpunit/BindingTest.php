@@ -78,6 +78,9 @@ final class BindingTest extends TestCase
             'a hidden status' => [self::FAMILY, 'new A();', 5, ['opcache.restrict_api' => '/elsewhere', 'disable_functions' => 'opcache_get_status', 'opcache.validate_timestamps' => 1]],
             'without the optimiser' => [self::FAMILY, 'new A();', 5, ['opcache.optimization_level' => 0]],
             'without interned strings' => [self::FAMILY, 'new A();', 5, ['opcache.interned_strings_buffer' => 0]],
+            'a file cache' => [self::FAMILY, 'new A();', 5, ['opcache.file_cache' => (new Tree())->path]],
+            'Xdebug with no mode' => [self::FAMILY, 'new A();', 5, OtherExtension::xdebug('off')],
+            'a hook behind OPcache' => [self::FAMILY, 'new A();', 5, OtherExtension::neighbour('compile')],
             'a preloaded parent' => [self::FAMILY, 'new A();', 4, ['opcache.preload' => 'C.php']],
         ];
     }
@@ -113,18 +116,18 @@ final class BindingTest extends TestCase
         return [
             'the setting' => [['locator.bind' => 0], 'locator.bind'],
             'no OPcache' => [['opcache.enable' => 0], 'OPcache is off'],
-            'a file cache' => [['opcache.file_cache' => 'TEMP'], 'opcache.file_cache'],
-            'only a file cache' => [['opcache.file_cache' => 'TEMP', 'opcache.file_cache_only' => 1], 'opcache.file_cache'],
+            'only a file cache' => [['opcache.file_cache' => 'TEMP', 'opcache.file_cache_only' => 1], 'opcache.file_cache_only'],
             'permissions' => [['opcache.validate_permission' => 1], 'opcache.validate_permission'],
             'paths' => [['opcache.revalidate_path' => 1], 'opcache.revalidate_path'],
             'recorded warnings' => [['opcache.record_warnings' => 1], 'opcache.record_warnings'],
             'no memory' => [['locator.cache_size' => 0], 'locator.cache_size'],
             'an observer' => [OtherExtension::neighbour('files'), 'another extension'],
-            'a hook on compiling' => [OtherExtension::neighbour('compile', 'request'), 'another extension'],
-            'a hook on running' => [OtherExtension::neighbour('execute'), 'another extension'],
-            'a replaced instruction' => [OtherExtension::neighbour('declare'), 'another extension'],
-            'PCOV' => [OtherExtension::pcov(), 'another extension'],
-            'Xdebug' => [OtherExtension::xdebug('coverage'), 'another extension'],
+            'a hook on compiling' => [OtherExtension::neighbour('compile', 'request'), 'another extension, neighbour, hooks zend_compile_file'],
+            'a hook on running' => [OtherExtension::neighbour('execute'), 'neighbour, hooks zend_execute_ex'],
+            'a hook on linking' => [OtherExtension::neighbour('inheritance', 'request'), 'neighbour, hooks zend_inheritance_cache_get'],
+            'a replaced instruction' => [OtherExtension::neighbour('declare'), 'neighbour, hooks ZEND_DECLARE_CLASS'],
+            'PCOV' => [OtherExtension::pcov(), 'another extension, pcov,'],
+            'Xdebug' => [OtherExtension::xdebug('coverage'), 'another extension, xdebug,'],
         ];
     }
 
@@ -136,6 +139,30 @@ final class BindingTest extends TestCase
         $fpm = new Fpm(str_replace('TEMP', (new Tree())->path, $ini) + self::INI);
         $pages = array_map(fn () => $fpm->get("$tree/index.php"), [1, 2, 3]);
         self::assertContainsAll(['"A","B","C"', '|0|', $reason], $pages[2]);
+    }
+
+    public function testXdebugsModeFromTheEnvironmentCounts(): void
+    {
+        $tree = self::site(self::FAMILY, 'new A();');
+        foreach ([['off', 'develop', '|0|another extension, xdebug,'], ['develop', 'off', '|5|']] as [$setting, $variable, $expected]) {
+            $fpm = Process::with(['XDEBUG_MODE' => $variable], fn () => new Fpm(OtherExtension::xdebug($setting) + self::INI));
+            $fpm->get("$tree/index.php");
+            self::assertStringContainsString($expected, $fpm->get("$tree/index.php"));
+        }
+    }
+
+    public function testWhatAFileCacheHoldsIsBoundOnlyFromTheSharedMemory(): void
+    {
+        $guarded = fn (string $name) => "if (!function_exists('$name')) { function $name() { return '$name'; } }";
+        $files = self::FAMILY + ['f' => $guarded('f'), 'g' => $guarded('g')];
+        $tree = self::site($files, '$_GET["full"] && opcache_reset(); require "$_GET[name].php"; new A(); echo $_GET["name"](), "|";');
+        $ini = ['opcache.file_cache' => (new Tree())->path] + self::INI;
+        $get = fn (Fpm $fpm, string $name, string $isFull = '0') => self::summary($fpm->get("$tree/index.php", ['name' => $name, 'full' => $isFull]));
+        array_map($get, [$first = new Fpm($ini), $first], ['f', 'g']);
+        // While a restart is pending, OPcache reads each file into the request's own memory, at much the same address.
+        $fpm = new Fpm($ini);
+        self::assertSame(['f|0', 'g|0', 'f|0', 'g|0'], array_map($get, array_fill(0, 4, $fpm), str_split('fgfg'), str_split('1111')));
+        self::assertSame(['f|0', 'g|5', 'f|5', ''], [...array_map($get, array_fill(0, 3, $fpm), str_split('fgf')), $fpm->log()]);
     }
 
     public function testAnExtensionThatOnlyAPoolLoadsDoesNotBind(): void

@@ -24,7 +24,8 @@ final class DoctorTest extends TestCase
             'no stand-in' => [['locator.composer' => 0], 'set locator.composer=1'],
             'no binding' => [['locator.bind' => 0], 'set locator.bind=1'],
             'no OPcache' => [['opcache.enable' => 0], 'set opcache.enable=1'],
-            'a file cache' => [['opcache.file_cache' => (new Tree())->path], 'unset opcache.file_cache'],
+            'a file cache' => [['opcache.file_cache' => (new Tree())->path], null],
+            'only a file cache' => [['opcache.file_cache' => (new Tree())->path, 'opcache.file_cache_only' => 1], 'set opcache.file_cache_only=0'],
             'paths are revalidated' => [['opcache.revalidate_path' => 1], 'unset opcache.revalidate_path'],
             'no room' => [['locator.cache_size' => 0], 'raise locator.cache_size'],
         ];

@@ -28,7 +28,7 @@ pub struct OtherHook {
 }
 
 /// Why every class is included. `Autoloader::status()` shows this.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum NotBinding {
     #[error("locator.bind is off")]
     SwitchedOff,
@@ -36,12 +36,14 @@ pub enum NotBinding {
     UnknownPhp,
     #[error("OPcache is off, or keeps nothing in shared memory")]
     NoOpcache,
+    #[error("opcache.file_cache_only is set, so OPcache keeps nothing in shared memory")]
+    FileCacheOnly,
     #[error("OPcache is about to restart")]
     Restarting,
     #[error("{0} is set, and asks more of an include than binding does")]
     Setting(&'static str),
-    #[error("another extension, such as a debugger or a profiler, watches includes or calls")]
-    Hooked,
+    #[error("{0}, and binding would pass over it")]
+    Hooked(OtherHook),
     #[error("a stream wrapper has replaced file://")]
     FilesWrapped,
     #[error("the extension was loaded after PHP had started, so it cannot hear of what other workers compile")]
@@ -50,6 +52,13 @@ pub enum NotBinding {
     Preloading,
     #[error("locator.cache_size leaves no room")]
     NoRoom,
+}
+
+impl NotBinding {
+    /// Whether only the include is indispensable. What OPcache then gives can still be known by its address.
+    pub fn is_about_includes(&self) -> bool {
+        matches!(self, Self::Setting(_))
+    }
 }
 
 /// The versions that bind, for a message.

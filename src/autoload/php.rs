@@ -56,10 +56,10 @@ pub trait Php {
 
     fn declared_in(&self, file: RealPath) -> Vec<Declared>;
 
-    /// Whether `open_basedir` or `opcache.validate_permission` is set.
+    /// Whether `open_basedir` is set.
     fn is_restricted(&self) -> bool;
 
-    /// Whether those two allow a native file.
+    /// Whether that allows a native file.
     fn may_include(&self, file: RealPath) -> bool;
 
     /// Whether a stream wrapper that is written in PHP serves this path.

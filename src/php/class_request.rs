@@ -230,7 +230,7 @@ impl<List: LoaderList> Including<'_, ClassRequest<'_, '_, List>> {
             }
             verdict.is_ok()
         };
-        let must_vet = file.may_cross_link | exists | worker.validates_permission() | named.is_some();
+        let must_vet = file.may_cross_link | exists | named.is_some();
         match engine::include(self.frames(), [&file.spelled, file.to_open()], (must_vet, vet), note) {
             true => Included::Ran,
             false => Included::Refused(refusal.get()),

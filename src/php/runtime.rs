@@ -37,7 +37,7 @@ impl Runtime for Worker {
     }
 
     fn objection_besides_idleness(&self) -> Option<NotBinding> {
-        Self::objection_besides_idleness(self)
+        self.standing_objection()
     }
 
     fn autoload_watcher(&self) -> Option<OtherHook> {

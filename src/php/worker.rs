@@ -14,6 +14,7 @@ use std::ffi::CStr;
 
 /// OPcache's status lists every preloaded name. Listing this many costs about what one use of the cache saves.
 const NAMES_A_USE: usize = 32;
+const ROOTS: &CStr = c"opcache.validate_root";
 
 #[derive(Default)]
 pub struct Worker {
@@ -34,7 +35,6 @@ pub struct Worker {
     forgone_uses: Cell<usize>,
     /// Whether binding has been found impossible for the rest of the request.
     has_given_up: Cell<bool>,
-    validates_permission: Cell<bool>,
     overrides_file_exists: Cell<bool>,
     pub links: PinnedLinks,
     pub log_queue: LogQueue<Held>,
@@ -52,7 +52,6 @@ impl Worker {
     /// Called by whatever first puts something into this request.
     pub fn begin_use(&self) {
         if !self.is_used.replace(true) {
-            self.validates_permission.set(is_on(c"opcache.validate_permission"));
             self.overrides_file_exists.set(is_on(c"opcache.enable_file_override"));
         }
     }
@@ -84,12 +83,6 @@ impl Worker {
         Disk { fs: &PhpFileSystem, cache: &self.cache }
     }
 
-    /// Whether each file must be [vetted](crate::autoload::vet). The shim sees to `open_basedir` itself.
-    #[inline]
-    pub fn validates_permission(&self) -> bool {
-        self.validates_permission.get()
-    }
-
     /// Whether the binder can be asked for notes now.
     #[inline]
     pub fn may_bind(&self) -> bool {
@@ -99,8 +92,7 @@ impl Worker {
     /// Why no class would be bound now.
     pub fn binding_objection(&self) -> Option<NotBinding> {
         let standing = self.standing_objection();
-        // An idle OPcache has not hooked the compiler, which looks as if something else had.
-        if !matches!(standing, None | Some(NotBinding::Hooked)) {
+        if !matches!(standing, None | Some(NotBinding::Hooked(_) | NotBinding::Setting(_))) {
             return standing;
         }
         let status = opcache::status();
@@ -112,44 +104,32 @@ impl Worker {
             .or(binding::are_records_unreadable().then_some(NotBinding::UnknownPhp))
     }
 
-    /// What would still keep classes from being bound if an idle OPcache were running.
-    pub fn objection_besides_idleness(&self) -> Option<NotBinding> {
-        self.standing_objection().filter(|&objection| objection != NotBinding::Hooked || binding::is_watched()).or_else(
-            || {
-                let revalidates =
-                    is_on(c"opcache.revalidate_path").then_some(NotBinding::Setting("opcache.revalidate_path"));
-                revalidates.or_else(Self::objecting_setting)
-            },
-        )
-    }
-
-    fn standing_objection(&self) -> Option<NotBinding> {
+    /// What keeps classes from being bound, whether OPcache is running or idle.
+    pub fn standing_objection(&self) -> Option<NotBinding> {
         if !self.binds.get() {
             Some(NotBinding::SwitchedOff)
         } else if engine::is_preloading() {
             Some(NotBinding::Preloading)
         } else if !self.cache.can_spare(Binder::NOTE_WEIGHT) {
             Some(NotBinding::NoRoom)
+        } else if is_on(c"opcache.file_cache_only") {
+            Some(NotBinding::FileCacheOnly)
         } else {
             binding::obstacle().or_else(Self::objecting_setting)
         }
     }
 
     fn objecting_setting() -> Option<NotBinding> {
-        let is_set = |setting: &&'static CStr| match setting.to_bytes() {
-            b"opcache.file_cache" => engine::ini(setting).is_some(),
-            // OPcache then has other scripts for each root directory, and only chroot() moves a worker to another.
-            b"opcache.validate_root" => is_on(setting) && engine::is_built_in(BuiltIn::Function, b"chroot"),
-            _ => is_on(setting),
-        };
+        // OPcache then has other scripts for each root directory, and only chroot() moves a worker to another.
+        let matters = |setting: &CStr| setting != ROOTS || engine::is_built_in(BuiltIn::Function, b"chroot");
         let settings = [
             c"opcache.validate_permission",
+            c"opcache.revalidate_path",
             c"opcache.record_warnings",
-            c"opcache.file_cache",
-            c"opcache.validate_root",
             c"opcache.consistency_checks",
+            ROOTS,
         ];
-        settings.into_iter().find(is_set)?.to_str().ok().map(NotBinding::Setting)
+        settings.into_iter().find(|setting| is_on(setting) && matters(setting))?.to_str().ok().map(NotBinding::Setting)
     }
 
     #[cold]
@@ -175,7 +155,7 @@ impl Worker {
     fn ask_opcache(&self) -> Status {
         self.begin_use();
         self.has_asked.set(true);
-        let status = self.binder.ask_opcache(&self.cache, self.standing_objection().is_none());
+        let status = self.binder.ask_opcache(&self.cache, self.standing_objection());
         self.cache.follow_opcache(status.restarts);
         self.preloaded_names.set(status.preloaded);
         status
@@ -211,7 +191,7 @@ impl Php for Worker {
 
     /// Then this request holds OPcache's memory, and has dropped what was cached before a restart.
     fn trusts_addresses(&self) -> bool {
-        self.may_bind()
+        self.may_bind() || (self.binds.get() && self.binder.trusts_addresses())
     }
 
     #[inline]
@@ -246,14 +226,11 @@ impl Php for Worker {
     }
 
     fn is_restricted(&self) -> bool {
-        self.validates_permission() || PhpFileSystem.has_basedir()
+        PhpFileSystem.has_basedir()
     }
 
-    /// OPcache warns of a cached file that it may not read, at a point where we cannot mute it. So we look first. See
-    /// `check_persistent_script_access()`.
     fn may_include(&self, file: RealPath) -> bool {
-        let is_readable = || rustix::fs::access(file.0, rustix::fs::Access::READ_OK).is_ok();
-        PhpFileSystem.permits_real(file.0) && (!self.validates_permission() || is_readable())
+        PhpFileSystem.permits_real(file.0)
     }
 
     fn is_served_by_user_code(&self, path: &[u8]) -> bool {

@@ -55,9 +55,9 @@ impl Examination {
             found.stand_in = Some("locator.composer is off".into());
             found.advise("set locator.composer=1");
         }
-        found.binding = objection.map(|objection| objection.to_string());
+        found.binding = objection.as_ref().map(NotBinding::to_string);
         found.auto_preload = preloading_objection(php).map(|objection| objection.to_string());
-        if let Some(change) = objection.and_then(|objection| remedy(php, objection)) {
+        if let Some(change) = objection.clone().and_then(|objection| remedy(php, objection)) {
             found.production.push(change);
         }
 
@@ -153,12 +153,12 @@ fn remedy(php: &dyn Runtime, objection: NotBinding) -> Option<String> {
             "load OPcache, with zend_extension=opcache".into()
         }
         NotBinding::NoOpcache if !php.is_on(c"opcache.enable") => "set opcache.enable=1".into(),
-        NotBinding::NoOpcache if php.is_on(c"opcache.file_cache_only") => "unset opcache.file_cache_only".into(),
+        NotBinding::FileCacheOnly => "set opcache.file_cache_only=0".into(),
         NotBinding::NoOpcache => {
             "set opcache.enable_cli=1 to bind on the command line too; FPM does not need it".into()
         }
         NotBinding::Setting(name) => format!("for binding, unset {name}"),
-        NotBinding::Hooked => "do not load a debugger, profiler or tracer that watches includes".into(),
+        NotBinding::Hooked(_) => "do not load a debugger, profiler or tracer that watches includes".into(),
         NotBinding::FilesWrapped => "restore the file:// stream wrapper".into(),
         NotBinding::LoadedLate => "load the extension in php.ini, not in a pool's settings or with dl()".into(),
         NotBinding::NoRoom => "raise locator.cache_size".into(),

@@ -96,7 +96,7 @@ fn status(_: &Call) -> Outcome {
         Held::map([("class", class), ("native", objection.is_none().into()), ("reason", reason.into())])
     }));
     let objection = request::with(|request| request.worker.binding_objection());
-    let reason = objection.map(|objection| objection.to_string());
+    let reason = objection.as_ref().map(ToString::to_string);
     let hindrance = request::with(Request::preloading_objection).map(|objection| objection.to_string());
     Ok(Held::map([
         ("loaders", loaders),

@@ -98,11 +98,11 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
         unsafe {
             extension().classes.iter().try_for_each(|class| class.register()).ok()?;
             ffi::locator_muting_startup(is_temporary);
-            ffi::locator_include_startup(is_late);
+            ffi::locator_include_startup(is_late, is_temporary);
             ffi::locator_spellings_startup(is_late);
             streams::start(extension().with_view, is_late);
             class_map::start(extension().reads_class_maps);
-            functions::start(extension().replay_functions);
+            functions::start(extension().replay_functions, is_late);
             preloading::start(extension().error_after_preloading, is_late);
             stack::start(&extension().stack);
             changes::start(&extension().changes, is_late);

@@ -6,6 +6,7 @@
 #include "shim.h"
 #include "loading/script.h"
 #include "ext/standard/file.h"
+#include "zend_inheritance.h"
 
 /* ---- state.c ---- */
 
@@ -111,12 +112,6 @@ static zend_always_inline zend_string *locator_resolve(zend_string *path)
 
 /* ---- binding.c ---- */
 
-/* Whether this request is known to have been given a script from the shared memory. */
-extern PER_THREAD bool locator_has_shared_script;
-
-bool locator_is_unobstructed(void);
-/* The same for replaying a file, which also leaves out calls of function_exists() and declarations of functions. */
-bool locator_may_skip_calls(void);
 /* Whether an include of `path` would get the noted script from OPcache. */
 bool locator_is_current(const locator_note *note, zend_string *path);
 /* Whether all that the class was linked with is declared. */
@@ -127,7 +122,10 @@ time_t locator_timestamps_due_before(void);
 /* ---- front.c ---- */
 
 zend_op_array *locator_compile_in_front(zend_file_handle *handle, int type);
-void locator_go_in_front(void);
+/* Takes the place in front of OPcache if it is free, or gives the function of the other extension that has it. */
+const void *locator_go_in_front(void);
+/* Whether this compile hook is neither PHP's nor ours, and may do more than to pass its call on. */
+bool locator_watches_compiling(const void *hook);
 
 /* PHP does not run a file that is one `return` of a constant, but only copies the constant. See ZEND_INCLUDE_OR_EVAL. */
 static zend_always_inline void locator_leave_only_return(zend_op_array *code, const zend_op *op)
@@ -153,8 +151,38 @@ typedef struct {
     locator_note note;
 } locator_evidence;
 
+zend_class_entry *locator_on_get_linked(zend_class_entry *class, zend_class_entry *parent, zend_class_entry **others);
+/* As locator_go_in_front(), for the inheritance cache. */
+const void *locator_watch_linking(void);
 void locator_before_compile(locator_evidence *evidence);
 void locator_after_compile(locator_evidence *evidence, const zend_op_array *code);
 bool locator_after_run(const locator_evidence *evidence, zend_string *path, locator_note *note);
+
+/* ---- obstacles.c ---- */
+
+/* Whether this request is known to have been given a script from the shared memory. */
+extern PER_THREAD bool locator_has_shared_script;
+
+/* Whether a file may be replayed, which leaves out calls of function_exists() and declarations of functions. */
+bool locator_may_skip_calls(void);
+
+/* Only code that OPcache has stored has no count of references. */
+static zend_always_inline bool locator_is_shared(const zend_op_array *code)
+{
+    return !code->refcount && locator_outlasts_request(code->opcodes);
+}
+
+static zend_always_inline bool locator_is_in_front(void)
+{
+    return EXPECTED(zend_compile_file == locator_compile_in_front) && EXPECTED(zend_execute_ex == execute_ex);
+}
+
+/* Whether nothing has come into binding's way since this request has checked its notes. */
+static zend_always_inline bool locator_is_unobstructed(void)
+{
+    return EXPECTED(locator_is_on(locator_settings.enable)) && locator_is_in_front()
+        && EXPECTED(zend_inheritance_cache_get == locator_on_get_linked) && EXPECTED(!locator_is_on(locator_settings.revalidate_path))
+        && (EXPECTED(!FG(stream_wrappers)) || locator_has_plain_files());
+}
 
 #endif

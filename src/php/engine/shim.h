@@ -194,7 +194,7 @@ typedef struct {
     bool is_noted;
 } locator_inclusion;
 
-void locator_include_startup(bool is_late);
+void locator_include_startup(bool is_late, bool is_temporary);
 void locator_include_shutdown(void);
 /* A copy that lasts for the request; NULL after a bailout. */
 locator_frames *locator_keep_frames(const locator_frames *frames);
@@ -225,15 +225,25 @@ void locator_spellings_shutdown(void);
 bool locator_are_records_unreadable(void);
 void locator_notes_shutdown(void);
 
+/* ---- obstacles.c ---- */
+
+typedef enum { LOCATOR_NO_OBSTACLE, LOCATOR_NO_OPCACHE, LOCATOR_HOOKED, LOCATOR_FILES_WRAPPED, LOCATOR_LOADED_LATE } locator_obstacle;
+/* A hook of the engine, and the other extension's function in it. */
+typedef struct {
+    const char *name;
+    const void *function;
+} locator_hook;
+
+/* Sets `hook` for LOCATOR_HOOKED. While OPcache is idle, this tells what would be in the way if it were not. */
+locator_obstacle locator_binding_obstacle(locator_hook *hook);
+bool locator_is_shared_memory_held(void);
+/* Whether something that OPcache has made immutable lies in its shared memory. */
+bool locator_outlasts_request(const void *immutable);
+
 /* ---- binding.c ---- */
 
-typedef enum {
-    LOCATOR_NO_OBSTACLE, LOCATOR_NO_OPCACHE, LOCATOR_HOOKED, LOCATOR_REVALIDATES_PATH, LOCATOR_FILES_WRAPPED, LOCATOR_LOADED_LATE,
-} locator_obstacle;
 typedef enum { LOCATOR_DECLINED, LOCATOR_BOUND, LOCATOR_TO_LINK } locator_bound;
 
-locator_obstacle locator_binding_obstacle(void);
-bool locator_is_shared_memory_held(void);
 /* `request` is the one for which a note is valid. In any other, the next five functions do nothing. */
 /* The file's real name; NULL if OPcache no longer has the noted script for this path. */
 zend_string *locator_noted_file(const locator_note *note, zend_string *path, uint64_t request);
@@ -245,8 +255,6 @@ locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t
 zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *path, uint64_t request, zend_string *key);
 /* Must follow LOCATOR_TO_LINK at once. */
 void locator_link(const locator_note *note, const locator_inclusion *inclusion, uint64_t request);
-/* Whether another extension observes running code. */
-bool locator_is_watched(void);
 void locator_binding_after_request(void);
 /* A bit for each of $_SERVER, $_ENV and $_REQUEST that PHP has filled. */
 uint8_t locator_filled_globals(void);
@@ -254,7 +262,7 @@ uint8_t locator_filled_globals(void);
 /* ---- front.c ---- */
 
 /* `offer` gets the code of each included file that may only declare functions, just before it runs. */
-void locator_front_startup(void (*offer)(zend_op_array *code));
+void locator_front_startup(void (*offer)(zend_op_array *code), bool is_late);
 void locator_front_shutdown(void);
 
 /* ---- functions.c ---- */

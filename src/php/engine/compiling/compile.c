@@ -93,6 +93,14 @@ static zend_op_array *compile_resource(zend_file_handle *handle, int type)
     return zend_compile_file(handle, type);
 }
 
+/* Another extension that hooks the compiler must see the source as it is. */
+static bool is_unwatched(void)
+{
+    bool is_watched = locator_watches_compiling((const void *) php_compile) || locator_watches_compiling((const void *) zend_compile_file);
+    locator_resume_bailout();
+    return !is_watched;
+}
+
 static zend_op_array *on_compile(zend_file_handle *handle, int type)
 {
     if (handle->filename && locator_is_our_url(ZSTR_VAL(handle->filename)) && locator_is_opcache_in_front()) {
@@ -104,7 +112,7 @@ static zend_op_array *on_compile(zend_file_handle *handle, int type)
     /* What OPcache is going to keep is compiled only once anyway. */
     bool is_for_us = handle->filename && is_static_file(handle->filename)
         && !(CG(compiler_options) & (ZEND_COMPILE_DELAYED_BINDING | ZEND_COMPILE_PRELOAD)) && !CG(multibyte)
-        && read_map(handle->filename, NULL, 0, NULL);
+        && read_map(handle->filename, NULL, 0, NULL) && is_unwatched();
     return is_for_us ? compile_static_file(handle, type) : php_compile(handle, type);
 }
 

@@ -10,79 +10,9 @@
 
 #include "frames.h"
 #include "SAPI.h"
-#include "zend_inheritance.h"
 
-PER_THREAD bool locator_has_shared_script;
 /* The auto globals that this request is known to have filled. */
 static PER_THREAD uint8_t filled_globals;
-
-/* ---- What stands in the way ---- */
-
-static zend_always_inline locator_obstacle obstacle_now(void)
-{
-    if (UNEXPECTED(!locator_is_on(locator_settings.enable))) {
-        return LOCATOR_NO_OPCACHE;
-    } else if (UNEXPECTED(zend_compile_file != locator_compile_in_front || zend_execute_ex != execute_ex)) {
-        return LOCATOR_HOOKED;
-    } else if (UNEXPECTED(locator_is_on(locator_settings.revalidate_path))) {
-        return LOCATOR_REVALIDATES_PATH;
-    }
-    return UNEXPECTED(FG(stream_wrappers)) && !locator_has_plain_files() ? LOCATOR_FILES_WRAPPED : LOCATOR_NO_OBSTACLE;
-}
-
-/* Whether an extension has replaced one of the instructions that binding does not run. */
-static bool are_instructions_watched(void)
-{
-    return zend_get_user_opcode_handler(ZEND_INCLUDE_OR_EVAL) || zend_get_user_opcode_handler(ZEND_DECLARE_CLASS)
-        || zend_get_user_opcode_handler(ZEND_DECLARE_CLASS_DELAYED) || zend_get_user_opcode_handler(ZEND_RETURN);
-}
-
-bool locator_is_watched(void)
-{
-    return ZEND_OBSERVER_ENABLED || LOCATOR_IS_LINKING_OBSERVED || are_instructions_watched() || zend_execute_ex != execute_ex;
-}
-
-locator_obstacle locator_binding_obstacle(void)
-{
-    if (!locator_has_opcache()) {
-        return LOCATOR_NO_OPCACHE;
-    } else if (!locator_linked_spellings) {
-        return LOCATOR_LOADED_LATE;
-    }
-    locator_go_in_front();
-    return locator_is_watched() ? LOCATOR_HOOKED : obstacle_now();
-}
-
-bool locator_is_unobstructed(void)
-{
-    return obstacle_now() == LOCATOR_NO_OBSTACLE;
-}
-
-bool locator_may_skip_calls(void)
-{
-    static const uint8_t skipped[] = {
-        ZEND_INIT_FCALL, ZEND_INIT_NS_FCALL_BY_NAME, ZEND_DO_ICALL, ZEND_DO_FCALL, ZEND_DO_FCALL_BY_NAME, ZEND_DECLARE_FUNCTION,
-    };
-    for (size_t index = 0; index < sizeof skipped; index++) {
-        if (zend_get_user_opcode_handler(skipped[index])) {
-            return false;
-        }
-    }
-    return !zend_execute_internal && !LOCATOR_ARE_FUNCTIONS_OBSERVED && locator_is_unobstructed();
-}
-
-/*
- * A restart of OPcache waits only for the requests that it has given a script. Such a script has no count of references.
- * See accel_activate_add() in persistent_compile_file().
- */
-bool locator_is_shared_memory_held(void)
-{
-    for (zend_execute_data *frame = EG(current_execute_data); frame && !locator_has_shared_script; frame = frame->prev_execute_data) {
-        const zend_function *code = frame->func;
-        locator_has_shared_script = code && code->type == ZEND_USER_FUNCTION && !code->common.function_name && !code->op_array.refcount;
-    }
-    return locator_has_shared_script;
-}
 
 /* ---- Whether an include would do what the note says ---- */
 
@@ -101,7 +31,7 @@ uint8_t locator_filled_globals(void)
 /* The request comes first: in any other, the note may point at memory that has been reused. */
 static zend_always_inline bool is_usable(const locator_note *note, uint64_t request)
 {
-    return request == locator_current_request && obstacle_now() == LOCATOR_NO_OBSTACLE && note->map_pointers <= CG(map_ptr_last)
+    return request == locator_current_request && locator_is_unobstructed() && note->map_pointers <= CG(map_ptr_last)
         && (!(note->auto_globals & ~filled_globals) || !(note->auto_globals & ~locator_filled_globals()));
 }
 

@@ -5,12 +5,14 @@ use super::opcache::{self, Status};
 use super::symbols::DeclaredClass;
 use crate::autoload::{ClassFile, NotBinding, Notes, PathKey, ToBind, is_known_php};
 use crate::php::engine::ffi::{self, locator_bound, locator_obstacle};
+use crate::php::engine::methods::hook::other_hook;
 use crate::php::engine::request::RequestId;
 use crate::php::engine::values::string::{Str, Text};
 use crate::support::cache::{Cache, Share};
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::hash_map::Entry;
+use std::ffi::CStr;
 use std::ptr;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -31,7 +33,9 @@ pub enum Bound {
 #[derive(Default)]
 pub struct Binder {
     notes: Notes<ffi::locator_note>,
-    /// The request that has read OPcache's status while it held the shared memory, and has found nothing in the way.
+    /// The request that has read OPcache's status while it held the shared memory, and has found no hook in the way.
+    held_by: Cell<Option<RequestId>>,
+    /// The same request, if no setting keeps it from binding either.
     checked_by: Cell<Option<RequestId>>,
     /// Given out when first asked for, and taken back when the notes are dropped.
     validity: Cell<Option<Validity>>,
@@ -47,27 +51,24 @@ pub struct Binder {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Validity(u64);
 
-/// What the engine knows to be in the way.
+/// What the engine knows to be in the way. An idle OPcache does not count.
 pub fn obstacle() -> Option<NotBinding> {
-    // SAFETY: this only reads settings and hooks.
-    match unsafe { ffi::locator_binding_obstacle() } {
-        _ if !is_known_php(ffi::PHP_VERSION_ID) => Some(NotBinding::UnknownPhp),
+    if !is_known_php(ffi::PHP_VERSION_ID) {
+        return Some(NotBinding::UnknownPhp);
+    }
+    let mut hook = ffi::locator_hook { name: c"".as_ptr(), function: ptr::null() };
+    // SAFETY: the shim reads settings and hooks, and names a hook with a static string.
+    let (obstacle, name) = unsafe { (ffi::locator_binding_obstacle(&mut hook), CStr::from_ptr(hook.name)) };
+    match obstacle {
         locator_obstacle::LOCATOR_NO_OBSTACLE => None,
         locator_obstacle::LOCATOR_NO_OPCACHE => Some(NotBinding::NoOpcache),
-        locator_obstacle::LOCATOR_HOOKED => Some(NotBinding::Hooked),
-        locator_obstacle::LOCATOR_REVALIDATES_PATH => Some(NotBinding::Setting("opcache.revalidate_path")),
+        locator_obstacle::LOCATOR_HOOKED => Some(NotBinding::Hooked(other_hook(name.to_str().ok()?, hook.function))),
         locator_obstacle::LOCATOR_FILES_WRAPPED => Some(NotBinding::FilesWrapped),
         locator_obstacle::LOCATOR_LOADED_LATE => Some(NotBinding::LoadedLate),
     }
 }
 
-/// Whether another extension observes running code. Unlike [`obstacle`], this can be told while OPcache is idle.
-pub fn is_watched() -> bool {
-    // SAFETY: this only reads hooks.
-    unsafe { ffi::locator_is_watched() }
-}
-
-/// Whether no restart of OPcache can happen before this request ends. Not to be trusted under `opcache.file_cache`.
+/// Whether no restart of OPcache can happen before this request ends.
 pub fn is_shared_memory_held() -> bool {
     // SAFETY: this only reads the frames of the running code.
     unsafe { ffi::locator_is_shared_memory_held() }
@@ -93,15 +94,23 @@ impl Binder {
     /// What one note takes of `locator.cache_size`.
     pub const NOTE_WEIGHT: usize = Notes::<ffi::locator_note>::WEIGHT;
 
-    /// Reads OPcache's status, and drops the notes if it has restarted. With `may_bind` they can then be used.
-    pub fn ask_opcache(&self, cache: &Cache, may_bind: bool) -> Status {
-        let may_bind = may_bind && obstacle().is_none() && is_shared_memory_held();
+    /// Reads OPcache's status, and drops the notes if it has restarted. They can then be used, unless there is an
+    /// `objection`, which covers [`obstacle`].
+    pub fn ask_opcache(&self, cache: &Cache, objection: Option<NotBinding>) -> Status {
+        let is_held = objection.as_ref().is_none_or(NotBinding::is_about_includes) && is_shared_memory_held();
         let status = opcache::status();
         if self.notes.follow(status.restarts, cache) {
             self.forget(cache);
         }
-        self.checked_by.set((may_bind && status.is_enabled && !status.restarts.is_pending).then(RequestId::current));
+        self.held_by.set((is_held && status.is_enabled && !status.restarts.is_pending).then(RequestId::current));
+        self.checked_by.set(self.held_by.get().filter(|_| objection.is_none()));
         status
+    }
+
+    /// Whether what lies in OPcache's shared memory can be known by its address.
+    #[inline]
+    pub fn trusts_addresses(&self) -> bool {
+        self.held_by.get().is_some()
     }
 
     /// Whether notes can be taken and used.
@@ -188,7 +197,7 @@ impl Binder {
 
     /// Declares a file's functions in place of its own code, if that is all that the code does.
     pub fn replay_functions(&self, code: &mut IncludedCode, cache: &Cache) {
-        let Some((request, _)) = self.validity() else { return };
+        let Some(request) = self.held_by.get().filter(|&request| request == RequestId::current()) else { return };
         let mut files = self.function_files.borrow_mut();
         let steps = match files.entry(code.address()) {
             Entry::Occupied(known) => known.into_mut(),
@@ -219,6 +228,7 @@ impl Binder {
     }
 
     pub fn end_request(&self) {
+        self.held_by.set(None);
         self.checked_by.set(None);
         self.replays.set(0);
     }

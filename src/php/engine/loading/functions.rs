@@ -56,8 +56,8 @@ extern "C" fn offer(code: *mut zend_op_array) {
 
 /// # Safety
 /// Only while the module starts.
-pub(in crate::php::engine) unsafe fn start(listener: fn(&mut IncludedCode)) {
+pub(in crate::php::engine) unsafe fn start(listener: fn(&mut IncludedCode), is_late: bool) {
     LISTENER.get_or_init(|| listener);
-    // SAFETY: the shim only keeps the function.
-    unsafe { ffi::locator_front_startup(Some(offer)) }
+    // SAFETY: the caller's promise.
+    unsafe { ffi::locator_front_startup(Some(offer), is_late) }
 }

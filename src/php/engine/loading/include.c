@@ -9,6 +9,7 @@
 
 typedef struct {
     locator_inclusion *inclusion;
+    const zend_execute_data *frame;
     zend_file_handle handle;
     zend_string *real;
     locator_muting muting;
@@ -127,6 +128,19 @@ static zend_result on_open(zend_file_handle *handle)
 }
 
 /*
+ * Under opcache.validate_permission, OPcache warns of a cached file that it may not read, and opens nothing. Observers
+ * hear of a warning first, so this is in time to mute it. See check_persistent_script_access().
+ */
+static void on_error(int type, zend_string *file, uint32_t line, zend_string *message)
+{
+    attempt *own = opening;
+    if (UNEXPECTED(own) && type == E_WARNING && own->frame == EG(current_execute_data) && !own->muting.is_on
+        && strstr(ZSTR_VAL(message), "Failed opening")) {
+        locator_mute(&own->muting, NULL);
+    }
+}
+
+/*
  * OPcache caches nothing from a wrapper written in PHP; see is_cacheable_stream_path(). Such a file is read before it is
  * compiled, so that the core can look into it without asking the wrapper a second time.
  */
@@ -157,13 +171,14 @@ static zend_always_inline zend_op_array *compile(attempt *own)
         zend_stream_init_filename_ex(&own->handle, path);
         own->is_read_first = !real && is_always_opened(path);
         bool opens_first = own->is_read_first || (must_open_first && !(real && ZSTR_IS_INTERNED(real)));
+        own->frame = EG(current_execute_data);
         opening = own;
         if (EXPECTED(!opens_first) || zend_stream_open(&own->handle) == SUCCESS) {
             if (own->inclusion->note) {
                 locator_before_compile(&own->evidence);
             }
             script = zend_compile_file(&own->handle, ZEND_INCLUDE);
-            locator_has_shared_script |= script && !script->refcount;
+            locator_has_shared_script = locator_has_shared_script || (script && locator_is_shared(script));
             if (own->inclusion->note) {
                 locator_after_compile(&own->evidence, script);
             }
@@ -251,8 +266,12 @@ bool locator_include(locator_inclusion *inclusion)
 
 /* ---- The module's life ---- */
 
-void locator_include_startup(bool is_late)
+void locator_include_startup(bool is_late, bool is_temporary)
 {
+    /* An observer cannot be taken back, so a module that dl() has loaded must not leave one. */
+    if (!is_temporary) {
+        zend_observer_error_register(on_error);
+    }
     php_open = zend_stream_open_function;
     /* Another extension that watches includes must see ours too. */
     opens_as_php = locator_is_part_of((const void *) php_open, "core") && !(is_late && LOCATOR_IS_OPCACHE_BUILT_IN);

@@ -5,7 +5,6 @@
  */
 
 #include "private.h"
-#include "zend_inheritance.h"
 
 /* Between a script's record and its first class lie the file's name, the class's key and a small table. */
 #define FARTHEST_RECORD (sizeof(locator_script) + 2 * MAXPATHLEN + 1024)
@@ -19,20 +18,23 @@ static PER_THREAD bool has_found_record, has_missed_record;
  * If a class's parent is loaded, OPcache links the class before the file runs, and the class table then has only the
  * linked copy. This hook sees the original. See zend_accel_do_delayed_early_binding().
  */
-static zend_class_entry *on_get_linked(zend_class_entry *class, zend_class_entry *parent, zend_class_entry **others)
+zend_class_entry *locator_on_get_linked(zend_class_entry *class, zend_class_entry *parent, zend_class_entry **others)
 {
     last_to_link = class;
     return opcache_get_linked(class, parent, others);
 }
 
-static void watch_linking(void)
+const void *locator_watch_linking(void)
 {
-    static bool is_hooked;
-    if (UNEXPECTED(zend_inheritance_cache_get != on_get_linked) && zend_inheritance_cache_get
-        && !__atomic_exchange_n(&is_hooked, true, __ATOMIC_SEQ_CST)) {
-        opcache_get_linked = zend_inheritance_cache_get;
-        __atomic_store_n(&zend_inheritance_cache_get, on_get_linked, __ATOMIC_SEQ_CST);
+    __typeof__(opcache_get_linked) front = __atomic_load_n(&zend_inheritance_cache_get, __ATOMIC_SEQ_CST);
+    if (front == locator_on_get_linked) {
+        return NULL;
+    } else if (!front || !locator_is_opcaches((const void *) front)) {
+        return (const void *) front;
     }
+    opcache_get_linked = front;
+    __atomic_store_n(&zend_inheritance_cache_get, locator_on_get_linked, __ATOMIC_SEQ_CST);
+    return NULL;
 }
 
 /* OPcache stores a script in one block: the record first, and then the classes. See zend_accel_script_persist(). */
@@ -95,7 +97,6 @@ static zend_string *declared_name(const locator_script *script, const zend_class
 
 void locator_before_compile(locator_evidence *evidence)
 {
-    watch_linking();
     evidence->classes = zend_hash_num_elements(CG(class_table));
     last_to_link = NULL;
 }
@@ -104,7 +105,7 @@ void locator_after_compile(locator_evidence *evidence, const zend_op_array *code
 {
     const HashTable *classes = CG(class_table);
     evidence->note.script = NULL;
-    /* Only code from the shared memory has no count of references. */
+    /* A class is immutable only in the shared memory. One that opcache.file_cache has put elsewhere is not. */
     if (!code || code->refcount || code->last > 2 || zend_hash_num_elements(classes) != evidence->classes + 1) {
         return;
     }
@@ -170,7 +171,7 @@ bool locator_after_run(const locator_evidence *evidence, zend_string *path, loca
 
 void locator_notes_shutdown(void)
 {
-    if (zend_inheritance_cache_get == on_get_linked) {
+    if (zend_inheritance_cache_get == locator_on_get_linked) {
         zend_inheritance_cache_get = opcache_get_linked;
     }
 }

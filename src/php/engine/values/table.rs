@@ -54,11 +54,13 @@ impl Table {
         unsafe { (*self.0.get()).nNumOfElements as usize }
     }
 
-    /// The address of an array that is never changed or counted: one that OPcache holds, or the empty one.
+    /// The address of an array that is never changed or counted: one in OPcache's shared memory, or the empty one.
     pub fn unchanging_address(&self) -> Option<usize> {
-        // SAFETY: the table is alive.
-        let is_immutable = unsafe { (*self.0.get()).gc.u.type_info } & GC_IMMUTABLE != 0;
-        is_immutable.then_some(self.0.get() as usize)
+        let table = self.0.get();
+        // SAFETY: the table is alive, and the shim only compares its address.
+        let is_lasting =
+            unsafe { (*table).gc.u.type_info & GC_IMMUTABLE != 0 && ffi::locator_outlasts_request(table.cast()) };
+        is_lasting.then_some(table as usize)
     }
 
     /// `key` does not look like an integer.
