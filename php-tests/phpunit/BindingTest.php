@@ -78,7 +78,7 @@ final class BindingTest extends TestCase
             'a hidden status' => [self::FAMILY, 'new A();', 5, ['opcache.restrict_api' => '/elsewhere', 'disable_functions' => 'opcache_get_status', 'opcache.validate_timestamps' => 1]],
             'without the optimiser' => [self::FAMILY, 'new A();', 5, ['opcache.optimization_level' => 0]],
             'without interned strings' => [self::FAMILY, 'new A();', 5, ['opcache.interned_strings_buffer' => 0]],
-            'a file cache' => [self::FAMILY, 'new A();', 5, ['opcache.file_cache' => (new Tree())->path]],
+            'a file cache' => [self::FAMILY, 'new A();', 5, ['opcache.file_cache' => 'TEMP']],
             'Xdebug with no mode' => [self::FAMILY, 'new A();', 5, OtherExtension::xdebug('off')],
             'a hook behind OPcache' => [self::FAMILY, 'new A();', 5, OtherExtension::neighbour('compile')],
             'a preloaded parent' => [self::FAMILY, 'new A();', 4, ['opcache.preload' => 'C.php']],
@@ -121,7 +121,6 @@ final class BindingTest extends TestCase
             'paths' => [['opcache.revalidate_path' => 1], 'opcache.revalidate_path'],
             'recorded warnings' => [['opcache.record_warnings' => 1], 'opcache.record_warnings'],
             'no memory' => [['locator.cache_size' => 0], 'locator.cache_size'],
-            'an observer' => [OtherExtension::neighbour('files'), 'another extension'],
             'a hook on compiling' => [OtherExtension::neighbour('compile', 'request'), 'another extension, neighbour, hooks zend_compile_file'],
             'a hook on running' => [OtherExtension::neighbour('execute'), 'neighbour, hooks zend_execute_ex'],
             'a hook on linking' => [OtherExtension::neighbour('inheritance', 'request'), 'neighbour, hooks zend_inheritance_cache_get'],
@@ -136,7 +135,7 @@ final class BindingTest extends TestCase
     public function testBindingStepsAsideAndSaysWhy(array $ini, string $reason): void
     {
         $tree = self::site(self::FAMILY, 'new A();');
-        $fpm = new Fpm(str_replace('TEMP', (new Tree())->path, $ini) + self::INI);
+        $fpm = new Fpm($ini + self::INI);
         $pages = array_map(fn () => $fpm->get("$tree/index.php"), [1, 2, 3]);
         self::assertContainsAll(['"A","B","C"', '|0|', $reason], $pages[2]);
     }

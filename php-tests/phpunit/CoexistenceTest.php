@@ -36,7 +36,7 @@ final class CoexistenceTest extends TestCase
     {
         $tree = new Tree(['after.php' => "<?php echo $isActive ? 'active ' : 'inactive ';"
             . ' echo Locator\Autoloader::fromComposer(current(Composer\Autoload\ClassLoader::getRegisteredLoaders()))->getStats()["loaded"];']);
-        $ini = str_replace('TEMP', (new Tree())->path, $ini) + ['error_reporting' => E_ALL & ~E_DEPRECATED];
+        $ini += ['error_reporting' => E_ALL & ~E_DEPRECATED];
         $fpm = new Fpm($ini + ['locator.composer' => 1, 'auto_append_file' => "$tree/after.php"]);
         for ($request = 0; $request < 5; $request++) {
             self::assertMatchesRegularExpression('~^<h1>Hello Laravel</h1>\nactive 2\d\d$~', $fpm->get(RealApp::in('inst') . '/public/laravel.php'));

@@ -13,7 +13,7 @@ final class Fpm implements Sapi
     private readonly Tree $home;
 
     /**
-     * @param array<string, string|int> $ini
+     * @param array<string, string|int|list<string>> $ini `TEMP` stands for a directory of this server's own.
      * @param list<string> $tool A command that runs FPM in its own process, such as `strace -D`.
      * @param string $pool More lines for the pool's configuration.
      */
@@ -38,6 +38,7 @@ final class Fpm implements Sapi
             catch_workers_output = yes
             $pool
             CONF]);
+        $ini = array_map(static fn (mixed $value): mixed => $value === 'TEMP' ? $home->path : $value, $ini);
         $ini += ['display_errors' => 1, 'opcache.enable' => 1, 'opcache.preload_user' => exec('id -un')];
         $settings = Process::configuration($ini, $hasExtension);
         $command = [Process::setting('PHP_FPM'), '-FR', '-y', "$home/fpm.conf", ...$settings];

@@ -37,11 +37,9 @@ static EXTENSION: Extension = Extension {
     after_request: || request::with(Request::reset),
     describe,
     reads_class_maps: || request::with(|request| request.stands_in.get()),
-    replay_functions: |code| {
+    find_steps: |code| {
         request::with(|Request { worker, .. }| {
-            if worker.binds.get() {
-                worker.binder.replay_functions(code, &worker.cache);
-            }
+            worker.binds.get().then(|| worker.binder.find_steps(code, &worker.cache))?
         })
     },
     error_after_preloading: |message| request::with(|request| request.auto_preload.hear_error(message)),
@@ -123,5 +121,5 @@ fn describe(row: Row) {
     row("Cached lookups", &format!("{lookups} entries, {bytes} bytes"));
     row("Classes ready to bind", &notes.to_string());
     row("Classes ready to preload", &request::with(|request| request.auto_preload.count()).to_string());
-    row("Function files replayed", &request::with(|request| request.worker.binder.replays()).to_string());
+    row("Function files replayed", &engine::replays().to_string());
 }

@@ -147,7 +147,7 @@ impl Visit {
 }
 
 impl AutoPreload {
-    /// The engine needs a class. Gives it if a list has just declared it. Runs no PHP code.
+    /// The engine needs a class. Gives it if a list has just declared it.
     #[inline(never)]
     pub fn autoload<'a>(
         &self,
@@ -158,11 +158,11 @@ impl AutoPreload {
         if self.project.get().is_none() || !worker.may_bind() || engine::stack::autoload_watcher().is_some() {
             return None;
         }
-        let mut visit = self.visit.try_borrow_mut().ok()?;
-        if visit.is_none() {
-            *visit = Some(self.start_visit(worker, stand_ins)?);
+        let mut borrowed = self.visit.try_borrow_mut().ok()?;
+        if borrowed.is_none() {
+            *borrowed = Some(self.start_visit(worker, stand_ins)?);
         }
-        let (visit, globals) = (visit.as_mut()?, preloading::filled_globals());
+        let (visit, globals) = (borrowed.as_mut()?, preloading::filled_globals());
         if visit.stages.len() >= MOST_STAGES {
             return None;
         } else if !visit.lineup.is_current() {
@@ -173,7 +173,10 @@ impl AutoPreload {
             visit.start_stage(worker, globals);
         }
         visit.ask_for(worker, lower_case.key().hash);
-        (visit.declared.len() > lists).then(|| DeclaredClass::by_lower_case(lower_case))?
+        let has_declared = visit.declared.len() > lists;
+        drop(borrowed);
+        preloading::tell_observers();
+        has_declared.then(|| DeclaredClass::by_lower_case(lower_case))?
     }
 
     fn start_visit(&self, worker: &Worker, stand_ins: &StandIns) -> Option<Box<Visit>> {

@@ -29,6 +29,7 @@ pub use compiling::syntax::parse_error;
 pub use ffi::PHP_VERSION_ID as VERSION_ID;
 pub use loading::changes::ChangeListener;
 pub use loading::frames::{Frames, LoaderCall};
+pub use loading::functions::replays;
 pub use loading::include::{ComposerFrames, call_load_class, include, link};
 pub use loading::symbols::{DeclaredClass, classes_with_files, declared_in, is_built_in, was_included};
 pub use loading::{binding, opcache, preloading, spl, stack};

@@ -3,7 +3,7 @@
 use super::compiling::class_map;
 use super::ffi;
 use super::loading::changes::{self, ChangeListener};
-use super::loading::functions::{self, IncludedCode};
+use super::loading::functions::{self, IncludedCode, Replay};
 use super::loading::preloading;
 use super::loading::stack::{self, StackListener};
 use super::methods::exceptions;
@@ -39,7 +39,7 @@ pub struct Extension {
     pub describe: fn(row: Row),
     pub reads_class_maps: fn() -> bool,
     /// Gets each included file that may only declare functions.
-    pub replay_functions: fn(&mut IncludedCode),
+    pub find_steps: fn(&IncludedCode) -> Option<Replay>,
     pub error_after_preloading: fn(message: &[u8]),
     pub with_view: WithView,
     pub stack: StackListener,
@@ -102,7 +102,7 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
             ffi::locator_spellings_startup(is_late);
             streams::start(extension().with_view, is_late);
             class_map::start(extension().reads_class_maps);
-            functions::start(extension().replay_functions, is_late);
+            functions::start(extension().find_steps, is_late);
             preloading::start(extension().error_after_preloading, is_late);
             stack::start(&extension().stack);
             changes::start(&extension().changes, is_late);
@@ -142,6 +142,7 @@ extern "C" fn after_request() -> c_int {
     unsafe {
         ffi::locator_muting_after_request();
         ffi::locator_binding_after_request();
+        ffi::locator_preloading_after_request();
         ffi::locator_count_request();
     }
     SUCCESS

@@ -59,7 +59,7 @@ static const char *find_owner(const void *function)
     }
     const zend_module_entry *module;
     ZEND_HASH_FOREACH_PTR(&module_registry, module) {
-        if (module->handle && lies_in(&library, module->name)) {
+        if (lies_in(&library, module->name)) {
             return module->name;
         }
     } ZEND_HASH_FOREACH_END();

@@ -134,6 +134,11 @@ static zend_always_inline void locator_leave_only_return(zend_op_array *code, co
     code->last = 1;
 }
 
+/* ---- functions.c ---- */
+
+/* Declares the functions and leaves only a `return` of the code, or else changes nothing. May bail out. */
+void locator_replay_functions(zend_op_array *code, const locator_step *steps);
+
 /* ---- preloading.c ---- */
 
 /* Whether this request has had a list declared. */
@@ -162,6 +167,8 @@ bool locator_after_run(const locator_evidence *evidence, zend_string *path, loca
 
 /* Whether this request is known to have been given a script from the shared memory. */
 extern PER_THREAD bool locator_has_shared_script;
+/* Whether another extension must be told of the code that runs, or of what is declared. Set before any note is used. */
+extern PER_THREAD bool locator_is_observed;
 
 /* Whether a file may be replayed, which leaves out calls of function_exists() and declarations of functions. */
 bool locator_may_skip_calls(void);

@@ -253,17 +253,11 @@ zend_string *locator_noted_spelling(const locator_note *note, uint64_t request);
 locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t request);
 /* The same for the class named `key` in lower case; NULL unless that takes no other step. `path` may be NULL. */
 zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *path, uint64_t request, zend_string *key);
-/* Must follow LOCATOR_TO_LINK at once. */
+/* Must follow LOCATOR_TO_LINK at once. If observers are to be told, only this declares the class. */
 void locator_link(const locator_note *note, const locator_inclusion *inclusion, uint64_t request);
 void locator_binding_after_request(void);
 /* A bit for each of $_SERVER, $_ENV and $_REQUEST that PHP has filled. */
 uint8_t locator_filled_globals(void);
-
-/* ---- front.c ---- */
-
-/* `offer` gets the code of each included file that may only declare functions, just before it runs. */
-void locator_front_startup(void (*offer)(zend_op_array *code), bool is_late);
-void locator_front_shutdown(void);
 
 /* ---- functions.c ---- */
 
@@ -282,8 +276,16 @@ typedef struct {
 
 /* `steps` has room for one for each instruction. Gives their number, or 0 if the file does anything else. */
 uint32_t locator_plan_functions(const zend_op_array *code, locator_step *steps);
-/* Declares the functions and leaves only a `return` of the code; or changes nothing and gives false. */
-bool locator_replay_functions(zend_op_array *code, const locator_step *steps, uint64_t request);
+/* How many files this request has replayed. */
+uint32_t locator_replays(void);
+
+/* ---- front.c ---- */
+
+/* Gets the code of each included file that may only declare functions, just before it runs. NULL lets it run. */
+typedef const locator_step *(*locator_steps_finder)(const zend_op_array *code);
+
+void locator_front_startup(locator_steps_finder find, bool is_late);
+void locator_front_shutdown(void);
 
 /* ---- preloading.c ---- */
 
@@ -316,6 +318,9 @@ bool locator_make_entry(const locator_note *note, zend_string *path, const zend_
 void locator_each_dependency(const locator_entry *entry, locator_class_visitor visit, void *context);
 /* Runs no PHP code. It adds to `declared` at the position of each class's loader. */
 void locator_preload(const locator_entry *entries, size_t count, uint64_t request, uint32_t *declared);
+/* Tells observers of the classes that have been preloaded since the last call. They may run PHP code. */
+void locator_tell_observers(void);
+void locator_preloading_after_request(void);
 uint32_t locator_first_user_class(void);
 uint32_t locator_class_table_end(void);
 bool locator_class_at(uint32_t position, locator_sighting *out);

@@ -8,11 +8,11 @@
 
 /* Since 8.2 an extension can observe the linking of a class, and the declaration of a function. */
 #if PHP_VERSION_ID >= 80200
-#define LOCATOR_IS_LINKING_OBSERVED zend_observer_class_linked_observed
-#define LOCATOR_ARE_FUNCTIONS_OBSERVED zend_observer_function_declared_observed
+#define LOCATOR_IS_OBSERVED (ZEND_OBSERVER_ENABLED || zend_observer_class_linked_observed || zend_observer_function_declared_observed)
 #else
-#define LOCATOR_IS_LINKING_OBSERVED false
-#define LOCATOR_ARE_FUNCTIONS_OBSERVED false
+#define LOCATOR_IS_OBSERVED ZEND_OBSERVER_ENABLED
+#define zend_observer_class_linked_notify(class, key) ((void) (class), (void) (key))
+#define zend_observer_function_declared_notify(function, key) ((void) (function), (void) (key))
 #endif
 
 /* Since 8.2 included code gives the variables back only to a frame that has some, and flags one that has none. */

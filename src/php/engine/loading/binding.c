@@ -5,7 +5,7 @@
  * An include of a noted file adds the file to the included files and the class to the class table, and links the class.
  * So does this. Where the class's parent, traits and interfaces are there already, linking is a lookup in the
  * inheritance cache, which is done here too. Otherwise PHP's own zend_do_link_class() loads them, under the frames that
- * the include would have had.
+ * the include would have had. Observers of another extension always get those frames, and hear of the linked class.
  */
 
 #include "frames.h"
@@ -159,24 +159,51 @@ static zend_always_inline bool has_room(const HashTable *table)
     return table->nNumUsed - 1 < table->nTableSize - 1;
 }
 
+static zend_always_inline bool is_unclaimed(const locator_note *note)
+{
+    return EXPECTED(!zend_hash_find_known_hash(&EG(included_files), note->script->contents.filename))
+        && EXPECTED(!zend_hash_find_known_hash(EG(class_table), note->key));
+}
+
+static zend_always_inline void set_class_cache(zend_class_entry *class)
+{
+    if (ZSTR_HAS_CE_CACHE(class->name)) {
+        ZSTR_SET_CE_CACHE_EX(class->name, class, false);
+    }
+}
+
+static zend_always_inline zend_class_entry *linked_class(const locator_note *note)
+{
+    return note->linked ? note->linked->ce : note->class;
+}
+
 /* Adds the file and the class. NULL if a last check fails. */
 static zend_always_inline zend_class_entry *declare(const locator_note *note, bool is_linked, zend_string *path)
 {
-    zend_class_entry *class = is_linked && note->linked ? note->linked->ce : note->class;
-    zend_string *file = note->script->contents.filename;
-    if (UNEXPECTED(zend_hash_find_known_hash(&EG(included_files), file) || zend_hash_find_known_hash(EG(class_table), note->key))
-        || UNEXPECTED(!is_current(note, path))
+    zend_class_entry *class = is_linked ? linked_class(note) : note->class;
+    if (UNEXPECTED(!is_unclaimed(note)) || UNEXPECTED(!is_current(note, path))
         || (UNEXPECTED(!has_room(&EG(included_files)) || !has_room(EG(class_table))) && !make_room())) {
         return NULL;
     }
     zval nothing = {0};
     ZVAL_NULL(&nothing);
-    _zend_hash_append_ex(&EG(included_files), file, &nothing, true);
+    _zend_hash_append_ex(&EG(included_files), note->script->contents.filename, &nothing, true);
     _zend_hash_append_ptr_ex(EG(class_table), note->key, class, true);
-    if (is_linked && ZSTR_HAS_CE_CACHE(class->name)) {
-        ZSTR_SET_CE_CACHE_EX(class->name, class, false);
+    if (is_linked) {
+        set_class_cache(class);
     }
     return class;
+}
+
+static zend_always_inline bool is_ready(const locator_note *note)
+{
+    return !note->linked || (loaded_parent(note) == note->linked->parent && links_as_noted(note));
+}
+
+/* Whether OPcache would try to link the class while it loads the script, before the file's code runs. */
+static zend_always_inline bool is_linked_early(const locator_note *note)
+{
+    return declaration(note)->opcode == ZEND_DECLARE_CLASS_DELAYED && loaded_parent(note);
 }
 
 locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t request)
@@ -184,54 +211,89 @@ locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t
     if (UNEXPECTED(!is_usable(note, request))) {
         return LOCATOR_DECLINED;
     }
-    const zend_class_entry *parent = note->linked ? loaded_parent(note) : NULL;
-    bool is_linked = !note->linked || (parent == note->linked->parent && links_as_noted(note));
-    /* OPcache would try to link this one while compiling it, with other frames and in another order. */
-    bool is_early = !is_linked && parent && declaration(note)->opcode == ZEND_DECLARE_CLASS_DELAYED;
-    return is_early || !declare(note, is_linked, path) ? LOCATOR_DECLINED : is_linked ? LOCATOR_BOUND : LOCATOR_TO_LINK;
+    bool is_linked = is_ready(note);
+    /* That has other frames, and another order. */
+    if (!is_linked && is_linked_early(note)) {
+        return LOCATOR_DECLINED;
+    } else if (UNEXPECTED(locator_is_observed)) {
+        return is_unclaimed(note) && is_current(note, path) ? LOCATOR_TO_LINK : LOCATOR_DECLINED;
+    }
+    return !declare(note, is_linked, path) ? LOCATOR_DECLINED : is_linked ? LOCATOR_BOUND : LOCATOR_TO_LINK;
 }
 
 zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *path, uint64_t request, zend_string *key)
 {
-    bool is_ready = request == locator_current_request
-        && (!note->linked || (loaded_parent(note) == note->linked->parent && links_as_noted(note)))
-        && !PG(open_basedir) && is_usable(note, request) && zend_string_equals(note->key, key);
-    return is_ready ? declare(note, true, path ? path : note->spelled) : NULL;
+    bool is_wanted = request == locator_current_request && !locator_is_observed && is_ready(note) && !PG(open_basedir)
+        && is_usable(note, request) && zend_string_equals(note->key, key);
+    return is_wanted ? declare(note, true, path ? path : note->spelled) : NULL;
 }
 
-/* Links the class as its declaration would, under a frame of the file's own code. See zend_bind_class_in_slot(). */
-static zend_never_inline void link_class(const locator_note *note, const locator_inclusion *inclusion)
+/* Links a class that is in the class table, as its declaration would. See zend_bind_class_in_slot(). */
+static zend_always_inline zend_class_entry *link_class(const locator_note *note)
 {
-    locator_callers callers = locator_enter_callers(inclusion);
-    zend_function *code = (zend_function *) &note->script->contents.main_op_array;
-    /* The file has no variables itself, but a parent that spl_autoload() includes runs with those of the includer. */
-    zend_array *variables = locator_share_variables(callers.inner);
-    zend_execute_data *frame = zend_vm_stack_push_call_frame(ZEND_CALL_TOP_CODE | ZEND_CALL_HAS_SYMBOL_TABLE, code, 0, NULL);
-    frame->symbol_table = variables;
-    locator_enter_frame(frame, callers.inner);
-
-    if (UNEXPECTED(!zend_do_link_class(note->class, parent_key(note), note->key))) {
+    zend_class_entry *linked = zend_do_link_class(note->class, parent_key(note), note->key);
+    if (UNEXPECTED(!linked)) {
         zval *slot = zend_hash_find(EG(class_table), note->key);
         zend_hash_set_bucket_key(EG(class_table), (Bucket *) slot, note->script->contents.class_table.arData->key);
     }
-    /* Such a parent has moved the variables out of the includer's frame, so they are put back. See zend_leave_helper. */
-    if (UNEXPECTED(ZEND_CALL_INFO(frame) & LOCATOR_NEEDS_REATTACHING)) {
-        zend_attach_symbol_table(callers.inner);
+    return linked;
+}
+
+/* An observer may have run PHP code since the last check, so the name is looked up once more. */
+static void declare_observed(const locator_note *note, bool is_linked)
+{
+    zend_class_entry *class = is_linked ? linked_class(note) : note->class;
+    if (UNEXPECTED(EG(exception)) || UNEXPECTED(!zend_hash_add_ptr(EG(class_table), note->key, class))) {
+        return;
+    } else if (is_linked) {
+        set_class_cache(class);
     }
-    zend_vm_stack_free_call_frame(frame);
+    if (is_linked || (class = link_class(note))) {
+        zend_observer_class_linked_notify(class, note->key);
+    }
+}
+
+/* The steps of the include, each at its own moment. PHP does not run the file of a class that the compiler has finished. */
+static zend_never_inline void bind_observed(const locator_note *note)
+{
+    if (UNEXPECTED(EG(exception)) || UNEXPECTED(!zend_hash_add_empty_element(&EG(included_files), note->script->contents.filename))) {
+        return;
+    }
+    bool is_early = !note->linked || (is_linked_early(note) && is_ready(note));
+    if (is_early) {
+        declare_observed(note, true);
+    }
+    if (note->linked && EXPECTED(!EG(exception))) {
+        zend_execute_data *frame = locator_enter_file(&note->script->contents.main_op_array);
+        if (!is_early) {
+            declare_observed(note, is_ready(note));
+        }
+        locator_leave_file(frame, declaration(note) + 1);
+    }
+}
+
+static zend_never_inline void link_in_frames(const locator_note *note, const locator_inclusion *inclusion)
+{
+    locator_callers callers = locator_enter_callers(inclusion);
+    if (UNEXPECTED(locator_is_observed)) {
+        bind_observed(note);
+    } else {
+        zend_execute_data *frame = locator_enter_file(&note->script->contents.main_op_array);
+        link_class(note);
+        locator_leave_file(frame, declaration(note) + 1);
+    }
     locator_leave_callers(&callers);
 }
 
 void locator_link(const locator_note *note, const locator_inclusion *inclusion, uint64_t request)
 {
     if (EXPECTED(request == locator_current_request)) {
-        GUARDED(link_class(note, inclusion));
+        GUARDED(link_in_frames(note, inclusion));
     }
 }
 
 void locator_binding_after_request(void)
 {
     locator_has_shared_script = false;
-    locator_has_preloaded = false;
     filled_globals = 0;
 }

@@ -1,6 +1,6 @@
 //! Notes of what an include did, and declaring a class from one. `autoload::notes` says when they are valid.
 
-use super::functions::{IncludedCode, Steps};
+use super::functions::{IncludedCode, Replay, Steps};
 use super::opcache::{self, Status};
 use super::symbols::DeclaredClass;
 use crate::autoload::{ClassFile, NotBinding, Notes, PathKey, ToBind, is_known_php};
@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// What an include did, on its way to [`Binder::keep`]. It cannot be read, and no later request accepts it.
 pub struct Note(pub(in crate::php::engine) ffi::locator_note, pub(in crate::php::engine) RequestId);
 
-/// A class that is in the class table, and must be [linked](super::include::link) before any other code runs.
+/// A class that must be [linked](super::include::link) before any other code runs.
 #[must_use]
 pub struct Unlinked(pub(in crate::php::engine) Note);
 
@@ -43,8 +43,6 @@ pub struct Binder {
     changes: Cell<u64>,
     /// By the address of the code.
     function_files: RefCell<HashMap<usize, Steps>>,
-    /// In this request.
-    replays: Cell<u32>,
 }
 
 /// Stands for one binder's notes between two restarts of OPcache. What is made from them is refused under any other.
@@ -195,29 +193,23 @@ impl Binder {
         self.notes.find(key(file))
     }
 
-    /// Declares a file's functions in place of its own code, if that is all that the code does.
-    pub fn replay_functions(&self, code: &mut IncludedCode, cache: &Cache) {
-        let Some(request) = self.held_by.get().filter(|&request| request == RequestId::current()) else { return };
+    /// The steps that declare a file's functions in place of its own code, if that is all that the code does.
+    pub fn find_steps(&self, code: &IncludedCode, cache: &Cache) -> Option<Replay> {
+        self.held_by.get().filter(|&request| request == RequestId::current())?;
         let mut files = self.function_files.borrow_mut();
         let steps = match files.entry(code.address()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => {
                 let steps = code.steps();
                 if !cache.set_aside(Share::FunctionFiles, cache.share(Share::FunctionFiles) + steps.weight()) {
-                    return;
+                    return None;
                 }
                 place.insert(steps)
             }
         };
-        // SAFETY: the steps were made from the code at this address since OPcache last restarted.
-        if unsafe { code.replay(steps, request) } {
-            self.replays.update(|replays| replays + 1);
-        }
-    }
-
-    /// How many function files this request has replayed.
-    pub fn replays(&self) -> u32 {
-        self.replays.get()
+        // SAFETY: the steps were made from the code at this address since OPcache last restarted, and are dropped only
+        // when it has again.
+        unsafe { steps.replay() }
     }
 
     pub fn forget(&self, cache: &Cache) {
@@ -230,6 +222,5 @@ impl Binder {
     pub fn end_request(&self) {
         self.held_by.set(None);
         self.checked_by.set(None);
-        self.replays.set(0);
     }
 }

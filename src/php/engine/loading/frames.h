@@ -78,13 +78,57 @@ static zend_always_inline void locator_leave(zend_execute_data *frame)
 static zend_always_inline zend_array *locator_share_variables(zend_execute_data *frame)
 {
     zend_array *table = EG(symtable_cache_ptr) > EG(symtable_cache) ? EG(symtable_cache_ptr)[-1] : NULL;
-    if (UNEXPECTED(!table || frame->func->op_array.last_var != 1 || (HT_FLAGS(table) & (HASH_FLAG_UNINITIALIZED | HASH_FLAG_PACKED)))) {
+    if (UNEXPECTED(!table || frame->func->op_array.last_var != 1 || (HT_FLAGS(table) & (HASH_FLAG_UNINITIALIZED | HASH_FLAG_PACKED))
+            || (ZEND_CALL_INFO(frame) & ZEND_CALL_HAS_SYMBOL_TABLE))) {
         return zend_rebuild_symbol_table();
     }
     EG(symtable_cache_ptr)--;
     _zend_hash_append_ind(table, frame->func->op_array.vars[0], ZEND_CALL_VAR_NUM(frame, 0));
     ZEND_ADD_CALL_FLAG(frame, ZEND_CALL_HAS_SYMBOL_TABLE);
     return frame->symbol_table = table;
+}
+
+/*
+ * Enters the code of a file that has no variables, from the current frame, and runs none of it. Observers keep their
+ * data in the run-time cache of that code, so they get a copy of it, as from an include. See ZEND_INCLUDE_OR_EVAL.
+ */
+static zend_always_inline zend_execute_data *locator_enter_file(const zend_op_array *code)
+{
+    zend_execute_data *includer = EG(current_execute_data);
+    zend_array *variables = locator_share_variables(includer);
+    zend_op_array *own = UNEXPECTED(ZEND_OBSERVER_ENABLED) ? memcpy(emalloc(sizeof *code), code, sizeof *code) : (zend_op_array *) code;
+    zend_execute_data *frame = zend_vm_stack_push_call_frame(ZEND_CALL_TOP_CODE | ZEND_CALL_HAS_SYMBOL_TABLE, (zend_function *) own, 0, NULL);
+    frame->symbol_table = variables;
+    if (EXPECTED(own == code)) {
+        locator_enter_frame(frame, includer);
+    } else {
+        own->scope = includer->func->op_array.scope;
+        zend_init_code_execute_data(frame, own, NULL);
+        zend_observer_fcall_begin(frame);
+    }
+    return frame;
+}
+
+/* Leaves it by the instruction `end`, which returns a constant. */
+static zend_always_inline void locator_leave_file(zend_execute_data *frame, const zend_op *end)
+{
+    zend_execute_data *includer = frame->prev_execute_data;
+    if (UNEXPECTED(frame->run_time_cache)) {
+        zval result;
+        ZVAL_COPY(&result, RT_CONSTANT(end, end->op1));
+        frame->opline = EG(exception) ? frame->opline : end;
+        zend_observer_fcall_end(frame, EG(exception) ? NULL : &result);
+        EG(current_execute_data) = includer;
+        i_zval_ptr_dtor(&result);
+        destroy_op_array(&frame->func->op_array);
+        efree_size(frame->func, sizeof(zend_op_array));
+    }
+    EG(current_execute_data) = includer;
+    /* Code that was included meanwhile has moved the variables out of the includer's frame. See zend_leave_helper. */
+    if (UNEXPECTED(ZEND_CALL_INFO(frame) & LOCATOR_NEEDS_REATTACHING)) {
+        zend_attach_symbol_table(includer);
+    }
+    zend_vm_stack_free_call_frame(frame);
 }
 
 /*

@@ -7,7 +7,7 @@
 #include "zend_extensions.h"
 
 static zend_op_array *(*opcache_compile)(zend_file_handle *handle, int type);
-static void (*offer_functions)(zend_op_array *code);
+static locator_steps_finder find_steps;
 static zend_result (*next_after_startup)(void);
 /* The first compile hook once all modules have started. OPcache then goes in front of that one. */
 static const void *behind_opcache;
@@ -16,7 +16,7 @@ static const void *behind_opcache;
 static zend_always_inline bool may_be_function_file(const zend_op_array *code)
 {
     const zend_execute_data *frame = EG(current_execute_data);
-    return code && UNEXPECTED(code->num_dynamic_func_defs > 0) && code->last_var == 0
+    return code && UNEXPECTED(code->num_dynamic_func_defs > 0) && code->last > 1 && code->last_var == 0
         && code->last_try_catch == 0 && frame && frame->func && ZEND_USER_CODE(frame->func->type)
         && frame->opline->opcode == ZEND_INCLUDE_OR_EVAL && !EG(exception) && locator_is_shared(code);
 }
@@ -29,8 +29,11 @@ zend_op_array *locator_compile_in_front(zend_file_handle *handle, int type)
     }
     code = opcache_compile(handle, type);
     if (may_be_function_file(code)) {
-        offer_functions(code);
+        const locator_step *steps = find_steps(code);
         locator_resume_bailout();
+        if (steps && locator_may_skip_calls()) {
+            locator_replay_functions(code, steps);
+        }
     }
     return code;
 }
@@ -98,9 +101,9 @@ static zend_result after_startup(void)
     return next_after_startup ? next_after_startup() : SUCCESS;
 }
 
-void locator_front_startup(void (*offer)(zend_op_array *code), bool is_late)
+void locator_front_startup(locator_steps_finder find, bool is_late)
 {
-    offer_functions = offer;
+    find_steps = find;
     if (!is_late) {
         next_after_startup = zend_post_startup_cb;
         zend_post_startup_cb = after_startup;

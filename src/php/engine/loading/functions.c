@@ -6,7 +6,18 @@
  * from them once, and leave PHP only the `return`. A file with any other instruction has no steps, and runs as usual.
  */
 
-#include "private.h"
+#include "frames.h"
+
+/* A step that has been taken, kept for observers. */
+typedef struct {
+    locator_step step;
+    bool was_there;
+} visit;
+
+static PER_THREAD struct {
+    uint64_t request;
+    uint32_t count;
+} replays;
 
 static bool is_constant_string(uint8_t type, const zval *value)
 {
@@ -156,7 +167,7 @@ static zend_never_inline bool exists(const zend_string *given)
 }
 
 /* The `return` that the steps come to. NULL where PHP would call another function_exists(), or raise an error. */
-static const zend_op *follow(const locator_step *steps)
+static zend_always_inline const zend_op *follow(const locator_step *steps, visit *log)
 {
     HashTable *functions = EG(function_table);
     const locator_step *step = steps;
@@ -175,36 +186,82 @@ static const zend_op *follow(const locator_step *steps)
                 return NULL;
             }
         }
+        if (log) {
+            *log++ = (visit) {*step, is_there};
+        }
         step = &steps[is_there ? step->next_if_exists : step->next];
+    }
+    if (log) {
+        log->step = *step;
     }
     return step->target;
 }
 
-static bool replay(zend_op_array *code, const locator_step *steps)
+/* The call of function_exists() that starts at `op`. */
+static void tell_of_test(zend_execute_data *file, zend_function *test, const zend_op *op, bool was_there)
 {
-    HashTable *functions = EG(function_table);
-    const zend_function *test = zend_hash_str_find_ptr(functions, ZEND_STRL("function_exists"));
+    zend_execute_data *call = zend_vm_stack_push_call_frame(ZEND_CALL_NESTED_FUNCTION, test, 1, NULL);
+    zval result;
+    ZVAL_COPY(ZEND_CALL_ARG(call, 1), RT_CONSTANT(op + 1, op[1].op1));
+    ZVAL_BOOL(&result, was_there);
+    file->opline = op + 2;
+    call->prev_execute_data = file;
+    EG(current_execute_data) = call;
+    zend_observer_fcall_begin(call);
+    zend_observer_fcall_end(call, EG(exception) ? NULL : &result);
+    EG(current_execute_data) = file;
+    i_zval_ptr_dtor(&result);
+    zend_vm_stack_free_args(call);
+    zend_vm_stack_free_call_frame(call);
+}
+
+/* Observers may run any code, so they are told only once the replay can no longer be undone. */
+static void tell_observers(const zend_op_array *code, zend_function *test, const visit *log, const zend_op *end)
+{
+    zend_execute_data *file = locator_enter_file(code);
+    for (; log->step.kind != LOCATOR_RETURN && !EG(exception); log++) {
+        const locator_step *step = &log->step;
+        file->opline = &code->opcodes[step->first_instruction];
+        if (ZEND_OBSERVER_ENABLED && (step->kind == LOCATOR_TEST || step->kind == LOCATOR_DECLARE_IF_MISSING)) {
+            tell_of_test(file, test, file->opline, log->was_there);
+        }
+        if (step->target && !log->was_there) {
+            zend_observer_function_declared_notify((zend_op_array *) step->target, step->name);
+        }
+    }
+    locator_leave_file(file, end);
+    locator_return_to(EG(current_execute_data));
+}
+
+void locator_replay_functions(zend_op_array *code, const locator_step *steps)
+{
     static PER_THREAD zif_handler phps_own;
     phps_own = phps_own ? phps_own : locator_own_handler("core", "function_exists");
+    HashTable *functions = EG(function_table);
+    zend_function *test = zend_hash_str_find_ptr(functions, ZEND_STRL("function_exists"));
     if (!test || test->type != ZEND_INTERNAL_FUNCTION || test->internal_function.handler != phps_own) {
-        return false;
+        return;
     }
     zend_hash_extend(functions, functions->nNumUsed + code->num_dynamic_func_defs, false);
     uint32_t used = functions->nNumUsed;
-    const zend_op *end = follow(steps);
-    if (!end) {
+    visit *log = UNEXPECTED(locator_is_observed) ? safe_emalloc(code->last, sizeof *log, 0) : NULL;
+    const zend_op *end = log ? follow(steps, log) : follow(steps, NULL);
+    if (end) {
+        replays.count = locator_replays() + 1;
+        replays.request = locator_current_request;
+        if (log) {
+            tell_observers(code, test, log, end);
+        }
+        locator_leave_only_return(code, end);
+    } else {
         zend_hash_discard(functions, used);
-        return false;
     }
-    locator_leave_only_return(code, end);
-    return true;
+    if (log) {
+        efree(log);
+    }
 }
 
-bool locator_replay_functions(zend_op_array *code, const locator_step *steps, uint64_t request)
+uint32_t locator_replays(void)
 {
-    volatile bool is_replayed = false;
-    if (request == locator_current_request && locator_may_skip_calls()) {
-        GUARDED(is_replayed = replay(code, steps));
-    }
-    return is_replayed;
+    return replays.request == locator_current_request ? replays.count : 0;
 }

@@ -1,18 +1,20 @@
 //! Replaying a file that only declares functions. `functions.c` works out the steps, and follows them.
 
 use crate::php::engine::ffi;
-use crate::php::engine::request::RequestId;
 use crate::php::engine::unwinding::contain;
 use ext_php_rs::ffi::zend_op_array;
 use std::sync::OnceLock;
 
 /// The code of a file from OPcache's memory, which an include is about to run. It exists only during the listener's call.
-pub struct IncludedCode(*mut zend_op_array);
+pub struct IncludedCode(*const zend_op_array);
 
 /// The steps of one file; none if it cannot be replayed. They point into OPcache's memory.
 pub(super) struct Steps(Box<[ffi::locator_step]>);
 
-static LISTENER: OnceLock<fn(&mut IncludedCode)> = OnceLock::new();
+/// The steps by which the listener wants its code replayed. The shim follows them before any PHP code runs.
+pub struct Replay(*const ffi::locator_step);
+
+static LISTENER: OnceLock<fn(&IncludedCode) -> Option<Replay>> = OnceLock::new();
 
 impl IncludedCode {
     /// Tells it from any other code, until OPcache restarts.
@@ -30,34 +32,36 @@ impl IncludedCode {
             Steps(steps.into())
         }
     }
-
-    /// Whether the functions have been declared, and only the `return` is left to run.
-    ///
-    /// # Safety
-    /// The steps are of this code, and `request` is one that holds OPcache's memory as it was when they were made.
-    pub(super) unsafe fn replay(&mut self, Steps(steps): &Steps, request: RequestId) -> bool {
-        // SAFETY: the caller's promise.
-        !steps.is_empty() && unsafe { ffi::locator_replay_functions(self.0, steps.as_ptr(), request.0) }
-    }
 }
 
 impl Steps {
+    /// # Safety
+    /// The steps are of the listener's code, and stay until it has returned. This request holds OPcache's memory as it
+    /// was when they were made.
+    pub(super) unsafe fn replay(&self) -> Option<Replay> {
+        self.0.first().map(|_| Replay(self.0.as_ptr()))
+    }
+
     /// The bytes that they take, with their entry in a table.
     pub(super) fn weight(&self) -> usize {
         size_of_val(&*self.0) + 80
     }
 }
 
-extern "C" fn offer(code: *mut zend_op_array) {
-    if let Some(listener) = LISTENER.get() {
-        contain(|| listener(&mut IncludedCode(code)));
-    }
+/// How many function files this request has replayed.
+pub fn replays() -> u32 {
+    // SAFETY: this only reads a count.
+    unsafe { ffi::locator_replays() }
+}
+
+extern "C" fn find_steps(code: *const zend_op_array) -> *const ffi::locator_step {
+    contain(|| LISTENER.get()?(&IncludedCode(code))).flatten().map_or(std::ptr::null(), |Replay(steps)| steps)
 }
 
 /// # Safety
 /// Only while the module starts.
-pub(in crate::php::engine) unsafe fn start(listener: fn(&mut IncludedCode), is_late: bool) {
+pub(in crate::php::engine) unsafe fn start(listener: fn(&IncludedCode) -> Option<Replay>, is_late: bool) {
     LISTENER.get_or_init(|| listener);
     // SAFETY: the caller's promise.
-    unsafe { ffi::locator_front_startup(Some(offer), is_late) }
+    unsafe { ffi::locator_front_startup(Some(find_steps), is_late) }
 }

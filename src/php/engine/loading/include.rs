@@ -86,6 +86,6 @@ pub fn include<V: Fn(Option<&Str>, Option<&[u8]>) -> bool>(
 /// Loads what a bound class needs, and links it, as if `spelled` were being included.
 #[inline]
 pub fn link(frames: Option<ComposerFrames>, spelled: &Str, Unlinked(Note(note, request)): Unlinked) {
-    // SAFETY: as in `include`; and the class is in the class table, unless the request has changed, which the shim sees.
+    // SAFETY: as in `include`; and the note has just been bound, unless the request has changed, which the shim sees.
     unsafe { ffi::locator_link(&note, &inclusion(frames, spelled, spelled), request.0) }
 }

@@ -2,7 +2,7 @@
 
 #include "private.h"
 
-PER_THREAD bool locator_has_shared_script;
+PER_THREAD bool locator_has_shared_script, locator_is_observed;
 
 static bool is_found(locator_hook *out, const char *name, const void *function)
 {
@@ -35,10 +35,8 @@ locator_obstacle locator_binding_obstacle(locator_hook *hook)
         return LOCATOR_LOADED_LATE;
     } else if (is_hooked(hook)) {
         return LOCATOR_HOOKED;
-    } else if (ZEND_OBSERVER_ENABLED || LOCATOR_IS_LINKING_OBSERVED) {
-        is_found(hook, "an observer", NULL);
-        return LOCATOR_HOOKED;
     }
+    locator_is_observed = LOCATOR_IS_OBSERVED;
     return locator_has_plain_files() ? LOCATOR_NO_OBSTACLE : LOCATOR_FILES_WRAPPED;
 }
 
@@ -56,7 +54,7 @@ bool locator_may_skip_calls(void)
         }
     }
     free_in_request = locator_current_request;
-    return !zend_execute_internal && !LOCATOR_ARE_FUNCTIONS_OBSERVED && locator_is_in_front();
+    return !zend_execute_internal && locator_is_in_front();
 }
 
 /* When the shared memory has no room for a script, OPcache reads it from opcache.file_cache into the compiler's arena. */

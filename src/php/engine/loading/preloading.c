@@ -6,11 +6,19 @@
  * was linked with. So linking needs checking only where one of those is not in the list, or has been passed over.
  */
 
-#include "private.h"
+#include "frames.h"
 #include "SAPI.h"
 
 PER_THREAD bool locator_has_preloaded;
 static void (*tell_of_clash)(const char *message, size_t length);
+
+/* Copies of the notes of the classes that have been declared, and that observers have not yet heard of. */
+typedef struct {
+    locator_note *notes;
+    size_t count;
+} news;
+
+static PER_THREAD news untold;
 
 /* ---- Making entries ---- */
 
@@ -98,6 +106,10 @@ static void preload(const locator_entry *entries, size_t count, uint32_t *declar
     const size_t map_pointers = CG(map_ptr_last);
     bool has_gaps = false;
     locator_has_preloaded = true;
+    if (UNEXPECTED(locator_is_observed)) {
+        untold.notes = safe_erealloc(untold.notes, untold.count + count, sizeof *untold.notes, 0);
+    }
+    locator_note *const told = untold.notes;
     for (const locator_entry *entry = entries; entry < entries + count; entry++) {
         const locator_note *note = &entry->note;
         const Bucket *taken = find(classes, note->key, entry->key_hash);
@@ -120,6 +132,9 @@ static void preload(const locator_entry *entries, size_t count, uint32_t *declar
             SET_CE_CACHE(entry->class_cache, entry->class);
         }
         declared[entry->loader]++;
+        if (UNEXPECTED(told)) {
+            told[untold.count++] = *note;
+        }
     }
 }
 
@@ -128,6 +143,48 @@ void locator_preload(const locator_entry *entries, size_t count, uint64_t reques
     if (request == locator_current_request && locator_is_unobstructed()) {
         GUARDED(preload(entries, count, declared));
     }
+}
+
+/* What they would have seen of an include of the file, if all that the class needs had been there. See bind_observed(). */
+static void tell_of(const locator_note *note)
+{
+    const zend_op_array *code = &note->script->contents.main_op_array;
+    bool is_early = code->opcodes->opcode != ZEND_DECLARE_CLASS;
+    if (is_early) {
+        zend_observer_class_linked_notify(note->linked ? note->linked->ce : note->class, note->key);
+    }
+    if (note->linked) {
+        zend_execute_data *frame = locator_enter_file(code);
+        if (!is_early) {
+            zend_observer_class_linked_notify(note->linked->ce, note->key);
+        }
+        locator_leave_file(frame, code->opcodes + 1);
+    }
+}
+
+static void tell_of_all(news all)
+{
+    locator_callers callers = locator_enter_callers(&(locator_inclusion) {0});
+    for (size_t index = 0; index < all.count && !EG(exception); index++) {
+        tell_of(&all.notes[index]);
+    }
+    efree(all.notes);
+    locator_leave_callers(&callers);
+}
+
+void locator_tell_observers(void)
+{
+    news all = untold;
+    untold = (news) {0};
+    if (all.notes) {
+        GUARDED(tell_of_all(all));
+    }
+}
+
+void locator_preloading_after_request(void)
+{
+    locator_has_preloaded = false;
+    untold = (news) {0};
 }
 
 /* ---- What the program may do afterwards ---- */

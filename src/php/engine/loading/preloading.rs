@@ -95,6 +95,12 @@ impl PreloadList {
     }
 }
 
+/// Tells other extensions' observers of the classes that lists have declared since the last call. They may run PHP code.
+pub fn tell_observers() {
+    // SAFETY: the shim has its own copies of the notes, which this request has checked.
+    unsafe { ffi::locator_tell_observers() }
+}
+
 /// The positions in the class table that the program's classes have so far. New ones are added at the end.
 pub fn user_classes() -> Range<u32> {
     // SAFETY: these only read two numbers.
