@@ -1,6 +1,6 @@
 //! Telling Composer's own loader from a patched one, whatever its class is called.
 
-use crate::syntax::{self, Outline, method_words, words_of};
+use crate::syntax::{self, Outline, Words, method_words, words_of};
 use bstr::ByteSlice;
 use regex_lite::Regex;
 
@@ -66,10 +66,11 @@ pub struct Compiled {
 /// OPcache or a stream wrapper may have given PHP another text than that, so the lines and strings must fit it too.
 pub fn check_methods(source: &[u8], namespace: &[u8], compiled: &[Compiled; 3]) -> Result<(), NotNative> {
     for ((name, known), compiled) in METHODS.into_iter().zip(compiled) {
-        let words = method_words(source, name.as_bytes(), compiled.first_line, compiled.last_line);
-        let words = words.map(|words| without_prefix(words, namespace)).ok_or(NotNative::Patched(name))?;
-        let is_known = known.contains(&crc32fast::hash(&words.join(&b' ')));
-        if !is_known || !compiled.strings.iter().all(|string| is_among(&words, namespace, string)) {
+        let fits = |words: Words| {
+            let words = without_prefix(words, namespace);
+            is_known(&words, known) && compiled.strings.iter().all(|string| is_among(&words, namespace, string))
+        };
+        if method_words(source, name.as_bytes(), [compiled.first_line, compiled.last_line], fits) != Some(true) {
             return Err(NotNative::Patched(name));
         }
     }
@@ -89,16 +90,17 @@ pub fn check_source(code: &[u8]) -> Result<(), NotNative> {
             .map(|found| found[1].into())
             .collect()
     };
-    let is_known = |name: &String| PROPERTIES.iter().any(|known| known.eq_ignore_ascii_case(name));
-    if !all(r"\b(?:private|protected|public|var) (?:\? )?(?:array |bool |string )?\$(\w+)").iter().all(is_known) {
+    let is_composers = |name: &String| PROPERTIES.iter().any(|known| known.eq_ignore_ascii_case(name));
+    if !all(r"\b(?:private|protected|public|var) (?:\? )?(?:array |bool |string )?\$(\w+)").iter().all(is_composers) {
         return Err(NotNative::Properties);
     }
     let (imported, mut includer) = (all(r"use function [\w ]+ as (\w+)"), "function includefile");
     for (name, known) in METHODS {
-        let words = words_of(code, name.as_bytes()).map(|(words, _)| without_prefix(words, namespace));
-        let words = words
-            .filter(|words| known.contains(&crc32fast::hash(&words.join(&b' '))))
-            .ok_or(NotNative::Patched(name))?;
+        let if_known = |words: Words, _| {
+            let words = without_prefix(words, namespace);
+            is_known(&words, known).then(|| words.into_iter().map(Vec::from).collect::<Vec<_>>())
+        };
+        let words = words_of(code, name.as_bytes(), if_known).flatten().ok_or(NotNative::Patched(name))?;
         let has = |wanted: &[u8]| words.iter().any(|word| word.eq_ignore_ascii_case(wanted));
         if imported.iter().any(|alias| has(alias.as_bytes())) {
             return Err(NotNative::Patched(name));
@@ -114,10 +116,14 @@ pub fn check_source(code: &[u8]) -> Result<(), NotNative> {
     is_plain.then_some(()).ok_or(NotNative::Includer)
 }
 
+fn is_known(words: &Words, checksums: &[u32]) -> bool {
+    checksums.contains(&crc32fast::hash(&words.join(&b' ')))
+}
+
 /// Prefixers spell out the namespace of `includeFile()`, and some put their prefix before `'HHVM_VERSION'`.
-fn without_prefix(mut words: Vec<Vec<u8>>, namespace: &[u8]) -> Vec<Vec<u8>> {
+fn without_prefix<'a>(mut words: Words<'a>, namespace: &[u8]) -> Words<'a> {
     let qualifier: Vec<&[u8]> = namespace.split(|&byte| byte == b'\\').flat_map(|name| [name, b"\\"]).collect();
-    let call = words.iter().position(|word| word == b"includeFile");
+    let call = words.iter().position(|word| **word == *b"includeFile");
     if let Some(range) = call.and_then(|end| Some(end.checked_sub(qualifier.len())?..end))
         && words[range.clone()].iter().eq(&qualifier)
     {
@@ -130,20 +136,21 @@ fn without_prefix(mut words: Vec<Vec<u8>>, namespace: &[u8]) -> Vec<Vec<u8>> {
 }
 
 /// Whether PHP's compiler can have made `string` of these words.
-fn is_among(words: &[Vec<u8>], namespace: &[u8], string: &[u8]) -> bool {
+fn is_among(words: &Words, namespace: &[u8], string: &[u8]) -> bool {
     let (qualifier, name) = string.rsplit_once_str(b"\\").unwrap_or((b"", string));
-    let is_word = |word: &Vec<u8>| word[usize::from(matches!(word[0], b'\'' | b'$'))..].eq_ignore_ascii_case(name);
+    let is_word = |word: &[u8]| word[usize::from(matches!(word[0], b'\'' | b'$'))..].eq_ignore_ascii_case(name);
+    let mut of_its_length = words.iter().map(|word| &**word).filter(|word| word.len().wrapping_sub(name.len()) < 2);
     let is_in_reach = qualifier.is_empty() || qualifier.eq_ignore_ascii_case(namespace) || name == b"HHVM_VERSION";
     // The slash is DIRECTORY_SEPARATOR, and nothing is what follows a lone backslash.
-    is_in_reach && (matches!(name, b"/" | b"") || words.iter().any(is_word))
+    is_in_reach && (matches!(name, b"/" | b"") || of_its_length.any(is_word))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn words(text: &str) -> Vec<Vec<u8>> {
-        text.split(' ').map(Vec::from).collect()
+    fn words(text: &str) -> Words<'_> {
+        text.split(' ').map(|word| word.as_bytes().into()).collect()
     }
 
     #[test]

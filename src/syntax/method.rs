@@ -2,28 +2,48 @@
 
 use super::lexer::SourceText;
 use php_lexer::TokenKind::{self, *};
+use std::borrow::Cow;
 
-/// The words of `function name(…) {…}`, if it starts on the first of these lines and ends on the last.
+pub type Words<'a> = Vec<Cow<'a, [u8]>>;
+
+/// Lends `read` the words of `function name(…) {…}`, if it starts on the first of these lines and ends on the last.
 ///
 /// Comments are dropped, strings lose their quotes, and what PHP-Scoper adds is taken off again: a backslash before a
 /// global name, and parentheses around an assignment in a condition.
-pub fn method_words(code: &[u8], name: &[u8], first_line: usize, last_line: usize) -> Option<Vec<Vec<u8>>> {
-    let starts = || std::iter::once(0).chain(memchr::memchr_iter(b'\n', code).map(|end| end + 1));
-    let lines = code.get(starts().nth(first_line.checked_sub(1)?)?..starts().nth(last_line).unwrap_or(code.len()))?;
-    let text = [if first_line == 1 { b"" } else { &b"<?php "[..] }, lines].concat();
-    let (words, lines) = words_of(&text, name)?;
-    (lines.map(|line| line + first_line - 1) == [first_line, last_line]).then_some(words)
+pub fn method_words<R>(
+    code: &[u8],
+    name: &[u8],
+    [first, last]: [usize; 2],
+    read: impl FnOnce(Words) -> R,
+) -> Option<R> {
+    let rest = &code[after_lines(code, first.checked_sub(1)?)?..];
+    let lines = &rest[..after_lines(rest, (last + 1).checked_sub(first)?).unwrap_or(rest.len())];
+    let text = [if first == 1 { b"" } else { &b"<?php "[..] }, lines].concat();
+    words_of(&text, name, |words, lines| (lines.map(|line| line + first - 1) == [first, last]).then(|| read(words)))?
 }
 
-/// The words of the first function of that name, with its first and last line.
-pub fn words_of(code: &[u8], name: &[u8]) -> Option<(Vec<Vec<u8>>, [usize; 2])> {
+/// The offset after this many lines. A new worker pays for this, so whole blocks are counted at once.
+fn after_lines(code: &[u8], mut count: usize) -> Option<usize> {
+    let mut start = 0;
+    for block in code.chunks(512) {
+        match memchr::memchr_iter(b'\n', block).count() {
+            _ if count == 0 => break,
+            breaks if breaks < count => (start, count) = (start + block.len(), count - breaks),
+            _ => return memchr::memchr_iter(b'\n', block).nth(count - 1).map(|end| start + end + 1),
+        }
+    }
+    (count == 0).then_some(0)
+}
+
+/// Lends `read` the words of the first function of that name, with its first and last line.
+pub fn words_of<R>(code: &[u8], name: &[u8], read: impl FnOnce(Words, [usize; 2]) -> R) -> Option<R> {
     let source = SourceText::new(code);
     let (tokens, _) = source.tokens();
     let start = tokens.windows(2).position(|pair| pair[0].kind == Function && *source.bytes(pair[1]) == *name)?;
     let tokens = &tokens[start..];
     let kind = |at: usize| tokens.get(at).map_or(Eof, |token| token.kind);
 
-    let (mut words, mut depth, mut is_added) = (Vec::new(), 0, Vec::new());
+    let (mut words, mut depth, mut is_added) = (Vec::with_capacity(tokens.len()), 0, Vec::new());
     for (at, &token) in tokens.iter().enumerate() {
         let before = kind(at.saturating_sub(1));
         let is_dropped = match token.kind {
@@ -38,13 +58,13 @@ pub fn words_of(code: &[u8], name: &[u8]) -> Option<(Vec<Vec<u8>>, [usize; 2])> 
         let word = source.bytes(token);
         match token.kind {
             _ if is_dropped => {}
-            SingleQuotedString | DoubleQuotedString => words.push([b"'", word.get(1..word.len() - 1)?].concat()),
-            True | False | Null => words.push(word.to_ascii_lowercase()),
-            _ => words.push(word.into_owned()),
+            SingleQuotedString | DoubleQuotedString => words.push([b"'", word.get(1..word.len() - 1)?].concat().into()),
+            True | False | Null => words.push(word.to_ascii_lowercase().into()),
+            _ => words.push(word),
         }
         depth += i32::from(token.kind == LeftBrace) - i32::from(token.kind == RightBrace);
         if token.kind == RightBrace && depth == 0 {
-            return Some((words, [tokens[0], token].map(|token| source.line(token.span.start))));
+            return Some(read(words, [tokens[0], token].map(|token| source.line(token.span.start))));
         }
     }
     None
@@ -61,7 +81,7 @@ mod tests {
     const PLAIN: &str = "<?php class A {\nfunction f($a) {\n if (false !== $b = g($a, 'x')) { return X; } }\n}";
 
     fn words(code: &str, first_line: usize, last_line: usize) -> Option<Vec<Vec<u8>>> {
-        method_words(code.as_bytes(), b"f", first_line, last_line)
+        method_words(code.as_bytes(), b"f", [first_line, last_line], |words| words.into_iter().map(Vec::from).collect())
     }
 
     #[test]
@@ -69,6 +89,13 @@ mod tests {
         let scoped =
             r#"<?php class A { function f($a) { if (\FALSE !== ($b = \g($a, "x"))) { /* c */ return \X; } } }"#;
         assert_eq!(words(scoped, 1, 1), Some(words(PLAIN, 2, 3).unwrap()));
+    }
+
+    #[test]
+    fn lines_are_counted_across_blocks() {
+        let code = "a line\n".repeat(300);
+        assert!((0..=300).all(|count| after_lines(code.as_bytes(), count) == Some(7 * count)));
+        assert_eq!(after_lines(code.as_bytes(), 301), None);
     }
 
     #[test]

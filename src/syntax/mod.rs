@@ -16,6 +16,6 @@ pub use effects::Effects;
 pub use evaluator::Data;
 pub use fingerprint::outline_with_fingerprint;
 pub(crate) use lexer::{is_short_tag, without_shebang};
-pub use method::{method_words, words_of};
+pub use method::{Words, method_words, words_of};
 pub use outline::{Declaration, Outline};
 pub use requirements::requirements;

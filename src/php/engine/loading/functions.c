@@ -99,7 +99,7 @@ static bool guards(const locator_step *test, const zend_op_array *code, const ze
         return false;
     }
     const zend_string *declared = Z_STR_P(RT_CONSTANT(op, op->op1));
-    return zend_binary_strcasecmp(name, length, ZSTR_VAL(declared), ZSTR_LEN(declared)) == 0;
+    return zend_string_equals(test->name, declared) || zend_binary_strcasecmp(name, length, ZSTR_VAL(declared), ZSTR_LEN(declared)) == 0;
 }
 
 /* Gives the instruction after those of the step, or NULL. */

@@ -16,11 +16,23 @@
 
 uint8_t *locator_linked_spellings;
 
+/* The length of some whole segments that both end with. Finding them by words is much quicker than by segments. */
+static size_t common_end(const zend_string *one, const zend_string *other)
+{
+    const char *end = ZSTR_VAL(one) + ZSTR_LEN(one), *other_end = ZSTR_VAL(other) + ZSTR_LEN(other);
+    size_t length = 0, most = MIN(ZSTR_LEN(one), ZSTR_LEN(other));
+    while (length + 8 <= most && memcmp(end - length - 8, other_end - length - 8, 8) == 0) {
+        length += 8;
+    }
+    const char *slash = memchr(end - length, '/', length);
+    return slash ? (size_t) (end - slash) : 0;
+}
+
 /* Whether `real` is `spelled` without its dot segments and doubled slashes. Both are compared from their ends. */
 static bool is_link_free(const zend_string *spelled, const zend_string *real)
 {
-    const char *start = ZSTR_VAL(spelled), *end = start + ZSTR_LEN(spelled);
-    size_t rest = ZSTR_LEN(real), to_skip = 0;
+    size_t common = common_end(spelled, real), rest = ZSTR_LEN(real) - common, to_skip = 0;
+    const char *start = ZSTR_VAL(spelled), *end = start + ZSTR_LEN(spelled) - common;
     for (const char *slash; (slash = zend_memrchr(start, '/', end - start)); end = slash) {
         size_t length = end - slash;
         if (length == 1 || (length == 2 && slash[1] == '.')) {
