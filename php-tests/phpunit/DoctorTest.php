@@ -56,7 +56,7 @@ final class DoctorTest extends TestCase
     public function testOnACommandLineWithoutOpcacheItBlamesNothingElse(): void
     {
         $run = self::doctor(self::project(), ['locator.composer' => 1]);
-        self::assertContainsAll(['Binding: no: OPcache is off', 'opcache.enable_cli=1', 'Edits are seen: at once'], $run->out);
+        self::assertContainsAll(['Binding: no: OPcache is off', 'opcache.enable_cli=1', 'Edits are seen: at once here, but under FPM within 2 s'], $run->out);
         self::assertStringContainsString('Whether FPM binds classes cannot be seen', $run->ok());
     }
 
@@ -66,6 +66,44 @@ final class DoctorTest extends TestCase
     {
         $run = self::doctor(self::project(), $ini + ['opcache.enable_cli' => 0] + self::WORKING);
         self::assertSame([$cure === null ? 0 : 1, true], [$run->status, str_contains($run->out, $cure ?? 'no failure')]);
+    }
+
+    /** The settings, what the reason names if FPM does not bind, and the advice that mentions that, if any. */
+    public static function stacks(): array
+    {
+        return [
+            'an observer' => [OtherExtension::neighbour('files,symbols'), null],
+            'a hook behind OPcache' => [OtherExtension::neighbour('compile'), null],
+            'a hook in front of OPcache' => [OtherExtension::neighbour('compile', 'request'), 'neighbour'],
+            'a hook on running' => [OtherExtension::neighbour('execute'), 'neighbour'],
+            'Xdebug with no mode' => [OtherExtension::xdebug('off'), null],
+            'Xdebug' => [OtherExtension::xdebug('develop'), 'xdebug', 'xdebug.mode=off'],
+            'PCOV' => [OtherExtension::pcov(), 'pcov', 'pcov.enabled=0'],
+            'permissions' => [['opcache.validate_permission' => 1], 'validate_permission'],
+            'roots' => [['opcache.validate_root' => 1], null],
+            'only a file cache' => [['opcache.file_cache' => (new Tree())->path, 'opcache.file_cache_only' => 1], 'file_cache_only', 'opcache.file_cache_only=0'],
+        ];
+    }
+
+    /** @dataProvider stacks */
+    #[DataProvider('stacks')]
+    public function testItForetellsFpmWithOpcacheIdleOrNotAndDropsNoProtection(array $ini, ?string $culprit, ?string $cure = null): void
+    {
+        $app = self::project();
+        $binds = function (array $ini) use ($app): bool {
+            $fpm = new Fpm($ini + self::WORKING);
+
+            return str_starts_with(array_map(fn () => $fpm->get("$app/index.php"), [1, 2, 3])[2], '[true,true]');
+        };
+        self::assertSame($culprit === null, $binds($ini));
+        foreach ([0, 1] as $isActive) {
+            $run = self::doctor($app, ['opcache.enable_cli' => $isActive] + $ini + self::WORKING, '--format=json');
+            self::assertSame($culprit === null ? 0 : 1, $run->status);
+            self::assertStringContainsString($culprit ?? '', $run->json()['binding']['reason'] ?? '');
+            $advice = preg_grep('~' . ($culprit ?? 'validate_root') . '~', [...$run->json()['production'], ...$run->json()['development']]);
+            self::assertSame((array) $cure, array_values(preg_replace('~^set (\S+=\w+).*~', '$1', $advice)));
+        }
+        $cure && self::assertTrue($binds(parse_ini_string($cure, scanner_mode: INI_SCANNER_RAW) + $ini));
     }
 
     public function testOnSuchACommandLineXdebugStillFails(): void

@@ -8,6 +8,7 @@ use Locator\Tests\Support\BuiltInServer;
 use Locator\Tests\Support\CommandLine;
 use Locator\Tests\Support\Fpm;
 use Locator\Tests\Support\GeneratedProject;
+use Locator\Tests\Support\OtherExtension;
 use Locator\Tests\Support\TestCase;
 use PHPUnit\Framework\Attributes\DataProvider;
 
@@ -34,7 +35,8 @@ final class GeneratedProjectsTest extends TestCase
     public function testAProgramSeesTheSameOutputFilesAndBacktraces(int $seed): void
     {
         $project = new GeneratedProject($seed);
-        foreach (self::SET_UPS as $name => [$sapi, $ini, $binds]) {
+        $stacks = array_map(fn (array $ini) => [Fpm::class, $ini + self::PRODUCTION, true], OtherExtension::stacks());
+        foreach (self::SET_UPS + $stacks as $name => [$sapi, $ini, $binds]) {
             $ini += $project->settings + ['locator.composer' => 1, 'locator.cache_ttl' => -1, 'error_reporting' => E_ALL];
             [$expected, $actual] = array_map(fn (bool $hasExtension) => $project->replay(new $sapi($ini, hasExtension: $hasExtension)), [false, true]);
             $totals = [];

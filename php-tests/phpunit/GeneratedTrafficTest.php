@@ -6,6 +6,7 @@ namespace Locator\Tests;
 
 use Locator\Tests\Support\Fpm;
 use Locator\Tests\Support\GeneratedTraffic;
+use Locator\Tests\Support\OtherExtension;
 use Locator\Tests\Support\TestCase;
 use PHPUnit\Framework\Attributes\DataProvider;
 
@@ -22,18 +23,21 @@ final class GeneratedTrafficTest extends TestCase
     public function testAProgramGetsTheSameClassesAndFunctionsAndRunsTheSameCode(int $seed): void
     {
         $traffic = new GeneratedTraffic($seed);
-        foreach ([0, 1] as $checks) {
-            $ini = ['locator.composer' => 1, 'locator.auto_preload' => 1, 'opcache.protect_memory' => 1, 'error_reporting' => E_ALL];
-            $ini += ['opcache.validate_timestamps' => $checks, 'opcache.revalidate_freq' => 0];
+        $stacks = ['timestamps' => ['opcache.validate_timestamps' => 1], 'no timestamps' => []] + OtherExtension::stacks();
+        foreach ($stacks as $name => $ini) {
+            $checks = isset($ini['opcache.validate_timestamps']);
+            $ini += ['locator.composer' => 1, 'locator.auto_preload' => 1, 'opcache.protect_memory' => 1, 'error_reporting' => E_ALL];
+            $ini += ['opcache.validate_timestamps' => 0, 'opcache.revalidate_freq' => 0];
             [$expected, $actual] = array_map(fn (bool $isOurs) => $traffic->replay(new Fpm($ini, hasExtension: $isOurs), !$checks), [false, true]);
             $preloaded = 0;
             foreach ($expected as $n => $page) {
                 self::assertStringEndsWith('preloaded:', $page, "Composer fails request $n");
                 [$output, $count] = explode('preloaded:', $actual[$n]) + ['', 0];
-                self::assertSame($page, "{$output}preloaded:", "opcache.validate_timestamps=$checks, request $n");
+                self::assertSame($page, "{$output}preloaded:", "$name, request $n");
                 $preloaded += $count;
             }
-            self::phpBinds() ? self::assertGreaterThan(200, $preloaded) : self::assertSame(0, $preloaded);
+            $preloads = self::phpBinds() && $name !== 'a hook on autoloading';
+            $preloads ? self::assertGreaterThan(200, $preloaded, $name) : self::assertSame(0, $preloaded, $name);
         }
     }
 }

@@ -120,7 +120,7 @@ final class OtherHooksTest extends TestCase
     {
         $tree = new Tree(['low/a.txt' => 'a', 'high/' => '']);
         chmod("$tree/low/a.txt", 0444);
-        $code = "(new Locator\\ResourceLocator())->addPath('view', '/', '$tree/low')->addWritablePath('view', '/', '$tree/high')->registerStreamWrapper('view');"
+        $code = "(new Locator\\ResourceLocator())->addPath('view', '/', '$tree/low')->addWritablePath('view', '/', '$tree/high', true)->registerStreamWrapper('view');"
             . ' echo (int) is_writable("view://a.txt"), (int) is_writeable("view://a.txt"), (int) is_executable("view://a.txt"), decoct(fileperms("view://a.txt"));';
         $expected = Process::php(['-r', $code])->ok();
         foreach (array_slice(self::ORDERS, 0, 4) as [$isFirst, $when]) {

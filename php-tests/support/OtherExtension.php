@@ -33,6 +33,16 @@ final class OtherExtension
         return ['extension' => self::pathFrom('fetch-extension', 'pcov'), 'pcov.enabled' => '1'];
     }
 
+    /** @return array<string, array<string, string>> Those that the generated tests run on besides a bare PHP. */
+    public static function stacks(): array
+    {
+        return [
+            'an observer' => self::neighbour('files,calls,symbols'),
+            'a hook on autoloading' => self::neighbour('autoload'),
+            'a file cache' => ['opcache.file_cache' => 'TEMP'],
+        ];
+    }
+
     private static function pathFrom(string $tool, string ...$arguments): string
     {
         return trim(Process::run([Process::ROOT . "/tools/$tool", ...$arguments])->ok());

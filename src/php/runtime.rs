@@ -20,6 +20,10 @@ impl Runtime for Worker {
         engine::is_built_in(kind, name)
     }
 
+    fn is_command_line(&self) -> bool {
+        engine::is_command_line()
+    }
+
     fn parse_error(&self, code: &[u8]) -> Option<CompileError> {
         engine::parse_error(code)
     }

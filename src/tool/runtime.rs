@@ -24,6 +24,8 @@ pub trait Runtime {
 
     fn has(&self, kind: BuiltIn, name: &[u8]) -> bool;
 
+    fn is_command_line(&self) -> bool;
+
     fn parse_error(&self, code: &[u8]) -> Option<CompileError>;
 
     /// For each file. The compiler refuses more than the parser does, but takes some milliseconds to start.
@@ -59,6 +61,10 @@ impl Runtime for FakeRuntime {
 
     fn has(&self, _: BuiltIn, name: &[u8]) -> bool {
         name == b"strlen"
+    }
+
+    fn is_command_line(&self) -> bool {
+        false
     }
 
     fn parse_error(&self, _: &[u8]) -> Option<CompileError> {

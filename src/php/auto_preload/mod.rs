@@ -277,7 +277,7 @@ impl AutoPreload {
 
     /// Why no class would be preloaded with the loaders that this request has now.
     pub fn objection(&self, worker: &Worker, stand_ins: &StandIns) -> Option<NotPreloading> {
-        doctor::preloading_objection(worker).or_else(|| {
+        doctor::preloading_objection(worker, worker.binding_objection()).or_else(|| {
             let lineup = Lineup::read(worker, stand_ins, &Lineup::default());
             (lineup.starts_unsteady().then_some(NotPreloading::UnsteadyLoader))
                 .or(lineup.digest().is_none().then_some(NotPreloading::RelativeBasedir))

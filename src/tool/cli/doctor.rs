@@ -9,13 +9,13 @@ use serde_json::json;
 
 const CAVEAT: &str =
     "These are the CLI's settings, and FPM's may differ. phpinfo() shows the same facts for a request.";
-const UNSEEN: &str = "OPcache is off on this command line, as it is by default, and that is no failure. \
+const UNSEEN: &str = "What keeps this command line from binding does not hold for FPM, and is no failure. \
     Whether FPM binds classes cannot be seen from here: call phpinfo() at the end of a request.";
 
 pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let (disk, project) = (invocation.disk, invocation.project()?);
     let found = Examination::of_project(disk, invocation.php, project.installed(disk)?)?;
-    let note = if found.is_only_idle { UNSEEN } else { CAVEAT };
+    let note = if found.is_only_here { UNSEEN } else { CAVEAT };
     if invocation.wants_json() {
         let verdict = |reason: &Option<String>| json!({"works": reason.is_none(), "reason": reason});
         console.json(&json!({
@@ -36,5 +36,5 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         }
         console.line(console.paint(Colour::Dim, note));
     }
-    Ok(found.stand_in.is_none() && (found.binding.is_none() || found.is_only_idle))
+    Ok(found.stand_in.is_none() && (found.binding.is_none() || found.is_only_here))
 }

@@ -42,7 +42,9 @@ static const locator_script *record_before(const zend_class_entry *class)
 {
     for (size_t distance = sizeof(locator_script); distance <= FARTHEST_RECORD; distance += sizeof(void *)) {
         const locator_script *record = (const locator_script *) ((const char *) class - distance);
-        if (record->start == record && record->size > distance && record->aligned_size == ZEND_MM_ALIGNED_SIZE(record->size)) {
+        /* A script that opcache.file_cache_only has written, as when a cache is filled beforehand, lacks the second size. */
+        if (record->start == record && record->size > distance
+            && (record->aligned_size == ZEND_MM_ALIGNED_SIZE(record->size) || record->aligned_size == 0)) {
             has_found_record = true;
             return record;
         }
