@@ -98,8 +98,10 @@ static bool guards(const locator_step *test, const zend_op_array *code, const ze
     if (op->opcode != ZEND_DECLARE_FUNCTION || test->next != number || test->next_if_exists != number + 1) {
         return false;
     }
-    const zend_string *declared = Z_STR_P(RT_CONSTANT(op, op->op1));
-    return zend_string_equals(test->name, declared) || zend_binary_strcasecmp(name, length, ZSTR_VAL(declared), ZSTR_LEN(declared)) == 0;
+    /* The two are nearly always spelled alike, and that is much quicker to see. */
+    const zend_string *declared = code->dynamic_func_defs[op->op2.num]->function_name;
+    return length == ZSTR_LEN(declared)
+        && (memcmp(name, ZSTR_VAL(declared), length) == 0 || zend_binary_strcasecmp(name, length, ZSTR_VAL(declared), length) == 0);
 }
 
 /* Gives the instruction after those of the step, or NULL. */

@@ -35,7 +35,9 @@ static bool is_link_free(const zend_string *spelled, const zend_string *real)
     const char *start = ZSTR_VAL(spelled), *end = start + ZSTR_LEN(spelled) - common;
     for (const char *slash; (slash = zend_memrchr(start, '/', end - start)); end = slash) {
         size_t length = end - slash;
-        if (length == 1 || (length == 2 && slash[1] == '.')) {
+        if (to_skip == 0 && (size_t) (end - start) == rest) {
+            return memcmp(start, ZSTR_VAL(real), rest) == 0;
+        } else if (length == 1 || (length == 2 && slash[1] == '.')) {
             continue;
         } else if (length == 3 && slash[1] == '.' && slash[2] == '.') {
             to_skip++;
