@@ -92,8 +92,7 @@ final class DocsTest extends TestCase
     {
         $source = Process::run(['grep', '-rhE', 'Hook::new|_OK, &php_', Process::ROOT . '/src'])->ok();
         preg_match_all('~(?|Hook::new\("(\w+)"\)|\{"(\w+)", false)~', $source, $hooks);
-        // That one is only called.
-        $replaced = array_diff($hooks[1], ['spl_autoload_functions']);
+        $replaced = $hooks[1];
         self::assertSame([], array_diff(['unlink', 'is_writable'], $replaced));
         self::assertContainsAll(preg_replace('~.+~', '`$0()`', $replaced), strstr(file_get_contents(Process::ROOT . '/docs/deploying.md'), '## What the extension replaces'));
     }

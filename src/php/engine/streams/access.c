@@ -24,50 +24,51 @@ static void uncache_our_url(void)
 typedef struct {
     const zend_execute_data *frame;
     const zend_function *function;
-    int wanted;
+    zif_handler wrapper;
 } question;
 
 static PER_THREAD question asked;
 
-static zend_always_inline void pass_on(zif_handler original, int wanted, zend_execute_data *call, zval *result)
+static zend_always_inline void pass_on(zif_handler original, zif_handler wrapper, zend_execute_data *call, zval *result)
 {
     question outer = asked;
-    asked = (question) {call, call->func, wanted};
+    asked = (question) {call, call->func, wrapper};
     uncache_our_url();
     original(call, result);
     uncache_our_url();
     asked = outer;
 }
 
-#define WRAPPER(name, wanted)                                                  \
+#define WRAPPER(name)                                                          \
     static zif_handler php_##name;                                             \
     static void ZEND_FASTCALL on_##name(zend_execute_data *call, zval *result) \
     {                                                                          \
-        pass_on(php_##name, wanted, call, result);                             \
+        pass_on(php_##name, on_##name, call, result);                          \
     }
 
-WRAPPER(is_readable, R_OK)
-WRAPPER(is_writable, W_OK)
-WRAPPER(is_writeable, W_OK)
-WRAPPER(is_executable, X_OK)
-WRAPPER(info_is_readable, R_OK)
-WRAPPER(info_is_writable, W_OK)
-WRAPPER(info_is_executable, X_OK)
+WRAPPER(is_readable)
+WRAPPER(is_writable)
+WRAPPER(is_writeable)
+WRAPPER(is_executable)
+WRAPPER(info_is_readable)
+WRAPPER(info_is_writable)
+WRAPPER(info_is_executable)
 
 typedef struct {
     const char *name;
     bool is_method;
+    int wanted;
     zif_handler *original, ours;
 } wrapped;
 
 static const wrapped all[] = {
-    {"is_readable", false, &php_is_readable, on_is_readable},
-    {"is_writable", false, &php_is_writable, on_is_writable},
-    {"is_writeable", false, &php_is_writeable, on_is_writeable},
-    {"is_executable", false, &php_is_executable, on_is_executable},
-    {"isreadable", true, &php_info_is_readable, on_info_is_readable},
-    {"iswritable", true, &php_info_is_writable, on_info_is_writable},
-    {"isexecutable", true, &php_info_is_executable, on_info_is_executable},
+    {"is_readable", false, R_OK, &php_is_readable, on_is_readable},
+    {"is_writable", false, W_OK, &php_is_writable, on_is_writable},
+    {"is_writeable", false, W_OK, &php_is_writeable, on_is_writeable},
+    {"is_executable", false, X_OK, &php_is_executable, on_is_executable},
+    {"isreadable", true, R_OK, &php_info_is_readable, on_info_is_readable},
+    {"iswritable", true, W_OK, &php_info_is_writable, on_info_is_writable},
+    {"isexecutable", true, X_OK, &php_info_is_executable, on_info_is_executable},
     {0},
 };
 
@@ -75,7 +76,12 @@ static const wrapped all[] = {
 static int wanted_access(void)
 {
     const zend_execute_data *frame = EG(current_execute_data);
-    return frame && frame == asked.frame && frame->func == asked.function ? asked.wanted : 0;
+    for (const wrapped *one = all; frame && frame == asked.frame && frame->func == asked.function && one->name; one++) {
+        if (one->ours == asked.wrapper) {
+            return one->wanted;
+        }
+    }
+    return 0;
 }
 
 bool locator_answer_access(const char *url, php_stream_statbuf *buffer)
