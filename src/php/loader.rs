@@ -3,7 +3,7 @@
 use super::class_loader::ClassLoader;
 use super::engine::{DeclaredClass, Held, PhpFileSystem, State, Str, Text};
 use super::worker::Worker;
-use crate::autoload::auto_preload::Fingerprint;
+use crate::autoload::auto_preload::{Predictability, Undecided};
 use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
 use crate::autoload::{AtOnce, ClassFile, PathString, Resolver};
 use std::cell::RefCell;
@@ -33,9 +33,6 @@ impl State for LoaderObject {
         }
     }
 }
-
-/// Only the loader's own `findFile()` could tell.
-pub struct Undecided;
 
 /// Runs the body with the loader's current mappings, compiled once for each kind of them.
 macro_rules! with_mappings {
@@ -117,7 +114,8 @@ impl Loader {
         with_mappings!(self, |mappings| self.resolver.find(worker, mappings, class_name(class), self.entry(class)))
     }
 
-    /// As [`Self::find`], but with another resolver, and never through PHP code. The loader has a fingerprint.
+    /// As [`Self::find`], but with another resolver, and never through PHP code. The loader is
+    /// not [unpredictable](Predictability::Never).
     pub fn find_quietly(
         &self,
         worker: &Worker,
@@ -139,15 +137,15 @@ impl Loader {
         self.resolver.version() << 1 | u64::from(self.logger.borrow().is_some())
     }
 
-    /// `None` unless the loader binds, and its mappings mean the same in each request.
-    pub fn fingerprint(&self, worker: &Worker) -> Option<Fingerprint> {
-        if self.logger.borrow().is_some() || !self.composer().is_none_or(ClassLoader::includes_as_composer) {
-            return None;
+    /// A loader with a logger does not bind, so nothing of its own is preloaded either.
+    pub fn predictability(&self, worker: &Worker) -> Predictability {
+        if !self.composer().is_none_or(ClassLoader::includes_as_composer) {
+            return Predictability::Never;
         }
-        with_mappings!(self, |mappings| Some(Fingerprint::of(
-            mappings,
-            self.resolver.digest_of_prefixes(worker, mappings)?
-        )))
+        with_mappings!(self, |mappings| {
+            let prefixes = self.resolver.digest_of_prefixes(worker, mappings);
+            Predictability::of(worker, mappings, prefixes.filter(|_| self.logger.borrow().is_none()))
+        })
     }
 
     pub fn find_again(&self, worker: &Worker, class: &Str, failed: &ClassFile<Text>) -> Option<ClassFile<Text>> {

@@ -4,6 +4,7 @@ use super::classes::{self, autoloader, resource_locator};
 use super::engine::stack::{Autoloaded, StackListener};
 use super::engine::{self, ChangeListener, Extension, PhpFileSystem, Row, Str, setting};
 use super::request::{self, Request};
+use crate::autoload::auto_preload::Exclusions;
 use crate::support::error::shown;
 use crate::support::settings::{self, Change};
 use crate::tool::doctor::Examination;
@@ -17,10 +18,11 @@ pub fn module(module: ModuleBuilder) -> ModuleBuilder {
     engine::module(module, &EXTENSION)
 }
 
-static SETTINGS: IniEntryDefs<9> = IniEntryDefs::new([
+static SETTINGS: IniEntryDefs<10> = IniEntryDefs::new([
     setting(settings::COMPOSER, c"0", Changeable::All),
     setting(settings::BIND, c"1", Changeable::All),
     setting(settings::AUTO_PRELOAD, c"0", Changeable::All),
+    setting(settings::AUTO_PRELOAD_EXCLUDE, c"", Changeable::All),
     setting(settings::CACHE_TTL, c"2", Changeable::All),
     setting(settings::CACHE_SIZE, c"8M", Changeable::System),
     setting(settings::PACKAGES, c"", Changeable::All),
@@ -42,7 +44,7 @@ static EXTENSION: Extension = Extension {
             worker.binds.get().then(|| worker.binder.find_steps(code, &worker.cache))?
         })
     },
-    error_after_preloading: |message| request::with(|request| request.auto_preload.hear_error(message)),
+    conflict: |class, conflict| request::with(|request| request.preloading().hear(class, conflict)),
     with_view: resource_locator::with_view_of_url,
     stack: StackListener {
         register: |loader, is_ordinary, prepend| {
@@ -68,7 +70,7 @@ fn autoload<'a>(name: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
         |request| {
             if request.auto_preload.is_on.get()
                 && !request.is_ending.get()
-                && let Some(class) = request.auto_preload.autoload(&request.worker, &request.stand_ins, lower_case)
+                && let Some(class) = request.preloading().autoload(lower_case)
             {
                 return Autoloaded::Class(class);
             }
@@ -78,13 +80,15 @@ fn autoload<'a>(name: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
 }
 
 fn change_setting(name: &[u8], value: &[u8]) -> bool {
-    let change = match Change::parse(name, value) {
-        Ok(change) => change,
-        Err(refusal) => {
-            engine::warn(&refusal);
-            return false;
-        }
+    let applied = if name == settings::AUTO_PRELOAD_EXCLUDE.to_bytes() {
+        Exclusions::parse(value).map(|exclusions| request::with(|request| request.auto_preload.exclude(exclusions)))
+    } else {
+        Change::parse(name, value).map(apply)
     };
+    applied.inspect_err(|refusal| engine::warn(refusal)).is_ok()
+}
+
+fn apply(change: Option<Change>) {
     request::with(|request| match change {
         Some(Change::Composer(is_on)) => request.stands_in.set(is_on),
         Some(Change::Bind(is_on)) => request.worker.binds.set(is_on),
@@ -92,13 +96,12 @@ fn change_setting(name: &[u8], value: &[u8]) -> bool {
         Some(Change::CacheTtl(ttl)) => request.worker.ttl.set(ttl),
         Some(Change::CacheSize(bytes)) => {
             request.worker.binder.forget(&request.worker.cache);
-            request.auto_preload.forget(&request.worker);
+            request.preloading().forget();
             request.worker.cache.set_limit(bytes);
         }
         Some(Change::Recording(is_on)) => request.records.set(is_on),
         None => {}
     });
-    true
 }
 
 fn describe(row: Row) {
@@ -107,7 +110,8 @@ fn describe(row: Row) {
     row("locator support", "enabled");
     row("Version", crate::VERSION);
     let mut found = request::with(|request| Examination::of_settings(&request.worker));
-    found.auto_preload = request::with(Request::preloading_objection).map(|objection| objection.to_string());
+    found.auto_preload =
+        request::with(|request| request.preloading().objection()).map(|objection| objection.to_string());
     for (label, fact) in found.rows().iter() {
         row(label, fact);
     }

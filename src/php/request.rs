@@ -1,10 +1,9 @@
 //! This thread's state, and its end with each request.
 
-use super::auto_preload::AutoPreload;
+use super::auto_preload::{AutoPreload, Preloading};
 use super::engine::{self, Held};
 use super::stand_ins::StandIns;
 use super::worker::Worker;
-use crate::autoload::auto_preload::NotPreloading;
 use crate::support::settings;
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
@@ -36,17 +35,18 @@ pub fn with<R>(work: impl FnOnce(&Request) -> R) -> R {
 impl Request {
     pub fn stack_changed(&self, may_be_emptied: bool) {
         self.stand_ins.stack_changed(may_be_emptied);
-        self.auto_preload.stack_changed(&self.worker, &self.stand_ins);
+        self.preloading().stack_changed();
     }
 
-    pub fn preloading_objection(&self) -> Option<NotPreloading> {
-        self.auto_preload.objection(&self.worker, &self.stand_ins)
+    #[inline]
+    pub fn preloading(&self) -> Preloading<'_> {
+        Preloading { own: &self.auto_preload, worker: &self.worker, stand_ins: &self.stand_ins }
     }
 
     /// Gives back every PHP value while that is still possible.
     pub fn end(&self) {
         self.is_ending.set(true);
-        self.auto_preload.end_request(&self.worker);
+        self.preloading().end_request();
         if self.records.get() && !engine::is_preloading() {
             record();
         }
@@ -62,7 +62,7 @@ impl Request {
     pub fn reset(&self) {
         self.is_ending.set(false);
         if self.worker.is_used() {
-            self.auto_preload.after_request(&self.worker);
+            self.preloading().after_request();
             self.release();
             self.worker.end_use();
         }

@@ -8,6 +8,7 @@ use std::ffi::CStr;
 pub const COMPOSER: &CStr = c"locator.composer";
 pub const BIND: &CStr = c"locator.bind";
 pub const AUTO_PRELOAD: &CStr = c"locator.auto_preload";
+pub const AUTO_PRELOAD_EXCLUDE: &CStr = c"locator.auto_preload_exclude";
 pub const CACHE_TTL: &CStr = c"locator.cache_ttl";
 pub const CACHE_SIZE: &CStr = c"locator.cache_size";
 pub const PACKAGES: &CStr = c"locator.packages";

@@ -29,6 +29,7 @@ Directive => Local Value => Master Value
 locator.composer => 0 => 0
 locator.bind => 1 => 1
 locator.auto_preload => 0 => 0
+locator.auto_preload_exclude => no value => no value
 locator.cache_ttl => 2 => 2
 locator.cache_size => 8M => 8M
 locator.packages => no value => no value

@@ -1,17 +1,32 @@
-//! What automatic preloading learns: which classes an entry script's requests keep loading, which names must not be
-//! declared early, and in what order the rest can be declared. docs/architecture.md describes the whole of it.
+//! Automatic preloading: which classes are declared before they are asked for. Read in this order:
+//!
+//! 1. `preloader`: one request, from its first autoload to what is learned at its end.
+//! 2. `loaders`: the loaders at one moment, and whether they are those of an earlier request.
+//! 3. `usage` and `origins`: which classes the requests keep loading, and which names have more than one version.
+//! 4. `list` and `order`: from the wanted names to what the engine declares.
+//! 5. `left_out`: the names that the setting or a wrong guess keeps out.
+//! 6. `memory`: what a worker keeps of all this, within its limit.
+//!
+//! `engine` is what these need from PHP.
 
+mod engine;
+#[cfg(test)]
+mod fake;
 mod fingerprint;
+mod left_out;
+mod list;
+mod loaders;
+mod memory;
 mod order;
 mod origins;
-mod strangers;
+mod preloader;
 mod usage;
 
-pub use fingerprint::Fingerprint;
-pub use order::linking_order;
-pub use origins::{Origins, Sighting, redeclared_name};
-pub use strangers::Strangers;
-pub use usage::{Tier, Usage};
+pub use engine::{Dependency, Engine, ListItem, StackEntry, Undecided};
+pub use fingerprint::Predictability;
+pub use left_out::{Conflict, Exclusions, redeclared_name};
+pub use origins::{DeclaredName, NameKey, Origin};
+pub use preloader::Preloader;
 
 use super::notes::{NotBinding, OtherHook};
 
@@ -26,8 +41,19 @@ pub enum NotPreloading {
     Hooked(OtherHook),
     #[error("opcache.dups_fix is set, which would hide a clash of names")]
     ClashesHidden,
+    #[error("no native loader is registered, as when an application wraps Composer's loader")]
+    NoNativeLoader,
     #[error("the first native loader has a logger, or mappings that can mean something else in the next request")]
-    UnsteadyLoader,
+    UnpredictableLoader,
     #[error("open_basedir has a relative entry")]
     RelativeBasedir,
+    #[error("locator.cache_size has no room for this script beside those that are used more")]
+    NoRoom,
+    #[error(
+        "a loader in PHP stands before a native one and is checked every locator.cache_ttl seconds, and this worker \
+        gets no requests in between"
+    )]
+    AlwaysChecking,
+    #[error("no class that can be bound, and is not left out, is loaded by enough requests with the same loaders")]
+    NothingQualifies,
 }

@@ -1,23 +1,55 @@
 //! Where the requests to one entry script have had each class name from. A name with two origins is never preloaded.
 
-use bstr::ByteSlice;
 use foldhash::HashMap;
 
+/// Stands for a class name in any letter case, in each worker alike. Two names that share one count as one name with
+/// two origins, which costs only speed. It is never 0.
+#[repr(transparent)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct NameKey(pub(super) u32);
+
+/// Stands for the file from which a native loader has loaded a class.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Origin(u32);
+
+fn shortened(hash: u64) -> u32 {
+    ((hash.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32).max(1)
+}
+
+impl NameKey {
+    /// From PHP's hash of the name in lower case.
+    #[inline]
+    pub fn of(hash: u64) -> Self {
+        Self(shortened(hash))
+    }
+}
+
+impl Origin {
+    /// Of an alias, and of whatever the program or a loader in PHP has included.
+    pub const ELSEWHERE: Self = Self(0);
+
+    /// From PHP's hash of the file's real name.
+    #[inline]
+    pub fn of(hash: u64) -> Self {
+        Self(shortened(hash))
+    }
+}
+
 /// A name in a request's class table.
-pub struct Sighting<'a> {
-    /// The hash of the name in lower case. Two names that share one are taken for one name with two origins.
-    pub key: u64,
+pub struct DeclaredName<'a> {
+    pub key: NameKey,
     pub name: &'a [u8],
-    /// The hash of the file that has the declaration; 0 for an alias.
-    pub origin: u64,
-    /// It is declared, and OPcache holds it.
-    pub may_be_listed: bool,
+    pub origin: Origin,
+    /// False for a class that has been compiled, but whose declaration has not been reached.
+    pub is_declared: bool,
+    /// Whether OPcache holds it.
+    pub is_cached: bool,
 }
 
 #[derive(Default)]
 pub struct Origins {
-    /// 0 for a name that has had more than one, or has been an alias.
-    by_key: HashMap<u64, u64>,
+    /// [`Origin::ELSEWHERE`] also for a name that has had more than one.
+    by_key: HashMap<NameKey, Origin>,
     bans: u64,
 }
 
@@ -27,26 +59,24 @@ impl Origins {
         self.by_key.reserve(names.saturating_sub(self.by_key.len()));
     }
 
-    pub fn see(&mut self, key: u64, origin: u64) {
+    /// Tells whether this has banned a name that had one origin until now.
+    pub fn see(&mut self, key: NameKey, origin: Origin) -> bool {
         let known = self.by_key.entry(key).or_insert(origin);
-        if *known != origin && *known != 0 {
-            *known = 0;
+        let is_second = *known != origin && *known != Origin::ELSEWHERE;
+        if is_second {
+            *known = Origin::ELSEWHERE;
             self.bans += 1;
         }
+        is_second
     }
 
-    pub fn ban(&mut self, key: u64) {
-        self.see(key, 0);
-    }
-
-    pub fn keep_only_bans(&mut self) {
-        self.by_key.retain(|_, origin| *origin == 0);
-        self.by_key.shrink_to_fit();
+    pub fn is_banned(&self, key: NameKey) -> bool {
+        self.by_key.get(&key) == Some(&Origin::ELSEWHERE)
     }
 
     /// The one origin of a name; `None` if it is banned or has not been seen.
-    pub fn of(&self, key: u64) -> Option<u64> {
-        self.by_key.get(&key).copied().filter(|&origin| origin != 0)
+    pub fn of(&self, key: NameKey) -> Option<Origin> {
+        self.by_key.get(&key).copied().filter(|&origin| origin != Origin::ELSEWHERE)
     }
 
     /// Changes whenever a name that could be preloaded no longer can.
@@ -54,18 +84,15 @@ impl Origins {
         self.bans
     }
 
-    pub fn weight(&self) -> usize {
-        self.by_key.capacity() * 20
+    /// Bans always stay.
+    pub fn keep_only(&mut self, is_kept: impl Fn(NameKey) -> bool) {
+        self.by_key.retain(|&key, origin| *origin == Origin::ELSEWHERE || is_kept(key));
+        self.by_key.shrink_to_fit();
     }
-}
 
-/// The name in PHP's complaint that a class, an interface, a trait, an enum or an alias has a name that is taken.
-pub fn redeclared_name(message: &[u8]) -> Option<&[u8]> {
-    // PHP 8.4 has changed the wording.
-    let rest = message.strip_prefix(b"Cannot declare ").or_else(|| message.strip_prefix(b"Cannot redeclare "))?;
-    let (kind, rest) = rest.split_once_str(b" ")?;
-    let name = &rest[..rest.find_byteset(b", ").unwrap_or(rest.len())];
-    matches!(kind, b"class" | b"interface" | b"trait" | b"enum").then(|| name.strip_prefix(b"\\").unwrap_or(name))
+    pub fn weight(&self) -> usize {
+        self.by_key.capacity() * 11
+    }
 }
 
 #[cfg(test)]
@@ -75,21 +102,11 @@ mod tests {
     #[test]
     fn a_second_origin_or_an_alias_bans_a_name_for_good() {
         let mut origins = Origins::default();
-        for (key, origin) in [(1, 7), (1, 7), (2, 7), (2, 8), (2, 7), (3, 0), (3, 7)] {
-            origins.see(key, origin);
-        }
-        assert_eq!(([1, 2, 3, 4].map(|key| origins.of(key)), origins.bans()), ([Some(7), None, None, None], 1));
-    }
-
-    #[test]
-    fn each_wording_of_a_clash_gives_the_name() {
-        for message in [
-            "Cannot declare class App\\A, because the name is already in use",
-            "Cannot redeclare interface App\\A (previously declared in /a.php:1)",
-            "Cannot redeclare class \\App\\A",
-        ] {
-            assert_eq!(redeclared_name(message.as_bytes()), Some(&b"App\\A"[..]), "{message}");
-        }
-        assert_eq!(redeclared_name(b"Cannot redeclare function f() (previously declared in /a.php:1)"), None);
+        let steps = [(1, 7), (1, 7), (2, 7), (2, 8), (2, 7), (3, 0), (3, 7)];
+        let bans = steps.map(|(key, origin)| origins.see(NameKey(key), Origin(origin)));
+        assert_eq!(bans, [false, false, false, true, false, false, false]);
+        assert_eq!([1, 2, 3, 4].map(|key| origins.of(NameKey(key))), [Some(Origin(7)), None, None, None]);
+        origins.keep_only(|_| false);
+        assert_eq!([1, 2, 3].map(|key| origins.is_banned(NameKey(key))), [false, true, true]);
     }
 }

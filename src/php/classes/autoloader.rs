@@ -97,7 +97,7 @@ fn status(_: &Call) -> Outcome {
     }));
     let objection = request::with(|request| request.worker.binding_objection());
     let reason = objection.as_ref().map(ToString::to_string);
-    let hindrance = request::with(Request::preloading_objection).map(|objection| objection.to_string());
+    let hindrance = request::with(|request| request.preloading().objection()).map(|objection| objection.to_string());
     Ok(Held::map([
         ("loaders", loaders),
         ("binding", objection.is_none().into()),

@@ -34,7 +34,7 @@ pub use loading::include::{ComposerFrames, call_load_class, include, link};
 pub use loading::symbols::{DeclaredClass, classes_with_files, declared_in, is_built_in, was_included};
 pub use loading::{binding, opcache, preloading, spl, stack};
 pub use methods::call::{Call, enter};
-pub use methods::exceptions::{Exception, warn};
+pub use methods::exceptions::{Exception, log, warn};
 pub use methods::failure::{Failure, Outcome};
 pub use methods::object::{State, state_of};
 pub use methods::signature::{Class, Method, Parameter, Type};

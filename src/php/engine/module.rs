@@ -12,6 +12,7 @@ use super::methods::signature::Class;
 use super::streams::wrapper::{self as streams, WithView};
 use super::unwinding::{contain, entry_point, without_php};
 use super::values::string::Str;
+use crate::autoload::auto_preload::{Conflict, NameKey};
 use ext_php_rs::builders::ModuleBuilder;
 use ext_php_rs::ffi::{_zend_ini_entry as zend_ini_entry, MODULE_TEMPORARY};
 use ext_php_rs::flags::IniEntryPermission;
@@ -40,7 +41,8 @@ pub struct Extension {
     pub reads_class_maps: fn() -> bool,
     /// Gets each included file that may only declare functions.
     pub find_steps: fn(&IncludedCode) -> Option<Replay>,
-    pub error_after_preloading: fn(message: &[u8]),
+    /// The program has done something with a name that preloading it would change.
+    pub conflict: fn(NameKey, Conflict),
     pub with_view: WithView,
     pub stack: StackListener,
     pub changes: ChangeListener,
@@ -103,7 +105,7 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
             streams::start(extension().with_view, is_late);
             class_map::start(extension().reads_class_maps);
             functions::start(extension().find_steps, is_late);
-            preloading::start(extension().error_after_preloading, is_late);
+            preloading::start(extension().conflict, is_late);
             stack::start(&extension().stack);
             changes::start(&extension().changes, is_late);
         }
@@ -120,6 +122,7 @@ extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
         streams::stop();
         ffi::locator_front_shutdown();
         ffi::locator_notes_shutdown();
+        ffi::locator_conflicts_shutdown();
         ffi::locator_spellings_shutdown();
         ffi::locator_compile_shutdown();
         ffi::locator_opcache_shutdown();

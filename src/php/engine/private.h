@@ -28,8 +28,6 @@ typedef struct {
 extern PER_THREAD locator_opcache_settings locator_settings;
 
 bool locator_has_opcache(void);
-/* Whether nothing stands between an include and OPcache. */
-bool locator_is_opcache_in_front(void);
 bool locator_is_opcaches(const void *function);
 /* Makes OPcache forget a file. If it is gone, this must be the real name that it had. */
 void locator_opcache_forget(zend_string *path);
@@ -110,6 +108,12 @@ static zend_always_inline zend_string *locator_resolve(zend_string *path)
     return real;
 }
 
+/*
+ * PHP reads only the keys of the included files, and gives them null as their value. So the value tells that a native
+ * loader has loaded the file. A preloaded class's file has its script there instead, until the program includes it.
+ */
+#define LOCATOR_MARK_AS_LOADED(included) ZVAL_TRUE(included)
+
 /* ---- binding.c ---- */
 
 /* Whether an include of `path` would get the noted script from OPcache. */
@@ -121,7 +125,16 @@ time_t locator_timestamps_due_before(void);
 
 /* ---- front.c ---- */
 
+typedef zend_op_array *(*locator_compiler)(zend_file_handle *handle, int type);
+
+/* If it is set, it gets each include in OPcache's place, which is `next`. */
+extern PER_THREAD zend_op_array *(*locator_include_watcher)(locator_compiler next, zend_file_handle *handle, int type);
+
+/* `offer` gets the code of each included file that declares a function as it runs. It may bail out. */
+void locator_front_startup(void (*offer)(zend_op_array *code), bool is_late);
 zend_op_array *locator_compile_in_front(zend_file_handle *handle, int type);
+/* Whether nothing stands between an include and OPcache. */
+bool locator_is_opcache_in_front(void);
 /* Takes the place in front of OPcache if it is free, or gives the function of the other extension that has it. */
 const void *locator_go_in_front(void);
 /* Whether this compile hook is neither PHP's nor ours, and may do more than to pass its call on. */
@@ -134,18 +147,10 @@ static zend_always_inline void locator_leave_only_return(zend_op_array *code, co
     code->last = 1;
 }
 
-/* ---- functions.c ---- */
-
-/* Declares the functions and leaves only a `return` of the code, or else changes nothing. May bail out. */
-void locator_replay_functions(zend_op_array *code, const locator_step *steps);
-
 /* ---- preloading.c ---- */
 
 /* Whether this request has had a list declared. */
 extern PER_THREAD bool locator_has_preloaded;
-
-/* For the first include of a file whose class has been preloaded, code that only returns. Otherwise NULL. */
-zend_op_array *locator_excuse_include(const zend_file_handle *handle);
 
 /* ---- notes.c ---- */
 

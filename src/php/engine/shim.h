@@ -91,6 +91,7 @@ void locator_throw(const zend_class_entry *class, const char *message);
 /* Clears the pending exception if it is a `class`. */
 bool locator_catch(const zend_class_entry *class, zval *message);
 void locator_warn(const char *message);
+void locator_log(const char *line);
 
 /* ---- objects.c ---- */
 
@@ -145,6 +146,7 @@ bool locator_stream_list(const char *path, locator_sink sink, void *context);
 void locator_stream_read(const char *path, size_t limit, locator_sink sink, void *content, void *headers, void *failure);
 void locator_search_include_path(const char *relative, size_t length, zval *out);
 bool locator_working_directory(char *buffer, size_t size);
+bool locator_change_directory(const char *path);
 
 /* ---- include.c ---- */
 
@@ -279,12 +281,13 @@ uint32_t locator_plan_functions(const zend_op_array *code, locator_step *steps);
 /* How many files this request has replayed. */
 uint32_t locator_replays(void);
 
-/* ---- front.c ---- */
-
 /* Gets the code of each included file that may only declare functions, just before it runs. NULL lets it run. */
 typedef const locator_step *(*locator_steps_finder)(const zend_op_array *code);
 
-void locator_front_startup(locator_steps_finder find, bool is_late);
+void locator_functions_startup(locator_steps_finder find, bool is_late);
+
+/* ---- front.c ---- */
+
 void locator_front_shutdown(void);
 
 /* ---- preloading.c ---- */
@@ -297,35 +300,60 @@ typedef struct {
     uint64_t file_hash, key_hash;
     /* Where PHP caches the class of this name; 0 if it does not. */
     uint32_t class_cache;
-    /* The position of the loader that would load it. */
-    uint16_t loader;
-    /* Whether it was linked with a class that is not in the list. */
-    bool needs_others;
 } locator_entry;
+
+/* The core's ListItem. */
+typedef struct {
+    uint32_t entry, key;
+    uint16_t loader;
+    bool needs_others, is_withheld;
+} locator_item;
+
+typedef struct {
+    const locator_entry *entries;
+    const locator_item *items;
+    /* For each loader, how many of its classes have been declared. */
+    uint32_t *declared;
+    size_t entry_count, item_count, loader_count;
+} locator_list;
 
 typedef struct {
     const zend_string *name;
-    /* The first is 0 for a class that is compiled but not declared, and the second for an alias. */
-    uint64_t key_hash, origin;
-    bool may_be_listed;
-} locator_sighting;
+    /* The first is 0 for a class that is compiled but not declared, and the second unless a native loader has its file. */
+    uint64_t key_hash, file_hash;
+    bool is_cached;
+} locator_declared;
 
-typedef void (*locator_class_visitor)(void *context, const zend_class_entry *class);
+/* `class` is NULL if `name` is not its own. */
+typedef void (*locator_dependency_visitor)(void *context, const zend_string *name, const zend_class_entry *class, bool is_direct);
 
-void locator_preloading_startup(bool is_late, void (*tell)(const char *message, size_t length));
 bool locator_make_entry(const locator_note *note, zend_string *path, const zend_string *name, uint64_t request, locator_entry *out);
-/* Visits the program's own classes that the entry's class was linked with. */
-void locator_each_dependency(const locator_entry *entry, locator_class_visitor visit, void *context);
-/* Runs no PHP code. It adds to `declared` at the position of each class's loader. */
-void locator_preload(const locator_entry *entries, size_t count, uint64_t request, uint32_t *declared);
+/* Visits what the entry's class was linked with, but for PHP's own classes under their own names. */
+void locator_each_dependency(const locator_entry *entry, locator_dependency_visitor visit, void *context);
+/* Runs no PHP code. */
+void locator_preload(const locator_list *list, uint64_t request);
 /* Tells observers of the classes that have been preloaded since the last call. They may run PHP code. */
 void locator_tell_observers(void);
 void locator_preloading_after_request(void);
 uint32_t locator_first_user_class(void);
 uint32_t locator_class_table_end(void);
-bool locator_class_at(uint32_t position, locator_sighting *out);
+bool locator_class_at(uint32_t position, locator_declared *out);
 zend_string *locator_outermost_file(void);
 zend_string *locator_innermost_file(void);
+
+/* ---- conflicts.c ---- */
+
+/* The first comes with the message of an error or a warning, and the others with a class name. */
+typedef enum { LOCATOR_ERROR, LOCATOR_INCLUDED, LOCATOR_GUARDED_CHILD } locator_event;
+
+void locator_conflicts_startup(bool is_late, void (*tell)(locator_event event, const zend_string *subject));
+void locator_conflicts_shutdown(void);
+/* For the rest of the request. */
+void locator_watch_includes(void);
+/* Whether opcache_compile_file(), whose handler is `original`, is asked for a preloaded class's file, and need not run. */
+bool locator_is_compiled_already(zif_handler original, zend_string *path);
+/* Memory that all workers share. NULL if there is none. */
+uint32_t *locator_shared_words(size_t *count);
 
 /* ---- compile.c ---- */
 

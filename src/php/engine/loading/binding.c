@@ -185,9 +185,9 @@ static zend_always_inline zend_class_entry *declare(const locator_note *note, bo
         || (UNEXPECTED(!has_room(&EG(included_files)) || !has_room(EG(class_table))) && !make_room())) {
         return NULL;
     }
-    zval nothing = {0};
-    ZVAL_NULL(&nothing);
-    _zend_hash_append_ex(&EG(included_files), note->script->contents.filename, &nothing, true);
+    zval mark = {0};
+    LOCATOR_MARK_AS_LOADED(&mark);
+    _zend_hash_append_ex(&EG(included_files), note->script->contents.filename, &mark, true);
     _zend_hash_append_ptr_ex(EG(class_table), note->key, class, true);
     if (is_linked) {
         set_class_cache(class);
@@ -256,7 +256,9 @@ static void declare_observed(const locator_note *note, bool is_linked)
 /* The steps of the include, each at its own moment. PHP does not run the file of a class that the compiler has finished. */
 static zend_never_inline void bind_observed(const locator_note *note)
 {
-    if (UNEXPECTED(EG(exception)) || UNEXPECTED(!zend_hash_add_empty_element(&EG(included_files), note->script->contents.filename))) {
+    zval mark = {0};
+    LOCATOR_MARK_AS_LOADED(&mark);
+    if (UNEXPECTED(EG(exception)) || UNEXPECTED(!zend_hash_add(&EG(included_files), note->script->contents.filename, &mark))) {
         return;
     }
     bool is_early = !note->linked || (is_linked_early(note) && is_ready(note));

@@ -27,6 +27,7 @@ fn listener() -> &'static ChangeListener {
 static PATHS: [(Hook, &[usize]); 3] =
     [(Hook::new("unlink"), &[0]), (Hook::new("rename"), &[0, 1]), (Hook::new("symlink"), &[1])];
 static RESET: Hook = Hook::new("opcache_reset");
+static COMPILE: Hook = Hook::new("opcache_compile_file");
 static NEXT_AFTER_STARTUP: Mutex<Option<unsafe extern "C" fn() -> zend_result>> = Mutex::new(None);
 
 extern "C" fn on_change<const INDEX: usize>(frame: &mut ExecuteData, result: &mut Zval) {
@@ -52,13 +53,24 @@ extern "C" fn on_reset(frame: &mut ExecuteData, result: &mut Zval) {
     }
 }
 
+extern "C" fn on_compile_file(frame: &mut ExecuteData, result: &mut Zval) {
+    let path = if let [path] = arguments(frame) { path.string() } else { None };
+    // SAFETY: PHP has called us, the path is alive, and nothing is owned here.
+    unsafe {
+        match path.is_some_and(|path| ffi::locator_is_compiled_already(COMPILE.original(), path.as_ptr())) {
+            true => result.set_bool(true),
+            false => COMPILE.pass_on(frame, result),
+        }
+    }
+}
+
 /// False if OPcache's functions are not there yet.
 ///
 /// # Safety
 /// Only while PHP starts.
 unsafe fn hook_opcache() -> bool {
     // SAFETY: the caller's promise.
-    unsafe { RESET.install(on_reset) }
+    unsafe { RESET.install(on_reset) | COMPILE.install(on_compile_file) }
 }
 
 /// OPcache is a Zend extension, so its functions are registered after every module has started.
@@ -93,7 +105,7 @@ pub(in crate::php::engine) unsafe fn start(listener: &'static ChangeListener, is
 /// # Safety
 /// Only while the module stops.
 pub(in crate::php::engine) unsafe fn stop() {
-    for hook in PATHS.iter().map(|(hook, _)| hook).chain([&RESET]) {
+    for hook in PATHS.iter().map(|(hook, _)| hook).chain([&RESET, &COMPILE]) {
         // SAFETY: the caller's promise.
         unsafe { hook.uninstall() }
     }

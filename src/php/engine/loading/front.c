@@ -6,36 +6,26 @@
 #include "private.h"
 #include "zend_extensions.h"
 
-static zend_op_array *(*opcache_compile)(zend_file_handle *handle, int type);
-static locator_steps_finder find_steps;
+PER_THREAD zend_op_array *(*locator_include_watcher)(locator_compiler next, zend_file_handle *handle, int type);
+
+static locator_compiler opcache_compile;
+static void (*offer_functions)(zend_op_array *code);
 static zend_result (*next_after_startup)(void);
 /* The first compile hook once all modules have started. OPcache then goes in front of that one. */
 static const void *behind_opcache;
 
-/* Whether PHP is about to run this code, from an include of the program's, and whether it starts as a function file does. */
-static zend_always_inline bool may_be_function_file(const zend_op_array *code)
-{
-    const zend_execute_data *frame = EG(current_execute_data);
-    return code && UNEXPECTED(code->num_dynamic_func_defs > 0) && code->last > 1 && code->last_var == 0
-        && code->last_try_catch == 0 && frame && frame->func && ZEND_USER_CODE(frame->func->type)
-        && frame->opline->opcode == ZEND_INCLUDE_OR_EVAL && !EG(exception) && locator_is_shared(code);
-}
-
 zend_op_array *locator_compile_in_front(zend_file_handle *handle, int type)
 {
-    zend_op_array *code = UNEXPECTED(locator_has_preloaded) ? locator_excuse_include(handle) : NULL;
-    if (UNEXPECTED(code)) {
-        return code;
-    }
-    code = opcache_compile(handle, type);
-    if (may_be_function_file(code)) {
-        const locator_step *steps = find_steps(code);
-        locator_resume_bailout();
-        if (steps && locator_may_skip_calls()) {
-            locator_replay_functions(code, steps);
-        }
+    zend_op_array *code = locator_include_watcher ? locator_include_watcher(opcache_compile, handle, type) : opcache_compile(handle, type);
+    if (code && UNEXPECTED(code->num_dynamic_func_defs > 0)) {
+        offer_functions(code);
     }
     return code;
+}
+
+bool locator_is_opcache_in_front(void)
+{
+    return zend_compile_file == locator_compile_in_front || locator_is_opcaches((const void *) zend_compile_file);
 }
 
 /* Whether no other extension can have hooked the compiler after OPcache and before this one. See zend_post_startup(). */
@@ -83,7 +73,7 @@ bool locator_watches_compiling(const void *hook)
 
 const void *locator_go_in_front(void)
 {
-    __typeof__(opcache_compile) front = __atomic_load_n(&zend_compile_file, __ATOMIC_SEQ_CST);
+    locator_compiler front = __atomic_load_n(&zend_compile_file, __ATOMIC_SEQ_CST);
     const void *hook = (const void *) front;
     if (front == locator_compile_in_front || hook == behind_opcache) {
         return NULL;
@@ -101,9 +91,9 @@ static zend_result after_startup(void)
     return next_after_startup ? next_after_startup() : SUCCESS;
 }
 
-void locator_front_startup(locator_steps_finder find, bool is_late)
+void locator_front_startup(void (*offer)(zend_op_array *code), bool is_late)
 {
-    find_steps = find;
+    offer_functions = offer;
     if (!is_late) {
         next_after_startup = zend_post_startup_cb;
         zend_post_startup_cb = after_startup;

@@ -18,6 +18,7 @@ static PER_THREAD struct {
     uint64_t request;
     uint32_t count;
 } replays;
+static locator_steps_finder find_steps;
 
 static bool is_constant_string(uint8_t type, const zval *value)
 {
@@ -235,7 +236,8 @@ static void tell_observers(const zend_op_array *code, zend_function *test, const
     locator_return_to(EG(current_execute_data));
 }
 
-void locator_replay_functions(zend_op_array *code, const locator_step *steps)
+/* Declares the functions and leaves only a `return` of the code, or else changes nothing. */
+static void replay(zend_op_array *code, const locator_step *steps)
 {
     static PER_THREAD zif_handler phps_own;
     phps_own = phps_own ? phps_own : locator_own_handler("core", "function_exists");
@@ -261,6 +263,29 @@ void locator_replay_functions(zend_op_array *code, const locator_step *steps)
     if (log) {
         efree(log);
     }
+}
+
+/* Whether PHP is about to run this code, from an include of the program's, and whether it starts as a function file does. */
+static bool may_be_function_file(const zend_op_array *code)
+{
+    const zend_execute_data *frame = EG(current_execute_data);
+    return code->last > 1 && code->last_var == 0 && code->last_try_catch == 0 && frame && frame->func
+        && ZEND_USER_CODE(frame->func->type) && frame->opline->opcode == ZEND_INCLUDE_OR_EVAL && !EG(exception) && locator_is_shared(code);
+}
+
+static void offer(zend_op_array *code)
+{
+    const locator_step *steps = may_be_function_file(code) ? find_steps(code) : NULL;
+    locator_resume_bailout();
+    if (steps && locator_may_skip_calls()) {
+        replay(code, steps);
+    }
+}
+
+void locator_functions_startup(locator_steps_finder find, bool is_late)
+{
+    find_steps = find;
+    locator_front_startup(offer, is_late);
 }
 
 uint32_t locator_replays(void)

@@ -63,5 +63,5 @@ extern "C" fn find_steps(code: *const zend_op_array) -> *const ffi::locator_step
 pub(in crate::php::engine) unsafe fn start(listener: fn(&IncludedCode) -> Option<Replay>, is_late: bool) {
     LISTENER.get_or_init(|| listener);
     // SAFETY: the caller's promise.
-    unsafe { ffi::locator_front_startup(Some(find_steps), is_late) }
+    unsafe { ffi::locator_functions_startup(Some(find_steps), is_late) }
 }

@@ -243,6 +243,10 @@ static zend_never_inline void include(attempt *own)
     own->has_run = UNEXPECTED(handler) && callers.outer && !EG(exception) && !is_passed_on(handler, callers.inner);
     zend_op_array *script = EXPECTED(!EG(exception) && !own->has_run) ? compile(own) : NULL;
     if (EXPECTED(script)) {
+        zval *included = zend_hash_find(&EG(included_files), script->filename);
+        if (EXPECTED(included)) {
+            LOCATOR_MARK_AS_LOADED(included);
+        }
         own->has_run = true;
         run(script);
         free_script(script);

@@ -53,11 +53,6 @@ bool locator_is_opcaches(const void *function)
     return answer;
 }
 
-bool locator_is_opcache_in_front(void)
-{
-    return zend_compile_file == locator_compile_in_front || locator_is_opcaches((const void *) zend_compile_file);
-}
-
 /*
  * Under opcache.restrict_api, OPcache answers only if the page's path starts with the setting, so for this call it does.
  * No script gets to see the answer. See validate_api_restriction().

@@ -1,16 +1,16 @@
 /*
- * Automatic preloading: declaring a list of noted classes at once. src/php/auto_preload.rs decides which.
+ * Automatic preloading: declaring a list of noted classes at once. src/autoload/auto_preload decides which.
  *
  * An entry holds all that goes into the two tables, so the loop reads no class and no string. It reads one line of each
  * script's record, to see that OPcache still has it. The list is in an order in which each class follows those that it
- * was linked with. So linking needs checking only where one of those is not in the list, or has been passed over.
+ * was linked with. So linking needs checking only where one of those is not in the list, is named by an
+ * alias, or has been passed over.
  */
 
 #include "frames.h"
 #include "SAPI.h"
 
 PER_THREAD bool locator_has_preloaded;
-static void (*tell_of_clash)(const char *message, size_t length);
 
 /* Copies of the notes of the classes that have been declared, and that observers have not yet heard of. */
 typedef struct {
@@ -41,25 +41,48 @@ bool locator_make_entry(const locator_note *note, zend_string *path, const zend_
     return true;
 }
 
-static void visit_if_users(const zend_class_entry *class, locator_class_visitor visit, void *context)
+typedef struct {
+    locator_dependency_visitor visit;
+    void *context;
+} visitor;
+
+static void visit_named(const visitor *all, const zend_string *name, const zend_class_entry *class, bool is_direct)
 {
-    if (class && class->type == ZEND_USER_CLASS) {
-        visit(context, class);
+    bool is_own_name = zend_string_equals_ci(name, class->name);
+    if (class->type == ZEND_USER_CLASS || !is_own_name) {
+        all->visit(all->context, name, is_own_name ? class : NULL, is_direct);
+    }
+    if (!is_own_name) {
+        all->visit(all->context, class->name, class, false);
     }
 }
 
-void locator_each_dependency(const locator_entry *entry, locator_class_visitor visit, void *context)
+void locator_each_dependency(const locator_entry *entry, locator_dependency_visitor visit, void *context)
 {
     const zend_inheritance_cache_entry *linked = entry->note.linked;
+    const zend_class_entry *unlinked = entry->note.class;
+    const visitor all = {visit, context};
     if (!linked) {
         return;
+    } else if (linked->parent) {
+        visit_named(&all, unlinked->parent_name, linked->parent, true);
     }
-    visit_if_users(linked->parent, visit, context);
-    for (uint32_t index = 0; index < entry->note.class->num_traits + entry->note.class->num_interfaces; index++) {
-        visit_if_users(linked->traits_and_interfaces[index], visit, context);
+    for (uint32_t index = 0; index < unlinked->num_traits + unlinked->num_interfaces; index++) {
+        bool is_trait = index < unlinked->num_traits;
+        const zend_class_name *name = is_trait ? &unlinked->trait_names[index] : &unlinked->interface_names[index - unlinked->num_traits];
+        visit_named(&all, name->name, linked->traits_and_interfaces[index], true);
     }
     for (uint32_t index = 0; index < linked->dependencies_count; index++) {
-        visit_if_users(linked->dependencies[index].ce, visit, context);
+        visit_named(&all, linked->dependencies[index].name, linked->dependencies[index].ce, true);
+    }
+    for (uint32_t index = 0; index < entry->class->num_interfaces; index++) {
+        visit_named(&all, entry->class->interfaces[index]->name, entry->class->interfaces[index], false);
+    }
+    for (const zend_class_entry *ancestor = linked->parent; ancestor; ancestor = ancestor->parent) {
+        visit_named(&all, ancestor->name, ancestor, false);
+        for (uint32_t index = 0; index < ancestor->num_traits; index++) {
+            visit(context, ancestor->trait_names[index].name, NULL, false);
+        }
     }
 }
 
@@ -96,8 +119,9 @@ static zend_string *path_to_ask(const locator_entry *entry)
     return entry->note.spelled || locator_is_linked_spelling(entry->note.spelling) ? entry->note.spelled : entry->file;
 }
 
-static void preload(const locator_entry *entries, size_t count, uint32_t *declared)
+static void preload(const locator_list list)
 {
+    const size_t count = list.item_count;
     HashTable *classes = EG(class_table), *files = &EG(included_files);
     zend_hash_extend(classes, classes->nNumUsed + count, false);
     zend_hash_extend(files, files->nNumUsed + count, false);
@@ -110,7 +134,12 @@ static void preload(const locator_entry *entries, size_t count, uint32_t *declar
         untold.notes = safe_erealloc(untold.notes, untold.count + count, sizeof *untold.notes, 0);
     }
     locator_note *const told = untold.notes;
-    for (const locator_entry *entry = entries; entry < entries + count; entry++) {
+    for (const locator_item *item = list.items; item < list.items + count; item++) {
+        if (UNEXPECTED(item->is_withheld || item->entry >= list.entry_count || item->loader >= list.loader_count)) {
+            has_gaps = true;
+            continue;
+        }
+        const locator_entry *entry = &list.entries[item->entry];
         const locator_note *note = &entry->note;
         const Bucket *taken = find(classes, note->key, entry->key_hash);
         if (UNEXPECTED(taken)) {
@@ -120,28 +149,27 @@ static void preload(const locator_entry *entries, size_t count, uint32_t *declar
         bool is_plainly_current = !locator_is_linked_spelling(note->spelling) && (!due || note->script->trusted_until >= due)
             && !__atomic_load_n(&note->script->is_discarded, __ATOMIC_ACQUIRE);
         if (UNEXPECTED(find(files, entry->file, entry->file_hash) || (note->auto_globals & missing_globals) || note->map_pointers > map_pointers)
-            || (UNEXPECTED(has_gaps || entry->needs_others) && !locator_links_as_noted(note))
+            || (UNEXPECTED(has_gaps || item->needs_others) && !locator_links_as_noted(note))
             || (UNEXPECTED(!is_plainly_current) && !locator_is_current(note, path_to_ask(entry)))) {
             has_gaps = true;
             continue;
         }
-        /* PHP reads only the keys of the included files. The value is for locator_excuse_include(). */
         append(files, entry->file, entry->file_hash, note->script);
         append(classes, note->key, entry->key_hash, entry->class);
         if (EXPECTED(entry->class_cache)) {
             SET_CE_CACHE(entry->class_cache, entry->class);
         }
-        declared[entry->loader]++;
+        list.declared[item->loader]++;
         if (UNEXPECTED(told)) {
             told[untold.count++] = *note;
         }
     }
 }
 
-void locator_preload(const locator_entry *entries, size_t count, uint64_t request, uint32_t *declared)
+void locator_preload(const locator_list *list, uint64_t request)
 {
     if (request == locator_current_request && locator_is_unobstructed()) {
-        GUARDED(preload(entries, count, declared));
+        GUARDED(preload(*list));
     }
 }
 
@@ -184,58 +212,8 @@ void locator_tell_observers(void)
 void locator_preloading_after_request(void)
 {
     locator_has_preloaded = false;
+    locator_include_watcher = NULL;
     untold = (news) {0};
-}
-
-/* ---- What the program may do afterwards ---- */
-
-/* A handle that is open has its name already, and resolving again would make OPcache forget the script that it has found. */
-static zend_string *real_name_of(const zend_file_handle *handle)
-{
-    if (handle->opened_path) {
-        return zend_string_copy(handle->opened_path);
-    } else if (handle->type != ZEND_HANDLE_FILENAME || !EG(current_execute_data) || locator_is_our_url(ZSTR_VAL(handle->filename))) {
-        return NULL;
-    }
-    const char *path = ZSTR_VAL(handle->filename);
-    /* Resolving a URL of a wrapper in PHP would call it. */
-    bool is_local = !strstr(path, "://") || (strncasecmp(path, "file://", 7) == 0 && locator_has_plain_files());
-    zend_string *real = locator_resolve(handle->filename);
-    return real || !is_local ? real : zend_resolve_path(handle->filename);
-}
-
-zend_op_array *locator_excuse_include(const zend_file_handle *handle)
-{
-    zend_string *real = handle->filename ? real_name_of(handle) : NULL;
-    zval *included = real ? zend_hash_find(&EG(included_files), real) : NULL;
-    if (real) {
-        zend_string_release(real);
-    }
-    if (EXPECTED(!included || Z_TYPE_P(included) != IS_PTR)) {
-        return NULL;
-    }
-    const zend_op_array *original = &((const locator_script *) Z_PTR_P(included))->contents.main_op_array;
-    ZVAL_NULL(included);
-    zend_op_array *code = memcpy(emalloc(sizeof *code), original, sizeof *code);
-    locator_leave_only_return(code, &original->opcodes[original->last - 1]);
-    return code;
-}
-
-/* An observer hears of an error even if a handler takes it, or it is fatal. */
-static void on_error(int type, zend_string *file, uint32_t line, zend_string *message)
-{
-    if (UNEXPECTED(locator_has_preloaded) && (type & (E_ERROR | E_COMPILE_ERROR | E_WARNING))) {
-        tell_of_clash(ZSTR_VAL(message), ZSTR_LEN(message));
-    }
-}
-
-/* An observer cannot be taken back. A module that is loaded late does not bind, and so needs none. */
-void locator_preloading_startup(bool is_late, void (*tell)(const char *message, size_t length))
-{
-    tell_of_clash = tell;
-    if (!is_late) {
-        zend_observer_error_register(on_error);
-    }
 }
 
 /* ---- What a request has declared ---- */
@@ -250,7 +228,7 @@ uint32_t locator_class_table_end(void)
     return EG(class_table)->nNumUsed;
 }
 
-bool locator_class_at(uint32_t position, locator_sighting *out)
+bool locator_class_at(uint32_t position, locator_declared *out)
 {
     const Bucket *bucket = position < EG(class_table)->nNumUsed ? &EG(class_table)->arData[position] : NULL;
     if (!bucket || Z_ISUNDEF(bucket->val) || !bucket->key) {
@@ -261,11 +239,12 @@ bool locator_class_at(uint32_t position, locator_sighting *out)
     if (!is_alias && (class->type != ZEND_USER_CLASS || (class->ce_flags & ZEND_ACC_ANON_CLASS))) {
         return false;
     }
-    *out = (locator_sighting) {
+    const zval *included = is_alias ? NULL : zend_hash_find(&EG(included_files), class->info.user.filename);
+    *out = (locator_declared) {
         .name = is_alias ? bucket->key : class->name,
         .key_hash = is_hidden ? 0 : bucket->h,
-        .origin = is_alias ? 0 : zend_string_hash_val(class->info.user.filename),
-        .may_be_listed = !is_alias && !is_hidden && (class->ce_flags & ZEND_ACC_IMMUTABLE),
+        .file_hash = included && Z_TYPE_P(included) != IS_NULL ? ZSTR_H(class->info.user.filename) : 0,
+        .is_cached = class->ce_flags & ZEND_ACC_IMMUTABLE,
     };
     return true;
 }

@@ -1,33 +1,38 @@
-//! Lists of noted classes that are declared at once, and a look at what a request has declared.
+//! Noted classes that are declared at once, and a look at what a request has declared.
 
 use super::binding::{Binder, Validity};
-use crate::autoload::auto_preload::{Sighting, linking_order};
+use crate::autoload::auto_preload::{Conflict, DeclaredName, Dependency, ListItem, NameKey, Origin, redeclared_name};
 use crate::autoload::{ClassFile, PathString};
-use crate::php::engine::ffi;
+use crate::php::engine::ffi::{self, locator_event};
 use crate::php::engine::unwinding::contain;
 use crate::php::engine::values::string::{Str, Text};
 use ext_php_rs::ffi::zend_class_entry;
-use std::ffi::{c_char, c_void};
+use ext_php_rs::types::ZendStr;
+use foldhash::HashMap;
+use std::ffi::c_void;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicU32;
 
-/// A noted class, and the position among the native loaders of the one that would load it.
-#[derive(Clone, Copy)]
-pub struct ListEntry(ffi::locator_entry, Validity);
+const _: () = assert!(size_of::<ListItem>() == size_of::<ffi::locator_item>());
 
-/// Each class comes after those that it was linked with. The list is refused once its notes have been dropped.
+/// The classes that lists refer to by number. They are refused once the notes that they are from have been dropped.
 #[derive(Default)]
-pub struct PreloadList {
-    entries: Box<[ffi::locator_entry]>,
+pub struct Entries {
+    all: Vec<ffi::locator_entry>,
+    /// By the address of the class, and how its path is spelled.
+    numbers: HashMap<(usize, usize, u16), u32>,
     validity: Option<Validity>,
-    loaders: usize,
 }
 
-static CLASH_LISTENER: OnceLock<fn(&[u8])> = OnceLock::new();
+static LISTENER: OnceLock<fn(NameKey, Conflict)> = OnceLock::new();
 
-impl ListEntry {
+impl Entries {
+    /// With its share of two tables that have grown by half.
+    pub const WEIGHT: usize = (size_of::<ffi::locator_entry>() + 33) * 3 / 2;
+
     /// `None` unless the file has a note for exactly this class, by which it can be declared without PHP's linker.
-    pub fn of(binder: &Binder, file: &ClassFile<Text>, class: &Str, loader: u16) -> Option<Self> {
+    pub fn add(&mut self, binder: &Binder, file: &ClassFile<Text>, class: &Str) -> Option<u32> {
         let ((request, validity), note) = (binder.validity()?, binder.note(file)?);
         let mut entry = std::mem::MaybeUninit::uninit();
         // SAFETY: this request has checked the note, and the shim fills in the entry if it says so.
@@ -35,63 +40,52 @@ impl ListEntry {
             ffi::locator_make_entry(&note, file.to_open().as_ptr(), class.as_ptr(), request.0, entry.as_mut_ptr())
                 .then(|| entry.assume_init())?
         };
-        Some(Self(ffi::locator_entry { loader, ..entry }, validity))
+        let add = || {
+            self.all.push(entry);
+            self.all.len() as u32 - 1
+        };
+        let identity = (entry.class as usize, note.spelled as usize, note.spelling);
+        (*self.validity.get_or_insert(validity) == validity).then(|| *self.numbers.entry(identity).or_insert_with(add))
     }
 
-    /// Equal for two entries that declare the same class for the same loader.
-    pub fn identity(&self) -> (usize, u16) {
-        (self.0.class as usize, self.0.loader)
-    }
-}
-
-/// The addresses of the program's own classes that an entry's class was linked with.
-///
-/// # Safety
-/// This request holds the memory that the entry points into.
-unsafe fn dependencies(entry: &ffi::locator_entry) -> Vec<usize> {
-    extern "C" fn add(found: *mut c_void, class: *const zend_class_entry) {
-        // SAFETY: the shim passes back the pointer to `found`.
-        unsafe { (*found.cast::<Vec<usize>>()).push(class as usize) }
-    }
-    let mut found = Vec::new();
-    // SAFETY: the caller's promise.
-    unsafe { ffi::locator_each_dependency(entry, Some(add), (&raw mut found).cast()) };
-    found
-}
-
-impl PreloadList {
-    pub fn new(binder: &Binder, entries: &[ListEntry]) -> Self {
-        let Some((_, validity)) = binder.validity() else { return Self::default() };
-        let entries: Vec<_> = entries.iter().filter(|entry| entry.1 == validity).map(|entry| entry.0).collect();
-        // SAFETY: the entries are from the notes that this request has checked.
-        let classes: Vec<_> =
-            entries.iter().map(|entry| (entry.class as usize, unsafe { dependencies(entry) })).collect();
-        let place = |(index, needs_others)| ffi::locator_entry { needs_others, ..entries[index] };
-        let loaders = entries.iter().map(|entry| usize::from(entry.loader) + 1).max().unwrap_or(0);
-        Self { entries: linking_order(&classes).into_iter().map(place).collect(), validity: Some(validity), loaders }
+    /// The number of this request, if it has checked the notes that these are from.
+    fn request(&self, binder: &Binder) -> Option<u64> {
+        binder.validity().filter(|&(_, validity)| self.validity == Some(validity)).map(|(request, _)| request.0)
     }
 
-    /// Runs no PHP code, and gives how many classes it has declared for each loader.
-    pub fn declare(&self, binder: &Binder) -> Vec<u32> {
-        let mut declared = vec![0; self.loaders];
-        if let Some((request, validity)) = binder.validity()
-            && self.validity == Some(validity)
-            && !self.entries.is_empty()
-        {
-            // SAFETY: this request has checked the notes that the entries are from, and each loader has a count.
-            unsafe {
-                ffi::locator_preload(self.entries.as_ptr(), self.entries.len(), request.0, declared.as_mut_ptr())
+    /// The address of an entry's class, and what that was linked with.
+    pub fn dependencies(&self, binder: &Binder, number: u32) -> Option<(usize, Vec<Dependency>)> {
+        extern "C" fn add(found: *mut c_void, name: *const ZendStr, class: *const zend_class_entry, is_direct: bool) {
+            // SAFETY: the shim passes back the pointer to `found`, and a live name.
+            let (found, name) = unsafe { (&mut *found.cast::<Vec<Dependency>>(), Str::at(name).bytes().to_vec()) };
+            found.push(Dependency { name, address: (!class.is_null()).then_some(class as usize), is_direct });
+        }
+        let (entry, mut found) = (self.request(binder).and(self.all.get(number as usize))?, Vec::new());
+        // SAFETY: this request holds the memory that the entry points into.
+        unsafe { ffi::locator_each_dependency(entry, Some(add), (&raw mut found).cast()) };
+        Some((entry.class as usize, found))
+    }
+
+    /// Runs no PHP code, and gives how many classes it has declared for each of so many loaders.
+    pub fn declare(&self, binder: &Binder, items: &[ListItem], loader_count: usize) -> Vec<u32> {
+        let mut declared = vec![0; loader_count];
+        if let Some(request) = self.request(binder).filter(|_| !items.is_empty()) {
+            let list = ffi::locator_list {
+                entries: self.all.as_ptr(),
+                items: items.as_ptr().cast(),
+                declared: declared.as_mut_ptr(),
+                entry_count: self.all.len(),
+                item_count: items.len(),
+                loader_count,
             };
+            // SAFETY: this request holds the memory that the entries point into, and the shim keeps within the counts.
+            unsafe { ffi::locator_preload(&list, request) };
         }
         declared
     }
 
     pub fn count(&self) -> usize {
-        self.entries.len()
-    }
-
-    pub fn weight(&self) -> usize {
-        size_of_val(&*self.entries)
+        self.all.len()
     }
 }
 
@@ -108,9 +102,9 @@ pub fn user_classes() -> Range<u32> {
 }
 
 /// Visits each class and alias at these positions, and each class that has been compiled but not declared.
-pub fn each_sighting(positions: Range<u32>, mut visit: impl FnMut(Sighting)) {
+pub fn each_declared(positions: Range<u32>, mut visit: impl FnMut(DeclaredName)) {
     for position in positions {
-        let mut seen = std::mem::MaybeUninit::<ffi::locator_sighting>::uninit();
+        let mut seen = std::mem::MaybeUninit::<ffi::locator_declared>::uninit();
         // SAFETY: the shim checks the position, and fills in a live name if it says so.
         let (seen, name) = unsafe {
             if !ffi::locator_class_at(position, seen.as_mut_ptr()) {
@@ -118,14 +112,15 @@ pub fn each_sighting(positions: Range<u32>, mut visit: impl FnMut(Sighting)) {
             }
             (seen.assume_init(), Str::at(seen.assume_init().name).hold())
         };
-        let key = if seen.key_hash == 0 { class_key(name.bytes()) } else { seen.key_hash };
-        visit(Sighting { key, name: name.bytes(), origin: seen.origin, may_be_listed: seen.may_be_listed });
+        let (name, is_declared) = (name.bytes(), seen.key_hash != 0);
+        let key = if is_declared { NameKey::of(seen.key_hash) } else { key_of(name) };
+        let origin = if seen.file_hash == 0 { Origin::ELSEWHERE } else { Origin::of(seen.file_hash) };
+        visit(DeclaredName { key, name, origin, is_declared, is_cached: seen.is_cached });
     }
 }
 
-/// The hash under which the class table has a name.
-pub fn class_key(name: &[u8]) -> u64 {
-    <Text as PathString>::hash(&name.to_ascii_lowercase())
+fn key_of(name: &[u8]) -> NameKey {
+    NameKey::of(<Text as PathString>::hash(&name.to_ascii_lowercase()))
 }
 
 /// The real name of the script that PHP started with: the page, or a file that is prepended to it.
@@ -146,19 +141,40 @@ pub fn filled_globals() -> u8 {
     unsafe { ffi::locator_filled_globals() }
 }
 
-extern "C" fn on_error(message: *const c_char, length: usize) {
-    if let Some(listener) = CLASH_LISTENER.get() {
-        // SAFETY: the shim passes `length` readable bytes.
-        contain(|| listener(unsafe { std::slice::from_raw_parts(message.cast(), length) }));
+/// The words that all workers share. There are none if the extension was loaded late.
+pub fn shared_words(_: &Binder) -> &[AtomicU32] {
+    let mut count = 0;
+    // SAFETY: the words are mapped from the module's start to its end, and no binder is used outside that time. They
+    // are only ever reached as atomic ones.
+    unsafe {
+        let words = ffi::locator_shared_words(&mut count);
+        if words.is_null() { &[] } else { std::slice::from_raw_parts(words.cast(), count) }
     }
 }
 
-/// `listener` hears the message of each error and warning in a request that has had classes preloaded.
-///
+/// For the rest of the request, the listener hears of the includes that a preloaded class would change.
+pub fn watch_includes() {
+    // SAFETY: this only sets a pointer of this thread's.
+    unsafe { ffi::locator_watch_includes() }
+}
+
+extern "C" fn on_event(event: locator_event, subject: *const ZendStr) {
+    // SAFETY: the shim passes a live string.
+    let subject = unsafe { Str::at(subject) }.bytes();
+    let (class, conflict) = match event {
+        locator_event::LOCATOR_ERROR => (redeclared_name(subject), Conflict::OtherVersion),
+        locator_event::LOCATOR_INCLUDED => (Some(subject), Conflict::Included),
+        locator_event::LOCATOR_GUARDED_CHILD => (Some(subject), Conflict::GuardedChild),
+    };
+    if let Some((listener, class)) = LISTENER.get().zip(class) {
+        contain(|| listener(key_of(class), conflict));
+    }
+}
+
 /// # Safety
 /// Only while the module starts.
-pub(in crate::php::engine) unsafe fn start(listener: fn(&[u8]), is_late: bool) {
-    CLASH_LISTENER.get_or_init(|| listener);
+pub(in crate::php::engine) unsafe fn start(listener: fn(NameKey, Conflict), is_late: bool) {
+    LISTENER.get_or_init(|| listener);
     // SAFETY: the caller's promise.
-    unsafe { ffi::locator_preloading_startup(is_late, Some(on_error)) }
+    unsafe { ffi::locator_conflicts_startup(is_late, Some(on_event)) }
 }

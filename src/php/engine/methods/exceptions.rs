@@ -79,3 +79,10 @@ pub fn warn(message: &str) {
     // SAFETY: the shim only reads the message.
     unsafe { ffi::locator_warn(c_string(message).as_ptr()) }
 }
+
+/// Writes a line to PHP's error log.
+pub fn log(line: &str) {
+    let line = CString::new(line).unwrap_or_default();
+    // SAFETY: the shim only reads the line.
+    unsafe { ffi::locator_log(line.as_ptr()) }
+}

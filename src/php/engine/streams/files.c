@@ -184,3 +184,10 @@ bool locator_working_directory(char *buffer, size_t size)
     GUARDED(is_known = VCWD_GETCWD(buffer, size) != NULL);
     return is_known;
 }
+
+bool locator_change_directory(const char *path)
+{
+    volatile bool is_changed = false;
+    GUARDED(is_changed = VCWD_CHDIR(path) == 0);
+    return is_changed;
+}

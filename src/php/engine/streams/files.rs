@@ -98,10 +98,10 @@ impl FileSystem for PhpFileSystem {
     }
 
     fn working_directory(&self) -> Option<Vec<u8>> {
-        let mut buffer = vec![0; path::LONGEST + 1];
-        // SAFETY: the shim writes a C string of at most the given size.
-        let is_known = unsafe { ffi::locator_working_directory(buffer.as_mut_ptr().cast(), path::LONGEST) };
-        is_known.then(|| buffer.into_iter().take_while(|&byte| byte != 0).collect())
+        let mut buffer = std::mem::MaybeUninit::<[u8; path::LONGEST + 1]>::uninit();
+        let start = buffer.as_mut_ptr().cast();
+        // SAFETY: the shim writes a C string of at most the given size, if it says so.
+        unsafe { ffi::locator_working_directory(start, path::LONGEST).then(|| ffi::copy_of(start))? }
     }
 
     fn variable(&self, name: &[u8]) -> Option<Vec<u8>> {
@@ -160,6 +160,16 @@ impl PhpFileSystem {
         let Some(basedir) = (unsafe { ffi::copy_of(ffi::locator_open_basedir()) }) else { return true };
         let holds = |entry: &[u8]| entry.starts_with(b"/") && path::below(entry, real).is_some();
         basedir.split(|&byte| byte == b':').any(holds) || self.permits(real)
+    }
+
+    /// Runs `work`, which runs no PHP code, in another working directory if that can be entered and left again.
+    pub fn in_directory(&self, directory: &[u8], work: impl FnOnce()) {
+        // SAFETY: the shim only reads the path.
+        let enter =
+            |path: &[u8]| c_path(path).is_some_and(|path| unsafe { ffi::locator_change_directory(path.as_ptr()) });
+        let left = self.working_directory().filter(|own| own != directory && enter(own) && enter(directory));
+        work();
+        left.inspect(|own| _ = enter(own));
     }
 
     pub fn is_user_wrapped(&self, path: &[u8]) -> bool {

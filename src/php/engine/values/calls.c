@@ -87,3 +87,8 @@ void locator_warn(const char *message)
 {
     GUARDED(zend_error(E_WARNING, "%s", message));
 }
+
+void locator_log(const char *line)
+{
+    GUARDED(php_log_err(line));
+}

@@ -1,0 +1,155 @@
+/* Hearing of what a program does that a preloaded class would change, and softening it where the class is there already. */
+
+#include "private.h"
+#include "zend_vm.h"
+#include <sys/mman.h>
+
+/* Room for some 16,000 names. A page takes memory only once it is used. */
+#define SHARED_WORDS 16384
+
+static void (*tell)(locator_event event, const zend_string *subject);
+static uint32_t *shared_words;
+
+/* ---- A preloaded class's file ---- */
+
+/* Resolving a URL of a wrapper in PHP would call it. */
+static zend_string *real_name_of(zend_string *path)
+{
+    const char *text = ZSTR_VAL(path);
+    bool is_local = !strstr(text, "://") || (strncasecmp(text, "file://", 7) == 0 && locator_has_plain_files());
+    zend_string *real = locator_resolve(path);
+    return real || !is_local ? real : zend_resolve_path(path);
+}
+
+/* The place of this file among the included ones, if it is there only because its class has been preloaded. */
+static zval *find_preloaded(zend_string *real)
+{
+    zval *included = real ? zend_hash_find(&EG(included_files), real) : NULL;
+    if (real) {
+        zend_string_release(real);
+    }
+    return included && Z_TYPE_P(included) == IS_PTR ? included : NULL;
+}
+
+/* For the first include of such a file, code that only returns. Otherwise NULL. */
+static zend_op_array *excuse_include(const zend_file_handle *handle)
+{
+    /* A handle that is open has its name already, and resolving again would make OPcache forget the script that it has found. */
+    bool may_resolve = handle->filename && handle->type == ZEND_HANDLE_FILENAME && EG(current_execute_data);
+    zval *included = find_preloaded(handle->opened_path ? zend_string_copy(handle->opened_path) : may_resolve ? real_name_of(handle->filename) : NULL);
+    if (EXPECTED(!included)) {
+        return NULL;
+    }
+    const zend_script *script = &((const locator_script *) Z_PTR_P(included))->contents;
+    const zend_op_array *original = &script->main_op_array;
+    LOCATOR_MARK_AS_LOADED(included);
+    tell(LOCATOR_INCLUDED, Z_CE(script->class_table.arData->val)->name);
+    locator_resume_bailout();
+    zend_op_array *code = memcpy(emalloc(sizeof *code), original, sizeof *code);
+    locator_leave_only_return(code, &original->opcodes[original->last - 1]);
+    return code;
+}
+
+/*
+ * That function goes round zend_compile_file, and would declare the class again. Success is the true answer, so the class
+ * stays on its list. Another extension behind us must get its call, whatever comes of it.
+ */
+bool locator_is_compiled_already(zif_handler original, zend_string *path)
+{
+    return locator_has_preloaded && strlen(ZSTR_VAL(path)) == ZSTR_LEN(path) && find_preloaded(real_name_of(path))
+        && original == locator_own_handler("zend opcache", "opcache_compile_file");
+}
+
+/* ---- A child behind a guard ---- */
+
+static bool is_branch(const zend_op *op)
+{
+    uint32_t flags = zend_get_opcode_flags(op->opcode);
+    return (ZEND_VM_OP1_FLAGS(flags) & ZEND_VM_OP_MASK) == ZEND_VM_OP_JMP_ADDR || (ZEND_VM_OP2_FLAGS(flags) & ZEND_VM_OP_MASK) == ZEND_VM_OP_JMP_ADDR
+        || (flags & ZEND_VM_EXT_MASK) == ZEND_VM_EXT_JMP_ADDR || op->opcode == ZEND_RETURN;
+}
+
+/* Without OPcache the compiler has no instruction of its own for such a class. See zend_compile_class_decl(). */
+static bool is_declared_early_with_parent(const zend_op_array *code, const zend_op *op)
+{
+    if (op->opcode != ZEND_DECLARE_CLASS || op->op2_type != IS_CONST || !code->refcount) {
+        return op->opcode == ZEND_DECLARE_CLASS_DELAYED && op->op2_type == IS_CONST;
+    }
+    const zend_class_entry *class = zend_hash_find_ptr(EG(class_table), Z_STR_P(RT_CONSTANT(op, op->op1) + 1));
+    return class && (class->ce_flags & ZEND_ACC_TOP_LEVEL) && class->num_interfaces + class->num_traits == 0;
+}
+
+/*
+ * If a class's parent exists, PHP declares the class before the file's first line runs. So a condition that comes first
+ * in the file, such as `if (class_exists('Child', false)) return;`, would mean something else with the parent preloaded.
+ */
+static zend_never_inline void find_guarded_children(const zend_op_array *code)
+{
+    const zend_op *unread = code->opcodes;
+    for (const zend_op *op = code->opcodes + 1; op < code->opcodes + code->last; op++) {
+        if (UNEXPECTED(is_declared_early_with_parent(code, op))) {
+            while (unread < op && !is_branch(unread)) {
+                unread++;
+            }
+            if (unread < op) {
+                tell(LOCATOR_GUARDED_CHILD, Z_STR_P(RT_CONSTANT(op, op->op2)));
+            }
+        }
+    }
+    locator_resume_bailout();
+}
+
+/* ---- The hooks ---- */
+
+static zend_op_array *watch_include(locator_compiler next, zend_file_handle *handle, int type)
+{
+    zend_op_array *code = locator_has_preloaded ? excuse_include(handle) : NULL;
+    if (UNEXPECTED(code)) {
+        return code;
+    }
+    code = next(handle, type);
+    /* OPcache has made the run-time cache if the file has such a class. See zend_accel_do_delayed_early_binding(). */
+    if (code && code->last > 2 && (code->refcount || ZEND_MAP_PTR(code->run_time_cache))) {
+        find_guarded_children(code);
+    }
+    return code;
+}
+
+void locator_watch_includes(void)
+{
+    locator_include_watcher = watch_include;
+}
+
+/* An observer hears of an error even if a handler takes it, or it is fatal. */
+static void on_error(int type, zend_string *file, uint32_t line, zend_string *message)
+{
+    if (UNEXPECTED(locator_has_preloaded) && (type & (E_ERROR | E_COMPILE_ERROR | E_WARNING))) {
+        tell(LOCATOR_ERROR, message);
+        locator_resume_bailout();
+    }
+}
+
+uint32_t *locator_shared_words(size_t *count)
+{
+    *count = SHARED_WORDS;
+    return shared_words;
+}
+
+/* An observer cannot be taken back. A module that is loaded late does not bind, and so needs neither. */
+void locator_conflicts_startup(bool is_late, void (*listener)(locator_event event, const zend_string *subject))
+{
+    tell = listener;
+    if (!is_late) {
+        zend_observer_error_register(on_error);
+        void *words = mmap(NULL, SHARED_WORDS * sizeof *shared_words, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+        shared_words = words == MAP_FAILED ? NULL : words;
+    }
+}
+
+void locator_conflicts_shutdown(void)
+{
+    if (shared_words) {
+        munmap(shared_words, SHARED_WORDS * sizeof *shared_words);
+    }
+    shared_words = NULL;
+}
