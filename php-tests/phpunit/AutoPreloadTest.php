@@ -160,16 +160,114 @@ final class AutoPreloadTest extends TestCase
         self::assertSeen('', 'src', $site->learn('First', 'error_reporting(E_ALL);', $after));
     }
 
-    public function testAFirstRequireSucceedsAndASecondFailsAsEver(): void
+    /** What a request does, which prints `wrong` if B was preloaded and that cannot be made good. */
+    public static function conflicts(): array
+    {
+        $file = '__DIR__ . "/../src/B.php"';
+
+        return [
+            'a require' => ["(require $file) === 1 || exit('no');"],
+            'a relative require' => ['require "src/B.php";'],
+            'a require by URL' => ["require 'file://' . $file;"],
+            'a look at what a require declares' => ["\$had = get_declared_classes(); require $file; array_diff(get_declared_classes(), \$had) || exit('wrong');"],
+            'a child behind a guard' => ['if (class_exists("Own", false)) { exit("wrong"); } class Own extends App\B {}'],
+            'a child after a return' => ['register_shutdown_function(fn () => class_exists("Own", false) && print("wrong")); if ($_GET) { return; } class Own extends App\B {}'],
+            'an alias' => ['class_alias(App\First::class, App\B::class);'],
+        ];
+    }
+
+    /** @dataProvider conflicts */
+    #[DataProvider('conflicts')]
+    public function testAConflictThatIsSeenWhileLearningCostsNothing(string $code): void
+    {
+        $site = new PreloadedSite();
+        $site->get(after: $code);
+        self::assertSeen('A Child', 'src src src', $site->learn());
+        $site->get(after: $code);
+        self::assertSame('', $site->log());
+    }
+
+    /** @dataProvider conflicts */
+    #[DataProvider('conflicts')]
+    public function testAWrongGuessIsLoggedOnceAndNoWorkerRepeatsIt(string $code): void
     {
         $site = new PreloadedSite();
         $site->learn();
-        foreach (['__DIR__ . "/../src/B.php"', '"src/B.php"', '"file://" . __DIR__ . "/../src/B.php"'] as $file) {
-            self::assertSeen('A B Child', 'src src src', $site->get(after: "(require $file) === 1 || exit('no');"));
+        self::assertNotSame('no', $site->page(after: $code));
+        self::assertSeen('A Child', 'src', $site->get('A', after: $code));
+        $site->fpm->replaceWorker();
+        $site->get(after: 'opcache_reset();');
+        self::assertSeen('A Child', 'src src src', $site->learn());
+        $site->get(after: $code);
+        $line = '~App.B is no longer preloaded, because a request to \S+/index.php .*locator.auto_preload_exclude~';
+        self::assertSame((int) self::phpBinds(), preg_match_all($line, $site->log()));
+    }
+
+    public function testAChildBehindAGuardIsSeenInAFileThatOpcacheDoesNotHold(): void
+    {
+        $site = new PreloadedSite([], ['opcache.max_file_size' => 20000]);
+        $code = 'if (class_exists("Own", false)) { exit("wrong"); } class Own extends App\B {}' . str_repeat(' ', 20000);
+        self::assertSeen('A Child', 'src src src', $site->learn(after: $code));
+    }
+
+    public function testACacheWarmerMayCompileAPreloadedFile(): void
+    {
+        $site = new PreloadedSite();
+        $site->learn();
+        foreach (['__DIR__ . "/../src/B.php"', '"src/Child.php"'] as $file) {
+            self::assertSeen('A B Child', 'src', $site->get('A', after: "opcache_compile_file($file) || exit('no');"));
         }
+    }
+
+    public function testRequireOnceSucceedsAndASecondRequireFailsAsEver(): void
+    {
+        $site = new PreloadedSite();
+        $site->learn();
         self::assertSeen('A B Child', 'src src src', $site->get(after: 'require_once __DIR__ . "/../src/B.php";'));
         $twice = $site->page(after: str_repeat('require __DIR__ . "/../src/B.php";', 2));
         self::assertMatchesRegularExpression('~Cannot (re)?declare class App.B~', $twice);
+    }
+
+    public function testALoaderInPhpThatStartsToOverrideIsSeenWithinTheTtl(): void
+    {
+        $site = new PreloadedSite(self::PLUGIN + ['swap' => ''], ['locator.cache_ttl' => 1]);
+        $before = 'spl_autoload_register(fn ($class) => $class === file_get_contents("swap") && require "plugin/B.php", true, true);';
+        $site->learn(before: $before);
+        self::assertSame(self::phpBinds(), $site->get(before: $before)['preloaded'] + $site->get(before: $before)['preloaded'] > 0);
+        $site->tree->write(['swap' => 'App\B']);
+        usleep(1_100_000);
+        self::assertSame(array_fill(0, 5, 'src plugin src'), array_map(fn () => $site->get(before: $before)['from'], range(1, 5)));
+    }
+
+    public function testTheSettingKeepsClassesAndTheirDependantsOut(): void
+    {
+        $site = new PreloadedSite(['src/Sub/C.php' => Tree::declare('App\Sub\C', 'src')], ['locator.auto_preload_exclude' => 'app\b']);
+        $exclude = fn (string $names) => "ini_set('locator.auto_preload_exclude', '$names');";
+        $use = 'A B Child Sub\C';
+        self::assertSeen('A Child Sub\C', 'src src src src', $site->learn($use));
+        self::assertSeen('B', 'src src src src', $site->get($use, $exclude('\App\A , App\Sub\\\\')));
+        self::assertSeen('A Child Sub\C', 'src src src src', $site->get($use));
+        self::assertContainsAll(['locator.auto_preload_exclude takes', '"App\*"'], $site->page($use, $exclude('App\*')));
+    }
+
+    public function testTenScriptsThatShareTheirClassesStayPreloadedBesideRareHeavyRequests(): void
+    {
+        $name = fn (int $n) => "SomeRatherLongClassName$n";
+        $namespace = 'Vendor\Package\Component\Subdirectory';
+        $files = ['boot.php' => "<?php require 'Composer/Autoload/ClassLoader.php'; \$loader = new Composer\\Autoload\\ClassLoader(); \$loader->addPsr4('$namespace\\\\', __DIR__); \$loader->register();"
+            . " foreach ([...range(1, \$_GET['last']), ...range(\$own, \$own + 49)] as \$n) { class_exists('$namespace\\SomeRatherLongClassName' . \$n) || exit('missing'); }"
+            . ' echo Locator\Autoloader::fromComposer($loader)->getStats()["preloaded"];'];
+        array_map(function (int $n) use (&$files, $name, $namespace) {
+            $files["{$name($n)}.php"] = "<?php namespace $namespace; class {$name($n)} {}";
+            $n <= 12 && $files["entry$n.php"] = '<?php $own = ' . (3000 + 50 * $n) . '; require "boot.php";';
+        }, range(1, 12000));
+        [$app, $fpm] = [new Tree($files), new Fpm(['locator.composer' => 1, 'locator.auto_preload' => 1, 'opcache.max_accelerated_files' => 20000])];
+        $counts = [];
+        foreach (range(1, 31) as $turn) {
+            $counts[] = array_map(fn (int $n) => (int) $fpm->get("$app/entry$n.php", ['last' => '2500']), range(1, 10));
+            $turn > 10 && $turn % 2 && $fpm->get("$app/entry" . ($turn % 12 + 1) . '.php', ['last' => '12000']);
+        }
+        self::assertSame([self::phpBinds() ? 2550 : 0], array_unique(array_merge(...array_slice($counts, 19))));
     }
 
     public static function waysToSeeAnEdit(): array
@@ -220,6 +318,10 @@ final class AutoPreloadTest extends TestCase
             [['locator.auto_preload' => 0], '', 'locator.auto_preload is off'],
             [['locator.bind' => 0], '', 'it needs binding, but locator.bind'],
             [['opcache.dups_fix' => 1], '', self::phpBinds() ? 'opcache.dups_fix' : 'it needs binding'],
+            [[], '$loader->unregister(); spl_autoload_register(fn ($class) => $loader->loadClass($class));', self::phpBinds() ? 'no native loader' : 'it needs binding'],
+            [['locator.auto_preload_exclude' => 'App\\'], '', self::phpBinds() ? 'no class that can be bound' : 'it needs binding'],
+            [['locator.cache_ttl' => 0], 'spl_autoload_register(fn () => null, true, true);', self::phpBinds() ? 'a loader in PHP' : 'it needs binding'],
+            [['locator.cache_size' => '4K'], '', self::phpBinds() ? 'locator.cache_size has no room' : 'it needs binding'],
             [[], '$loader->setUseIncludePath(true);', self::phpBinds() ? 'the first native loader' : 'it needs binding'],
         ];
         foreach ($reasons as [$ini, $before, $reason]) {

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Locator\Tests;
 
 use Locator\Tests\Support\Fpm;
+use Locator\Tests\Support\GeneratedConflicts;
 use Locator\Tests\Support\GeneratedTraffic;
 use Locator\Tests\Support\OtherExtension;
 use Locator\Tests\Support\TestCase;
@@ -39,5 +40,34 @@ final class GeneratedTrafficTest extends TestCase
             $preloads = self::phpBinds() && $name !== 'a hook on autoloading';
             $preloads ? self::assertGreaterThan(200, $preloaded, $name) : self::assertSame(0, $preloaded, $name);
         }
+    }
+
+    /**
+     * The manual allows one request in the pool to go wrong for a name, which the log then tells of, and it allows a
+     * loader's new answer to take locator.cache_ttl.
+     *
+     * @dataProvider seeds
+     */
+    #[DataProvider('seeds')]
+    public function testARequestGoesWrongOnlyWhereTheLogNamesANewClass(int $seed): void
+    {
+        $traffic = new GeneratedConflicts($seed);
+        touch($log = "$traffic->app/errors");
+        $ini = ['locator.composer' => 1, 'locator.auto_preload' => 1, 'locator.cache_ttl' => 1, 'opcache.protect_memory' => 1, 'error_log' => $log];
+        [$composer, $ours] = [new Fpm($ini, hasExtension: false), new Fpm($ini)];
+        [$logged, $preloaded] = [[], 0];
+        foreach ($traffic->requests as $n => ['script' => $script, 'query' => $query, 'event' => $event]) {
+            $event === 'new worker' && $ours->replaceWorker();
+            $event === 'new answer' && usleep(1_050_000);
+            $expected = $composer->get($script, $query);
+            self::assertStringNotContainsString('Fatal', $expected, "Composer fails request $n");
+            [$output, $count] = explode('preloaded:', $ours->get($script, $query));
+            preg_match_all('~locator: (\S+) is no longer preloaded~', file_get_contents($log), $names);
+            $names[1] === $logged && self::assertSame($expected, "{$output}preloaded:", "request $n, $query[deed]");
+            $query['deed'] || self::assertSame($expected, "{$output}preloaded:", "request $n");
+            [$logged, $preloaded] = [$names[1], $preloaded + $count];
+        }
+        self::assertSame(array_unique($logged), $logged);
+        self::assertSame(self::phpBinds(), $preloaded > 1000, "$preloaded classes were preloaded");
     }
 }

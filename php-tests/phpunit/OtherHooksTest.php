@@ -62,6 +62,7 @@ final class OtherHooksTest extends TestCase
             'a refusal to unregister' => ['spl_autoload_unregister', "$second \$other->register(true); \$GLOBALS['neighbourRefuses'] = 1; \$other->unregister(); echo App\\Base::FROM; $stack", 'ClassLoader', '[true,true]'],
             'listing the stack' => ['spl_autoload_functions', "$second \$other->register(true); new App\\Child(); $stack", 'call spl_autoload_functions', '[true,true]'],
             'changing files' => ['unlink,rename,symlink,file_put_contents', $files, 'call symlink'],
+            'compiling a file' => ['opcache_compile_file', 'opcache_compile_file(__DIR__ . "/src/Base.php");', ''],
             'resetting OPcache' => ['opcache_reset', 'opcache_reset();', ''],
             'asking for access' => ['is_readable,is_writable,is_writeable,is_executable,SplFileInfo::isWritable', $access, 'call is_writeable'],
             "a loader's destructor" => ['', "$second neighbour_adopt(\$other, false); \$other->register(true); new App\\Child(); \$other->unregister(); unset(\$other);", 'destroy'],

@@ -46,6 +46,7 @@ final class PreloadedSite
             'index.php' => self::PAGE,
         ]);
         $ini += ['locator.composer' => 1, 'locator.auto_preload' => 1, 'locator.cache_ttl' => -1];
+        $ini += ['error_log' => "$this->tree/errors"];
         $this->fpm = new Fpm($ini + ['opcache.validate_timestamps' => 0, 'opcache.protect_memory' => 1]);
     }
 
@@ -58,6 +59,11 @@ final class PreloadedSite
         }
 
         return $files;
+    }
+
+    public function log(): string
+    {
+        return is_file("$this->tree/errors") ? file_get_contents("$this->tree/errors") : '';
     }
 
     /** The page as it is. `$before` and `$after` are PHP code. */
