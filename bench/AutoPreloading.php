@@ -49,6 +49,22 @@ final class AutoPreloading
         }
     }
 
+    /**
+     * With the default locator.cache_ttl, at 50 requests a second, so that the mean includes the requests that preload
+     * nothing. Callgrind is too slow for that, so the clock is too: it advances by 20 ms with each request.
+     */
+    public function steady(): void
+    {
+        $rows = [];
+        foreach ([[Page::Laravel, 0.8], [Page::Symfony, 0.8], [Page::Shop, 0.9]] as [$page, $target]) {
+            $count = static fn (Contender $one): float => Measure::pacedInstructions($one, $page->of($one));
+            [$composer, $ours] = array_values(array_map($count, Contender::all(...self::PAIR)));
+            $rows[] = [$page->name, sprintf('%.3f M', $composer / 1e6), sprintf('%.3f M', $ours / 1e6)];
+            $this->report->atMost("$page->name page, 50 a second: instructions ÷ Composer `-a`", $ours / $composer, $target);
+        }
+        $this->report->table('Instructions a page, at 50 requests a second', ['', ...self::PAIR], $rows);
+    }
+
     /** One request in ten to the page's script asks for a single class. Only that one is timed. */
     public function light(): void
     {

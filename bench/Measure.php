@@ -67,6 +67,18 @@ final class Measure
         return [($many[0] - $few[0]) / 20, ($many[1] - $few[1]) / 20];
     }
 
+    /** Instructions per warm request at 50 requests a second: a run of 250 requests less a run of 50, over 200. */
+    public static function pacedInstructions(Contender $contender, string $script): float
+    {
+        $build = [Process::ROOT . '/tools/build-tracer', (new Tree())->path, __DIR__ . '/clock.c'];
+        $clock = trim(Process::run($build)->ok());
+        $command = [...$contender->command('PHP_CGI', ['extension' => $clock]), '-q', '-T'];
+        $count = static fn (): array => self::instructions([...$command, '50', $script], [...$command, '250', $script]);
+        [$few, $many] = Process::with(['LD_PRELOAD' => $clock], $count);
+
+        return ($many - $few) / 200;
+    }
+
     /** The instructions of a new FPM worker's first request, which finds the scripts compiled by an earlier worker. */
     public static function firstRequest(Contender $contender, Page $page): int
     {
