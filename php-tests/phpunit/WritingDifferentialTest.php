@@ -28,7 +28,7 @@ final class WritingDifferentialTest extends TestCase
         }
         echo json_encode([posix_geteuid(), array_keys($outcomes)]);
         PHP;
-    private const OPERATIONS = 'put get copy mkdir rmdir rename unlink touch chmod scandir stat kind access fopen fread fgets fwrite fseek ftruncate flock';
+    private const OPERATIONS = 'put get copy mkdir rmdir rename unlink touch chmod scandir stat kind access file hash iterate owner fgetc line fopen fread fgets fwrite fseek ftruncate flock';
 
     public static function setUps(): array
     {
@@ -50,6 +50,6 @@ final class WritingDifferentialTest extends TestCase
         self::assertFalse($leavesRoot && $user === 0);
         // Each operation has both worked and failed.
         $names = explode(' ', self::OPERATIONS);
-        self::assertSame([], array_diff([...preg_replace('~$~', ' done', $names), ...preg_replace('~$~', ' failed', $names), 'link done'], $outcomes));
+        self::assertSame([], array_diff([...preg_replace('~$~', ' done', $names), ...preg_replace('~$~', ' failed', $names), 'link done', 'readdir done', 'fstat done', ...$hasLower ? [] : ['stock failed']], $outcomes));
     }
 }

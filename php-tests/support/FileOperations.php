@@ -5,7 +5,9 @@ declare(strict_types=1);
 namespace Locator\Tests\Support;
 
 use Closure;
+use FilesystemIterator;
 use SplFileInfo;
+use UnexpectedValueException;
 
 /** Random calls of PHP's file functions. Each is drawn once, and can then be made on any number of directories. */
 final class FileOperations
@@ -18,6 +20,7 @@ final class FileOperations
         [$text, $time, $isRecursive] = [self::text(), mt_rand(1000, 2000), (bool) mt_rand(0, 1)];
         $flags = self::pick([0, FILE_APPEND, LOCK_EX, FILE_APPEND | LOCK_EX]);
         [$offset, $length] = [self::pick([0, 0, 5, 9000]), self::pick([null, self::size()])];
+        [$own, $id] = [self::pick(['chown', 'chgrp', 'lchown', 'lchgrp']), self::pick([posix_geteuid(), 1, 2])];
         $kept = ['mode' => 1, 'size' => 1, 'uid' => 1];
 
         return [
@@ -34,6 +37,12 @@ final class FileOperations
                 => is_file($path) ? array_intersect_key(stat($path), $kept) : false,
             'kind' => static fn (string $path): mixed => self::kind($path),
             'access' => static fn (string $path): mixed => self::access($path),
+            'file' => static fn (string $path): mixed => is_dir($path) ? false : file($path),
+            'hash' => static fn (string $path): mixed => is_dir($path) ? false : [md5_file($path), filesize($path)],
+            // PHP reads a plain file in another way after this, so the stream is closed at once.
+            'fsync' => static fn (string $path): bool => ($file = fopen($path, 'c')) && fsync($file) && fclose($file),
+            'iterate' => static fn (string $path): mixed => self::iterate($path),
+            'owner' => static fn (string $path): mixed => $own($path, $id) ? self::owners($path) : false,
         ];
     }
 
@@ -50,6 +59,11 @@ final class FileOperations
             'fwrite' => static fn (mixed $stream): mixed => fwrite($stream, $text),
             'fseek' => static fn (mixed $stream): mixed => fseek($stream, $offset, $whence) === 0,
             'ftruncate' => static fn (mixed $stream): bool => ftruncate($stream, $size),
+            'fgetc' => static fn (mixed $stream): mixed => fgetc($stream),
+            'line' => static fn (mixed $stream): mixed => stream_get_line($stream, $size + 1, "\n"),
+            'rewind' => static fn (mixed $stream): bool => rewind($stream),
+            'fflush' => static fn (mixed $stream): bool => fflush($stream),
+            'fstat' => static fn (mixed $stream): mixed => fstat($stream)['mode'] & 0040000 ?: fstat($stream)['size'],
             'flock' => static fn (mixed $stream): bool => flock($stream, $lock | LOCK_NB),
         ];
     }
@@ -63,6 +77,39 @@ final class FileOperations
     public static function pick(array $items): mixed
     {
         return $items[mt_rand(0, count($items) - 1)];
+    }
+
+    /** @return list<string> What a handle gives after a rewind, in order of name. */
+    public static function names(mixed $directory): array
+    {
+        rewinddir($directory);
+        for ($names = []; ($name = readdir($directory)) !== false;) {
+            $names[] = $name;
+        }
+        sort($names, SORT_STRING);
+
+        return $names;
+    }
+
+    private static function iterate(string $path): array|false
+    {
+        try {
+            $flags = FilesystemIterator::KEY_AS_FILENAME | FilesystemIterator::SKIP_DOTS;
+            $entries = iterator_to_array(new FilesystemIterator($path, $flags));
+        } catch (UnexpectedValueException) {
+            return false;
+        }
+        ksort($entries, SORT_STRING);
+
+        return array_map(static fn (SplFileInfo $entry): array => [$entry->isLink(), $entry->isDir()], $entries);
+    }
+
+    private static function owners(string $path): array
+    {
+        clearstatcache();
+        $owner = static fn (array|false $stat): array => array_intersect_key($stat ?: [], ['uid' => 1, 'gid' => 1]);
+
+        return [$owner(@lstat($path)), $owner(@stat($path))];
     }
 
     private static function kind(string $path): array|false

@@ -17,6 +17,7 @@ final class TwinDirectories
     private const NAMES = ['a', 'a', 'b', 'd', 'd', 'd', 'e'];
     private const ODD_NAMES = ['a#2', 'a?', '#', 'a b', 'a%20b', '50%', 'x"|*\\<>', "\t\xE9\n", '...', ' ', 'a:b'];
     private const LOWER = ['a' => 'lower a', 'a b' => 'lower a b', 'd/a' => 'lower d/a', 'd/d/b' => '', 'e/' => ''];
+    private const READS = ['get', 'copy', 'scandir', 'stat', 'kind', 'access', 'file', 'hash', 'iterate'];
     private const URL = 'twin://';
 
     /** @var array<string, true> Each operation with each outcome that it has had. */
@@ -26,6 +27,8 @@ final class TwinDirectories
     private readonly string $lower;
     /** @var array<int, array{resource, resource}> */
     private array $streams = [];
+    /** @var list<resource> The top directory of each. */
+    private array $directories = [];
 
     /** Without a lower root nothing is an overlay, so links may lead anywhere and directories have any mode. */
     public function __construct(private readonly int $seed, private readonly bool $hasLower)
@@ -36,7 +39,12 @@ final class TwinDirectories
         $this->lower = new Tree($files) . '/';
         $this->plain = new Tree(['root/' => ''] + $outside + self::below('root/', $files)) . '/root/';
         $this->own = new Tree(($hasLower ? [] : ['root/' => '']) + $outside) . '/root/';
-        (new ResourceLocator(null, $seed % 2 ? 60 : 0))
+        $locator = new ResourceLocator(null, $seed % 2 ? 60 : 0);
+        if (!$hasLower) {
+            array_map(self::addStock(...), [$this->plain, $this->own]);
+            $locator->addPath('stock', '/', ["phar://{$this->own}stock.tar", "{$this->own}current/views"]);
+        }
+        $locator
             ->addWritablePath('real', '/in', $this->own)
             ->addPath('real', '/in', $this->lower)
             ->addAlias('twin', '/', 'real:/in/')
@@ -47,7 +55,9 @@ final class TwinDirectories
     {
         $before = self::snapshot($this->lower);
         for ($step = 1; $step <= $steps; $step++) {
-            $what = match (mt_rand(0, 9)) {
+            $what = match (mt_rand(0, 11)) {
+                10 => $this->useDirectory(),
+                11 => $this->hasLower ? $this->usePaths() : $this->changeStock(),
                 0 => $this->link(),
                 1, 2 => $this->open(),
                 3, 4, 5 => $this->useStream(),
@@ -55,7 +65,7 @@ final class TwinDirectories
             };
             $step % 5 === 0 && $this->compareTrees("step $step, $what");
         }
-        $this->streams = [];
+        $this->streams = $this->directories = [];
         $this->compareTrees('the end');
         $this->expect($before, self::snapshot($this->lower), 'the lower root');
         stream_wrapper_unregister('twin');
@@ -70,7 +80,7 @@ final class TwinDirectories
         $operations = FileOperations::onPaths() + ['chmod' => static fn (string $path): bool => chmod($path, $mode)];
         $name = FileOperations::pick(array_keys($operations));
         $what = "$name " . json_encode([$path, $other], JSON_INVALID_UTF8_SUBSTITUTE);
-        if (in_array($name, ['get', 'copy', 'scandir', 'stat', 'kind', 'access'], true) && $this->isDecoded($path)) {
+        if (in_array($name, self::READS, true) && $this->isDecoded($path)) {
             return $what;
         }
         $operation = $operations[$name];
@@ -129,6 +139,40 @@ final class TwinDirectories
         $this->compare($name, "$name on " . stream_get_meta_data($pair[1])['uri'], $use($pair[0]), $use($pair[1]));
 
         return $name;
+    }
+
+    private function useDirectory(): string
+    {
+        $this->directories = $this->directories ?: [opendir($this->plain), opendir(self::URL)];
+        $read = static fn (mixed $handle): Closure => static fn (): array => FileOperations::names($handle);
+        $this->compare('readdir', 'a rewound directory', ...array_map($read, $this->directories));
+
+        return 'readdir';
+    }
+
+    /** An archive and a link, each of which leads to a read-only root of another scheme. */
+    private static function addStock(string $root): void
+    {
+        mkdir("$root../stock/views", 0755, true);
+        symlink('../stock', "{$root}current");
+        file_put_contents("{$root}stock.tar", str_repeat("\0", 1024));
+    }
+
+    /** The plain directory is left as it is, since each of these must be refused. */
+    private function changeStock(): string
+    {
+        [$stock, $other] = [self::URL . FileOperations::pick(['stock.tar', 'current']), self::URL . 'a'];
+        $changes = [
+            'unlink' => static fn (): bool => unlink($stock),
+            'rename' => static fn (): bool => rename($stock, self::URL . 'moved'),
+            'replace' => static fn (): bool => rename($other, $stock),
+            'write' => static fn (): mixed => file_put_contents($stock, 'changed', FILE_APPEND),
+            'lchown' => static fn (): bool => lchown($stock, posix_geteuid()),
+        ];
+        $name = array_rand($changes);
+        $this->compare('stock', "$name $stock", static fn (): bool => !trigger_error('No'), $changes[$name]);
+
+        return "$name $stock";
     }
 
     /** PHP passes symlink() on to no wrapper, so the link is made in the writable root itself. */
@@ -228,6 +272,7 @@ final class TwinDirectories
         clearstatcache(true);
         $read = static fn (string $path): mixed => is_link($path) ? ['link', file_exists($path)] : [
             @fileperms($path),
+            @fileowner($path),
             is_dir($path) ? self::snapshot("$path/") : @hash_file('crc32b', $path),
         ];
         $names = @scandir($directory);

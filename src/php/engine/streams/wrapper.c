@@ -93,15 +93,20 @@ static php_stream *open_file(php_stream_wrapper *wrapper, const char *url, const
     return stream;
 }
 
+/* The frame of the built-in function with this name, if that is what is running. */
+static zend_execute_data *running(const char *name)
+{
+    zend_execute_data *call = EG(current_execute_data);
+    const zend_function *function = call ? call->func : NULL;
+    return function && function->type == ZEND_INTERNAL_FUNCTION && !function->common.scope && function->common.function_name
+        && strcmp(ZSTR_VAL(function->common.function_name), name) == 0 ? call : NULL;
+}
+
 /* The source of the running copy(), if that is asking about its destination. See php_copy_file_ctx(). */
 static const char *source_of_copy(int flags)
 {
-    const zend_execute_data *call = EG(current_execute_data);
-    const zend_function *function = call ? call->func : NULL;
-    bool is_copy = flags == PHP_STREAM_URL_STAT_QUIET && function && function->type == ZEND_INTERNAL_FUNCTION
-        && !function->common.scope && function->common.function_name
-        && zend_string_equals_literal(function->common.function_name, "copy");
-    return is_copy && Z_TYPE_P(ZEND_CALL_ARG(call, 1)) == IS_STRING ? Z_STRVAL_P(ZEND_CALL_ARG(call, 1)) : NULL;
+    const zend_execute_data *call = flags == PHP_STREAM_URL_STAT_QUIET ? running("copy") : NULL;
+    return call && Z_TYPE_P(ZEND_CALL_ARG(call, 1)) == IS_STRING ? Z_STRVAL_P(ZEND_CALL_ARG(call, 1)) : NULL;
 }
 
 /* Whether writes to both URLs go to one file. */
@@ -150,30 +155,50 @@ static int stat_url(php_stream_wrapper *wrapper, const char *url, int flags, php
     return status;
 }
 
-/* A directory stream is an array of names, and that array's own pointer. */
+typedef struct {
+    /* Its own pointer is the position. */
+    zend_array *names;
+    zend_string *url;
+} open_names;
+
 static ssize_t read_name(php_stream *stream, char *buffer, size_t size)
 {
-    zval *name = zend_hash_get_current_data((zend_array *) stream->abstract);
+    zend_array *names = ((open_names *) stream->abstract)->names;
+    zval *name = zend_hash_get_current_data(names);
     if (size != sizeof(php_stream_dirent) || !name) {
         stream->eof = 1;
         return 0;
     }
     php_stream_dirent *entry = memset(buffer, 0, size);
     strlcpy(entry->d_name, Z_STRVAL_P(name), sizeof entry->d_name);
-    zend_hash_move_forward((zend_array *) stream->abstract);
+    zend_hash_move_forward(names);
     return size;
 }
 
+/* As in a plain directory, a rewind shows what is there now, unless listing would run PHP code that may close the stream. */
 static int rewind_names(php_stream *stream, zend_off_t offset, int whence, zend_off_t *position)
 {
-    zend_hash_internal_pointer_reset((zend_array *) stream->abstract);
+    open_names *open = stream->abstract;
+    if (locator_has_plain_files() && !locator_is_user_wrapped("phar://")) {
+        zval result;
+        if (locator_ask(LOCATOR_LIST, ZSTR_VAL(open->url), &result).answer != LOCATOR_NAMES) {
+            zval_ptr_dtor(&result);
+            array_init(&result);
+        }
+        zend_array_release(open->names);
+        open->names = Z_ARR(result);
+    }
+    zend_hash_internal_pointer_reset(open->names);
     *position = 0;
     return 0;
 }
 
 static int close_names(php_stream *stream, int close_handle)
 {
-    zend_array_release(stream->abstract);
+    open_names *open = stream->abstract;
+    zend_array_release(open->names);
+    zend_string_release(open->url);
+    efree(open);
     return 0;
 }
 
@@ -186,7 +211,9 @@ static php_stream *open_directory(php_stream_wrapper *wrapper, const char *url, 
 {
     zval result;
     if (locator_ask(LOCATOR_LIST, url, &result).answer == LOCATOR_NAMES) {
-        return php_stream_alloc(&directory_operations, Z_ARR(result), NULL, mode);
+        open_names *open = emalloc(sizeof *open);
+        *open = (open_names) {Z_ARR(result), zend_string_init(url, strlen(url), false)};
+        return php_stream_alloc(&directory_operations, open, NULL, mode);
     }
     LOCATOR_CANNOT_OPEN(wrapper, context, options, cause_in(&result, "it cannot be listed"));
     zval_ptr_dtor(&result);
@@ -261,8 +288,37 @@ static int make_directory(php_stream_wrapper *wrapper, const char *url, int mode
         && finish(&directory, plain->wops->stream_mkdir(plain, Z_STRVAL(directory.path), mode, options, context));
 }
 
+static bool is_link(const char *url)
+{
+    zval path;
+    bool is_found = locator_ask(LOCATOR_LINK, url, &path).answer == LOCATOR_PATH;
+    zval_ptr_dtor(&path);
+    return is_found;
+}
+
+/* Whoever may remove a link may give it away. PHP's own function does that, in the same frame but with the real path. */
+static int change_link(zend_execute_data *call, const char *url)
+{
+    change link;
+    zval given = *ZEND_CALL_ARG(call, 1), result;
+    if (!prepare(LOCATOR_REMOVE, url, &link)) {
+        return false;
+    }
+    ZVAL_COPY(ZEND_CALL_ARG(call, 1), &link.path);
+    ZVAL_FALSE(&result);
+    locator_own_handler("standard", ZSTR_VAL(call->func->common.function_name))(call, &result);
+    zval_ptr_dtor(ZEND_CALL_ARG(call, 1));
+    *ZEND_CALL_ARG(call, 1) = given;
+    return finish(&link, Z_TYPE(result) == IS_TRUE);
+}
+
 static int set_metadata(php_stream_wrapper *wrapper, const char *url, int option, void *value, php_stream_context *context)
 {
+    /* PHP asks a wrapper the same for these as for chown() and chgrp(), which follow a link. See php_do_chown(). */
+    zend_execute_data *for_link = running("lchown") ? running("lchown") : running("lchgrp");
+    if (for_link && is_link(url)) {
+        return change_link(for_link, url);
+    }
     change file;
     return prepare(option == PHP_STREAM_META_TOUCH ? LOCATOR_TOUCH : LOCATOR_CHANGE, url, &file)
         && finish(&file, plain->wops->stream_metadata(plain, Z_STRVAL(file.path), option, value, context));
