@@ -100,6 +100,30 @@ namespace Locator {
         {
         }
 
+        /** Makes a theme known. Its directory has a subdirectory for each scheme. `withTheme()` selects it. */
+        public function addTheme(string $name, string $directory, ?string $parent = null): static
+        {
+        }
+
+        /** Returns a new locator with the same mappings and this theme, or none. This locator does not change. */
+        public function withTheme(?string $name): static
+        {
+        }
+
+        /** @return array<string, array{path: string, parent: ?string}> */
+        public function getThemes(): array
+        {
+        }
+
+        /**
+         * Returns the variant after $path, which may be spelled as `__FILE__` spells it.
+         *
+         * @param string|\Stringable $uri
+         */
+        public function findOverridden($uri, string $path): string
+        {
+        }
+
         public function findResource($uri): string
         {
         }

@@ -97,6 +97,30 @@ final class ComposerResourcesTest extends TestCase
         self::assertThrows(PackageConfigException::class, "$app/composer.json, line 2", $locator->getMappings(...));
     }
 
+    public function testADependencysMistakeFailsNoLookupOfTheProjectOrOfAnotherPackage(): void
+    {
+        $keys = ['view:/*', 'view/', 'view:/acme/*', 'view:/acme/blog/*', 'view:/own/*', 'view:/lone/*'];
+        $bad = [['extra' => ['locator' => array_fill_keys($keys, '.') + ['view:/' => 5]]], []];
+        $app = Project::install(['extra' => ['locator' => ['view:/own/' => 'views']]], ['views/a' => ''], ['acme/bad' => $bad, 'acme/blog' => self::BLOG]);
+        $locator = ResourceLocator::fromComposer(self::loader("$app/vendor"));
+        $uris = ['view:/own/a', 'view:/acme/blog/show.html', 'view:/own/none', 'view:/acme/none', 'view:/none'];
+        self::assertSame([true, true, false, false, false], array_map($locator->hasResource(...), $uris));
+        self::assertContains('view:/own/a', array_keys($locator->glob('view:/**')));
+        foreach (['view:/acme/bad/a', 'view:/lone/a'] as $uri) {
+            self::assertThrows(PackageConfigException::class, 'acme/bad', fn () => $locator->hasResource($uri));
+        }
+    }
+
+    public function testAListingOfClassesFollowsTheClassMapAsItChanges(): void
+    {
+        $app = Project::install([], ['a.php' => '']);
+        $locator = ResourceLocator::fromComposer($loader = self::loader("$app/vendor"));
+        $loader->addClassMap(['Late\A' => "$app/a.php"]);
+        self::assertSame(['A.php'], array_keys($locator->listResources('classpath:/Late')));
+        $loader->addClassMap(['Late\B' => "$app/a.php"]);
+        self::assertSame(['A.php', 'B.php'], array_keys($locator->listResources('classpath:/Late')));
+    }
+
     public function testEveryKeyIsAcceptedOrNamed(): void
     {
         $accepted = ['one://' => 'one:/a', 'two:' => 'two:/a', 'three://x' => 'three:/x/a', 'FOUR:x/' => 'four:/x/a'];

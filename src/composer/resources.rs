@@ -2,7 +2,7 @@
 
 use super::package::{Installed, Package};
 use super::root::root_package;
-use crate::resource::locator::{DeclaredResources, RESERVED_SCHEMES, ResourceReader};
+use crate::resource::locator::{DeclaredResources, RESERVED_SCHEMES, ResourceReader, Theme, check_theme_name};
 use crate::resource::uri::{self, Uri};
 use crate::support::cache::Disk;
 use crate::support::error::{Result, quoted};
@@ -42,9 +42,10 @@ pub fn resources_of<'a>(fs: &dyn FileSystem, packages: impl IntoIterator<Item = 
 fn add_package(resources: &mut DeclaredResources, fs: &dyn FileSystem, package: &Package) {
     let own_prefix = match uri::prefix(package.name.as_bytes()) {
         Ok(prefix) => prefix,
-        Err(error) => return resources.add_bad_entry(None, None, package.blame(error)),
+        Err(error) => return resources.add_bad_entry([None; 2], None, package.blame(error)),
     };
     resources.add(b"composer", &own_prefix, vec![(package.directory.clone(), false)]);
+    add_themes(resources, fs, package);
     let entries = match &package.manifest["extra"]["locator"] {
         Value::Object(entries) => entries,
         Value::Null => return,
@@ -52,19 +53,53 @@ fn add_package(resources: &mut DeclaredResources, fs: &dyn FileSystem, package: 
         Value::Array(items) if items.is_empty() => return,
         _ => {
             let cause = "extra.locator must be an object, as in {\"view\": \"resources/views\"}";
-            return resources.add_bad_entry(None, Some(&own_prefix), package.blame(cause));
+            return resources.add_bad_entry([None, Some(&own_prefix)], None, package.blame(cause));
         }
     };
+    let dependency = (!package.is_root).then_some(&own_prefix[..]);
     for (key, value) in entries {
         let blame = |cause| package.blame(format!("extra.locator entry {}: {cause}", quoted(key.as_bytes())));
         match (mount_point(key, &own_prefix), roots(fs, package, value)) {
             (Ok(at), Ok(roots)) => resources.add(at.scheme(), at.path(), roots),
-            (Ok(at), Err(cause)) => resources.add_bad_entry(Some(at.scheme()), Some(at.path()), blame(cause)),
+            (Ok(at), Err(cause)) => {
+                resources.add_bad_entry([Some(at.scheme()), Some(at.path())], dependency, blame(cause))
+            }
             (Err(cause), _) => match intended_mount_point(key, &own_prefix) {
-                Some((scheme, prefix)) => resources.add_bad_entry(scheme.as_deref(), Some(&prefix), blame(cause)),
-                None => resources.add_bad_entry(None, None, blame(cause)),
+                Some((scheme, prefix)) => {
+                    resources.add_bad_entry([scheme.as_deref(), Some(&prefix)], dependency, blame(cause))
+                }
+                None => resources.add_bad_entry([None; 2], None, blame(cause)),
             },
         }
+    }
+}
+
+fn add_themes(resources: &mut DeclaredResources, fs: &dyn FileSystem, package: &Package) {
+    const FORM: &str = r#"{"path": "themes/night", "parent": "base"}, with or without the parent"#;
+    let entries = match &package.manifest["extra"]["locator-themes"] {
+        Value::Object(entries) => entries,
+        Value::Null => return,
+        Value::Array(items) if items.is_empty() => return,
+        _ => {
+            let cause = format!("extra.locator-themes must be an object from each theme's name to {FORM}");
+            return resources.add_bad_entry([None; 2], None, package.blame(cause));
+        }
+    };
+    for (name, value) in entries {
+        let theme = || {
+            let is_known = |(key, value): (&String, &Value)| match key.as_str() {
+                "parent" => value.is_null() || value.as_str().is_some_and(|parent| !parent.is_empty()),
+                key => key == "path",
+            };
+            let relative =
+                value["path"].as_str().filter(|_| value.as_object().is_some_and(|all| all.iter().all(is_known)));
+            check_theme_name(name.as_bytes()).map_err(|error| error.to_string())?;
+            let directory = root(fs, package, relative.ok_or(format!("the value must be {FORM}"))?)?;
+            Ok(Theme { directory, parent: value["parent"].as_str().map(Vec::from) })
+        };
+        let blame =
+            |cause: String| package.blame(format!("extra.locator-themes entry {}: {cause}", quoted(name.as_bytes())));
+        resources.add_theme(name.as_bytes(), theme().map_err(blame));
     }
 }
 
@@ -152,7 +187,8 @@ mod tests {
             let resources = load(entry).unwrap();
             let message = resources.errors().next().unwrap().to_string();
             assert!(message.starts_with("/p/vendor/b/composer.json: package acme/blog: "), "{message}");
-            let fails = |scheme: &str, prefix: &str| resources.check(scheme.as_bytes(), prefix.as_bytes()).is_err();
+            let fails =
+                |scheme: &str, prefix: &str| resources.check(scheme.as_bytes(), prefix.as_bytes(), false).is_err();
             assert_eq!(
                 [fails("view", "/acme/blog"), fails("config", "/acme/blog")],
                 [index < 4, index == 3],
@@ -176,7 +212,9 @@ mod tests {
             ("view:/a/*", "/a"),
             ("view:/a/../b", "/a"),
             ("view:./a", "/a"),
-            ("view:/50%", ""),
+            ("view:/50%", "/acme/blog"),
+            ("view:/acme/*", "/acme/blog"),
+            ("view:/acme/blog/x/*", "/acme/blog/x"),
             ("view/a", "/a"),
             ("view :/a", "/a"),
             (r"view:\\a\\b", "/a/b"),
@@ -186,9 +224,13 @@ mod tests {
             ("", "/acme/blog"),
         ] {
             let resources = load(&format!(r#"{{"{key}": "a"}}"#)).unwrap();
-            assert!(resources.check(b"view", prefix.as_bytes()).is_err(), "{key}");
-            assert!(resources.check(b"view", b"/other").is_ok(), "{key}");
-            assert!(resources.check(b"composer", prefix.as_bytes()).is_ok(), "{key}");
+            let is_foreign = !prefix.starts_with("/acme");
+            assert!(resources.check(b"view", prefix.as_bytes(), is_foreign).is_err(), "{key}");
+            assert!(
+                resources.check(b"view", b"", false).is_ok() && resources.check(b"view", b"", true).is_ok(),
+                "{key}"
+            );
+            assert!(resources.check(b"composer", prefix.as_bytes(), is_foreign).is_ok(), "{key}");
         }
     }
 }

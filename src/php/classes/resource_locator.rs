@@ -9,7 +9,7 @@ use crate::php::engine::Parameter::{self, Optional, Required, Variadic};
 use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value, wrapper};
 use crate::php::engine::{Failure, Outcome};
 use crate::php::{request, worker};
-use crate::resource::locator::{Host, Locator, View, stream_schemes};
+use crate::resource::locator::{Host, Locator, Theme, View, stream_schemes};
 use crate::resource::mirror;
 use crate::resource::uri::Uri;
 use crate::support::error::{Error, Result};
@@ -19,6 +19,9 @@ use indexmap::IndexMap;
 const NAME: &str = "Locator\\ResourceLocator";
 const SCHEME: Parameter = Required("scheme", Type::STRING);
 const PATH: Parameter = Required("path", Type::STRING);
+const THEME: Parameter = Required("name", Type::STRING);
+const DIRECTORY: Parameter = Required("directory", Type::STRING);
+const PARENT: Parameter = Optional("parent", Type::STRING.or(Type::NULL), "null");
 const URIS: Parameter = Required("uris", Type::STRING.or(Type::ARRAY));
 const DEFAULT_SCHEME: Parameter = Optional("defaultScheme", Type::STRING.or(Type::NULL), "null");
 const CACHE_TTL: Parameter = Optional("cacheTtl", Type::INT, "0");
@@ -37,6 +40,10 @@ pub static CLASS: Class = Class::new(
         method!(static "uriOf", [Required("url", Type::STRING)], Type::STRING, uri_of),
         method!("addAlias", [SCHEME, PREFIX, URIS, PREPEND], Type::STATIC, add_alias),
         method!("setPackages", [Required("packages", Type::class(package_map::NAME))], Type::STATIC, set_packages),
+        method!("addTheme", [THEME, DIRECTORY, PARENT], Type::STATIC, add_theme),
+        method!("withTheme", [Required("name", Type::STRING.or(Type::NULL))], Type::STATIC, with_theme),
+        method!("getThemes", [], Type::ARRAY, get_themes),
+        method!("findOverridden", [URI, PATH], Type::STRING, find_overridden),
         method!("findResource", [URI], Type::STRING, find_resource),
         method!("findResourceVariants", [URI], Type::ARRAY, find_resource_variants),
         method!("hasResource", [URI], Type::BOOL, has_resource),
@@ -46,7 +53,7 @@ pub static CLASS: Class = Class::new(
         method!("getMappings", [], Type::ARRAY, get_mappings),
         method!("explain", [URI], Type::ARRAY, explain),
         method!("registerStreamWrapper", [Variadic("schemes", Type::STRING)], Type::STATIC, register_stream_wrapper),
-        method!("mirror", [Required("directory", Type::STRING)], Type::class(mirror_locator::NAME), build_mirror),
+        method!("mirror", [DIRECTORY], Type::class(mirror_locator::NAME), build_mirror),
         method!("clearCache", [], Type::VOID, clear_cache),
     ],
 );
@@ -170,6 +177,27 @@ fn set_packages(call: &Call) -> Outcome {
     let Packages(packages) = engine::state_of(&call.arguments[0]).ok_or(Failure::UNCONSTRUCTED)?;
     locator(call)?.set_packages(packages.clone());
     Ok(call.this.clone())
+}
+
+fn add_theme(call: &Call) -> Outcome {
+    locator(call)?.add_theme(&PhpFileSystem, call.bytes(0), call.bytes(1).to_vec(), call.optional_bytes(2))?;
+    Ok(call.this.clone())
+}
+
+fn with_theme(call: &Call) -> Outcome {
+    let this: &ResourceLocator = call.state()?;
+    let locator = this.with_view(|view| view.with_theme(call.optional_bytes(0)))?;
+    let composer = this.composer.as_ref().and_then(|composer| ClassLoader::of(composer.object(), Methods::Unchecked));
+    Ok(CLASS.instantiate(ResourceLocator { locator, composer }))
+}
+
+fn get_themes(call: &Call) -> Outcome {
+    let describe = |theme: Theme| Held::map([("path", Some(theme.directory)), ("parent", theme.parent)]);
+    ask(call, |view| Ok(Held::map(view.themes()?.into_iter().map(|(name, theme)| (name, describe(theme))))))
+}
+
+fn find_overridden(call: &Call) -> Outcome {
+    ask_about_uri(call, |view, uri| view.overridden(uri, call.bytes(1)).map(Held::from))
 }
 
 fn find_resource(call: &Call) -> Outcome {

@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// By the [key](Uri::key) of a directory's URI, which starts the keys of all that lies below it.
 type Edges = BTreeMap<Vec<u8>, BTreeSet<Vec<u8>>>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Graph {
     /// The targets of each prefix that has aliases.
     forward: Edges,

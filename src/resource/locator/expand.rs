@@ -1,14 +1,16 @@
 //! The places where a URI could be: the mapped roots, and what Composer and package maps provide.
 
 use super::aliases::{self, Event, Match};
-use super::declared::DeclaredResources;
+use super::declared::{DeclaredResources, RESERVED_SCHEMES};
 use super::place::{MappedBy, Place};
-use super::table::{Mapping, Target};
+use super::table::{Mapping, Table, Target};
 use super::{View, classpath};
 use crate::resource::packages::PackageMap;
 use crate::resource::uri::{self, Uri};
 use crate::support::error::Result;
+use crate::support::path;
 use indexmap::{IndexMap, IndexSet};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 pub type TargetsByPrefix = IndexMap<Vec<u8>, IndexSet<Vec<u8>>>;
@@ -37,8 +39,21 @@ impl<'a> Match<'a> {
 impl View<'_> {
     #[inline]
     pub fn places(&self, uri: &Uri, visit: &mut dyn FnMut(Place)) -> Result<()> {
+        let mut is_served = false;
+        // The URIs that the walk has come to, and whose places in the themes have not yet been visited.
+        let waiting = RefCell::new(Vec::new());
+        let mut visit = |place: Option<Place>| {
+            if !self.locator.lineage.is_empty() && place.is_none_or(|place| !place.is_writable) {
+                is_served |= self.theme_places(waiting.take(), visit);
+            }
+            is_served |= place.map(&mut *visit).is_some();
+        };
         aliases::walk(&self.table, uri, aliases::too_many, &mut |event| {
+            let visit = &mut |place: Place| visit(Some(place));
             match event {
+                Event::Reached(at) if !self.locator.lineage.is_empty() && !RESERVED_SCHEMES.contains(&at.scheme) => {
+                    waiting.borrow_mut().push((Uri::from_parts(at.scheme, at.path, false), at.has_looped()))
+                }
                 Event::Reached(_) => {}
                 Event::Root(at, root) => {
                     visit(at.place(root, at.targets.is_some_and(|targets| targets.is_writable(root))))
@@ -46,6 +61,29 @@ impl View<'_> {
                 Event::Provided(at) => self.provided_places(at, visit)?,
             }
             Ok(())
+        })?;
+        visit(None);
+        if is_served { Ok(()) } else { self.check_foreign_entries(uri) }
+    }
+
+    /// Tells whether there were any. Each URI comes with whether it was reached through the same alias twice.
+    #[inline(never)]
+    fn theme_places(&self, uris: Vec<(Uri, bool)>, visit: &mut dyn FnMut(Place)) -> bool {
+        for (uri, has_looped) in &uris {
+            for directory in &self.locator.lineage {
+                let (root, mapped_by) = (&path::join(directory, uri.scheme()), MappedBy::Theme);
+                visit(Place { root, rest: uri.path(), is_writable: false, has_looped: *has_looped, mapped_by });
+            }
+        }
+        !uris.is_empty()
+    }
+
+    #[cold]
+    fn check_foreign_entries(&self, uri: &Uri) -> Result<()> {
+        aliases::walk(&self.table, uri, aliases::too_many, &mut |event| {
+            let Event::Provided(at) = event else { return Ok(()) };
+            let Provided::Resources(resources) = self.provided(at.uri.scheme)? else { return Ok(()) };
+            resources.check(at.uri.scheme, at.prefix, true)
         })
     }
 
@@ -60,7 +98,7 @@ impl View<'_> {
     }
 
     #[inline]
-    fn provided_places(&self, at: &Match, visit: &mut dyn FnMut(Place)) -> Result<()> {
+    fn provided_places(&self, at: &Match, visit: &mut impl FnMut(Place)) -> Result<()> {
         let mut offer = |place: Place| {
             if !at.targets.is_some_and(|targets| targets.has_removed(place.root)) {
                 visit(Place { has_looped: at.uri.has_looped(), ..place });
@@ -80,7 +118,7 @@ impl View<'_> {
                 }
             }
             Provided::Resources(resources) => {
-                resources.check(at.uri.scheme, at.prefix)?;
+                resources.check(at.uri.scheme, at.prefix, false)?;
                 let Some(declared) = resources.table.targets(at.uri.scheme, at.prefix) else { return Ok(()) };
                 for target in &declared.appended {
                     let Target::Path(root) = target else { continue };
@@ -120,13 +158,24 @@ impl View<'_> {
             (Some(own), Target::Path(root)) => !own.has_removed(root),
             _ => true,
         });
-        Ok(self.table.mappings(true).chain(provided).chain(self.table.mappings(false)).collect())
+        let mut all = self.table.mappings(true).chain(provided).chain(self.table.mappings(false)).collect();
+        self.add_theme_mappings(&mut all);
+        Ok(all)
+    }
+
+    pub(super) fn is_writable(&self, Mapping { at, target }: &Mapping) -> Result<bool> {
+        let Target::Path(root) = target else { return Ok(false) };
+        let says_so =
+            |table: &Table| table.targets(at.scheme(), at.path()).is_some_and(|targets| targets.is_writable(root));
+        Ok(says_so(&self.table)
+            || matches!(self.provided(at.scheme())?, Provided::Resources(declared) if says_so(&declared.table)))
     }
 
     /// Whether a URI of this scheme can have a variant.
     pub fn has_scheme(&self, given: &[u8]) -> Result<bool> {
         let Ok(scheme) = uri::scheme(given) else { return Ok(false) };
         if scheme == b"file"
+            || self.locator.lineage.iter().any(|directory| self.schemes_in(directory).contains(&scheme))
             || self.table.prefixes(&scheme).is_some_and(|all| all.values().any(|targets| !targets.is_empty()))
         {
             return Ok(true);

@@ -12,6 +12,7 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 use std::collections::BTreeSet;
 use std::io::ErrorKind::PermissionDenied;
+use std::rc::Rc;
 
 /// Links between directories can multiply the paths through a small tree without any loop.
 pub(super) const MOST_NAMES: usize = 1_000_000;
@@ -23,7 +24,8 @@ pub type Names = BTreeSet<Vec<u8>>;
 pub struct Walk<'a> {
     view: &'a View<'a>,
     directories: HashMap<Vec<u8>, Stat>,
-    mount_points: HashMap<Vec<u8>, Names>,
+    /// By scheme, if they depend on [`Self::only_file`].
+    mount_points: HashMap<Vec<u8>, Rc<Names>>,
     names_seen: usize,
     /// Whether it gives the names that a stream URL can have, or only those that a URI can.
     has_every_name: bool,
@@ -185,8 +187,8 @@ impl<'a> Walk<'a> {
                 return Ok(());
             }
             let start = [at.path, b"/"].concat();
-            let points =
-                self.mount_points(at.scheme)?.range(start.clone()..).take_while(|point| point.starts_with(&start));
+            let all = self.mount_points(at.scheme)?;
+            let points = all.range(start.clone()..).take_while(|point| point.starts_with(&start));
             let is_new = |point: &&Vec<u8>| {
                 !at.chain().any(|alias| {
                     alias.uri.scheme == at.scheme
@@ -201,26 +203,40 @@ impl<'a> Walk<'a> {
         })
     }
 
-    fn mount_points(&mut self, scheme: &[u8]) -> Result<&Names> {
-        if !self.mount_points.contains_key(scheme) {
-            let keys = |table: &super::Table| -> Vec<Vec<u8>> {
-                table.prefixes(scheme).into_iter().flat_map(|prefixes| prefixes.keys().cloned()).collect()
-            };
-            let mut points: Names = keys(&self.view.table).into_iter().collect();
-            points.extend(match self.view.provided(scheme)? {
-                Provided::Nothing => Vec::new(),
-                Provided::Classpath => self
-                    .view
-                    .host
-                    .classes
-                    .map(|classes| classpath::mount_points(classes, self.only_file))
-                    .unwrap_or_default(),
-                Provided::Packages(packages) => packages.directories().into_iter().map(|(prefix, _)| prefix).collect(),
-                Provided::Resources(resources) => keys(&resources.table),
-            });
-            points.retain(|point| !self.view.has_only_removed_roots(scheme, point));
-            self.mount_points.insert(scheme.to_vec(), points);
+    /// An optimised class map has thousands, so the locator keeps them for all its walks.
+    fn mount_points(&mut self, scheme: &[u8]) -> Result<Rc<Names>> {
+        let kept = &self.view.locator.mount_points;
+        let known = if self.only_file.is_some() {
+            self.mount_points.get(scheme).cloned()
+        } else {
+            kept.borrow().get(scheme).cloned()
+        };
+        if let Some(points) = known {
+            return Ok(points);
         }
-        Ok(&self.mount_points[scheme])
+        let keys = |table: &super::Table| -> Vec<Vec<u8>> {
+            table.prefixes(scheme).into_iter().flat_map(|prefixes| prefixes.keys().cloned()).collect()
+        };
+        let mut points: Names = keys(&self.view.table).into_iter().collect();
+        points.extend(match self.view.provided(scheme)? {
+            Provided::Nothing => Vec::new(),
+            Provided::Classpath => self
+                .view
+                .host
+                .classes
+                .map(|classes| classpath::mount_points(classes, self.only_file))
+                .unwrap_or_default(),
+            Provided::Packages(packages) => packages.directories().into_iter().map(|(prefix, _)| prefix).collect(),
+            Provided::Resources(resources) => keys(&resources.table),
+        });
+        points.retain(|point| !self.view.has_only_removed_roots(scheme, point));
+        let points = Rc::new(points);
+        match self.only_file {
+            Some(_) => self.mount_points.insert(scheme.to_vec(), points.clone()),
+            // Any scheme can be asked about, and most have none.
+            None if points.is_empty() => None,
+            None => kept.borrow_mut().insert(scheme.to_vec(), points.clone()),
+        };
+        Ok(points)
     }
 }

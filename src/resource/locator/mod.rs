@@ -23,6 +23,8 @@ mod stream;
 mod table;
 #[cfg(test)]
 mod tests;
+mod theme;
+mod theming;
 mod view;
 mod writing;
 
@@ -33,6 +35,7 @@ pub use listing::{Listing, Walk, child};
 pub use place::Place;
 pub use stream::{Opened, stream_schemes};
 pub use table::{Mapping, Table, Target};
+pub use theme::{Theme, Themes, check_theme_name, lineage};
 pub use view::{Host, Tried, View, matches, parse_resource};
 pub use writing::Intent;
 
@@ -53,13 +56,19 @@ pub struct Locator {
     default_scheme: Option<Vec<u8>>,
     ttl: Ttl,
     table: RefCell<Rc<Table>>,
-    aliases: RefCell<cycles::Graph>,
+    aliases: RefCell<Option<Rc<cycles::Graph>>>,
+    /// Those that were added. Packages declare others.
+    themes: RefCell<Option<Rc<Themes>>>,
+    /// The directories of the selected theme, of its parent, and so on.
+    lineage: Vec<Vec<u8>>,
     resource_reader: Option<ResourceReader>,
     resources: RefCell<Option<Rc<DeclaredResources>>>,
     given_packages: RefCell<Option<Rc<PackageMap>>>,
     found_packages: RefCell<Option<Result<Option<Rc<PackageMap>>>>>,
     answers: Answers,
     real_roots: RefCell<Option<Rc<[place::RealRoot]>>>,
+    /// By scheme.
+    mount_points: RefCell<foldhash::HashMap<Vec<u8>, Rc<listing::Names>>>,
     /// After a write through this locator, lookups cached by earlier requests are no longer used.
     has_written: Cell<bool>,
 }
@@ -77,14 +86,44 @@ impl Locator {
             ttl: Ttl::from_seconds(ttl_seconds).ok_or_else(bad_ttl)?,
             table: RefCell::default(),
             aliases: RefCell::default(),
+            themes: RefCell::default(),
+            lineage: Vec::new(),
             resource_reader,
             resources: RefCell::default(),
             given_packages: RefCell::default(),
             found_packages: RefCell::default(),
             answers: Answers::default(),
             real_roots: RefCell::default(),
+            mount_points: RefCell::default(),
             has_written: Cell::default(),
         })
+    }
+
+    fn copy_with(&self, lineage: Vec<Vec<u8>>) -> Self {
+        Self {
+            default_scheme: self.default_scheme.clone(),
+            ttl: self.ttl,
+            table: self.table.clone(),
+            aliases: self.aliases.clone(),
+            themes: self.themes.clone(),
+            lineage,
+            resource_reader: self.resource_reader.clone(),
+            resources: self.resources.clone(),
+            given_packages: self.given_packages.clone(),
+            found_packages: self.found_packages.clone(),
+            answers: Answers::default(),
+            real_roots: RefCell::default(),
+            mount_points: RefCell::default(),
+            has_written: self.has_written.clone(),
+        }
+    }
+
+    /// A locator that has selected a theme keeps the directories that it had then.
+    pub fn add_theme(&self, fs: &dyn FileSystem, name: &[u8], directory: Vec<u8>, parent: Option<&[u8]>) -> Result<()> {
+        let theme = Theme { directory: root(fs, directory)?, parent: parent.map(check_theme_name).transpose()? };
+        Rc::make_mut(self.themes.borrow_mut().get_or_insert_default()).insert(check_theme_name(name)?, theme);
+        self.mappings_changed();
+        Ok(())
     }
 
     pub fn default_scheme(&self) -> Option<&[u8]> {
@@ -139,7 +178,9 @@ impl Locator {
         let mut table = self.table.borrow_mut();
         let (earlier, table) = (table.targets(&scheme, &prefix).cloned(), Rc::make_mut(&mut table));
         table.add(scheme, prefix, targets.iter().cloned().map(Target::Alias).collect(), prepend);
-        if let Err(error) = self.aliases.borrow_mut().add_if_acyclic(table, &at, &targets) {
+        if let Err(error) =
+            Rc::make_mut(self.aliases.borrow_mut().get_or_insert_default()).add_if_acyclic(table, &at, &targets)
+        {
             table.restore(at.scheme(), at.path(), earlier);
             return Err(error);
         }
@@ -163,6 +204,7 @@ impl Locator {
 
     pub fn mappings_changed(&self) {
         self.real_roots.take();
+        self.mount_points.borrow_mut().clear();
         self.answers.clear();
     }
 

@@ -20,15 +20,18 @@ pub struct Place<'a> {
 pub(super) enum MappedBy<'a> {
     Prefix { scheme: &'a [u8], prefix: &'a [u8] },
     Autoload(Origin<'a>),
+    Theme,
 }
 
-/// A mapped directory, with every link on its way resolved.
+/// A mapped directory or archive, with every link on its way resolved.
 #[derive(Clone)]
 pub(super) struct RealRoot {
     pub path: Vec<u8>,
     pub is_writable: bool,
     /// A package's own directory, which `composer:` maps. The root package's holds the whole project.
     pub is_package: bool,
+    /// It is only a link on the way to a read-only root. Moving that would change what the root holds.
+    pub is_link: bool,
 }
 
 impl Place<'_> {
@@ -43,6 +46,7 @@ impl fmt::Display for Place<'_> {
         match self.mapped_by {
             MappedBy::Prefix { scheme, prefix } => out.write_str(&Uri::from_parts(scheme, prefix, true).encoded()),
             MappedBy::Autoload(origin) => origin.fmt(out),
+            MappedBy::Theme => out.write_str("a theme"),
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use super::View;
 use super::destination::{Destination, WriteError};
-use super::expand::Provided;
 use super::place::RealRoot;
-use super::table::{Mapping, Table, Target};
+use super::table::Target;
 use crate::support::error::Result;
-use crate::support::path;
+use crate::support::fs::Kind;
+use crate::support::{path, prefix};
 use foldhash::HashMap;
 use std::rc::Rc;
 
@@ -21,7 +21,8 @@ impl View<'_> {
             return Err(WriteError::Outside(real));
         }
         let (own, all) = (own_roots(destination), self.real_roots()?);
-        let around = || own.iter().chain(all.iter()).filter(|root| path::below(&root.path, &real).is_some());
+        let around =
+            || own.iter().chain(all.iter()).filter(|root| !root.is_link && path::below(&root.path, &real).is_some());
         let is_in_writable = around().any(|root| root.is_writable);
         let deepest = around()
             .filter(|root| is_in_writable || !root.is_package)
@@ -29,7 +30,7 @@ impl View<'_> {
         if deepest.is_some_and(|root| !root.is_writable) { Err(WriteError::ReadOnly(real)) } else { Ok(()) }
     }
 
-    /// Refuses to delete, rename or replace an entry that is, or holds, a read-only root.
+    /// Refuses to delete, rename or replace an entry that is, or holds, a read-only root or a link on the way to one.
     pub(super) fn check_holds_no_read_only_root(
         &self,
         destination: &Destination,
@@ -51,23 +52,36 @@ impl View<'_> {
             return Ok(roots);
         }
         let (mut roots, mut links) = (Vec::new(), HashMap::default());
-        for Mapping { at, target } in self.mappings()? {
-            let Target::Path(root) = target else { continue };
-            let says_writable =
-                |table: &Table| table.targets(at.scheme(), at.path()).is_some_and(|targets| targets.is_writable(&root));
-            let is_writable = says_writable(&self.table)
-                || matches!(self.provided(at.scheme())?, Provided::Resources(declared) if says_writable(&declared.table));
+        let mut given = Vec::new();
+        for mapping in self.mappings()? {
+            let (is_writable, is_package) = (self.is_writable(&mapping)?, mapping.at.scheme() == b"composer");
+            if let Target::Path(root) = mapping.target {
+                given.push((root, is_writable, is_package));
+            }
+        }
+        // A theme is read-only whether it is selected or not.
+        given.extend(self.themes()?.into_values().map(|theme| (theme.directory, false, false)));
+        for (root, is_writable, is_package) in given {
+            let (Some(root), mut passed) = (self.on_disk(&root), Vec::new()) else { continue };
             // Roots share most of their parent directories, so each link is read once.
             let read_link = |at: &[u8]| {
-                Ok(links.entry(at.to_vec()).or_insert_with(|| self.fs().read_link(at).ok().flatten()).clone())
+                let target = links.entry(at.to_vec()).or_insert_with(|| self.fs().read_link(at).ok().flatten());
+                passed.extend((target.is_some() && !is_writable).then(|| at.to_vec()));
+                Ok(target.clone())
             };
-            if root.starts_with(b"/")
-                && let Ok(path) = path::real(&root, read_link)
-            {
-                roots.push(RealRoot { path, is_writable, is_package: at.scheme() == b"composer" });
+            let real = path::real(root, read_link).ok().map(|path| (path, false));
+            for (path, is_link) in real.into_iter().chain(passed.into_iter().map(|link| (link, true))) {
+                roots.push(RealRoot { path, is_writable, is_package, is_link });
             }
         }
         Ok(self.locator.real_roots.borrow_mut().insert(roots.into()).clone())
+    }
+
+    /// The root itself, or the archive that it lies in.
+    fn on_disk<'a>(&self, root: &'a [u8]) -> Option<&'a [u8]> {
+        let Some(inner) = root.strip_prefix(b"phar://") else { return root.starts_with(b"/").then_some(root) };
+        let mut starts = [inner.len()].into_iter().chain(prefix::cuts(inner, b'/')).map(|end| &inner[..end]);
+        starts.find(|start| self.fs().is(Kind::File, start))
     }
 }
 
@@ -77,6 +91,7 @@ fn own_roots(destination: &Destination) -> Vec<RealRoot> {
         path: path::canonical(&layer.root),
         is_writable: layer.is_writable,
         is_package: false,
+        is_link: false,
     };
     destination.layers.all.iter().map(real).collect()
 }

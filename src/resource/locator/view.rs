@@ -124,6 +124,7 @@ impl View<'_> {
         let is_table_alone = self.host.classes.is_none()
             && self.locator.resource_reader.is_none()
             && !self.table.has_package_alias
+            && self.locator.lineage.is_empty()
             && uri.scheme() != b"package";
         let candidates = if is_table_alone { Vec::new() } else { [uri.key(), b"\0", &self.candidates(uri)?].concat() };
         let (scope, key) =
