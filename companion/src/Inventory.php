@@ -9,7 +9,8 @@ use Locator\ResourceLocator;
 /**
  * Lists the files that URIs name, for the commands that compile or lint all templates.
  *
- * Each list maps a URI to its path, and has only the files whose names have one of the given endings.
+ * Each list maps a URI to its path, and has only the files whose names have one of the given endings. In place of an
+ * ending there may be a pattern, as in Symfony's `file_name_pattern`.
  *
  * @internal
  */
@@ -60,12 +61,55 @@ final class Inventory
     }
 
     /**
-     * What `composer:`, `package:` and `classpath:` reach. A path is listed once, under the first of these.
+     * The URLs of the files below a directory, if that is a URL of the locator's.
+     *
+     * @param list<string> $endings
+     * @return list<string>
+     */
+    public function atUrl(string $directory, array $endings): array
+    {
+        $scheme = Name::isStreamUrl($directory) ? Name::scheme($directory) : 'file';
+        if ($scheme === 'file' || !$this->locator->hasScheme($scheme)) {
+            return [];
+        }
+        $uri = rtrim(ResourceLocator::uriOf($directory), '/');
+        $url = static fn (string $found): string => $directory . rawurldecode(substr($found, strlen($uri)));
+
+        return array_map($url, array_keys($this->below($uri, $endings)));
+    }
+
+    /**
+     * What `composer:`, `package:` and `classpath:` reach. There is nothing for an application that shows no sign of
+     * using URIs, which would otherwise get every template of every package compiled.
      *
      * @param list<string> $endings
      * @return array<string, string>
      */
     public function inPackages(array $endings): array
+    {
+        return $this->declaredMappings() !== [] || $this->isAPackageSchemeNamed() ? $this->walkAll($endings) : [];
+    }
+
+    private function isAPackageSchemeNamed(): bool
+    {
+        $uri = '~\b(?:' . implode('|', self::PACKAGE_SCHEMES) . '):/~i';
+        foreach ($this->walkAll(['.php', '.twig', '.yaml', '.yml', '.xml', '.json']) as $path) {
+            $isOwn = str_starts_with((string) realpath($path), dirname(__DIR__) . '/');
+            if (!$isOwn && is_readable($path) && preg_match($uri, file_get_contents($path)) === 1) {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /**
+     * A path is listed once, under the first scheme that reaches it.
+     *
+     * @param list<string> $endings
+     * @return array<string, string>
+     */
+    private function walkAll(array $endings): array
     {
         [$files, $seen, $mappings] = [[], [], $this->mappings()];
         foreach (self::PACKAGE_SCHEMES as $scheme) {
@@ -116,6 +160,11 @@ final class Inventory
     /** @param list<string> $endings */
     private static function hasEnding(string $name, array $endings): bool
     {
-        return array_filter($endings, static fn (string $ending): bool => str_ends_with($name, $ending)) !== [];
+        $fits = static fn (string $ending): bool => match (true) {
+            str_starts_with($ending, '/') => preg_match($ending, basename($name)) === 1,
+            default => fnmatch(str_starts_with($ending, '.') || $ending === '' ? "*$ending" : $ending, basename($name)),
+        };
+
+        return array_filter($endings, $fits) !== [];
     }
 }

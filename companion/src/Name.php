@@ -23,6 +23,12 @@ final class Name
         return in_array(strtolower((string) strstr($name, '://', true)), stream_get_wrappers(), true);
     }
 
+    /** The same for each way of writing one URI. It is decoded, so it is only for comparing. */
+    public static function spelling(string $uri): string
+    {
+        return self::scheme($uri) . ':' . preg_replace('~^[^:]*:/*|/+~', '/', rawurldecode($uri));
+    }
+
     /** A name without a scheme is a file's name, so nothing in it is decoded. Its `..` cannot leave the root. */
     public static function toUri(string $name, string $defaultScheme): string
     {

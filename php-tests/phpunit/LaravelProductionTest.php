@@ -11,13 +11,13 @@ use Locator\Tests\Support\TestCase;
 final class LaravelProductionTest extends TestCase
 {
     private const PAGE = 'own[blog override themed class package linked]';
-    private const FILES = [
+    public const FILES = [
         'bootstrap/app.php' => <<<'PHP'
             <?php
             require_once dirname(__DIR__) . '/vendor/autoload.php';
             class_exists(Illuminate\Support\Str::class);
             $app = new Illuminate\Foundation\Application(dirname(__DIR__));
-            $app->useStoragePath(dirname(__DIR__) . '/var');
+            $app->useStoragePath(dirname(__DIR__) . '/var')->useAppPath(dirname(__DIR__) . '/src');
             $app->singleton(Illuminate\Contracts\Debug\ExceptionHandler::class, Illuminate\Foundation\Exceptions\Handler::class);
             $app->singleton(Illuminate\Contracts\Console\Kernel::class, Illuminate\Foundation\Console\Kernel::class);
             $app->booted(function ($app) {
@@ -101,6 +101,95 @@ final class LaravelProductionTest extends TestCase
         $run = $release->run('artisan', 'view:cache');
         self::assertSame(1, $run->status);
         self::assertContainsAll(['theme:/bad.blade.php', 'absent'], $run->out . $run->err);
+    }
+
+    public function testANamespaceAtAStreamUrlIsWarmed(): void
+    {
+        $files = ['config/locator.php' => "<?php return ['streams' => ['theme']];", 'theme/ui/components/a b.blade.php' => 'spaced', 'theme/ui/components/alert.blade.php' => 'alert'];
+        $release = self::$release->copy($files + ['resources/views/uses.blade.php' => "<x-ui::alert/>@include('ui::components.a b')"]);
+        $boot = '$app = boot(); view()->addNamespace("ui", "theme://ui");';
+        self::assertSame('0', $release->run('eval', "$boot echo \$app->make(Illuminate\\Contracts\\Console\\Kernel::class)->call('view:cache');")->ok());
+        $warmed = glob("$release->tree/var/views/*");
+        self::assertSame(['alertspaced', $warmed], [preg_replace('~\s~', '', $release->run('eval', "$boot echo view('uses')->render();")->ok()), glob("$release->tree/var/views/*")]);
+    }
+
+    public function testEachViewKeepsItsOwnContentWithRelativeHashes(): void
+    {
+        $release = self::$release->copy(['config/view.php' => "<?php return ['paths' => [resource_path('views')], 'compiled' => storage_path('views'), 'relative_hash' => true];"]);
+        $release->tree->write(["resources/views/a$release->tree.blade.php" => 'a', "resources/views/b$release->tree.blade.php" => 'b']);
+        $release->tree->write(['resources/views/page.blade.php' => "@include('a$release->tree')@include('b$release->tree')"]);
+        $release->run('artisan', 'view:cache')->ok();
+        self::assertSame('ab', $release->run('public/index.php')->ok());
+        self::assertSame('ab', $release->deployAndServe('public/index.php'));
+    }
+
+    public function testAMovedReleaseShowsAnEditAndHashesOnlyThere(): void
+    {
+        $release = self::$release->copy();
+        $release->run('artisan', 'view:cache')->ok();
+        $code = 'echo boot()["blade.compiler"]::class, " ", view("page")->render();';
+        self::assertSame('Illuminate\View\Compilers\BladeCompiler ' . self::PAGE, $release->run('eval', $code)->ok());
+        $moved = $release->copy(['over/part.blade.php' => 'edited']);
+        $warmed = glob("$moved->tree/var/views/*");
+        self::assertStringContainsString('ReleaseCompiler own[blog edited themed', $moved->run('eval', $code)->ok());
+        self::assertCount(count($warmed) + 1, glob("$moved->tree/var/views/*"));
+    }
+
+    public function testAViewIsOneViewHoweverItsUriIsSpelled(): void
+    {
+        $code = <<<'PHP'
+            boot();
+            $names = ['theme:/a%20b/c%23', 'THEME://a%20b/%63%23', 'theme:/a%20b/c%23.blade.php', 'theme:/a%20b/c%23%2Eblade.php'];
+            foreach ([...$names, 'theme:/*', 'theme://*.blade.php', 'theme:/a%20b/c%23.css', 'theme:/a.b/c'] as $n => $name) {
+                view()->composer($name, function () use ($n) { echo $n; });
+                view()->creator($name, function () use ($n) { echo $n; });
+            }
+            foreach ($names as $name) {
+                ob_start();
+                $page = view($name)->render();
+                echo count_chars($heard = ob_get_clean(), 3), ':', strlen($heard), view()->exists($name) ? ' ' : 'missing';
+            }
+            PHP;
+        self::assertSame(str_repeat('012345:12 ', 4), self::$release->run('eval', $code)->ok());
+    }
+
+    public function testWhatARequestMapsUnderOctaneEndsWithIt(): void
+    {
+        $code = <<<'PHP'
+            $app = boot();
+            $app->make(Locator\ResourceLocator::class)->addPath('view', '/', 'booted');
+            foreach (['red', null] as $theme) {
+                Illuminate\Container\Container::setInstance($sandbox = clone $app);
+                $app['view']->setContainer($sandbox);
+                $app['events']->dispatch('Laravel\Octane\Events\RequestReceived', (object) ['sandbox' => $sandbox]);
+                $theme && $sandbox->make(Locator\ResourceLocator::class)->addPath('view', '/', $theme, true)->addWritablePath('cache', '/', $theme, true);
+                echo view('view:/page')->render(), (int) is_file('cache://page.blade.php'), ' ';
+            }
+            PHP;
+        self::assertSame('red1 plain0 ', self::$release->copy(['booted/page.blade.php' => 'plain', 'red/page.blade.php' => 'red'])->run('eval', $code)->ok());
+    }
+
+    public function testAFactoryThatTakesNoUrisSaysSo(): void
+    {
+        $provider = fn (string $code) => self::$release->copy([
+            'src/Early.php' => "<?php namespace App; class Early extends \\Illuminate\\Support\\ServiceProvider { function register() { $code } }",
+            'bootstrap/cache/packages.php' => '<?php return [["providers" => [App\Early::class, Locator\Companion\Laravel\LocatorServiceProvider::class]]];',
+        ]);
+        $early = $provider('$GLOBALS["held"] = \Illuminate\Support\Facades\View::getFacadeRoot();');
+        $code = 'boot(); $held->share("name", "shared"); echo view("hello")->render(), Illuminate\Support\Facades\View::make("view:/acme/blog/page")->render(); $held->make("view:/acme/blog/page");';
+        self::assertStringStartsWith("<h1>Hello shared</h1>\nblogThe view [view:.acme.blog.page] is named by a URI", $early->run('eval', $code)->ok());
+        $replaced = $provider('$this->app->extend("view", fn ($old) => new class ($old->getEngineResolver(), $old->getFinder(), $old->getDispatcher()) extends \Illuminate\View\Factory {});');
+        self::assertContainsAll(['Hello own', 'another package has replaced'], $replaced->run('eval', 'boot(); echo view("hello", ["name" => "own"])->render(); view("view:/acme/blog/page");')->ok());
+    }
+
+    public function testADiskAtTheTopOfASchemeWritesNowhereElse(): void
+    {
+        $disk = fn (string $root) => ['driver' => 'local', 'root' => $root];
+        $disks = ['a' => $disk('cache://'), 'b' => $disk('cache:/'), 'c' => $disk('cache://.'), 'd' => $disk('theme://')];
+        $release = self::$release->copy(['var/own/' => '', 'config/filesystems.php' => '<?php return ' . var_export(['disks' => $disks], true) . ';']);
+        $code = '$disks = boot()["filesystem"]; $disks->build("cache://")->put("built", "x"); foreach (["a", "b", "c", "d"] as $name) { $disks->disk($name)->put("in/$name", "x"); }';
+        self::assertStringContainsString('needs "theme" among locator.streams', $release->run('eval', $code)->ok());
+        self::assertSame([['a', 'b', 'c'], true, []], [array_map('basename', glob("$release->tree/var/own/in/*")), is_file("$release->tree/var/own/built"), glob("$release->tree/*:")]);
     }
 
     public function testEachApplicationInAProcessHasItsOwnStreams(): void

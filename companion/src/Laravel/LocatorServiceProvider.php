@@ -5,7 +5,9 @@ declare(strict_types=1);
 namespace Locator\Companion\Laravel;
 
 use Illuminate\Contracts\Foundation\Application;
+use Illuminate\Filesystem\FilesystemManager;
 use Illuminate\Foundation\Console\ViewCacheCommand;
+use Illuminate\Support\Facades\Facade;
 use Illuminate\Support\ServiceProvider;
 use Illuminate\View\Compilers\BladeCompiler;
 use Illuminate\View\Factory;
@@ -14,31 +16,33 @@ use Locator\Companion\Project;
 use Locator\Companion\Streams;
 use Locator\ResourceLocator;
 use Psr\ResourceLocation\ResourceLocatorInterface;
+use WeakMap;
 
 /** Puts the locator into the container, and lets views be named by URI. Package discovery finds it. */
 final class LocatorServiceProvider extends ServiceProvider
 {
+    /** @internal Where `view:cache` lists its work, below the application's bootstrap directory. */
+    public const WARMED = 'cache/locator-views.php';
+
+    /** Octane sends one of these when it has cloned the application for some work. */
+    private const OCTANE_EVENTS = [
+        'Laravel\Octane\Events\RequestReceived',
+        'Laravel\Octane\Events\TaskReceived',
+        'Laravel\Octane\Events\TickReceived',
+    ];
+
+    /** @var WeakMap<Application, true>|null The clones of the application that have a locator of their own. */
+    private ?WeakMap $clones = null;
+
     public function register(): void
     {
         // Until this application serves its own, a write must not reach an earlier one's directories.
-        Streams::release();
-        $this->app->singleton(
-            ResourceLocator::class,
-            fn (): ResourceLocator => Project::locator($this->streams(), $this->app->basePath()),
-        );
+        class_exists(Streams::class, false) && Streams::release();
+        $this->app->singleton(ResourceLocator::class, $this->makeLocator(...));
         $this->app->alias(ResourceLocator::class, ResourceLocatorInterface::class);
 
-        // Another package's subclass of the factory or of the compiler is left as it is.
-        $this->app->extend('view', static function (object $factory, Application $app): object {
-            $locator = static fn (): ResourceLocator => $app->make(ResourceLocator::class);
-
-            return $factory::class === Factory::class ? ViewFactory::replacing($factory, $locator) : $factory;
-        });
-        $this->app->extend('blade.compiler', static function (object $compiler, Application $app): object {
-            return $compiler::class === BladeCompiler::class
-                ? ReleaseCompiler::replacing($compiler, $app->basePath())
-                : $compiler;
-        });
+        $this->app->extend('view', self::withUris(...));
+        $this->app->extend('blade.compiler', self::forRelease(...));
         // No console event is sent when one command calls another, as `optimize` calls this one.
         $this->app->bindMethod(
             ViewCacheCommand::class . '@handle',
@@ -48,14 +52,71 @@ final class LocatorServiceProvider extends ServiceProvider
 
     public function boot(): void
     {
-        if ($this->streams() === []) {
+        $streams = $this->streams();
+        $this->app->extend('filesystem', static function (object $disks, Application $app) use ($streams): object {
+            $disks instanceof FilesystemManager && DiskRoots::guard($disks, $app->make('config'), $streams);
+
+            return $disks;
+        });
+        if ($streams === []) {
             return;
         }
         if (Extension::isLoaded()) {
             $this->app->make(ResourceLocator::class);
+            $serveCopy = static fn (object $event): object => $event->sandbox->make(ResourceLocator::class);
+            $this->app->make('events')->listen(self::OCTANE_EVENTS, $serveCopy);
         } else {
-            Streams::serve($this->streams(), null);
+            Streams::serve($streams, null);
         }
+    }
+
+    private function makeLocator(Application $app): ResourceLocator
+    {
+        // Given a type, Laravel would try to autoload the name of each service, to see if it is of that type.
+        $app === $this->app && $app->beforeResolving($this->copyForClone(...));
+
+        return Project::locator($this->streams(), $this->app->basePath());
+    }
+
+    /** A clone of the application starts with the mappings of the original, and what it adds ends with it. */
+    private function copyForClone(mixed $name, array $parameters, Application $app): void
+    {
+        if ($app === $this->app || $name !== ResourceLocator::class || isset($this->clones[$app])) {
+            return;
+        }
+        $this->clones ??= new WeakMap();
+        $this->clones[$app] = true;
+        if ($app->resolved($name)) {
+            $app->instance($name, $copy = $app->make($name)->withTheme(null));
+            $this->streams() === [] || Streams::serve($this->streams(), $copy);
+        }
+    }
+
+    /** Another package's subclass is left in its place. */
+    private static function withUris(object $factory, Application $app): object
+    {
+        $isOurs = $factory::class === Factory::class;
+        if ($factory instanceof Factory && (!$isOurs || $app->resolved('view'))) {
+            $factory->setFinder(RefusingFinder::around($factory->getFinder()));
+        }
+        Facade::clearResolvedInstance('view');
+
+        return $isOurs ? ViewFactory::replacing($factory) : $factory;
+    }
+
+    private static function forRelease(object $compiler, Application $app): object
+    {
+        if ($compiler::class !== BladeCompiler::class || !is_file($file = $app->bootstrapPath(self::WARMED))) {
+            return $compiler;
+        }
+        [$list, $directory] = [require $file, (string) $app->make('config')->get('view.compiled')];
+        // Blade itself finds the compiled views of a release that has not moved, and can compile one again.
+        if ($list['base'] === $app->basePath() && is_writable($directory)) {
+            return $compiler;
+        }
+        Facade::clearResolvedInstance('blade.compiler');
+
+        return ReleaseCompiler::replacing($compiler, new WarmedViews($app, $list['views']));
     }
 
     /** @return list<string> */

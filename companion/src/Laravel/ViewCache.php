@@ -7,7 +7,11 @@ namespace Locator\Companion\Laravel;
 use Exception;
 use Illuminate\Contracts\Foundation\Application;
 use Illuminate\Foundation\Console\ViewCacheCommand;
+use Illuminate\Support\Arr;
+use Illuminate\View\Compilers\BladeCompiler;
 use Illuminate\View\Compilers\CompilerInterface;
+use Illuminate\View\FileViewFinder;
+use Illuminate\View\ViewFinderInterface;
 use Locator\Companion\Extension;
 use Locator\Companion\Inventory;
 use Locator\ResourceLocator;
@@ -28,24 +32,43 @@ final class ViewCache
     {
         $factory = $this->app->make('view');
         $compiler = $factory->getEngineResolver()->resolve('blade')->getCompiler();
-        $work = function () use ($command, $factory, $compiler): mixed {
-            $status = $command->handle();
-            if (!Extension::isLoaded()) {
-                $command->warn(Extension::missingFor('Compiling the views that URIs name')->getMessage());
-            } elseif ($factory instanceof ViewFactory) {
-                $this->compile($compiler, substr_replace(array_keys($factory->getExtensions(), 'blade'), '.', 0, 0));
-            }
+        $endings = substr_replace(array_keys($factory->getExtensions(), 'blade'), '.', 0, 0);
+        $inventory = Extension::isLoaded() ? new Inventory($this->app->make(ResourceLocator::class)) : null;
+        $urls = $inventory === null ? [] : self::viewsAtUrls($factory->getFinder(), $inventory, $endings);
+        // A URL has no real path, and Laravel's command then compiles the previous view again. So there must be one.
+        $urls !== [] && $compiler instanceof BladeCompiler && $compiler->setPath($urls[0]);
 
-            return $status;
-        };
+        $status = $command->handle();
+        array_map($compiler->compile(...), $urls);
+        if ($inventory === null) {
+            $command->warn(Extension::missingFor('Compiling the views that URIs name')->getMessage());
+        } elseif ($factory instanceof ViewFactory) {
+            self::compile($compiler, $inventory, $endings);
+        }
+        if (!(new WarmedViews($this->app))->save()) {
+            $command->warn('bootstrap/cache cannot be written, so the compiled views hold only for this directory.');
+        }
 
-        return $compiler instanceof ReleaseCompiler ? $compiler->warming($work) : $work();
+        return $status;
+    }
+
+    /**
+     * The views in those of Laravel's directories that are stream URLs, spelled as its finder spells them.
+     *
+     * @param list<string> $endings
+     * @return list<string>
+     */
+    private static function viewsAtUrls(ViewFinderInterface $finder, Inventory $inventory, array $endings): array
+    {
+        $directories = $finder instanceof FileViewFinder ? [$finder->getPaths(), $finder->getHints()] : [];
+        $atUrl = static fn (string $directory): array => $inventory->atUrl($directory, $endings);
+
+        return array_merge(...array_map($atUrl, Arr::flatten($directories)));
     }
 
     /** @param list<string> $endings */
-    private function compile(CompilerInterface $compiler, array $endings): void
+    private static function compile(CompilerInterface $compiler, Inventory $inventory, array $endings): void
     {
-        $inventory = new Inventory($this->app->make(ResourceLocator::class));
         $declared = $inventory->declared($endings);
         foreach (array_unique($declared + $inventory->inPackages($endings)) as $uri => $path) {
             try {

@@ -4,50 +4,60 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Laravel;
 
-use Closure;
 use Illuminate\Contracts\View\View;
+use Illuminate\View\Engines\CompilerEngine;
 use Illuminate\View\Factory;
+use Illuminate\View\ViewName;
 use InvalidArgumentException;
 use Locator\Companion\Extension;
 use Locator\Companion\Name;
 use Locator\ResourceLocator;
+use WeakMap;
+
+use function is_string;
+use function str_contains;
 
 /**
- * Laravel's factory, with views by URI. A finder would not do: the factory turns each slash into a dot before it asks.
+ * Laravel's factory, with views by URI. A finder would not do: the factory turns each slash into a dot before it asks,
+ * so `view:/a.b` and `view:/a/b` would be one view. It is not final, and has no narrow types, so that it can be mocked.
  *
  * @internal
  */
-final class ViewFactory extends Factory
+class ViewFactory extends Factory
 {
-    /** @var Closure(): ResourceLocator */
-    private Closure $locator;
+    use SharesState;
 
-    /** @param Closure(): ResourceLocator $locator */
-    public static function replacing(Factory $original, Closure $locator): self
+    /** @var WeakMap<View, string>|null The one name under which the events of a view are sent. */
+    private ?WeakMap $eventNames = null;
+
+    public static function replacing(Factory $original): self
     {
         $factory = new self($original->getEngineResolver(), $original->getFinder(), $original->getDispatcher());
-        foreach (get_object_vars($original) as $property => $value) {
-            $factory->$property = $value;
-        }
-        $factory->locator = $locator;
-        $factory->share('__env', $factory);
+        $factory->shareStateOf($original)->share('__env', $factory);
 
         return $factory;
     }
 
-    public function make(mixed $view, mixed $data = [], mixed $mergeData = []): View
+    public function make(mixed $view, mixed $data = [], mixed $mergeData = []): mixed
     {
-        if (!self::isUri($view)) {
+        // Each view of each page comes by here, so an ordinary name is let through before any call of our own.
+        if (!is_string($view) || !str_contains($view, ':/') || !self::isUri($view)) {
             return parent::make($view, $data, $mergeData);
         }
         $path = $this->find($view) ?? throw new InvalidArgumentException("View [$view] not found.");
         $instance = $this->viewInstance($view, $path, array_merge($mergeData, $this->parseData($data)));
-        $this->callCreator($instance);
+        $this->recompileIfReplaced($path);
+
+        $name = $this->normalizeName($view);
+        $short = substr($name, 0, strlen($name) - strlen($this->endingOf($name)));
+        $this->eventNames ??= new WeakMap();
+        $this->eventNames[$instance] = $short === $name || $this->find($short, false) === $path ? $short : $name;
+        $this->send('creating: ', $instance);
 
         return $instance;
     }
 
-    public function exists(mixed $view): bool
+    public function exists(mixed $view): mixed
     {
         try {
             return self::isUri($view) ? $this->find($view) !== null : parent::exists($view);
@@ -56,26 +66,67 @@ final class ViewFactory extends Factory
         }
     }
 
-    protected function normalizeName(mixed $name): string
+    public function callComposer(View $view): mixed
     {
-        return self::isUri($name) ? $name : parent::normalizeName($name);
+        return isset($this->eventNames[$view]) ? $this->send('composing: ', $view) : parent::callComposer($view);
+    }
+
+    /** A composer for `page.blade.php` is one for `page` too, wherever that is the same file. */
+    protected function addEventListener(mixed $name, mixed $callback): void
+    {
+        parent::addEventListener($name, $callback);
+        $ending = self::isUri(explode(': ', $name, 2)[1] ?? '') ? $this->endingOf($name) : '';
+        if ($ending !== '') {
+            $ifSame = fn (View $view): mixed => str_ends_with($view->getPath(), $ending)
+                && !str_ends_with($this->eventNames[$view] ?? $ending, $ending) ? $callback($view) : null;
+            parent::addEventListener(substr($name, 0, -strlen($ending)), $ifSame);
+        }
+    }
+
+    protected function normalizeName(mixed $name): mixed
+    {
+        return is_string($name) && str_contains($name, ':/') && self::isUri($name)
+            ? Name::spelling($name)
+            : ViewName::normalize($name);
+    }
+
+    private function send(string $event, View $view): mixed
+    {
+        $this->events->dispatch($event . $this->eventNames[$view], [$view]);
+
+        return null;
     }
 
     /** `mail::message` is one of Laravel's own names, and no view is taken from anywhere on the disk. */
     private static function isUri(mixed $name): bool
     {
-        return is_string($name) && preg_match('~^(?!file:)[a-z][a-z0-9+.-]*:/~i', $name) === 1;
+        return is_string($name) && preg_match('~^(?!file:)[a-z][a-z0-9+.-]*:/~i', $name);
+    }
+
+    /** The longest of Laravel's extensions that the name ends in, with its dot. */
+    private function endingOf(string $name): string
+    {
+        $endings = array_filter($this->endings(), static fn (string $ending): bool => str_ends_with($name, $ending));
+        usort($endings, static fn (string $one, string $other): int => strlen($other) <=> strlen($one));
+
+        return $endings[0] ?? '';
+    }
+
+    /** @return list<string> */
+    private function endings(): array
+    {
+        return array_map(static fn (string $ending): string => ".$ending", array_keys($this->getExtensions()));
     }
 
     /** As in Laravel's finder, the better directory wins, and within it the better extension. */
-    private function find(string $view): ?string
+    private function find(string $view, bool $isEncoded = true): ?string
     {
         Extension::assertLoadedFor("The view [$view]");
-        $endings = array_map(static fn (string $ending): string => ".$ending", array_keys($this->getExtensions()));
-        $hasEnding = array_filter($endings, static fn (string $ending): bool => str_ends_with($view, $ending)) !== [];
-        $found = [];
-        foreach ($hasEnding ? ['', ...$endings] : $endings as $ending) {
-            foreach (($this->locator)()->explain(Name::toUri($view, 'view') . $ending) as $rank => $tried) {
+        $uri = Name::toUri(...$isEncoded ? [$view, 'view'] : array_reverse(explode(':', $view, 2)));
+        // Octane gives the factory another container for each request.
+        [$locator, $found] = [$this->container->make(ResourceLocator::class), []];
+        foreach ($this->endingOf(rawurldecode($uri)) === '' ? $this->endings() : ['', ...$this->endings()] as $ending) {
+            foreach ($locator->explain($uri . $ending) as $rank => $tried) {
                 if ($tried['exists'] && is_file($tried['path'])) {
                     $found[$rank] ??= $tried['path'];
                 }
@@ -83,5 +134,17 @@ final class ViewFactory extends Factory
         }
 
         return $found === [] ? null : $found[min(array_keys($found))];
+    }
+
+    /** Blade goes by the time of the content, and so misses a file that a rollback has put back with its old time. */
+    private function recompileIfReplaced(string $path): void
+    {
+        $engine = $this->getEngineFromPath($path);
+        $compiler = $engine instanceof CompilerEngine ? $engine->getCompiler() : null;
+        $compiled = $compiler instanceof ReleaseCompiler ? null : $compiler?->getCompiledPath($path);
+        if ($compiled && is_file($compiled) && filemtime($compiled) <= filectime($path) && is_writable($compiled)) {
+            $compiler->compile($path);
+            @touch($compiled);
+        }
     }
 }

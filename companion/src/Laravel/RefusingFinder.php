@@ -1,0 +1,39 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Companion\Laravel;
+
+use Illuminate\View\FileViewFinder;
+use Illuminate\View\ViewFinderInterface;
+use LogicException;
+
+/**
+ * The finder of a view factory that takes no URIs. It says so, where Laravel would say that the view was not found.
+ *
+ * @internal
+ */
+class RefusingFinder extends FileViewFinder
+{
+    use SharesState;
+
+    public static function around(ViewFinderInterface $finder): ViewFinderInterface
+    {
+        return $finder::class === FileViewFinder::class
+            ? (new self($finder->getFilesystem(), []))->shareStateOf($finder)
+            : $finder;
+    }
+
+    public function find(mixed $name): mixed
+    {
+        // The factory may have turned the slashes into dots.
+        if (preg_match('~^(?!file:)[a-z][a-z0-9+.-]*:[./]~i', (string) $name) === 1) {
+            throw new LogicException(
+                "The view [$name] is named by a URI, and this view factory takes none: another package has replaced"
+                . " Laravel's, or it was fetched before the locator's service provider was registered.",
+            );
+        }
+
+        return parent::find($name);
+    }
+}

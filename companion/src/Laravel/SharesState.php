@@ -1,0 +1,23 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Companion\Laravel;
+
+/**
+ * For a subclass that takes the place of one of Laravel's objects.
+ *
+ * @internal
+ */
+trait SharesState
+{
+    /** By reference: a facade or a provider may already hold the original, and add to it later. */
+    private function shareStateOf(object $original): static
+    {
+        foreach (array_keys(get_object_vars($original)) as $property) {
+            $this->$property = &$original->$property;
+        }
+
+        return $this;
+    }
+}
