@@ -51,11 +51,10 @@ final class TwigLoader implements LoaderInterface
             ? (string) realpath(InstalledVersions::getRootPackage()['install_path'] ?? __FILE__)
             : '';
         [[$uri, $path], $root] = [$this->resolve($name), rtrim($this->rootPath, '/') . '/'];
-        $spelling = Name::scheme($uri) . preg_replace('~^[^:]*:/*|/+~', '/', rawurldecode($uri));
 
         return $root !== '/' && str_starts_with($path, $root)
             ? substr($path, strlen($root))
-            : $spelling . ':' . hash('xxh128', $this->getSourceContext($name)->getCode());
+            : Name::spelling($uri) . ':' . hash('xxh128', $this->getSourceContext($name)->getCode());
     }
 
     public function isFresh(string $name, int $time): bool

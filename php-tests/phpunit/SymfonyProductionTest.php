@@ -13,7 +13,7 @@ use PHPUnit\Framework\Attributes\DataProvider;
 final class SymfonyProductionTest extends TestCase
 {
     private const PAGE = 'blog[override override themed text class package outside outside] from-uri';
-    private const FILES = [
+    public const FILES = [
         'src/Site.php' => <<<'PHP'
             <?php
             namespace App;
@@ -33,7 +33,7 @@ final class SymfonyProductionTest extends TestCase
         'src/Reader.php' => '<?php namespace App; class Reader { public function __construct(public \Psr\ResourceLocation\ResourceLocatorInterface $locator) {} }',
         'config/bundles.php' => '<?php return array_fill_keys([Symfony\Bundle\FrameworkBundle\FrameworkBundle::class,'
             . ' Symfony\Bundle\TwigBundle\TwigBundle::class, Locator\Companion\Symfony\LocatorBundle::class], ["all" => true]);',
-        'config/packages/site.yaml' => "framework: {secret: example, router: {utf8: true}, translator: {}}\nlocator: {streams: [cache]}\n"
+        'config/packages/site.yaml' => "framework: {secret: example, router: {utf8: true}, mailer: {enabled: false}, translator: {}}\nlocator: {streams: [cache]}\n"
             . 'services: {logger: {class: Psr\Log\NullLogger}, templating: {alias: twig, public: true}, App\Reader: {autowire: true, public: true}}',
         'config/services.yaml' => "imports: [{resource: 'config:/acme/blog/packages/*.yaml'}, {resource: 'config:/acme/blog/one.yaml'}]",
         'config/routes.yaml' => "blog: {resource: 'config:/acme/blog/routes/*.yaml'}",
@@ -158,6 +158,47 @@ final class SymfonyProductionTest extends TestCase
     {
         $release = self::$release->copy(['theme/bad.twig' => '{% if %}', 'config/packages/schemes.yaml' => 'locator: {twig_schemes: [shared]}']);
         self::assertContainsAll(['x.twig', 'over/part.html.twig'], $release->run('console', 'lint:twig', '-v')->ok());
+    }
+
+    public function testTheLintCommandsHeedTheirOptionsForOurFiles(): void
+    {
+        $release = self::$release->copy(['theme/old/deep/bad.twig' => '{% if %}', 'theme/bad.yaml' => 'a: [', 'theme/tag.yaml' => 'a: !own b']);
+        $lint = fn (string $command) => $release->run('console', ...explode(' ', $command))->status;
+        foreach (['theme/bad.yaml', "$release->tree/theme/bad.yaml", 'theme:/bad.yaml'] as $excluded) {
+            self::assertSame([1, 0], [$lint("lint:yaml theme:/ --exclude $excluded"), $lint("lint:yaml theme:/ --parse-tags --exclude $excluded")], $excluded);
+        }
+        // Symfony 7.1 has added this option, and 6.1 the setting.
+        if (str_contains($release->run('console', 'help', 'lint:twig')->ok(), '--excludes')) {
+            $commands = ['--excludes=old', 'theme:/ --excludes=deep', 'theme:/old --excludes=theme:/old/deep', 'theme:/ --excludes=ol', 'theme:/old --excludes=old'];
+            self::assertSame([0, 0, 0, 1, 1], array_map(fn (string $words) => $lint("lint:twig $words"), $commands));
+        }
+        if (str_contains($release->run('console', 'config:dump-reference', 'twig')->ok(), 'file_name_pattern')) {
+            $release = self::$release->copy(['theme/bad.twig' => '{% if %}', 'theme/bad.tpl' => '{% if %}', 'config/packages/twig.yaml' => 'twig: {file_name_pattern: "*.tpl"}']);
+            $output = $release->run('console', 'lint:twig')->out;
+            self::assertSame([true, false], [str_contains($output, 'bad.tpl'), str_contains($output, 'bad.twig')]);
+        }
+    }
+
+    public function testAnApplicationsOwnChainOfLoadersComesBeforeOurs(): void
+    {
+        $loader = 'services: {own: {class: Twig\Loader\ArrayLoader, arguments: [{acme/blog/note.txt: array}], tags: [twig.loader]}}';
+        $output = self::$release->copy(['config/packages/own.yaml' => $loader])->run('public/index.php')->ok();
+        self::assertSame(str_replace('text', 'array', self::PAGE), $output);
+    }
+
+    public function testAnImportThatWeCannotReachSaysWhy(): void
+    {
+        $loaded = self::$release->run('eval', 'class_exists(Locator\Companion\Symfony\KernelFileLocator::symfonysName()); boot();')->ok();
+        self::assertStringContainsString('was loaded before the container was built', $loaded);
+
+        $extension = 'new class extends DI\Extension\Extension { function getAlias(): string { return "blog"; } function load(array $configs, DI\ContainerBuilder $container): void {'
+            . ' (new DI\Loader\YamlFileLoader($container, new \Symfony\Component\Config\FileLocator(__DIR__)))->import("config:/acme/blog/one.yaml"); } }';
+        $release = self::$release->copy([
+            'src/Blog.php' => '<?php namespace App; use Symfony\Component\DependencyInjection as DI; class Blog extends \Symfony\Component\HttpKernel\Bundle\Bundle {'
+                . " function getContainerExtension(): ?DI\\Extension\\ExtensionInterface { return $extension; } }",
+            'config/bundles.php' => str_replace('[Symfony', '[App\Blog::class, Symfony', self::FILES['config/bundles.php']),
+        ]);
+        self::assertStringContainsString('A bundle cannot import "config:/acme/blog/one.yaml" by URI', $release->run('eval', 'boot();')->ok());
     }
 
     public function testEachKernelInAProcessHasItsOwnStreams(): void

@@ -9,18 +9,18 @@ use Locator\Companion\SymfonyFileLocator;
 use Locator\ResourceLocator;
 use Symfony\Component\Config\FileLocator;
 use Symfony\Component\DependencyInjection\ContainerBuilder;
-use Symfony\Component\HttpKernel\Config\FileLocator as SymfonysFileLocator;
-use Symfony\Component\HttpKernel\KernelInterface;
+use Symfony\Component\DependencyInjection\Kernel as DependencyInjection;
+use Symfony\Component\HttpKernel\Config as HttpKernel;
 
 /**
  * What the kernel imports its configuration with.
  *
  * The kernel makes that locator itself, by its class name, and offers a bundle no way to replace it. So in a process
- * that builds the container or uses its `file_locator`, this class takes that name.
+ * that builds the container or uses its `file_locator`, this class takes that name. Like that one, it is not final.
  *
  * @internal
  */
-final class KernelFileLocator extends FileLocator
+class KernelFileLocator extends FileLocator
 {
     /** @var array{ResourceLocator|null, ContainerBuilder}|null For the next instance, which is the kernel's. */
     private static ?array $next = null;
@@ -29,10 +29,16 @@ final class KernelFileLocator extends FileLocator
     private readonly ?ContainerBuilder $container;
     private ?SymfonyFileLocator $files = null;
 
-    public function __construct(private readonly KernelInterface $kernel)
+    /** @param object $kernel Since Symfony 8.1 it need not be one for HTTP. */
+    public function __construct(private readonly object $kernel)
     {
         parent::__construct();
         [[$this->locator, $this->container], self::$next] = [self::$next ?? [null, null], null];
+        if ($this->container !== null) {
+            // The kernel sets this pass after the bundles are built, and just before it makes this object.
+            $passes = $this->container->getCompilerPassConfig();
+            $passes->setMergePass(new ImportErrors($passes->getMergePass()));
+        }
         if ($this->locator !== null) {
             $this->files = new SymfonyFileLocator($this->locator, 'config', $kernel->getCacheDir() . '/locator');
         }
@@ -42,18 +48,18 @@ final class KernelFileLocator extends FileLocator
      * The factory of the `file_locator` service. It must not load Symfony's class, because the container may be built
      * later in this process: by `debug:router` and its kin, or by another kernel.
      */
-    public static function service(KernelInterface $kernel): FileLocator
+    public static function service(object $kernel): FileLocator
     {
         self::takeName();
         self::$next = null;
 
-        return new SymfonysFileLocator($kernel);
+        return new (self::symfonysName())($kernel);
     }
 
     /** @param ResourceLocator|null $locator Null where the extension is missing. */
     public static function standIn(?ResourceLocator $locator, ContainerBuilder $container): void
     {
-        self::takeName();
+        self::takeName() || $locator === null || ImportErrors::assertNoneIn($container, $locator);
         self::$next = [$locator, $container];
         $container->fileExists($container->getParameter('kernel.project_dir') . '/composer.json');
     }
@@ -77,8 +83,19 @@ final class KernelFileLocator extends FileLocator
         return $this->files->locate($name, $currentPath, $first);
     }
 
-    private static function takeName(): void
+    /** Symfony 8.1 has moved its class. */
+    public static function symfonysName(): string
     {
-        class_exists(SymfonysFileLocator::class, false) || class_alias(self::class, SymfonysFileLocator::class);
+        $hasMoved = interface_exists(DependencyInjection\KernelInterface::class);
+
+        return $hasMoved ? DependencyInjection\FileLocator::class : HttpKernel\FileLocator::class;
+    }
+
+    /** False if other code has loaded Symfony's class. */
+    private static function takeName(): bool
+    {
+        class_exists($name = self::symfonysName(), false) || class_alias(self::class, $name);
+
+        return is_a($name, self::class, true);
     }
 }

@@ -60,10 +60,9 @@ final class LocatorExtension extends Extension implements ConfigurationInterface
             $schemes = array_column($configs, 'twig_schemes') === [] ? null : $settings['twig_schemes'];
             $container->register(TwigLoader::class)->setArguments([$locator, 'view', $schemes, '%kernel.project_dir%']);
             $container->register(Templates::class)->setArguments([self::lazy(ResourceLocator::class), $schemes]);
-            // After Symfony's own loader, so that no name which it knows changes its meaning.
             $container->register('locator.twig_loader', LoaderInterface::class)
                 ->setFactory([MissingExtensionLoader::class, 'unlessLoaded'])
-                ->setArguments([self::lazy(TwigLoader::class)])->addTag('twig.loader', ['priority' => -10]);
+                ->setArguments([self::lazy(TwigLoader::class)]);
         }
     }
 

@@ -20,15 +20,25 @@ final class Templates
     /**
      * @param Closure(): ResourceLocator $locator
      * @param list<string>|null $schemes What templates may name besides `view`; null is all.
+     * @param list<string> $patterns Symfony's `twig.file_name_pattern`.
      */
-    public function __construct(private readonly Closure $locator, private readonly ?array $schemes)
-    {
+    public function __construct(
+        private readonly Closure $locator,
+        private readonly ?array $schemes,
+        private readonly array $patterns = [],
+    ) {
     }
 
-    /** @return list<string> The winning `*.twig` files of the schemes that were mapped on purpose. */
+    /** @return non-empty-list<string> What the name of a template looks like. */
+    public function patterns(): array
+    {
+        return $this->patterns ?: ['.twig'];
+    }
+
+    /** @return array<string, string> The winning templates of the schemes that were mapped on purpose, by URI. */
     public function files(): array
     {
-        return array_values(array_unique($this->inventory()?->declared(['.twig']) ?? []));
+        return array_unique($this->inventory()?->declared($this->patterns()) ?? []);
     }
 
     /** @return array<string, array<string, list<string>>> Scheme => prefix => directories or URIs. */
@@ -47,8 +57,8 @@ final class Templates
         $inventory = $this->inventory();
         if ($inventory !== null) {
             // Like Symfony's own directory of templates, `view` holds nothing else, whatever a file's ending.
-            $files = $inventory->below('view:/', ['']) + $inventory->declared(['.twig']);
-            yield from array_keys($files + $inventory->inPackages(['.twig']));
+            $files = $inventory->below('view:/', $this->patterns ?: ['']) + $inventory->declared($this->patterns());
+            yield from array_keys($files + $inventory->inPackages($this->patterns()));
         }
     }
 

@@ -7,6 +7,7 @@ namespace Locator\Companion\Symfony\Console;
 use Closure;
 use Locator\Companion\Extension;
 use Locator\Companion\Name;
+use Locator\Companion\Symfony\FilesystemLoaderWithUris;
 use Locator\Companion\Symfony\Templates;
 use Locator\Companion\TwigLoader;
 use Symfony\Component\Console\Input\InputInterface;
@@ -70,7 +71,8 @@ final class DebugTwig extends CommandAdapter
         $chain = $this->twig->getLoader();
         foreach ($chain instanceof ChainLoader ? $chain->getLoaders() : [$chain] as $loader) {
             if ($loader->exists($name)) {
-                return $loader instanceof TwigLoader;
+                return $loader instanceof TwigLoader
+                    || ($loader instanceof FilesystemLoaderWithUris && $loader->isLeftToLocator($name));
             }
         }
 

@@ -24,7 +24,7 @@ final class Translations
     {
         if (property_exists($command, 'codePaths')) {
             $paths = new ReflectionProperty($command, 'codePaths');
-            $paths->setValue($command, [...$paths->getValue($command), ...$this->templates->files()]);
+            $paths->setValue($command, [...$paths->getValue($command), ...array_values($this->templates->files())]);
         }
     }
 }

@@ -20,7 +20,13 @@ final class TwigPaths
     {
     }
 
-    /** @return list<string> Symfony's directories, and the files outside them that URIs name. */
+    /** @return non-empty-list<string> */
+    public function patterns(): array
+    {
+        return $this->templates->patterns();
+    }
+
+    /** @return array{list<string>, array<string, string>} Symfony's directories, and other files by their URIs. */
     public function toLint(): array
     {
         [$chain, $directories] = [$this->twig->getLoader(), []];
@@ -34,6 +40,6 @@ final class TwigPaths
             $files = array_filter($files, static fn (string $file): bool => !str_starts_with($file, "$directory/"));
         }
 
-        return [...array_unique($directories), ...$files];
+        return [$directories, $files];
     }
 }
