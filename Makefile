@@ -6,8 +6,8 @@ export PHP_CONFIG CARGO_TARGET_DIR LOCATOR_SO
 
 # Each in turn: what follows a *-deps target needs it finished.
 .NOTPARALLEL:
-.PHONY: build build-deps demo test test-deps test-rust test-phpt test-phpunit test-install lint bench soak fuzz \
-	test-matrix install uninstall dist deb companion-branch clean
+.PHONY: build build-deps demo test test-deps test-rust test-phpt test-phpunit test-frameworks test-install lint bench \
+	soak fuzz test-matrix install uninstall dist deb companion-branch clean
 
 # ext-php-rs wants both as absolute paths.
 FOR_PHP = PHP="$$($(PHP_CONFIG) --php-binary)" PHP_CONFIG="$$(command -v $(PHP_CONFIG))"
@@ -34,7 +34,7 @@ demo: build-deps
 	@printf '\n$$ php examples/site/index.php\n'
 	@$(WITH_EXTENSION) php examples/site/index.php
 
-test: test-deps test-rust test-phpt test-phpunit test-install lint
+test: test-deps test-rust test-phpt test-phpunit test-frameworks test-install lint
 
 test-rust:
 	cargo test --locked --no-default-features
@@ -44,6 +44,9 @@ test-phpt: build
 
 test-phpunit: build
 	$(PHPUNIT) --testsuite extension
+
+test-frameworks: build
+	frameworks=$$(tools/fetch-frameworks trixie) && LOCATOR_FRAMEWORKS=$$frameworks $(PHPUNIT) --testsuite companion
 
 test-install: build
 	$(PHPUNIT) --testsuite install
@@ -72,6 +75,7 @@ test-matrix: test-deps build
 	tools/matrix/debug-zts
 	tools/matrix/trixie
 	tools/matrix/sid
+	tools/matrix/frameworks
 	tools/matrix/arm64
 	tools/matrix/apache
 

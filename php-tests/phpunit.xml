@@ -6,6 +6,12 @@
             <directory>phpunit</directory>
             <exclude>phpunit/InstallTest.php</exclude>
         </testsuite>
+        <testsuite name="companion">
+            <file>phpunit/CompanionHarmTest.php</file>
+            <file>phpunit/FrameworksTest.php</file>
+            <file>phpunit/LaravelProductionTest.php</file>
+            <file>phpunit/SymfonyProductionTest.php</file>
+        </testsuite>
         <testsuite name="install">
             <file>phpunit/InstallTest.php</file>
         </testsuite>

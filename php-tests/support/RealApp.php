@@ -49,7 +49,7 @@ final class RealApp
         self::$home ??= getenv('LOCATOR_KEEP_APP') ?: (new Tree())->path;
         $path = self::$home . "/$mode";
         if (!is_dir($path) && $mode === 'inst') {
-            self::install($path);
+            getenv('LOCATOR_FRAMEWORKS') ? self::installAround($path) : self::install($path);
         } elseif (!is_dir($path)) {
             Process::composer(self::copy($path), 'dump-autoload', '--quiet', self::MODES[$mode])->ok();
         }
@@ -65,6 +65,16 @@ final class RealApp
         Process::run(['sh', '-c', 'rm -rf var/cache var/twig var/views/* bootstrap/cache/*'], $to)->ok();
 
         return $to;
+    }
+
+    /** The same application on other versions of its frameworks, which LOCATOR_FRAMEWORKS loads. */
+    private static function installAround(string $path): void
+    {
+        Process::run(['cp', '-a', dirname(__DIR__) . '/real-app', $path])->ok();
+        Process::run(['cp', '-a', dirname(getenv('LOCATOR_FRAMEWORKS')), "$path/frameworks"])->ok();
+        $autoload = ['psr-4' => ['App\\' => 'src/'], 'files' => ['frameworks/autoload.php']];
+        file_put_contents("$path/composer.json", json_encode(['name' => 'example/real-app', 'autoload' => $autoload]));
+        Project::add($path, []);
     }
 
     private static function install(string $path): void

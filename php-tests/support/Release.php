@@ -17,10 +17,15 @@ final class Release
     /**
      * @param array<string, mixed> $mappings The application's `extra.locator`.
      * @param array<string, string> $files
-     * @param array<string, string> $blog The package's files. It maps `views` and `config`.
+     * @param array<string, string> $blog The package's files.
+     * @param array<string, string> $blogMappings The package's `extra.locator`.
      */
-    public static function install(array $mappings, array $files, array $blog): self
-    {
+    public static function install(
+        array $mappings,
+        array $files,
+        array $blog,
+        array $blogMappings = ['view' => 'views', 'config' => 'config'],
+    ): self {
         $tree = new Tree();
         rmdir($tree->path);
         RealApp::copy($tree->path);
@@ -29,7 +34,7 @@ final class Release
         Project::change("$tree", static fn (array $manifest): array => $manifest + $extra);
         Project::add("$tree", [
             'ext-locator/companion' => Process::ROOT . '/companion',
-            'acme/blog' => [['extra' => ['locator' => ['view' => 'views', 'config' => 'config']]], $blog],
+            'acme/blog' => [['extra' => ['locator' => $blogMappings]], $blog],
         ]);
 
         return new self($tree);
