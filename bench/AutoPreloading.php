@@ -60,7 +60,8 @@ final class AutoPreloading
             $count = static fn (Contender $one): float => Measure::pacedInstructions($one, $page->of($one));
             [$composer, $ours] = array_values(array_map($count, Contender::all(...self::PAIR)));
             $rows[] = [$page->name, sprintf('%.3f M', $composer / 1e6), sprintf('%.3f M', $ours / 1e6)];
-            $this->report->atMost("$page->name page, 50 a second: instructions ÷ Composer `-a`", $ours / $composer, $target);
+            $title = "$page->name page, 50 a second: instructions ÷ Composer `-a`";
+            $this->report->atMost($title, $ours / $composer, $target);
         }
         $this->report->table('Instructions a page, at 50 requests a second', ['', ...self::PAIR], $rows);
     }
