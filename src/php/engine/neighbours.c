@@ -46,13 +46,16 @@ bool locator_is_part_of(const void *function, const char *module_name)
 /* A module's name is a constant of its library. */
 static const char *find_owner(const void *function)
 {
-    static const char *const ours_and_phps[] = {"locator", "zend opcache", "phar", "spl", "core"};
+    static const char *const phps[] = {"zend opcache", "phar", "spl", "core"};
     Dl_info library;
     if (!dladdr(function, &library)) {
         return "unknown";
+    } else if (lies_in(&library, phps)) {
+        /* Our own module's name is on the heap. */
+        return "";
     }
-    for (size_t index = 0; index < sizeof ours_and_phps / sizeof *ours_and_phps; index++) {
-        const zend_module_entry *module = module_named(ours_and_phps[index]);
+    for (size_t index = 0; index < sizeof phps / sizeof *phps; index++) {
+        const zend_module_entry *module = module_named(phps[index]);
         if (module && lies_in(&library, module->name)) {
             return "";
         }
