@@ -176,6 +176,15 @@ namespace Locator {
         {
         }
 
+        /**
+         * Makes $directory hold the winning files under $uri, as relative links or as copies. Returns how many.
+         *
+         * @param string|\Stringable $uri
+         */
+        public function publish($uri, string $directory, bool $copy = false): int
+        {
+        }
+
         public function clearCache(): void
         {
         }

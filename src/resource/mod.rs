@@ -3,4 +3,5 @@
 pub mod locator;
 pub mod mirror;
 pub mod packages;
+pub mod publish;
 pub mod uri;

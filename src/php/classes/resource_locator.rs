@@ -10,8 +10,8 @@ use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, 
 use crate::php::engine::{Failure, Outcome};
 use crate::php::{request, worker};
 use crate::resource::locator::{Host, Locator, Theme, View, stream_schemes};
-use crate::resource::mirror;
 use crate::resource::uri::Uri;
+use crate::resource::{mirror, publish};
 use crate::support::error::{Error, Result};
 use crate::support::path;
 use indexmap::IndexMap;
@@ -54,6 +54,7 @@ pub static CLASS: Class = Class::new(
         method!("explain", [URI], Type::ARRAY, explain),
         method!("registerStreamWrapper", [Variadic("schemes", Type::STRING)], Type::STATIC, register_stream_wrapper),
         method!("mirror", [DIRECTORY], Type::class(mirror_locator::NAME), build_mirror),
+        method!("publish", [URI, DIRECTORY, Optional("copy", Type::BOOL, "false")], Type::INT, publish_files),
         method!("clearCache", [], Type::VOID, clear_cache),
     ],
 );
@@ -258,6 +259,12 @@ fn build_mirror(call: &Call) -> Outcome {
     ask(call, |view| {
         mirror::build(view, call.bytes(0), &mut |_| {})?;
         Ok(mirror_locator::CLASS.instantiate(mirror::Mirror::open(view.fs(), call.bytes(0))?))
+    })
+}
+
+fn publish_files(call: &Call) -> Outcome {
+    ask_about_uri(call, |view, uri| {
+        Ok((publish::publish(view, uri, call.bytes(1), call.flag(2))?.files.len() as i64).into())
     })
 }
 

@@ -48,6 +48,10 @@ impl DeclaredResources {
         self.bad_entries.iter().map(|entry| &entry.error).chain(self.bad_themes.iter().map(|theme| &theme.1))
     }
 
+    pub fn schemes(&self) -> impl Iterator<Item = Vec<u8>> {
+        self.table.mappings(false).map(|mapping| mapping.at.scheme().to_vec())
+    }
+
     /// Of two themes with one name the first counts, and so the project's own.
     pub fn add_theme(&mut self, name: &[u8], theme: Result<Theme>) {
         self.size += 2048;

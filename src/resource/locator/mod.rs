@@ -17,6 +17,7 @@ mod layers;
 mod listing;
 mod pattern;
 mod place;
+mod public;
 mod reverse;
 mod roots;
 mod stream;
@@ -33,6 +34,7 @@ pub use declared::{DeclaredResources, RESERVED_SCHEMES, ResourceReader};
 pub use destination::WriteError;
 pub use listing::{Listing, Walk, child};
 pub use place::Place;
+pub use public::PublicFiles;
 pub use stream::{Opened, stream_schemes};
 pub use table::{Mapping, Table, Target};
 pub use theme::{Theme, Themes, check_theme_name, lineage};
@@ -68,7 +70,7 @@ pub struct Locator {
     answers: Answers,
     real_roots: RefCell<Option<Rc<[place::RealRoot]>>>,
     /// By scheme.
-    mount_points: RefCell<foldhash::HashMap<Vec<u8>, Rc<listing::Names>>>,
+    mount_points: RefCell<foldhash::HashMap<Vec<u8>, Rc<std::collections::BTreeSet<Vec<u8>>>>>,
     /// After a write through this locator, lookups cached by earlier requests are no longer used.
     has_written: Cell<bool>,
 }

@@ -29,6 +29,8 @@ pub enum Rule {
     Platform,
     Redeclaration,
     StaleAutoloader,
+    InvalidTheme,
+    MisspelledScheme,
 }
 
 impl Rule {
@@ -54,6 +56,8 @@ impl Rule {
             Self::Platform => ("unmet-platform", "Composer"),
             Self::Redeclaration => ("redeclaration", "Composer"),
             Self::StaleAutoloader => ("stale-autoloader", "Composer"),
+            Self::InvalidTheme => ("invalid-theme", "themes"),
+            Self::MisspelledScheme => ("misspelled-scheme", "themes"),
         }
     }
 }

@@ -11,6 +11,7 @@ mod staleness;
 mod startup;
 #[cfg(test)]
 mod tests;
+mod themes;
 mod tree;
 
 pub use dump::Dump;
@@ -52,7 +53,10 @@ pub fn check(
     if project.has_manifest {
         manifest::check(fs, root, installed.is_by_composer_1, &mut findings);
     }
-    for package in installed.packages.iter().filter(|_| with_vendor).chain([root]) {
+    let all: Vec<_> = [root].into_iter().chain(&installed.packages).collect();
+    let judged = if with_vendor { &all[..] } else { &all[..1] };
+    themes::check(fs, &all, judged, &mut findings);
+    for package in judged.iter().copied() {
         for error in composer::resources_of(fs, [package]).errors() {
             let Error::Config { cause, .. } = error else { continue };
             findings.push(Finding::of_manifest(

@@ -15,6 +15,7 @@ pub enum Command {
     List,
     Glob,
     Mirror,
+    Publish,
     Explain,
     Check,
     Packages,
@@ -24,13 +25,14 @@ pub enum Command {
 }
 
 /// Each command's name, its operand if it takes one, and the options that not every command has.
-const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 11] = [
+const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 12] = [
     (Command::Help, "help", None, &[]),
-    (Command::Find, "find", Some("URI"), &["all", "null", "packages", "package-root"]),
-    (Command::List, "ls", Some("URI"), &["null", "packages", "package-root"]),
-    (Command::Glob, "glob", Some("PATTERN"), &["null", "packages", "package-root"]),
-    (Command::Mirror, "mirror", Some("DIR"), &["packages", "package-root"]),
-    (Command::Explain, "explain", Some("CLASS-OR-URI"), &["packages", "package-root"]),
+    (Command::Find, "find", Some("URI"), &["all", "null", "packages", "package-root", "theme"]),
+    (Command::List, "ls", Some("URI"), &["null", "packages", "package-root", "theme"]),
+    (Command::Glob, "glob", Some("PATTERN"), &["null", "packages", "package-root", "theme"]),
+    (Command::Mirror, "mirror", Some("DIR"), &["packages", "package-root", "theme"]),
+    (Command::Publish, "publish", Some("URI and a DIR"), &["copy", "packages", "package-root", "theme"]),
+    (Command::Explain, "explain", Some("CLASS-OR-URI"), &["packages", "package-root", "theme"]),
     (Command::Check, "check", None, &["vendor", "strict", "classes"]),
     (Command::Packages, "packages", None, &["output"]),
     (Command::Preload, "preload", None, &["from", "min-share", "output"]),
@@ -50,7 +52,7 @@ pub enum Format {
 pub struct Arguments {
     pub command: Command,
     pub operand: Vec<u8>,
-    /// For the command that takes several.
+    /// For the commands that take several.
     pub operands: Vec<Vec<u8>>,
     pub format: Format,
     pub directory: Option<Vec<u8>>,
@@ -58,8 +60,10 @@ pub struct Arguments {
     pub package_root: Option<Vec<u8>>,
     pub output: Option<Vec<u8>>,
     pub from: Option<Vec<u8>>,
+    pub theme: Option<Vec<u8>>,
     pub min_share: Option<f64>,
     pub all: bool,
+    pub copy: bool,
     pub null: bool,
     pub vendor: bool,
     pub strict: bool,
@@ -106,6 +110,7 @@ impl Arguments {
         };
         match option {
             "all" => self.all = true,
+            "copy" => self.copy = true,
             "null" => self.null = true,
             "vendor" => self.vendor = true,
             "strict" => self.strict = true,
@@ -114,6 +119,7 @@ impl Arguments {
             "packages" => self.packages = Some(value()?),
             "package-root" => self.package_root = Some(value()?),
             "output" => self.output = Some(value()?),
+            "theme" => self.theme = Some(value()?),
             "from" => self.from = Some(value()?),
             "min-share" => match String::from_utf8_lossy(&value()?).parse() {
                 Ok(share @ 0.0..=1.0) => self.min_share = Some(share),
@@ -145,8 +151,11 @@ impl Arguments {
                 }
             }
             (_, [_, ..]) if command == Command::Conflicts => self.operands = operands.to_vec(),
-            (Some(_), [given]) => self.operand.clone_from(given),
-            (Some(operand), []) => return usage(format!("{name} needs a {operand}")),
+            (_, [uri, _]) if command == Command::Publish => {
+                (self.operand, self.operands) = (uri.clone(), operands.to_vec())
+            }
+            (Some(_), [given]) if command != Command::Publish => self.operand.clone_from(given),
+            (Some(operand), [] | [_]) => return usage(format!("{name} needs a {operand}")),
             (_, [.., extra]) => return usage(format!("unexpected argument {} for {name}", quoted(extra))),
         }
         let belongs = |option: &str| own.contains(&option) || option == "format" || option == "working-dir";

@@ -61,7 +61,7 @@ impl<'a> Invocation<'a> {
 
     /// The locator that `ResourceLocator::fromComposer()` gives the project.
     pub fn with_view(&self, mut settings: Settings, console: &mut Console, answer: Answer) -> Outcome {
-        let Arguments { command, operand, packages, package_root, .. } = self.arguments;
+        let Arguments { command, operand, packages, package_root, theme, .. } = self.arguments;
         let has_own_packages = packages.is_some() || package_root.is_some();
         if has_own_packages {
             (settings.file, settings.root) = (packages.clone(), package_root.clone());
@@ -74,6 +74,7 @@ impl<'a> Invocation<'a> {
 
         let scheme = crate::resource::uri::split_scheme(operand, None).map(|(scheme, _)| scheme.to_ascii_lowercase());
         let needs_project = match command {
+            _ if theme.is_some() => true,
             Command::Mirror => project.is_some() || !has_own_packages,
             _ => scheme.is_ok_and(|scheme| scheme != b"file" && scheme != b"package"),
         };
@@ -84,6 +85,7 @@ impl<'a> Invocation<'a> {
         let unnamed = RefCell::new(BTreeSet::new());
         let left_out = &|path: &[u8]| _ = unnamed.borrow_mut().insert(for_line(path));
         let host = Host { disk: self.disk, classes, left_out, package_settings: &|| settings.clone() };
+        let locator = locator.view(host).with_theme(theme.as_deref())?;
         let outcome = answer(self, &locator.view(host), console);
         for path in unnamed.take() {
             console.remark(&format!("Left out {path}: no URI can have that name."));

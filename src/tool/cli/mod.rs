@@ -87,6 +87,7 @@ fn answer(invocation: &Invocation, settings: Settings, console: &mut Console) ->
         Command::Find => resources::find,
         Command::List => resources::list,
         Command::Glob => resources::glob,
+        Command::Publish => resources::publish,
         _ => resources::mirror,
     };
     invocation.with_view(settings, console, with_view)

@@ -1,8 +1,8 @@
-//! `find`, `ls`, `glob` and `mirror`.
+//! `find`, `ls`, `glob`, `mirror` and `publish`.
 
 use super::failure::Outcome;
 use super::invocation::Invocation;
-use super::output::Console;
+use super::output::{Console, counted};
 use crate::resource::locator::{Listing, View};
 use crate::support::error::quoted;
 use crate::support::escape::{for_json, for_line};
@@ -47,6 +47,22 @@ pub fn mirror(invocation: &Invocation, view: &View, console: &mut Console) -> Ou
         console.json(&json!({"directory": for_json(directory), "resources": count}));
     } else {
         console.line(format!("Mirrored {count} resources in {}", for_line(directory)));
+    }
+    Ok(true)
+}
+
+pub fn publish(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
+    let (arguments, directory) = (invocation.arguments, &invocation.arguments.operands[1]);
+    let public = crate::resource::publish::publish(view, &arguments.operand, directory, arguments.copy)?;
+    if invocation.wants_json() {
+        let left_out = public.left_out.iter().map(|(path, reason)| (for_json(path), json!(reason))).collect();
+        let (files, left_out) = (public.files.len(), Value::Object(left_out));
+        console.json(&json!({"directory": for_json(directory), "files": files, "leftOut": left_out}));
+    } else {
+        for (path, reason) in &public.left_out {
+            console.remark(&format!("Left out {}: {reason}.", for_line(path)));
+        }
+        console.line(format!("Published {} in {}", counted(public.files.len(), "file", "files"), for_line(directory)));
     }
     Ok(true)
 }
