@@ -19,11 +19,12 @@ use Twig\Source;
 final class TwigLoader implements LoaderInterface
 {
     /**
+     * @param ResourceLocatorInterface|Themes $locator With Themes, templates follow the theme that is selected.
      * @param list<string>|null $allowedSchemes What templates may name besides $scheme; null is all but `file`.
      * @param string|null $rootPath What cache keys are relative to; by default the Composer project's directory.
      */
     public function __construct(
-        private readonly ResourceLocatorInterface $locator,
+        private readonly ResourceLocatorInterface|Themes $locator,
         private readonly string $scheme = 'view',
         private readonly ?array $allowedSchemes = null,
         private ?string $rootPath = null,
@@ -38,7 +39,7 @@ final class TwigLoader implements LoaderInterface
             throw new LoaderError(sprintf('Template "%s" cannot be read from %s.', $name, $path));
         }
 
-        return new Source($code, $name, $path);
+        return (new TwigParent($this->root()))->rewrite(new Source($code, $name, $path), $this->variants(...));
     }
 
     /**
@@ -47,14 +48,22 @@ final class TwigLoader implements LoaderInterface
      */
     public function getCacheKey(string $name): string
     {
-        $this->rootPath ??= class_exists(InstalledVersions::class)
-            ? (string) realpath(InstalledVersions::getRootPackage()['install_path'] ?? __FILE__)
-            : '';
-        [[$uri, $path], $root] = [$this->resolve($name), rtrim($this->rootPath, '/') . '/'];
-
-        return $root !== '/' && str_starts_with($path, $root)
+        [[$uri, $path], $root] = [$this->resolve($name), rtrim($this->root(), '/') . '/'];
+        $key = $root !== '/' && str_starts_with($path, $root)
             ? substr($path, strlen($root))
             : Name::spelling($uri) . ':' . hash('xxh128', $this->getSourceContext($name)->getCode());
+
+        return $this->locator instanceof Themes ? self::keyUnder($this->locator, $key) : $key;
+    }
+
+    /**
+     * Twig keeps one object for each key, and that remembers its parent. So each theme has keys of its own.
+     *
+     * @internal
+     */
+    public static function keyUnder(Themes $themes, string $key): string
+    {
+        return $themes->current() === null ? $key : "$key\0{$themes->current()}";
     }
 
     public function isFresh(string $name, int $time): bool
@@ -81,7 +90,19 @@ final class TwigLoader implements LoaderInterface
      */
     public function variants(string $name): array
     {
-        return $this->exists($name) ? [...$this->locator->findResourceVariants($this->resolve($name)[0])] : [];
+        return $this->exists($name) ? [...$this->locator()->findResourceVariants($this->resolve($name)[0])] : [];
+    }
+
+    private function locator(): ResourceLocatorInterface
+    {
+        return $this->locator instanceof Themes ? $this->locator->locator() : $this->locator;
+    }
+
+    private function root(): string
+    {
+        return $this->rootPath ??= class_exists(InstalledVersions::class)
+            ? (string) realpath(InstalledVersions::getRootPackage()['install_path'] ?? __FILE__)
+            : '';
     }
 
     private function find(string $name): string
@@ -92,13 +113,16 @@ final class TwigLoader implements LoaderInterface
     /** @return array{string, string} The URI that the name is read as, and its winning path. */
     private function resolve(string $name): array
     {
-        $cause = null;
+        [[$name, $mark], $cause] = [TwigParent::split($name), null];
         foreach ($this->readings($name) as $uri) {
             try {
-                $path = $this->locator->findResource($uri);
+                $path = $this->locator()->findResource($uri);
             } catch (IllegalUriException | NoSuchResourceException $miss) {
                 $cause ??= $miss;
                 continue;
+            }
+            if ($mark !== null) {
+                $path = (new TwigParent($this->root()))->after($mark, $name, $this->variants($name));
             }
 
             return is_file($path) ? [$uri, $path] : throw new LoaderError("Template \"$name\" is no file: $path.");

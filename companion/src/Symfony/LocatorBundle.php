@@ -19,7 +19,9 @@ final class LocatorBundle extends Bundle
     public function build(ContainerBuilder $container): void
     {
         $directory = $container->getParameter('kernel.project_dir');
-        KernelFileLocator::standIn(Extension::isLoaded() ? Project::locator([], $directory) : null, $container);
+        $locator = Extension::isLoaded() ? Project::locator([], $directory) : null;
+        KernelFileLocator::standIn($locator, $container);
+        $container->addCompilerPass(new ThemesPass($locator), priority: ThemesPass::PRIORITY);
         $container->addCompilerPass(new FileLocatorPass());
         $container->addCompilerPass(new TwigPass(), priority: -1);
         $container->addCompilerPass(new CommandsPass());

@@ -6,6 +6,7 @@ namespace Locator\Companion\Symfony;
 
 use Locator\Companion\Project;
 use Locator\Companion\SymfonyFileLocator;
+use Locator\Companion\Themes;
 use Locator\Companion\TwigLoader;
 use Locator\ResourceLocator;
 use Psr\ResourceLocation\ResourceLocatorInterface;
@@ -28,6 +29,9 @@ final class LocatorExtension extends Extension implements ConfigurationInterface
     {
         $tree = new TreeBuilder('locator');
         $settings = $tree->getRootNode()->children();
+        $settings->scalarNode('theme')->info('The theme that each request starts with')->defaultNull();
+        $settings->scalarNode('public_dir')->info('What the web server serves')
+            ->defaultValue('%kernel.project_dir%/public');
         $settings->arrayNode('streams')->info('Schemes to serve as stream wrappers')->scalarPrototype();
         $settings->arrayNode('twig_schemes')->info('What templates may name besides view')->scalarPrototype();
 
@@ -50,7 +54,9 @@ final class LocatorExtension extends Extension implements ConfigurationInterface
             ->setArguments([$settings['streams'], '%kernel.project_dir%'])->setPublic(true);
         $container->setAlias(ResourceLocatorInterface::class, ResourceLocator::class)->setPublic(true);
 
-        $locator = new Reference(ResourceLocator::class);
+        [$locator, $themes] = [new Reference(ResourceLocator::class), new Reference(Themes::class)];
+        $container->register(Themes::class)->setPublic(true)->addTag('kernel.reset', ['method' => 'reset'])
+            ->setArguments([self::lazy("$locator"), $settings['theme'], $settings['public_dir'], '%kernel.debug%']);
         $container->register('locator.file_locator', SymfonyFileLocator::class)
             ->setArguments([$locator, 'config', '%kernel.cache_dir%/locator']);
         $container->register(UriFileLocator::class)
@@ -58,8 +64,8 @@ final class LocatorExtension extends Extension implements ConfigurationInterface
 
         if (isset($container->getParameter('kernel.bundles')['TwigBundle'])) {
             $schemes = array_column($configs, 'twig_schemes') === [] ? null : $settings['twig_schemes'];
-            $container->register(TwigLoader::class)->setArguments([$locator, 'view', $schemes, '%kernel.project_dir%']);
-            $container->register(Templates::class)->setArguments([self::lazy(ResourceLocator::class), $schemes]);
+            $container->register(TwigLoader::class)->setArguments([$themes, 'view', $schemes, '%kernel.project_dir%']);
+            $container->register(Templates::class)->setArguments([$themes, $schemes]);
             $container->register('locator.twig_loader', LoaderInterface::class)
                 ->setFactory([MissingExtensionLoader::class, 'unlessLoaded'])
                 ->setArguments([self::lazy(TwigLoader::class)]);

@@ -4,11 +4,10 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Symfony;
 
-use Closure;
 use Generator;
 use Locator\Companion\Extension;
 use Locator\Companion\Inventory;
-use Locator\ResourceLocator;
+use Locator\Companion\Themes;
 
 /**
  * The Twig templates that URIs name. There are none where the extension is missing.
@@ -18,12 +17,11 @@ use Locator\ResourceLocator;
 final class Templates
 {
     /**
-     * @param Closure(): ResourceLocator $locator
      * @param list<string>|null $schemes What templates may name besides `view`; null is all.
      * @param list<string> $patterns Symfony's `twig.file_name_pattern`.
      */
     public function __construct(
-        private readonly Closure $locator,
+        private readonly Themes $themes,
         private readonly ?array $schemes,
         private readonly array $patterns = [],
     ) {
@@ -35,10 +33,20 @@ final class Templates
         return $this->patterns ?: ['.twig'];
     }
 
-    /** @return array<string, string> The winning templates of the schemes that were mapped on purpose, by URI. */
+    /**
+     * @return array<string, string> The winning templates of the schemes that were mapped on purpose, by URI, and
+     *     those of each theme, by path.
+     */
     public function files(): array
     {
-        return array_unique($this->inventory()?->declared($this->patterns()) ?? []);
+        $declared = fn (): array => $this->inventory()?->declared($this->patterns()) ?? [];
+        $files = $this->themes->with(null, $declared);
+        foreach ($this->themes->names() as $theme) {
+            $own = array_diff($this->themes->with($theme, $declared), $files);
+            $files += array_combine($own, $own);
+        }
+
+        return array_unique($files);
     }
 
     /** @return array<string, array<string, list<string>>> Scheme => prefix => directories or URIs. */
@@ -66,6 +74,6 @@ final class Templates
     {
         $schemes = $this->schemes === null ? null : ['view', ...$this->schemes];
 
-        return Extension::isLoaded() ? new Inventory(($this->locator)(), $schemes) : null;
+        return Extension::isLoaded() ? new Inventory($this->themes->locator(), $schemes) : null;
     }
 }

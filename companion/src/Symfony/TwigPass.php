@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Symfony;
 
+use Locator\Companion\Themes;
 use Symfony\Component\DependencyInjection\Argument\ServiceClosureArgument;
 use Symfony\Component\DependencyInjection\Compiler\CompilerPassInterface;
 use Symfony\Component\DependencyInjection\ContainerBuilder;
@@ -26,10 +27,14 @@ final class TwigPass implements CompilerPassInterface
         // Symfony has chosen between one loader and a chain by now.
         $id = (string) $container->getAlias('twig.loader');
         [$loader, $ours] = [$container->findDefinition($id), new Reference('locator.twig_loader')];
-        if ($loader->getClass() === FilesystemLoader::class) {
-            $loader->setClass(FilesystemLoaderWithUris::class);
-            $loader->addMethodCall('fallBackOn', [new ServiceClosureArgument($ours)]);
-        } else {
+        $isAlone = $loader->getClass() === FilesystemLoader::class;
+        $files = $isAlone ? $loader : $container->findDefinition('twig.loader.native_filesystem');
+        $themes = new Reference(Themes::class);
+        if ($files->getClass() === FilesystemLoader::class) {
+            $arguments = [new ServiceClosureArgument($ours), $themes, '%kernel.project_dir%', $isAlone];
+            $files->setClass(FilesystemLoaderWithUris::class)->addMethodCall('connect', $arguments);
+        }
+        if (!$isAlone) {
             $chain = $container->getDefinition('twig.loader.chain');
             $id === 'twig.loader.chain' || $chain->addMethodCall('addLoader', [new Reference($id)]);
             $chain->addMethodCall('addLoader', [$ours]);
@@ -38,7 +43,8 @@ final class TwigPass implements CompilerPassInterface
 
         if ($container->hasDefinition('twig.template_cache_warmer')) {
             $warmer = $container->getDefinition('twig.template_cache_warmer');
-            $names = [$warmer->getArgument(1), new Reference(Templates::class)];
+            $names = [$warmer->getArgument(1), new Reference(Templates::class), $themes];
+            $names[] = new ServiceClosureArgument(new Reference('twig.loader'));
             $warmer->replaceArgument(1, new Definition(TemplateIterator::class, $names));
             // Since 6.1, this is `twig.file_name_pattern`.
             $patterns = $container->getDefinition('twig.template_iterator')->getArguments();

@@ -1,0 +1,58 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Companion\Symfony;
+
+use Locator\Companion\Symfony\Console\ThemesCommand;
+use Locator\Companion\Themes;
+use Locator\ResourceLocator;
+use Symfony\Component\Console\Command\Command;
+use Symfony\Component\DependencyInjection\Argument\ServiceClosureArgument;
+use Symfony\Component\DependencyInjection\Compiler\CompilerPassInterface;
+use Symfony\Component\DependencyInjection\ContainerBuilder;
+use Symfony\Component\DependencyInjection\ContainerInterface;
+use Symfony\Component\DependencyInjection\Reference;
+
+/**
+ * Adds the asset package, the command and the translator's decorator, each if its component is in use.
+ *
+ * @internal
+ */
+final class ThemesPass implements CompilerPassInterface
+{
+    /** Before the passes that collect tagged services. */
+    public const PRIORITY = 50;
+
+    public function __construct(private readonly ?ResourceLocator $locator)
+    {
+    }
+
+    public function process(ContainerBuilder $container): void
+    {
+        $themes = new Reference(Themes::class);
+        if ($container->has('assets._default_package')) {
+            $container->register(AssetPackage::class, AssetPackage::class)
+                ->addTag('assets.package', ['package' => 'locator'])
+                ->setArguments([$themes, new Reference('assets._default_package')]);
+        }
+        if (class_exists(Command::class)) {
+            $files = new Reference('twig.loader.native_filesystem', ContainerInterface::NULL_ON_INVALID_REFERENCE);
+            $container->register(ThemesCommand::class, ThemesCommand::class)
+                ->addTag('console.command', ['command' => 'locator:themes'])
+                ->setArguments([$themes, $files, '%kernel.bundles%']);
+        }
+        $isUsed = $container->getDefinition(Themes::class)->getArgument(1) !== null
+            || $this->locator?->getThemes() || $this->locator?->hasScheme('translation');
+        if ($isUsed && $container->has('translator.default')) {
+            $reader = new ServiceClosureArgument(new Reference('translation.reader'));
+            $container->register(ThemeMessages::class, ThemeMessages::class)
+                ->addTag('kernel.cache_warmer')
+                ->setArguments([$themes, $reader, '%kernel.cache_dir%', '%kernel.debug%']);
+            $others = [new Reference(ThemeMessages::class), new Reference('translator.formatter')];
+            $container->register(ThemeTranslator::class, ThemeTranslator::class)
+                ->setDecoratedService('translator', priority: 10)
+                ->setArguments([new Reference('.inner'), ...$others]);
+        }
+    }
+}
