@@ -7,6 +7,7 @@ namespace Locator\Companion\Laravel;
 use Illuminate\Contracts\Foundation\Application;
 use Illuminate\Filesystem\FilesystemManager;
 use Illuminate\Foundation\Console\ViewCacheCommand;
+use Illuminate\Routing\UrlGenerator;
 use Illuminate\Support\Facades\Facade;
 use Illuminate\Support\ServiceProvider;
 use Illuminate\View\Compilers\BladeCompiler;
@@ -14,6 +15,7 @@ use Illuminate\View\Factory;
 use Locator\Companion\Extension;
 use Locator\Companion\Project;
 use Locator\Companion\Streams;
+use Locator\Companion\Themes;
 use Locator\ResourceLocator;
 use Psr\ResourceLocation\ResourceLocatorInterface;
 use WeakMap;
@@ -34,12 +36,20 @@ final class LocatorServiceProvider extends ServiceProvider
     /** @var WeakMap<Application, true>|null The clones of the application that have a locator of their own. */
     private ?WeakMap $clones = null;
 
+    /** One for the application and its clones, as they have one view factory. */
+    private ?Themes $themes = null;
+
     public function register(): void
     {
         // Until this application serves its own, a write must not reach an earlier one's directories.
         class_exists(Streams::class, false) && Streams::release();
         $this->app->singleton(ResourceLocator::class, $this->makeLocator(...));
         $this->app->alias(ResourceLocator::class, ResourceLocatorInterface::class);
+
+        $themes = fn (): Themes => $this->themes ??= ThemeSetup::themes($this->app, self::OCTANE_EVENTS);
+        $this->app->singleton(Themes::class, $themes);
+        $this->app->extend('translation.loader', static fn (object $loader, Application $app): object
+            => ThemeSetup::translations($loader, $app));
 
         $this->app->extend('view', self::withUris(...));
         $this->app->extend('blade.compiler', self::forRelease(...));
@@ -52,7 +62,11 @@ final class LocatorServiceProvider extends ServiceProvider
 
     public function boot(): void
     {
-        $streams = $this->streams();
+        $settings = $this->app->make('config')->get('locator', []);
+        $streams = $settings['streams'] ?? [];
+        isset($settings['theme']) && $this->app->make(Themes::class);
+        $this->app->runningInConsole() && $this->commands(ThemesCommand::class);
+        UrlGenerator::macro('themeAsset', fn (string $name): string => asset(app(Themes::class)->asset($name)));
         $this->app->extend('filesystem', static function (object $disks, Application $app) use ($streams): object {
             $disks instanceof FilesystemManager && DiskRoots::guard($disks, $app->make('config'), $streams);
 
@@ -106,6 +120,8 @@ final class LocatorServiceProvider extends ServiceProvider
 
     private static function forRelease(object $compiler, Application $app): object
     {
+        $compiler->extend(static fn (string $code, object $compiler): string
+            => str_contains($code, '@extends') ? BladeParent::rewrite($code, "{$compiler->getPath()}", $app) : $code);
         if ($compiler::class !== BladeCompiler::class || !is_file($file = $app->bootstrapPath(self::WARMED))) {
             return $compiler;
         }

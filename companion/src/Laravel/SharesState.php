@@ -12,7 +12,7 @@ namespace Locator\Companion\Laravel;
 trait SharesState
 {
     /** By reference: a facade or a provider may already hold the original, and add to it later. */
-    private function shareStateOf(object $original): static
+    protected function shareStateOf(object $original): static
     {
         foreach (array_keys(get_object_vars($original)) as $property) {
             $this->$property = &$original->$property;

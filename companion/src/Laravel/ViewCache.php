@@ -14,6 +14,7 @@ use Illuminate\View\FileViewFinder;
 use Illuminate\View\ViewFinderInterface;
 use Locator\Companion\Extension;
 use Locator\Companion\Inventory;
+use Locator\Companion\Themes;
 use Locator\ResourceLocator;
 use RuntimeException;
 
@@ -33,7 +34,8 @@ final class ViewCache
         $factory = $this->app->make('view');
         $compiler = $factory->getEngineResolver()->resolve('blade')->getCompiler();
         $endings = substr_replace(array_keys($factory->getExtensions(), 'blade'), '.', 0, 0);
-        $inventory = Extension::isLoaded() ? new Inventory($this->app->make(ResourceLocator::class)) : null;
+        $locator = Extension::isLoaded() ? $this->app->make(ResourceLocator::class) : null;
+        $inventory = $locator === null ? null : new Inventory($locator);
         $urls = $inventory === null ? [] : self::viewsAtUrls($factory->getFinder(), $inventory, $endings);
         // A URL has no real path, and Laravel's command then compiles the previous view again. So there must be one.
         $urls !== [] && $compiler instanceof BladeCompiler && $compiler->setPath($urls[0]);
@@ -43,8 +45,9 @@ final class ViewCache
         if ($inventory === null) {
             $command->warn(Extension::missingFor('Compiling the views that URIs name')->getMessage());
         } elseif ($factory instanceof ViewFactory) {
-            self::compile($compiler, $inventory, $endings);
+            self::compile($compiler, $locator, $endings);
         }
+        $locator?->getThemes() && $this->compileThemes($compiler, $endings);
         if (!(new WarmedViews($this->app))->save()) {
             $command->warn('bootstrap/cache cannot be written, so the compiled views hold only for this directory.');
         }
@@ -67,12 +70,34 @@ final class ViewCache
     }
 
     /** @param list<string> $endings */
-    private static function compile(CompilerInterface $compiler, Inventory $inventory, array $endings): void
+    private function compileThemes(CompilerInterface $compiler, array $endings): void
     {
-        $declared = $inventory->declared($endings);
-        foreach (array_unique($declared + $inventory->inPackages($endings)) as $uri => $path) {
+        $themes = $this->app->make(Themes::class);
+        // Each is selected, since a view may use a component that only its theme has.
+        foreach ($themes->names() as $theme) {
+            $themes->with($theme, static fn (): mixed => self::compile($compiler, $themes->locator(), $endings, false));
+        }
+        $index = var_export($this->app->make('view')->getFinder()->index(), true);
+        $file = $this->app->make('config')->get('view.compiled') . '/' . ThemeFinder::INDEX;
+        $this->app->make('files')->replace($file, "<?php return $index;\n");
+    }
+
+    /** @param list<string> $endings */
+    private static function compile(
+        CompilerInterface $compiler,
+        ResourceLocator $locator,
+        array $endings,
+        bool $withPackages = true,
+    ): void {
+        $declared = ($inventory = new Inventory($locator))->declared($endings);
+        foreach (array_unique($declared + ($withPackages ? $inventory->inPackages($endings) : [])) as $uri => $path) {
             try {
-                $compiler->compile($path);
+                foreach (isset($declared[$uri]) ? $locator->findResourceVariants($uri) : [$path] as $variant) {
+                    $compiler->compile($variant);
+                    if (!BladeParent::isNeededBy($variant)) {
+                        break;
+                    }
+                }
             } catch (Exception $cause) {
                 // A package may ship views for components that this application does not have.
                 if (isset($declared[$uri])) {

@@ -7,10 +7,10 @@ namespace Locator\Companion\Laravel;
 use Illuminate\Contracts\View\View;
 use Illuminate\View\Engines\CompilerEngine;
 use Illuminate\View\Factory;
-use Illuminate\View\ViewName;
 use InvalidArgumentException;
 use Locator\Companion\Extension;
 use Locator\Companion\Name;
+use Locator\Companion\Themes;
 use Locator\ResourceLocator;
 use WeakMap;
 
@@ -41,15 +41,21 @@ class ViewFactory extends Factory
     public function make(mixed $view, mixed $data = [], mixed $mergeData = []): mixed
     {
         // Each view of each page comes by here, so an ordinary name is let through before any call of our own.
-        if (!is_string($view) || !str_contains($view, ':/') || !self::isUri($view)) {
+        if (is_string($view) && (!str_contains($view, ':/') || !self::isUri($view))) {
             return parent::make($view, $data, $mergeData);
         }
-        $path = $this->find($view) ?? throw new InvalidArgumentException("View [$view] not found.");
+        if ($view instanceof BladeParent) {
+            [$view, $path] = [$view->name, $this->findParent($view)];
+        } elseif (is_string($view)) {
+            $path = $this->find($view) ?? throw new InvalidArgumentException("View [$view] not found.");
+        } else {
+            return parent::make($view, $data, $mergeData);
+        }
         $instance = $this->viewInstance($view, $path, array_merge($mergeData, $this->parseData($data)));
         $this->recompileIfReplaced($path);
 
-        $name = $this->normalizeName($view);
-        $short = substr($name, 0, strlen($name) - strlen($this->endingOf($name)));
+        $name = self::isUri($view) ? Name::spelling($view) : $this->normalizeName($view);
+        $short = self::isUri($view) ? substr($name, 0, strlen($name) - strlen($this->endingOf($name))) : $name;
         $this->eventNames ??= new WeakMap();
         $this->eventNames[$instance] = $short === $name || $this->find($short, false) === $path ? $short : $name;
         $this->send('creating: ', $instance);
@@ -83,11 +89,16 @@ class ViewFactory extends Factory
         }
     }
 
-    protected function normalizeName(mixed $name): mixed
+    protected function addViewEvent(mixed $view, mixed $callback, mixed $prefix = 'composing: '): mixed
     {
-        return is_string($name) && str_contains($name, ':/') && self::isUri($name)
-            ? Name::spelling($name)
-            : ViewName::normalize($name);
+        if (!self::isUri($view)) {
+            return parent::addViewEvent($view, $callback, $prefix);
+        } elseif (is_string($callback)) {
+            return $this->addClassEvent(Name::spelling($view), $callback, $prefix);
+        }
+        $this->addEventListener($prefix . Name::spelling($view), $callback);
+
+        return $callback;
     }
 
     private function send(string $event, View $view): mixed
@@ -118,13 +129,41 @@ class ViewFactory extends Factory
         return array_map(static fn (string $ending): string => ".$ending", array_keys($this->getExtensions()));
     }
 
-    /** As in Laravel's finder, the better directory wins, and within it the better extension. */
+    private function findParent(BladeParent $parent): string
+    {
+        $name = $parent->name;
+        $variants = self::isUri($name) ? $this->variants($name) : $this->themeVariants($this->normalizeName($name));
+        $variants === [] && throw new InvalidArgumentException("View [$name] not found.");
+
+        return $parent->among($variants, $this->container->basePath())
+            ?? throw new InvalidArgumentException("View [$name] extends its own name, but it overrides nothing.");
+    }
+
+    /** @return list<string> */
+    private function themeVariants(string $name): array
+    {
+        return $this->finder instanceof ThemeFinder ? $this->finder->variants($name) : [$this->finder->find($name)];
+    }
+
     private function find(string $view, bool $isEncoded = true): ?string
+    {
+        return $this->variants($view, $isEncoded)[0] ?? null;
+    }
+
+    /**
+     * As in Laravel's finder, the better directory wins, and within it the better extension.
+     *
+     * @return list<string>
+     */
+    private function variants(string $view, bool $isEncoded = true): array
     {
         Extension::assertLoadedFor("The view [$view]");
         $uri = Name::toUri(...$isEncoded ? [$view, 'view'] : array_reverse(explode(':', $view, 2)));
         // Octane gives the factory another container for each request.
-        [$locator, $found] = [$this->container->make(ResourceLocator::class), []];
+        $locator = $this->finder instanceof ThemeFinder
+            ? $this->container->make(Themes::class)->locator()
+            : $this->container->make(ResourceLocator::class);
+        $found = [];
         foreach ($this->endingOf(rawurldecode($uri)) === '' ? $this->endings() : ['', ...$this->endings()] as $ending) {
             foreach ($locator->explain($uri . $ending) as $rank => $tried) {
                 if ($tried['exists'] && is_file($tried['path'])) {
@@ -132,8 +171,9 @@ class ViewFactory extends Factory
                 }
             }
         }
+        ksort($found);
 
-        return $found === [] ? null : $found[min(array_keys($found))];
+        return array_values($found);
     }
 
     /** Blade goes by the time of the content, and so misses a file that a rollback has put back with its old time. */
