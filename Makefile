@@ -6,7 +6,7 @@ export PHP_CONFIG CARGO_TARGET_DIR LOCATOR_SO
 
 # Each in turn: what follows a *-deps target needs it finished.
 .NOTPARALLEL:
-.PHONY: build build-deps demo test test-deps test-rust test-phpt test-phpunit test-frameworks test-install lint bench \
+.PHONY: build build-deps demo site test test-deps test-rust test-phpt test-phpunit test-frameworks test-install lint bench \
 	soak fuzz test-matrix install uninstall dist deb companion-branch clean
 
 # ext-php-rs wants both as absolute paths.
@@ -31,8 +31,11 @@ demo: build-deps
 	@command -v composer >/dev/null || tools/need composer
 	@$(MAKE) --no-print-directory build
 	@$(WITH_EXTENSION) examples/blog/demo
-	@printf '\n$$ php examples/site/index.php\n'
-	@$(WITH_EXTENSION) php examples/site/index.php
+	@printf '\n$$ php examples/overrides/index.php\n'
+	@$(WITH_EXTENSION) php examples/overrides/index.php
+
+site: build-deps build
+	$(WITH_EXTENSION) php -S localhost:8000 -t examples/site/public
 
 test: test-deps test-rust test-phpt test-phpunit test-frameworks test-install lint
 
@@ -99,4 +102,4 @@ companion-branch:
 
 clean:
 	cargo clean
-	rm -rf dist examples/blog/vendor examples/blog/composer.lock examples/site/var
+	rm -rf dist examples/blog/vendor examples/blog/composer.lock examples/overrides/var examples/site/public/themes

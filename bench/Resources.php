@@ -66,6 +66,22 @@ final class Resources
         }
     }
 
+    /** `withTheme()` must not copy the mappings. */
+    public function themes(): void
+    {
+        $jobs = [];
+        foreach ([10, 10_000] as $count) {
+            $add = static fn (ResourceLocator $to, int $n): object => $to->addPath('view', "/p$n", "/r$n");
+            $locator = array_reduce(range(1, $count), $add, (new ResourceLocator())->addTheme('night', '/night'));
+            $select = static fn (): ResourceLocator => $locator->withTheme('night');
+            $jobs[number_format($count) . ' mappings'] = static fn (): float => Measure::time($select, 100);
+        }
+        $times = Measure::interleaved($jobs, 1001);
+        $this->report->times('`withTheme()`', $times, ['10 mappings']);
+        $ratio = Report::ratio($times, '10,000 mappings', '10 mappings');
+        $this->report->atMost('`withTheme()` with 1,000 times the mappings: time', $ratio, 1.1);
+    }
+
     public function packages(): void
     {
         $jobs = [];

@@ -5,10 +5,11 @@ declare(strict_types=1);
 namespace Locator\Bench;
 
 use Locator\Tests\Support\Process;
+use Locator\Tests\Support\Project;
 use Locator\Tests\Support\Release;
 use RuntimeException;
 
-/** What the companion costs a page of 50 views with ordinary names, after `view:cache`. */
+/** What the companion and a theme cost a page of 50 views with ordinary names, after `view:cache`. */
 final class Views
 {
     private const BOOT = <<<'PHP'
@@ -55,13 +56,34 @@ final class Views
         $counts = [
             'no companion' => self::count($release->copy(['bootstrap/cache/packages.php' => '<?php return [];'])),
             'the companion' => self::count($release->copy()),
+            'a theme with two ancestors' => self::count(self::themed($release)),
         ];
         $row = static fn (string $name, array $count): array => [$name, ...array_map(number_format(...), $count)];
         $rows = array_map($row, array_keys($counts), $counts);
         $this->report->table('A warmed Laravel page of 50 views', ['', 'instructions', 'system calls'], $rows);
-        [$without, $with] = array_values($counts);
+        [$without, $with, $themed] = array_values($counts);
         $this->report->atMost('50 views: instructions ÷ those without the companion', $with[0] / $without[0], 1.03);
         $this->report->atMost('50 views: system calls that the companion adds', $with[1] - $without[1], 10);
+        $this->report->atMost('50 themed views: instructions ÷ no companion', $themed[0] / $without[0], 1.05);
+        $this->report->atMost('50 themed views: system calls added', $themed[1] - $without[1], 0);
+    }
+
+    /** Each of three themes overrides five views. */
+    private static function themed(Release $release): Release
+    {
+        [$files, $themes] = [['config/locator.php' => "<?php return ['theme' => 'theme2'];"], []];
+        foreach (range(1, 15) as $n) {
+            $name = 'theme' . $n % 3;
+            $files["$name/view/parts/part$n.blade.php"] = "<p>{{ 'themed $n' }}</p>";
+            $themes[$name] = ['path' => $name, 'parent' => $n % 3 === 0 ? null : 'theme' . $n % 3 - 1];
+        }
+        $themed = $release->copy($files);
+        $declare = static fn (array $manifest): array => ['extra' => ['locator-themes' => $themes]] + $manifest;
+        Project::change("$themed->tree", $declare);
+        $page = $themed->run('public/index.php')->ok();
+        substr_count($page, 'themed') === 15 || throw new RuntimeException($page);
+
+        return $themed;
     }
 
     /** @return array{float, float} */

@@ -9,6 +9,7 @@
         <testsuite name="companion">
             <file>phpunit/CompanionHarmTest.php</file>
             <file>phpunit/FrameworksTest.php</file>
+            <file>phpunit/FrameworkThemesTest.php</file>
             <file>phpunit/LaravelProductionTest.php</file>
             <file>phpunit/SymfonyProductionTest.php</file>
         </testsuite>

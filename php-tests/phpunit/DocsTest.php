@@ -81,8 +81,8 @@ final class DocsTest extends TestCase
         $output = Process::run(["$work/examples/blog/demo"])->ok();
         self::assertContainsAll(['The application shows: Hello', '"loaded":1', 'shadowed', 'no findings'], $output);
 
-        Process::run(['cp', '-r', Process::ROOT . '/examples/site', "$work/examples"])->ok();
-        $steps = preg_split('~^(?=\S)~m', Process::php(["$work/examples/site/index.php"])->ok(), -1, PREG_SPLIT_NO_EMPTY);
+        Process::run(['cp', '-r', Process::ROOT . '/examples/overrides', "$work/examples"])->ok();
+        $steps = preg_split('~^(?=\S)~m', Process::php(["$work/examples/overrides/index.php"])->ok(), -1, PREG_SPLIT_NO_EMPTY);
         self::assertContainsAll(['from the cache', 'for the night'], $steps[1]);
         self::assertContainsAll(['var/user/theme/footer.txt', 'plain footer', 'Edited by the user'], $steps[2]);
         self::assertSame(strstr($steps[0], '('), strstr($steps[3], '('));
