@@ -76,6 +76,7 @@ final class Themes
             throw new InvalidArgumentException("\"$name\" is not under asset:, so it is not published.");
         }
         $source = $locator->findResource($uri);
+        is_file($source) || throw new InvalidArgumentException("The asset \"$name\" is no file: $source.");
         // Another name could leave the directory, or be taken for one that stands for no theme.
         $theme = preg_match('~^[a-z0-9][\w-]*$~iD', $this->current ?? '') === 1
             ? $this->current

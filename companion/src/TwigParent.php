@@ -41,7 +41,10 @@ final class TwigParent
     public function rewrite(Source $source, Closure $variants): Source
     {
         $own = $this->markOf($source->getPath());
+        // Most templates extend one of another name, for which nothing need be looked up.
+        $names = [basename($source->getPath()), basename(rawurldecode($source->getName()))];
         $mark = fn (array $match): string => self::split($match[3])[1] === null
+            && in_array(basename(rawurldecode($match[3])), $names, true)
             && in_array($own, array_map($this->markOf(...), $variants($match[3])), true)
             ? "$match[1]beneath($own) $match[3]"
             : $match[0];

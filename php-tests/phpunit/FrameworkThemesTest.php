@@ -44,6 +44,7 @@ final class FrameworkThemesTest extends TestCase
         self::assertStringMatchesFormat('nightnight%s"nope"%s', $run($ends));
         $mail = 'echo view("tree", ["n" => 2])->render(), view()->replaceNamespace("mail", "/any/text")->make("mail::note")->render(), view("alone")->render();';
         self::assertStringMatchesFormat('210themed mailView [alone] extends its own name, but it overrides nothing.%S', $run($mail));
+        self::assertSame('[true,false]', $run('echo json_encode([view()->exists("tree"), view()->exists("..::tree")]);'));
         self::assertContainsAll([
             "view/vendor/blog/show.blade.php overrides $release->tree/blog/show.blade.php",
             "en/post.php overrides $release->tree/blog/en/post.php",

@@ -111,7 +111,7 @@ class ThemeFinder extends RefusingFinder
     {
         $below = $namespace === null ? '/view' : "/view/{$this->directoryOf($namespace)}";
 
-        return $this->themes->directories($below);
+        return str_contains($below, '..') ? [] : $this->themes->directories($below);
     }
 
     /** Laravel points `mail` now at a directory `html`, and now at one named `text`. */

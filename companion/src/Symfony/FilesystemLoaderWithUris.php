@@ -24,16 +24,22 @@ class FilesystemLoaderWithUris extends FilesystemLoader
     /** @var Closure(): LoaderInterface */
     private Closure $ours;
     private Themes $themes;
+    /** @var Closure(): ThemeIndex */
+    private Closure $index;
     private string $project;
     private bool $isAlone;
+    /** @var array<string, array<string, string|false>> The winner among the themes, by theme and name. */
+    private array $themed = [];
 
     /**
      * @param Closure(): LoaderInterface $ours
+     * @param Closure(): ThemeIndex $index
      * @param bool $isAlone False in a chain, where ours comes after the application's other loaders.
      */
-    public function connect(Closure $ours, Themes $themes, string $project, bool $isAlone): void
+    public function connect(Closure $ours, Themes $themes, Closure $index, string $project, bool $isAlone): void
     {
-        [$this->ours, $this->themes, $this->project, $this->isAlone] = [$ours, $themes, $project, $isAlone];
+        [$this->ours, $this->themes, $this->index] = [$ours, $themes, $index];
+        [$this->project, $this->isAlone] = [$project, $isAlone];
     }
 
     /** Whether the name is ours to answer. Twig itself reports an ordinary name that is nowhere. */
@@ -82,11 +88,13 @@ class FilesystemLoaderWithUris extends FilesystemLoader
 
     protected function findTemplate(string $name, bool $throw = true): ?string
     {
-        [$name, $mark] = TwigParent::split($name);
+        if (str_starts_with($name, 'beneath(') && ($parts = TwigParent::split($name))[1] !== null) {
+            return (new TwigParent($this->project))->after($parts[1], $parts[0], $this->variants($parts[0]));
+        }
+        $theme = $this->themes->current();
+        $path = $theme === null ? false : $this->themed[$theme][$name] ??= $this->inThemes($name)[0] ?? false;
 
-        return $mark === null
-            ? $this->inThemes($name)[0] ?? parent::findTemplate($name, $throw)
-            : (new TwigParent($this->project))->after($mark, $name, $this->variants($name));
+        return $path ?: parent::findTemplate($name, $throw);
     }
 
     /** @return list<string> */
@@ -96,17 +104,11 @@ class FilesystemLoaderWithUris extends FilesystemLoader
         if ($this->themes->current() === null || preg_match('~^@!|\0|:/|(^|[/\\\\])\.\.([/\\\\]|$)~', $name) === 1) {
             return [];
         }
-        $name = strtr($name, '\\', '/');
+        $name = preg_replace('~[/\\\\]+~', '/', ltrim($name, '/'));
         $places = preg_match('~^@([^/]+)/(.+)~s', $name, $part) === 1
             ? ["bundles/$part[1]Bundle/$part[2]", "bundles/$part[1]/$part[2]", "$part[1]/$part[2]"]
             : [$name];
-        $files = [];
-        foreach ($this->themes->directories() as $directory) {
-            foreach ($places as $place) {
-                is_file($file = "$directory/view/$place") && $files[] = realpath($file) ?: $file;
-            }
-        }
 
-        return $files;
+        return ($this->index)()->find($places);
     }
 }

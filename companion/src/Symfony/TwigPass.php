@@ -31,7 +31,8 @@ final class TwigPass implements CompilerPassInterface
         $files = $isAlone ? $loader : $container->findDefinition('twig.loader.native_filesystem');
         $themes = new Reference(Themes::class);
         if ($files->getClass() === FilesystemLoader::class) {
-            $arguments = [new ServiceClosureArgument($ours), $themes, '%kernel.project_dir%', $isAlone];
+            $index = new ServiceClosureArgument(new Reference(ThemeIndex::class));
+            $arguments = [new ServiceClosureArgument($ours), $themes, $index, '%kernel.project_dir%', $isAlone];
             $files->setClass(FilesystemLoaderWithUris::class)->addMethodCall('connect', $arguments);
         }
         if (!$isAlone) {
