@@ -124,6 +124,16 @@ final class Themes
         $this->listeners[] = $listener;
     }
 
+    /**
+     * Twig keeps one object for each cache key, and that remembers its parent. So each theme has keys of its own.
+     *
+     * @internal
+     */
+    public function keySuffix(): string
+    {
+        return $this->current === null ? '' : "\0$this->current";
+    }
+
     private function change(?string $name): void
     {
         if ($name !== $this->current) {

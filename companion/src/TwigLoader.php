@@ -53,17 +53,7 @@ final class TwigLoader implements LoaderInterface
             ? substr($path, strlen($root))
             : Name::spelling($uri) . ':' . hash('xxh128', $this->getSourceContext($name)->getCode());
 
-        return $this->locator instanceof Themes ? self::keyUnder($this->locator, $key) : $key;
-    }
-
-    /**
-     * Twig keeps one object for each key, and that remembers its parent. So each theme has keys of its own.
-     *
-     * @internal
-     */
-    public static function keyUnder(Themes $themes, string $key): string
-    {
-        return $themes->current() === null ? $key : "$key\0{$themes->current()}";
+        return $this->locator instanceof Themes ? $key . $this->locator->keySuffix() : $key;
     }
 
     public function isFresh(string $name, int $time): bool

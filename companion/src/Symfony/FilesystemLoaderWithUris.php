@@ -45,7 +45,7 @@ class FilesystemLoaderWithUris extends FilesystemLoader
     /** Whether the name is ours to answer. Twig itself reports an ordinary name that is nowhere. */
     public function isLeftToLocator(string $name): bool
     {
-        return $this->isAlone && !parent::exists($name)
+        return $this->isAlone && $this->findTemplate($name, false) === null
             && (Name::scheme($name) !== null || ($this->ours)()->exists($name));
     }
 
@@ -65,9 +65,9 @@ class FilesystemLoaderWithUris extends FilesystemLoader
 
     public function getCacheKey(string $name): string
     {
-        return $this->isLeftToLocator($name)
+        return $this->findTemplate($name, false) === null && $this->isLeftToLocator($name)
             ? ($this->ours)()->getCacheKey($name)
-            : TwigLoader::keyUnder($this->themes, parent::getCacheKey($name));
+            : parent::getCacheKey($name) . $this->themes->keySuffix();
     }
 
     public function isFresh(string $name, int $time): bool
@@ -94,7 +94,7 @@ class FilesystemLoaderWithUris extends FilesystemLoader
         $theme = $this->themes->current();
         $path = $theme === null ? false : $this->themed[$theme][$name] ??= $this->inThemes($name)[0] ?? false;
 
-        return $path ?: parent::findTemplate($name, $throw);
+        return $path ?: $this->cache[$name] ?? parent::findTemplate($name, $throw);
     }
 
     /** @return list<string> */

@@ -34,6 +34,9 @@ final class LocatorBundle extends Bundle
     {
         $streams = $this->container->getParameter('locator.streams');
         $hasLocator = $streams !== [] && Extension::isLoaded();
+        if ($streams === [] && !class_exists(Streams::class, false)) {
+            return;
+        }
         Streams::serve($streams, $hasLocator ? $this->container->get(ResourceLocator::class) : null);
     }
 
