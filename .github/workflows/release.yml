@@ -18,8 +18,8 @@ jobs:
         image: [cli, zts, cli-alpine, zts-alpine]
         runner: [ubuntu-24.04, ubuntu-24.04-arm]
     runs-on: ${{ matrix.runner }}
-    # A PHP that is not released yet holds no release back.
-    continue-on-error: ${{ endsWith(matrix.php, '-rc') }}
+    # A PHP that is not released yet, or that we do not test, holds no release back.
+    continue-on-error: ${{ endsWith(matrix.php, '-rc') || matrix.php == '8.1' }}
     env:
       BASE: php:${{ matrix.php }}-${{ matrix.image }}
       SYSTEM: ${{ endsWith(matrix.image, 'alpine') && 'alpine' || 'debian' }}

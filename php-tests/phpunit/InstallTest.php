@@ -56,6 +56,23 @@ final class InstallTest extends TestCase
     }
 
     /** tools/matrix/packages installs, upgrades and removes it, which takes root. */
+    public function testAllIsReadableUnderAStrictUmaskAndHelpIsNoLibrary(): void
+    {
+        [$root, $install] = [new Tree(), Process::ROOT . '/tools/install'];
+        Process::run(['sh', '-c', 'umask 077; exec "$@"', 'sh', $install, Process::setting('LOCATOR_SO')], null, ['DESTDIR' => "$root"])->ok();
+        self::assertStringContainsString('locator.ini', Process::run(['find', "$root"])->ok());
+        self::assertSame('', Process::run(['find', "$root", '-mindepth', '1', '!', '-perm', '-o=r'])->ok());
+        self::assertStringContainsString('install --undo', Process::run([$install, '--help'])->ok());
+    }
+
+    public function testUndoLeavesTheFilesOfTheDebianPackageAlone(): void
+    {
+        $tools = new Tree(['dpkg-query' => "#!/bin/sh\n[ \$1 = -S ] || exec /usr/bin/dpkg-query \"\$@\"\necho 'php-locator: /a'", 'rm' => "#!/bin/sh\necho deleted", 'sudo' => "#!/bin/sh\necho deleted"]);
+        Process::run(['chmod', '-R', '+x', "$tools"])->ok();
+        $run = Process::run([Process::ROOT . '/tools/install', '--undo'], null, ['PATH' => "$tools:" . getenv('PATH')]);
+        self::assertSame([1, '', true], [$run->status, $run->out, str_contains($run->err, 'apt remove php-locator')]);
+    }
+
     public function testTheDebianPackageFollowsTheConventionsAndRunsTheRealApplication(): void
     {
         [$work, $php] = [new Tree(), PHP_MAJOR_VERSION . '.' . PHP_MINOR_VERSION];
