@@ -74,6 +74,27 @@ final class ExplainTest extends TestCase
         }
     }
 
+    public function testAPackageThatIsNotThereAndAnAutoloaderThatCannotStart(): void
+    {
+        $package = ['v/lib' => [['autoload' => ['psr-4' => ['Lib\\' => '']]], ['A.php' => '<?php namespace Lib; class A {}']]];
+        $app = Project::install(['autoload' => ['psr-4' => ['App\\' => 'src']]], ['src/A.php' => '<?php namespace App; class A {}'], $package);
+        $lock = json_decode(file_get_contents("$app/composer.lock"), true);
+        $lock['packages-dev'][] = ['name' => 'v/tool', 'autoload' => ['psr-4' => ['Tool\\' => '']]];
+        $lock['packages'][] = ['name' => 'v/meta', 'type' => 'metapackage'];
+        $app->write(['composer.lock' => json_encode($lock)]);
+        Process::run(['sh', '-c', 'rm -r vendor/v/lib && mkdir vendor/v/lib'], "$app")->ok();
+
+        self::assertStringContainsString('v/tool, which is under require-dev', Process::locator("$app", 'explain', 'Tool\A')->out);
+        $check = Process::locator("$app", 'check');
+        self::assertContainsAll(['"v/tool" is locked, but not installed', '"v/lib" has an empty directory'], $check->out);
+        self::assertSame([1, false], [$check->status, str_contains($check->out, 'v/meta')]);
+
+        $static = 'vendor/composer/autoload_static.php';
+        $app->write([$static => str_replace('class ComposerStaticInit', 'class ComposerStaticInitOld', file_get_contents("$app/$static"))]);
+        $run = Process::locator("$app", 'explain', 'App\A');
+        self::assertSame([1, true, false], [$run->status, str_contains($run->out, 'cannot start'), str_contains($run->out, 'winner')], $run->out . $run->err);
+    }
+
     public function testAClassOfAutoloadDevAfterNoDev(): void
     {
         $app = Project::install(['autoload-dev' => ['psr-4' => ['T\\' => 'tests']]], ['tests/A.php' => Tree::declare('T\A')], [], '--no-dev');

@@ -3,6 +3,7 @@
 mod config;
 mod generated;
 mod json;
+mod lock;
 mod package;
 mod resources;
 mod root;
@@ -10,6 +11,7 @@ mod shipped;
 mod static_map;
 
 pub use generated::{Generated, file_of, vendor_directory_of, versions};
+pub use lock::Locked;
 pub use package::{Installed, Package};
 pub use resources::{resource_reader, resources_of};
 pub use root::root_package;

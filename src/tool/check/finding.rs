@@ -29,6 +29,7 @@ pub enum Rule {
     Platform,
     Redeclaration,
     StaleAutoloader,
+    MissingPackage,
     InvalidTheme,
     MisspelledScheme,
 }
@@ -56,6 +57,7 @@ impl Rule {
             Self::Platform => ("unmet-platform", "Composer"),
             Self::Redeclaration => ("redeclaration", "Composer"),
             Self::StaleAutoloader => ("stale-autoloader", "Composer"),
+            Self::MissingPackage => ("missing-package", "Composer"),
             Self::InvalidTheme => ("invalid-theme", "themes"),
             Self::MisspelledScheme => ("misspelled-scheme", "themes"),
         }

@@ -5,6 +5,7 @@ mod dump;
 mod exclusion;
 mod finding;
 mod manifest;
+mod packages;
 mod placement;
 mod sources;
 mod staleness;
@@ -37,6 +38,14 @@ pub struct Report {
     pub findings: Vec<Finding>,
 }
 
+/// The first thing that would stop `require 'vendor/autoload.php'`.
+pub fn startup_fault(disk: Disk, php: &dyn Runtime, vendor_directory: &[u8]) -> Option<Finding> {
+    let mut findings = Vec::new();
+    Startup { disk, php, relative_path: &<[u8]>::to_vec, findings: &mut findings }
+        .check(Some(vendor_directory), std::iter::empty());
+    findings.into_iter().next()
+}
+
 /// `progress` is given the number of files read so far, and their total.
 pub fn check(
     disk: Disk,
@@ -53,6 +62,7 @@ pub fn check(
     if project.has_manifest {
         manifest::check(fs, root, installed.is_by_composer_1, &mut findings);
     }
+    packages::check(disk, project, &installed, &mut findings);
     let all: Vec<_> = [root].into_iter().chain(&installed.packages).collect();
     let judged = if with_vendor { &all[..] } else { &all[..1] };
     themes::check(fs, &all, judged, &mut findings);

@@ -4,12 +4,12 @@ mod cause;
 mod reach;
 
 use crate::autoload::{Candidate, Mappings, Origin, Rules, Standard, explain, name};
-use crate::composer::{Generated, Installed, Project};
+use crate::composer::{Generated, Installed, Locked, Project};
 use crate::support::cache::Disk;
 use crate::support::error::{Result, shown};
 use crate::support::fs::Kind;
 use crate::support::path;
-use crate::tool::check::Dump;
+use crate::tool::check::{Dump, startup_fault};
 use crate::tool::runtime::{BuiltIn, Runtime};
 use cause::Cause;
 use reach::{Reach, reach};
@@ -25,6 +25,10 @@ pub struct Diagnosis<'a> {
 
 pub fn diagnose<'a>(disk: Disk, php: &dyn Runtime, project: &Project, class: &'a [u8]) -> Result<Diagnosis<'a>> {
     let generated = Generated::read(disk, project.installed(disk)?)?;
+    if let Some(fault) = startup_fault(disk, php, &project.vendor_directory) {
+        let cause = format!("the autoloader cannot start: {}:{}: {}", shown(&fault.file), fault.line, fault.message);
+        return Ok(Diagnosis { tried: Vec::new(), cause: Some(cause), note: None });
+    }
     let files: Vec<_> = generated.files.iter().map(|file| file.1.clone()).collect();
     let mut tried = explain(disk.fs, &generated.rules, class);
     let winner = tried.iter().position(|tried| tried.1);
@@ -103,6 +107,12 @@ fn with_remedy(
     cause: Cause,
 ) -> Result<String> {
     let mut installed = Installed::read(disk, &project.vendor_directory)?;
+    let absent = Locked::not_installed(disk, &project.root, &project.vendor_directory, &installed);
+    if let Some(package) = absent.iter().find(|package| cause == Cause::Unmapped && package.may_have(class)) {
+        let why = if package.is_for_development { "is under require-dev and" } else { "is locked, but" };
+        let name = shown(package.name.as_bytes());
+        return Ok(format!("its namespace belongs to {name}, which {why} is not installed; run composer install"));
+    }
     let after_dump = |installed: &Installed| {
         let dump = Dump::new(disk, php, project, installed, rules, class);
         let tried = explain(disk.fs, &dump.rules, class);
