@@ -4,6 +4,7 @@
     <file>companion</file>
     <file>examples</file>
     <file>php-tests</file>
+    <file>src</file>
     <file>stubs</file>
     <arg name="extensions" value="php,inc/php,phpt/php"/>
     <arg name="parallel" value="2"/>

@@ -7,6 +7,7 @@ namespace Locator\Bench;
 use Locator\PackageMap;
 use Locator\ResourceLocator;
 use Locator\Tests\Support\Process;
+use Locator\Tests\Support\Project;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\Tree;
 use RuntimeException;
@@ -93,6 +94,17 @@ final class Resources
         }
         $times = Measure::interleaved($jobs, 11);
         $this->report->times('Parsing a `.packages` file: time an entry', $times, ['1,000 entries']);
+    }
+
+    public function run(): void
+    {
+        $files = [];
+        foreach (range(1, 5_000) as $n) {
+            $files["src/C$n.php"] = "<?php namespace App; class C$n { function f(int \$a): int { return \$a; } }";
+        }
+        $app = Project::install(['autoload' => ['psr-4' => ['App\\' => 'src']]], $files);
+        ($run = Process::locator("$app", 'check', '--run'))->ok();
+        $this->report->atMost('`check --run` for 5,000 classes: seconds', $run->seconds, 5);
     }
 
     public function check(): void

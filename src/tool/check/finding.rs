@@ -30,6 +30,7 @@ pub enum Rule {
     Redeclaration,
     StaleAutoloader,
     MissingPackage,
+    LoadFailure,
     InvalidTheme,
     MisspelledScheme,
 }
@@ -58,6 +59,7 @@ impl Rule {
             Self::Redeclaration => ("redeclaration", "Composer"),
             Self::StaleAutoloader => ("stale-autoloader", "Composer"),
             Self::MissingPackage => ("missing-package", "Composer"),
+            Self::LoadFailure => ("load-failure", "PHP"),
             Self::InvalidTheme => ("invalid-theme", "themes"),
             Self::MisspelledScheme => ("misspelled-scheme", "themes"),
         }

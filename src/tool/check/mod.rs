@@ -1,5 +1,6 @@
-//! Would Composer and PHP take this project, and is each class where its name says? None of its code is run.
+//! Would Composer and PHP take this project, and is each class where its name says? Only [`run()`] runs its code.
 
+mod child;
 mod clashes;
 mod dump;
 mod exclusion;
@@ -7,6 +8,7 @@ mod finding;
 mod manifest;
 mod packages;
 mod placement;
+mod run;
 mod sources;
 mod staleness;
 mod startup;
@@ -17,6 +19,7 @@ mod tree;
 
 pub use dump::Dump;
 pub use finding::{Finding, Rule};
+pub use run::{OwnClass, run};
 
 use crate::composer::{self, Installed, Project};
 use crate::support::cache::Disk;
@@ -34,6 +37,8 @@ pub struct Report {
     pub files: usize,
     /// What a class map of the project would hold.
     pub classes: BTreeMap<Vec<u8>, Vec<u8>>,
+    /// Those outside the vendor directory that the autoloader should find.
+    pub own_classes: Vec<OwnClass>,
     /// Sorted by file and line.
     pub findings: Vec<Finding>,
 }
@@ -91,6 +96,7 @@ pub fn check(
 
     let files = tree::files(fs, &scanned_paths, &project.vendor_directory, &mut findings);
     let (mut examined, mut mapped, mut declared) = (0, Vec::new(), Vec::new());
+    let mut own_classes = Vec::new();
     for (file, index) in files.iter().zip(1..) {
         progress(index, files.len());
         let is_examined = file.covered_by.iter().any(|cover| cover.scanned.is_examined);
@@ -122,6 +128,16 @@ pub fn check(
         let autoloadable = placement::judge(file, &outline, &relative_path, &mut findings);
         // A conditional declaration of a class that belongs in another file, such as a polyfill, is no clash.
         for (class, is_autoloadable) in outline.classes.into_iter().zip(autoloadable) {
+            if is_autoloadable && path::below(&project.vendor_directory, &file.path).is_none() {
+                let is_for_development = file.covered_by.iter().all(|cover| cover.scanned.is_for_development);
+                let is_optional = class.is_conditional || class.follows_exit || is_for_development;
+                own_classes.push(OwnClass {
+                    name: class.name.clone(),
+                    file: file.path.clone(),
+                    line: class.line,
+                    is_optional,
+                });
+            }
             if is_autoloadable || !class.is_conditional {
                 declared.push((file, class));
             }
@@ -138,5 +154,5 @@ pub fn check(
             classes.insert(name, cover.at.clone());
         }
     }
-    Ok(Report { files: examined, classes, findings })
+    Ok(Report { files: examined, classes, own_classes, findings })
 }

@@ -1,7 +1,7 @@
 //! `check`: the report as text, JSON or GitHub annotations.
 
 use super::arguments::Format;
-use super::failure::Outcome;
+use super::failure::{Failure, Outcome};
 use super::invocation::Invocation;
 use super::output::{Colour, Console, counted};
 use crate::composer::Project;
@@ -14,7 +14,16 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let (arguments, shipped) = (invocation.arguments, Project::shipped(invocation.disk, &invocation.start));
     let project = shipped.as_ref().map_or_else(|| invocation.project(), Ok)?;
     let mut progress = |done, total| console.progress(|| format!("Reading file {done} of {total}"));
-    let report = check::check(invocation.disk, invocation.php, project, arguments.vendor, &mut progress)?;
+    let mut report = check::check(invocation.disk, invocation.php, project, arguments.vendor, &mut progress)?;
+    let mut remarks = Vec::new();
+    if arguments.run {
+        if !invocation.php.is_command_line() {
+            return Err(Failure::Usage("--run needs PHP's command line".into()));
+        }
+        let (vendor, total) = (project.installed(invocation.disk)?, report.own_classes.len());
+        let mut progress = |done: usize| console.progress(|| format!("Loading class {} of {total}", done.min(total)));
+        remarks = check::run(vendor, &report.own_classes, &mut report.findings, &mut progress)?;
+    }
     // Function and configuration files commonly lie in mapped directories, so they count only on request.
     let (findings, tolerated): (Vec<_>, Vec<_>) =
         report.findings.iter().partition(|finding| arguments.strict || finding.rule != Rule::NoClass);
@@ -33,6 +42,9 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         if arguments.classes {
             let entries = report.classes.iter().map(|(class, file)| (for_json(class), for_json(&short(file)).into()));
             result["classMap"] = Value::Object(entries.collect());
+        }
+        if arguments.run {
+            result["remarks"] = json!(remarks);
         }
         console.json(&result);
         return Ok(result["findings"] == json!([]));
@@ -56,6 +68,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
             ));
         }
     }
+    remarks.iter().for_each(|remark| console.remark(remark));
     let verdict = match findings.len() {
         0 => console.paint(Colour::Green, "no findings"),
         count => console.paint(Colour::Red, counted(count, "finding", "findings")),
