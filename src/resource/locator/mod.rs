@@ -53,6 +53,8 @@ use std::rc::Rc;
 /// The cache scope of lookups whose key is their list of candidates. They hold for any mappings that give that list.
 const BY_CANDIDATES: u64 = 0x7265_736F_7572_6365;
 
+type Prefixes = Rc<std::collections::BTreeSet<Vec<u8>>>;
+
 /// No borrow is held while the disk is accessed, since a stream wrapper may call back into the locator.
 pub struct Locator {
     default_scheme: Option<Vec<u8>>,
@@ -70,7 +72,7 @@ pub struct Locator {
     answers: Answers,
     real_roots: RefCell<Option<Rc<[place::RealRoot]>>>,
     /// By scheme.
-    mount_points: RefCell<foldhash::HashMap<Vec<u8>, Rc<std::collections::BTreeSet<Vec<u8>>>>>,
+    mount_points: RefCell<foldhash::HashMap<Vec<u8>, Prefixes>>,
     /// After a write through this locator, lookups cached by earlier requests are no longer used.
     has_written: Cell<bool>,
 }
