@@ -24,13 +24,13 @@ final class OtherExtension
     /** @return array<string, string> */
     public static function xdebug(string $mode): array
     {
-        return ['zend_extension' => self::pathFrom('fetch-extension', 'xdebug'), 'xdebug.mode' => $mode];
+        return ['zend_extension' => self::fetched('xdebug'), 'xdebug.mode' => $mode];
     }
 
     /** @return array<string, string> */
     public static function pcov(): array
     {
-        return ['extension' => self::pathFrom('fetch-extension', 'pcov'), 'pcov.enabled' => '1'];
+        return ['extension' => self::fetched('pcov'), 'pcov.enabled' => '1'];
     }
 
     /** @return array<string, array<string, string>> Those that the generated tests run on besides a bare PHP. */
@@ -41,6 +41,14 @@ final class OtherExtension
             'a hook on autoloading' => self::neighbour('autoload'),
             'a file cache' => ['opcache.file_cache' => 'TEMP'],
         ];
+    }
+
+    /** Data providers ask for this whatever the filter. Where Debian lacks it, only the tests that load it may fail. */
+    private static function fetched(string $name): string
+    {
+        $run = Process::run([Process::ROOT . '/tools/fetch-extension', $name]);
+
+        return $run->status === 0 ? trim($run->out) : "/cannot-be-fetched/$name.so";
     }
 
     private static function pathFrom(string $tool, string ...$arguments): string
