@@ -52,7 +52,7 @@ final class GeneratedManifestsTest extends TestCase
             self::assertTrue(($theirs[$found['class']] ?? '') !== $found['file'] || str_ends_with($found['file'], '.inc'), $context);
         }
         foreach (array_slice($theirs, -2) as $class => $file) {
-            self::assertSame("$app/$file", Process::locator("$app", 'explain', $class, '--format=json')->json()['winner'], $context);
+            self::assertSame($starts ? "$app/$file" : null, Process::locator("$app", 'explain', $class, '--format=json')->json()['winner'], $context);
         }
 
         return $starts ? ($warned ? 'warned of' : 'fine') : 'fails to start';
