@@ -1,6 +1,7 @@
 //! The `locator` command and its verdicts.
 
 pub mod check;
+mod child;
 pub mod cli;
 pub mod conflicts;
 pub mod diagnosis;

@@ -1,6 +1,5 @@
 //! Would Composer and PHP take this project, and is each class where its name says? Only [`run()`] runs its code.
 
-mod child;
 mod clashes;
 mod dump;
 mod exclusion;

@@ -1,9 +1,9 @@
 //! `check --run`: what a real PHP says of the autoloader, and of each of the project's own classes.
 
-use super::child::{self, Answer, TIME_LIMIT};
 use super::finding::{Finding, Rule};
 use crate::support::error::{Error, Result, shown};
 use crate::support::path;
+use crate::tool::child::{Answer, Job, Purpose, TIME_LIMIT};
 
 #[derive(Debug)]
 pub struct OwnClass {
@@ -23,9 +23,12 @@ pub fn run(
 ) -> Result<Vec<String>> {
     let file = path::join(vendor_directory, b"autoload.php");
     let names: Vec<_> = classes.iter().map(|class| &class.name[..]).collect();
-    let answers = child::load(&file, &names, progress).map_err(|error| Error::failed("run", &file, error))?;
+    let job = Job { purpose: Purpose::Check, autoloaders: vec![file.clone()], classes: names };
+    let answers = job.run(progress).map_err(|error| Error::failed("run", &file, error))?;
     let (autoloader, mut remarks) = (OwnClass { name: Vec::new(), file, line: 1, is_optional: false }, Vec::new());
-    for (own, answer) in [&autoloader].into_iter().chain(classes).zip(answers) {
+    for (own, answer) in
+        [&autoloader].into_iter().chain(classes).zip(answers.autoloaders.into_iter().chain(answers.classes))
+    {
         let class = Some(own.name.clone()).filter(|name| !name.is_empty());
         let subject = class.as_deref().map_or("The autoloader".into(), |name| format!("Class {}", shown(name)));
         let (file, line, message) = match answer {
