@@ -36,7 +36,7 @@ const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 12] = [
     (Command::Check, "check", None, &["vendor", "strict", "classes", "run"]),
     (Command::Packages, "packages", None, &["output"]),
     (Command::Preload, "preload", None, &["from", "min-share", "output"]),
-    (Command::Conflicts, "conflicts", Some("DIR"), &[]),
+    (Command::Conflicts, "conflicts", Some("DIR"), &["run"]),
     (Command::Doctor, "doctor", None, &[]),
 ];
 

@@ -1,7 +1,7 @@
 //! `check`: the report as text, JSON or GitHub annotations.
 
 use super::arguments::Format;
-use super::failure::{Failure, Outcome};
+use super::failure::Outcome;
 use super::invocation::Invocation;
 use super::output::{Colour, Console, counted};
 use crate::composer::Project;
@@ -17,9 +17,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     let mut report = check::check(invocation.disk, invocation.php, project, arguments.vendor, &mut progress)?;
     let mut remarks = Vec::new();
     if arguments.run {
-        if !invocation.php.is_command_line() {
-            return Err(Failure::Usage("--run needs PHP's command line".into()));
-        }
+        invocation.need_command_line()?;
         let (vendor, total) = (project.installed(invocation.disk)?, report.own_classes.len());
         let mut progress = |done: usize| console.progress(|| format!("Loading class {} of {total}", done.min(total)));
         remarks = check::run(vendor, &report.own_classes, &mut report.findings, &mut progress)?;

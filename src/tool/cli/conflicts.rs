@@ -10,8 +10,7 @@ use crate::support::fs::Kind;
 use crate::support::path;
 use crate::tool::conflicts::{self, Conflict, ProjectFile, Release, Report};
 use serde_json::{Value, json};
-
-const FATAL: &str = "Fatal error when these projects run together";
+use std::collections::{BTreeMap, BTreeSet};
 
 struct Printer<'a> {
     report: &'a Report,
@@ -25,14 +24,19 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         _ => Err(Failure::Usage(format!("{} is not a directory", shown(given)))),
     };
     let directories = invocation.arguments.operands.iter().map(directory).collect::<Result<Vec<_>, _>>()?;
-    let report = conflicts::find(invocation.disk, invocation.php, &directories);
+    let mut report = conflicts::find(invocation.disk, invocation.php, &directories);
+    if invocation.arguments.run {
+        invocation.need_command_line()?;
+        conflicts::run(fs, &mut report, &mut |message| console.progress(|| message))?;
+    }
     let printer = Printer { report: &report, working_directory: fs.working_directory().unwrap_or_default() };
 
     let failures = counted(report.failures.len(), "fatal error", "fatal errors");
     let conflicts = format!("conflicts in {}", counted(report.conflicts.len(), "package", "packages"));
     let verdict = match (report.failures.is_empty(), report.conflicts.is_empty()) {
-        (true, true) if report.errors.is_empty() => "no conflicts".into(),
-        (true, true) => "not all could be read".into(),
+        (true, true) if !report.errors.is_empty() => "not all could be read".into(),
+        (true, true) if report.unjudged > 0 => format!("{} not judged, and no conflicts found", report.unjudged),
+        (true, true) => "no conflicts".into(),
         (true, false) => conflicts,
         (false, true) => failures,
         (false, false) => format!("{failures}, and {conflicts}"),
@@ -41,11 +45,14 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     for error in &report.errors {
         console.complain(&error.to_string());
     }
+    if !invocation.wants_json() {
+        printer.remarks().iter().for_each(|remark| console.remark(remark));
+    }
     match invocation.arguments.format {
-        Format::Json => console.json(&printer.json()),
+        Format::Json => console.json(&printer.json(invocation.arguments.run)),
         Format::Text => {
             for (cause, files) in &report.failures {
-                console.line(format!("{}: {cause}", console.paint(Colour::Red, FATAL)));
+                console.line(format!("{}: {cause}", console.paint(Colour::Red, title(files))));
                 for file in printer.files(files) {
                     console.line(format!("  {file}"));
                 }
@@ -58,7 +65,12 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
         Format::Github => {
             for (cause, files) in &report.failures {
                 let lines = [vec![cause.clone()], printer.files(files)].concat();
-                console.annotate(printer.short(&files[0].file), 1, FATAL, &lines.join("\n"));
+                console.annotate(
+                    printer.short(&files[0].file),
+                    files[0].line.unwrap_or(1),
+                    title(files),
+                    &lines.join("\n"),
+                );
             }
             for (names, conflict) in &report.conflicts {
                 printer.annotate(console, &joined(names), conflict);
@@ -69,16 +81,29 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
     Ok(report.conflicts.is_empty() && report.failures.is_empty() && report.errors.is_empty())
 }
 
+fn title(files: &[ProjectFile]) -> &'static str {
+    match files.iter().all(|file| file.plugin == files[0].plugin) {
+        true => "Fatal error when this project starts",
+        false => "Fatal error when these projects run together",
+    }
+}
+
 fn joined<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
     names.into_iter().map(|name| for_line(name.as_bytes())).collect::<Vec<_>>().join(", ")
 }
 
 fn headline(conflict: &Conflict) -> String {
-    let classes = format!("{} with different code", counted(conflict.classes.len(), "class", "classes"));
-    let files =
-        format!("{} that only the first project runs", counted(conflict.files.len(), "files entry", "files entries"));
-    let parts = [(!conflict.classes.is_empty()).then_some(classes), (!conflict.files.is_empty()).then_some(files)];
-    parts.into_iter().flatten().collect::<Vec<_>>().join(", and ")
+    let parts = [
+        (conflict.classes.len(), "class", "classes", "with different code"),
+        (conflict.functions.len(), "function", "functions", "with different code"),
+        (conflict.missing.len(), "name", "names", "left undeclared when another project starts first"),
+        (conflict.files.len(), "files entry", "files entries", "that only the first project runs"),
+    ];
+    let found = parts.into_iter().filter(|part| part.0 > 0);
+    found
+        .map(|(count, one, many, what)| format!("{} {what}", counted(count, one, many)))
+        .collect::<Vec<_>>()
+        .join(", and ")
 }
 
 impl Printer<'_> {
@@ -91,12 +116,18 @@ impl Printer<'_> {
     }
 
     fn files(&self, files: &[ProjectFile]) -> Vec<String> {
-        files.iter().map(|copy| for_line(self.short(&copy.file))).collect()
+        let line = |copy: &ProjectFile| copy.line.map_or(String::new(), |line| format!(":{line}"));
+        files.iter().map(|copy| for_line(self.short(&copy.file)) + &line(copy)).collect()
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        let sentence = |(plugin, text): &(usize, String)| format!("{} {text}.", for_line(self.project(*plugin)));
+        self.report.remarks.iter().map(sentence).collect()
     }
 
     /// Each version with the projects that have it.
     fn versions(&self, conflict: &Conflict) -> Vec<String> {
-        let describe = |(Release { package, version }, plugins): (&Release, std::collections::BTreeSet<usize>)| {
+        let describe = |(Release { package, version }, plugins): (&Release, BTreeSet<usize>)| {
             let projects: Vec<_> = plugins.into_iter().map(|plugin| for_line(self.project(plugin))).collect();
             let version = version.as_deref().map_or("(no version)".into(), |version| for_line(version.as_bytes()));
             format!("{} {version} in {}", for_line(package.as_bytes()), projects.join(", "))
@@ -104,12 +135,15 @@ impl Printer<'_> {
         conflict.releases().into_iter().map(describe).collect()
     }
 
-    /// Each class and `files` entry.
+    /// Each class, function and `files` entry.
     fn items(&self, conflict: &Conflict) -> Vec<String> {
         let entry =
             |copy: &ProjectFile| for_line(path::relative(&self.report.plugins[copy.plugin].directory, &copy.file));
         let classes = conflict.classes.keys().map(|class| format!("class {}", for_line(class)));
-        classes.chain(conflict.files.values().map(|copies| format!("file {}", entry(&copies[0])))).collect()
+        let functions = conflict.functions.keys().map(|function| format!("function {}", for_line(function)));
+        let missing = conflict.missing.keys().map(|name| format!("undeclared {}", for_line(name)));
+        let files = conflict.files.values().map(|copies| format!("file {}", entry(&copies[0])));
+        classes.chain(functions).chain(missing).chain(files).collect()
     }
 
     fn text(&self, console: &mut Console, packages: &str, conflict: &Conflict) {
@@ -125,14 +159,25 @@ impl Printer<'_> {
     /// One for each package, since GitHub shows few annotations of a step.
     fn annotate(&self, console: &mut Console, packages: &str, conflict: &Conflict) {
         let lines = [vec![headline(conflict)], self.versions(conflict), self.items(conflict)].concat();
-        if let Some(first) = conflict.classes.values().chain(conflict.files.values()).flatten().next() {
-            console.annotate(self.short(&first.file), 1, &format!("Conflict in {packages}"), &lines.join("\n"));
+        if let Some(first) = conflict.copies().next() {
+            console.annotate(
+                self.short(&first.file),
+                first.line.unwrap_or(1),
+                &format!("Conflict in {packages}"),
+                &lines.join("\n"),
+            );
         }
     }
 
-    fn json(&self) -> Value {
+    fn json(&self, has_run: bool) -> Value {
         let copies = |copies: &[ProjectFile]| -> Value {
-            let describe = |copy: &ProjectFile| json!({"project": for_json(self.project(copy.plugin)), "file": for_json(self.short(&copy.file))});
+            let describe = |copy: &ProjectFile| {
+                let (project, file) = (for_json(self.project(copy.plugin)), for_json(self.short(&copy.file)));
+                match copy.line {
+                    Some(line) => json!({"project": project, "file": file, "line": line}),
+                    None => json!({"project": project, "file": file}),
+                }
+            };
             copies.iter().map(describe).collect()
         };
         let projects = |plugins: &mut dyn Iterator<Item = usize>| -> Value {
@@ -142,20 +187,28 @@ impl Printer<'_> {
             let versions = conflict.releases().into_iter().map(|(release, plugins)| {
                 json!({"package": release.package, "version": release.version, "projects": projects(&mut plugins.into_iter())})
             });
-            let classes =
-                conflict.classes.iter().map(|(class, all)| json!({"class": for_json(class), "copies": copies(all)}));
-            let files =
-                conflict.files.iter().map(|(id, all)| json!({"identifier": for_json(id), "copies": copies(all)}));
-            json!({
+            let list = |key: &str, all: &BTreeMap<Vec<u8>, Vec<ProjectFile>>| -> Value {
+                all.iter().map(|(name, all)| json!({key: for_json(name), "copies": copies(all)})).collect()
+            };
+            let mut described = json!({
                 "packages": packages, "versions": Value::from_iter(versions),
-                "classes": Value::from_iter(classes), "files": Value::from_iter(files),
-            })
+                "classes": list("class", &conflict.classes), "files": list("identifier", &conflict.files),
+            });
+            if has_run {
+                described["functions"] = list("function", &conflict.functions);
+                described["missing"] = list("name", &conflict.missing);
+            }
+            described
         };
-        json!({
+        let mut result = json!({
             "projects": projects(&mut (0..self.report.plugins.len())),
             "conflicts": Value::from_iter(self.report.conflicts.iter().map(describe)),
             "failures": Value::from_iter(self.report.failures.iter().map(|(cause, files)| json!({"cause": cause, "files": copies(files)}))),
             "errors": Value::from_iter(self.report.errors.iter().map(ToString::to_string)),
-        })
+        });
+        if has_run {
+            result["remarks"] = json!(self.remarks());
+        }
+        result
     }
 }

@@ -93,6 +93,11 @@ impl<'a> Invocation<'a> {
         outcome
     }
 
+    /// `--run` starts the running program again as its child.
+    pub fn need_command_line(&self) -> Result<(), Failure> {
+        self.php.is_command_line().then_some(()).ok_or_else(|| Failure::Usage("--run needs PHP's command line".into()))
+    }
+
     pub fn wants_json(&self) -> bool {
         self.arguments.format == Format::Json
     }

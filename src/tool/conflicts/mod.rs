@@ -1,12 +1,14 @@
-//! What several Composer projects in one process would take from each other. None of their code is run.
+//! What several Composer projects in one process would take from each other. Only [`run`] runs their code.
 //!
 //! PHP declares a class once, and Composer runs a `files` entry once, for whichever project comes first.
 
 mod plugin;
+mod run;
 mod startup;
 mod walker;
 
 pub use plugin::{Plugin, Release};
+pub use run::run;
 
 use crate::autoload::{Mapped, Mappings, candidates, explain};
 use crate::support::cache::{self, Disk};
@@ -29,6 +31,7 @@ pub struct ProjectFile {
     /// Its place in [`Report::plugins`].
     pub plugin: usize,
     pub file: Vec<u8>,
+    pub line: Option<usize>,
     pub release: Release,
 }
 
@@ -36,6 +39,9 @@ pub struct ProjectFile {
 #[derive(Default)]
 pub struct Conflict {
     pub classes: BTreeMap<Vec<u8>, Vec<ProjectFile>>,
+    pub functions: BTreeMap<Vec<u8>, Vec<ProjectFile>>,
+    /// What a project declares as it starts alone, but nobody does in some order. A function's name ends in `()`.
+    pub missing: BTreeMap<Vec<u8>, Vec<ProjectFile>>,
     /// By Composer's identifier.
     pub files: BTreeMap<Vec<u8>, Vec<ProjectFile>>,
 }
@@ -49,13 +55,21 @@ pub struct Report {
     pub failures: BTreeMap<String, Vec<ProjectFile>>,
     /// What could not be read, and so may hide a conflict.
     pub errors: Vec<Error>,
+    /// A project, and what it does that is no finding.
+    pub remarks: Vec<(usize, String)>,
+    /// How many projects could not be run.
+    pub unjudged: usize,
 }
 
 impl Conflict {
+    pub fn copies(&self) -> impl Iterator<Item = &ProjectFile> {
+        [&self.classes, &self.functions, &self.missing, &self.files].into_iter().flat_map(BTreeMap::values).flatten()
+    }
+
     /// Which projects have which version.
     pub fn releases(&self) -> BTreeMap<&Release, BTreeSet<usize>> {
         let mut releases = BTreeMap::<_, BTreeSet<_>>::new();
-        for copy in self.classes.values().chain(self.files.values()).flatten() {
+        for copy in self.copies() {
             releases.entry(&copy.release).or_default().insert(copy.plugin);
         }
         releases
@@ -186,7 +200,7 @@ impl Differences {
 
 impl ProjectFile {
     fn of(plugins: &[Plugin], plugin: usize, file: &[u8]) -> Self {
-        Self { plugin, file: file.to_vec(), release: plugins[plugin].release_of(file) }
+        Self { plugin, file: file.to_vec(), line: None, release: plugins[plugin].release_of(file) }
     }
 }
 
@@ -209,6 +223,15 @@ impl Report {
             Some(code)
         });
         hasher.finish()
+    }
+
+    fn fail(&mut self, cause: String, files: Vec<ProjectFile>) {
+        let known = self.failures.entry(cause).or_default();
+        for file in files {
+            if !known.iter().any(|other| other.file == file.file) {
+                known.push(file);
+            }
+        }
     }
 
     fn conflict_of(&mut self, copies: &[ProjectFile]) -> &mut Conflict {

@@ -57,6 +57,10 @@ impl Plugin {
         Ok(Self { directory, generated, releases })
     }
 
+    pub(super) fn autoloader(&self) -> Vec<u8> {
+        path::join(self.generated.rules.vendor_directory().unwrap_or_default(), b"autoload.php")
+    }
+
     pub(super) fn release_of(&self, file: &[u8]) -> Release {
         let (root, installed) = (&self.releases[self.releases.len() - 1], &self.releases[..self.releases.len() - 1]);
         let by_path = || {

@@ -50,7 +50,7 @@ impl Report {
                 for method in lacking {
                     let cause =
                         format!("one's autoloader calls {}(), which another's ClassLoader lacks", shown(method));
-                    self.fail(cause, &[(first, owner.loader_file.clone()), (second, caller.setup_file.clone())]);
+                    self.fail_in(cause, &[(first, owner.loader_file.clone()), (second, caller.setup_file.clone())]);
                 }
             }
         }
@@ -101,17 +101,12 @@ impl Report {
         }
         for ((kind, _), (name, files, ids)) in declared {
             if ids.len() > 1 && files.iter().any(|file| file.0 != files[0].0) {
-                self.fail(format!("each declares the {kind} {} as it starts", shown(&name)), &files);
+                self.fail_in(format!("each declares the {kind} {} as it starts", shown(&name)), &files);
             }
         }
     }
 
-    fn fail(&mut self, cause: String, files: &[(usize, Vec<u8>)]) {
-        let known = self.failures.entry(cause).or_default();
-        for (plugin, file) in files {
-            if !known.iter().any(|other| other.file == *file) {
-                known.push(ProjectFile::of(&self.plugins, *plugin, file));
-            }
-        }
+    fn fail_in(&mut self, cause: String, files: &[(usize, Vec<u8>)]) {
+        self.fail(cause, files.iter().map(|(plugin, file)| ProjectFile::of(&self.plugins, *plugin, file)).collect());
     }
 }
