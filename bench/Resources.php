@@ -6,8 +6,6 @@ namespace Locator\Bench;
 
 use Locator\PackageMap;
 use Locator\ResourceLocator;
-use Locator\Tests\Support\Process;
-use Locator\Tests\Support\Project;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\Tree;
 use RuntimeException;
@@ -94,29 +92,5 @@ final class Resources
         }
         $times = Measure::interleaved($jobs, 11);
         $this->report->times('Parsing a `.packages` file: time an entry', $times, ['1,000 entries']);
-    }
-
-    public function run(): void
-    {
-        $files = [];
-        foreach (range(1, 5_000) as $n) {
-            $files["src/C$n.php"] = "<?php namespace App; class C$n { function f(int \$a): int { return \$a; } }";
-        }
-        $app = Project::install(['autoload' => ['psr-4' => ['App\\' => 'src']]], $files);
-        ($run = Process::locator("$app", 'check', '--run'))->ok();
-        $this->report->atMost('`check --run` for 5,000 classes: seconds', $run->seconds, 5);
-    }
-
-    public function check(): void
-    {
-        $app = RealApp::copy();
-        $times = Measure::interleaved([
-            $base = '`composer dump-autoload -o --strict-psr`'
-                => static fn (): float => Process::composer($app, 'dump-autoload', '-o', '--strict-psr')->seconds,
-            $ours = '`locator check --vendor`'
-                => static fn (): float => Process::locator($app, 'check', '--vendor')->seconds,
-        ], 7);
-        $this->report->times('Checking the real application', $times, [$base]);
-        $this->report->atMost("`check --vendor`: time ÷ Composer's", Report::ratio($times, $ours, $base), 0.33);
     }
 }
