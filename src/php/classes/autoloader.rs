@@ -14,8 +14,6 @@ use crate::php::engine::{Failure, Outcome};
 use crate::php::loader::{Loader, LoaderKind, LoaderObject};
 use crate::php::request::{self, Request};
 use crate::php::worker::Worker;
-use ext_php_rs::types::Zval;
-use ext_php_rs::zend::ExecuteData;
 use std::rc::Rc;
 
 const NAME: &str = "Locator\\Autoloader";
@@ -33,7 +31,7 @@ pub static CLASS: Class = Class::new(
         method!("addClassMap", [Required("classMap", Type::ARRAY)], Type::STATIC, add_class_map),
         method!("register", [PREPEND], Type::STATIC, register),
         method!("unregister", [], Type::STATIC, unregister),
-        method!("loadClass", [CLASS_NAME], Type::BOOL.or(Type::NULL), load_class, enter_load_class),
+        method!("loadClass", [CLASS_NAME], Type::BOOL.or(Type::NULL), handler: stack::entry_handler(load_class, call_stand_in)),
         method!("findFile", [CLASS_NAME], Type::STRING.or(Type::FALSE), find_file),
         method!("explain", [CLASS_NAME], Type::ARRAY, explain),
         method!("setLogger", [Required("logger", Type::OBJECT.or(Type::NULL))], Type::VOID, set_logger),
@@ -64,15 +62,9 @@ pub fn stand_in(request: &Request, object: &Value, is_ordinary: bool, prepend: b
     stands_in
 }
 
-/// The handler of `loadClass()` is also that of a stand-in's entry, where `$this` is Composer's loader.
 #[inline]
-fn enter_load_class(frame: &mut ExecuteData, result: &mut Zval, method: fn(&Call) -> Outcome) {
-    let for_stand_in = |object: &Object, class: &Str, lower_case: Option<&Str>| {
-        request::with(|request| request.stand_ins.call_entry(&request.worker, object, class, lower_case));
-    };
-    if !stack::dispatch_entry(frame, for_stand_in) {
-        engine::enter(frame, result, method);
-    }
+fn call_stand_in(object: &Object, class: &Str, lower_case: Option<&Str>) {
+    request::with(|request| request.stand_ins.call_entry(&request.worker, object, class, lower_case));
 }
 
 /// The class of each entry of the SPL stack, and why it is not native.

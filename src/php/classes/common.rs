@@ -8,15 +8,12 @@ use crate::php::engine::{Class, Exception, Held, Method, Type};
 /// `method!("name", [parameters], returns, function)`, with `static` in front for a static one.
 macro_rules! method {
     (static $name:literal, $($rest:tt)*) => { Method { is_static: true, ..method!($name, $($rest)*) } };
-    ($name:literal, $parameters:expr, $returns:expr, $function:expr) => {
-        method!($name, $parameters, $returns, $function, $crate::php::engine::enter)
+    ($name:literal, $parameters:expr, $returns:expr, handler: $handler:expr) => {
+        Method { name: $name, is_static: false, parameters: &$parameters, returns: $returns, handler: Some($handler) }
     };
-    ($name:literal, $parameters:expr, $returns:expr, $function:expr, $enter:expr) => {{
-        extern "C" fn handler(frame: &mut ext_php_rs::zend::ExecuteData, result: &mut ext_php_rs::types::Zval) {
-            $enter(frame, result, $function);
-        }
-        Method { name: $name, is_static: false, parameters: &$parameters, returns: $returns, handler: Some(handler) }
-    }};
+    ($name:literal, $parameters:expr, $returns:expr, $function:expr) => {
+        method!($name, $parameters, $returns, handler: $crate::php::engine::Handler::of($function))
+    };
 }
 
 pub const INTERFACE_NAME: &str = "Psr\\ResourceLocation\\ResourceLocatorInterface";

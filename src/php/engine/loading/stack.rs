@@ -4,8 +4,10 @@ use super::spl::{self, SplFunction, loader_of};
 use super::symbols::DeclaredClass;
 use crate::autoload::OtherHook;
 use crate::php::engine::ffi;
-use crate::php::engine::methods::call::arguments;
+use crate::php::engine::methods::call::{Call, arguments, enter, function_of_type};
+use crate::php::engine::methods::failure::Outcome;
 use crate::php::engine::methods::hook::{Hook, other_hook};
+use crate::php::engine::methods::signature::Handler;
 use crate::php::engine::unwinding::{entry_point, is_unwinding};
 use crate::php::engine::values::string::Str;
 use crate::php::engine::values::value::{Object, Value};
@@ -93,18 +95,43 @@ pub fn autoload_watcher() -> Option<OtherHook> {
     is_foreign.then(|| other_hook("zend_autoload", hook.cast()))
 }
 
-/// Deals with SPL's call of `Autoloader::loadClass()` for a stand-in. False if `$this` is an `Autoloader` after all.
+/// The handler of `Autoloader::loadClass()`, which is also that of a stand-in's entry. There `$this` is Composer's loader,
+/// and `for_stand_in` is called in place of the method.
 ///
-/// `load` gets the object and the class. With the class in lower case too, the engine has asked for it, and so it
-/// does not exist; `spl_autoload_call()` asks for any. The handler that calls this must own nothing.
+/// That gets the object and the class. With the class in lower case too, the engine has asked for it, and so it
+/// does not exist; `spl_autoload_call()` asks for any.
+pub const fn entry_handler<M, S>(_method: M, _for_stand_in: S) -> Handler
+where
+    M: Fn(&Call) -> Outcome + Copy,
+    S: Fn(&Object, &Str, Option<&Str>) + Copy,
+{
+    extern "C" fn handler<M, S>(frame: &mut ExecuteData, result: &mut Zval)
+    where
+        M: Fn(&Call) -> Outcome + Copy,
+        S: Fn(&Object, &Str, Option<&Str>) + Copy,
+    {
+        // SAFETY: only PHP can call this, nothing is owned here, and `entry_handler` was given an `M` and an `S`.
+        unsafe {
+            if !dispatch_entry(frame, function_of_type::<S>()) {
+                enter(frame, result, function_of_type::<M>());
+            }
+        }
+    }
+    Handler(handler::<M, S>)
+}
+
+/// False if `$this` is an `Autoloader` after all.
+///
+/// # Safety
+/// As for [`enter`].
 #[inline]
-pub fn dispatch_entry(frame: &ExecuteData, load: impl FnOnce(&Object, &Str, Option<&Str>) + Copy) -> bool {
+unsafe fn dispatch_entry(frame: &ExecuteData, load: impl Fn(&Object, &Str, Option<&Str>) + Copy) -> bool {
     // SAFETY: the frame's `This` is alive while the call runs.
     let object = Value::of(&frame.This).object().filter(|&object| !unsafe { ffi::locator_is_native(object) });
     let (Some(_), Some(name)) = (object, arguments(frame).first().and_then(Value::string)) else { return false };
     let [wanted, lower_case] = WANTED.get();
-    // SAFETY: the two names live until `on_autoload` takes them out. SPL does not hold the object, and the file may
-    // unregister it, so we do.
+    // SAFETY: the caller's promise; and the two names live until `on_autoload` takes them out. SPL does not hold the
+    // object, and the file may unregister it, so we do.
     unsafe {
         let lower_case = (wanted == name.as_ptr()).then(|| Str::at(lower_case));
         entry_point(|| {

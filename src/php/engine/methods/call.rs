@@ -3,6 +3,7 @@
 use super::exceptions::Exception;
 use super::failure::Outcome;
 use super::object::{self, State};
+use super::signature::Handler;
 use crate::php::engine::ffi;
 use crate::php::engine::unwinding::entry_point;
 use crate::php::engine::values::value::{Held, Value};
@@ -24,10 +25,38 @@ pub(in crate::php::engine) fn arguments(frame: &ExecuteData) -> &[Value] {
     unsafe { std::slice::from_raw_parts(ffi::locator_arguments(frame, &mut count).cast(), count) }
 }
 
-/// The body of every method's handler, which must own nothing itself.
+/// A handler has nowhere to keep a value, so it gets a function by its type.
+///
+/// # Safety
+/// A value of `F` has existed.
+#[inline(always)]
+pub(in crate::php::engine) unsafe fn function_of_type<F: Copy>() -> F {
+    const { assert!(size_of::<F>() == 0, "a handler takes a function, or a closure that captures nothing") };
+    // SAFETY: the type has no bytes, so this is a copy of that value.
+    unsafe { std::mem::zeroed() }
+}
+
+impl Handler {
+    pub const fn of<F: Fn(&Call) -> Outcome + Copy>(_method: F) -> Self {
+        extern "C" fn handler<F: Fn(&Call) -> Outcome + Copy>(frame: &mut ExecuteData, result: &mut Zval) {
+            // SAFETY: only PHP can call this, nothing is owned here, and `of` was given an `F`.
+            unsafe { enter(frame, result, function_of_type::<F>()) }
+        }
+        Self(handler::<F>)
+    }
+}
+
+/// The body of every method's handler.
+///
+/// # Safety
+/// PHP has called that handler with these, and no frame since owns anything: this may bail out.
 #[inline]
-pub fn enter(frame: &mut ExecuteData, result: &mut Zval, method: impl FnOnce(&Call) -> Outcome + Copy) {
-    // SAFETY: PHP passed the frame, and nothing is owned yet that a bailout could skip.
+pub(in crate::php::engine) unsafe fn enter(
+    frame: &mut ExecuteData,
+    result: &mut Zval,
+    method: impl Fn(&Call) -> Outcome + Copy,
+) {
+    // SAFETY: the caller's promise.
     if !unsafe { ffi::locator_check_arguments(frame) } {
         return;
     }
@@ -40,7 +69,7 @@ pub fn enter(frame: &mut ExecuteData, result: &mut Zval, method: impl FnOnce(&Ca
         }
     };
     let complain = || Exception::Error.throw("The locator extension hit a bug; its details went to standard error");
-    // SAFETY: all that the call owned has been dropped by the time it returns.
+    // SAFETY: the caller's promise, and all that the call owned has been dropped by the time it returns.
     unsafe { entry_point(run).or_else(|| entry_point(complain)) };
 }
 

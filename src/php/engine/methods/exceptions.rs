@@ -29,11 +29,11 @@ fn c_string(message: &str) -> CString {
 
 impl Exception {
     fn entry(self) -> &'static ClassEntry {
-        // SAFETY: SPL has started before us, ours are registered before any is used, and class entries last.
+        // SAFETY: SPL has started before us, and class entries last.
         unsafe {
             match self {
                 Self::IllegalUri | Self::NoSuchResource | Self::PackageConfig => {
-                    &*OURS[self as usize].load(Ordering::Relaxed)
+                    OURS[self as usize].load(Ordering::Relaxed).as_ref().expect("BUG: the module has not started")
                 }
                 Self::InvalidArgument => &*ffi::spl_ce_InvalidArgumentException,
                 Self::Runtime => &*ffi::spl_ce_RuntimeException,

@@ -1,6 +1,6 @@
 //! Standing in front of one of PHP's own functions.
 
-use super::signature::Handler;
+use super::signature::RawHandler;
 use crate::autoload::OtherHook;
 use crate::php::engine::ffi;
 use crate::php::engine::values::table::Table;
@@ -46,12 +46,12 @@ impl Hook {
     ///
     /// # Safety
     /// Only while the module starts, and once.
-    pub unsafe fn install(&self, ours: Handler) -> bool {
+    pub unsafe fn install(&self, ours: RawHandler) -> bool {
         let Some(slot) = self.slot() else { return false };
         // SAFETY: no other thread runs yet, and the two kinds of handler differ only as references do from pointers.
         unsafe {
             self.original.store((*slot).map_or(std::ptr::null_mut(), |handler| handler as *mut ()), Ordering::Relaxed);
-            *slot = std::mem::transmute::<Handler, zif_handler>(ours);
+            *slot = std::mem::transmute::<RawHandler, zif_handler>(ours);
         }
         true
     }

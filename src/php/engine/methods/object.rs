@@ -41,7 +41,7 @@ pub(in crate::php::engine) fn initialise(value: &Value, state: impl State) -> bo
 
 impl Class {
     pub fn instantiate(&self, state: impl State) -> Held {
-        // SAFETY: the class was registered at start-up, and `out` is a zval to write to.
+        // SAFETY: the entry is that of a registered class, and `out` is a zval to write to.
         let object = Held::filled(|out| unsafe { ffi::locator_make_object(out, self.entry()) });
         initialise(&object, state);
         object

@@ -14,7 +14,11 @@ use ext_php_rs::zend::ExecuteData;
 use std::ptr;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-pub type Handler = extern "C" fn(frame: &mut ExecuteData, result: &mut Zval);
+pub(in crate::php::engine) type RawHandler = extern "C" fn(frame: &mut ExecuteData, result: &mut Zval);
+
+/// What PHP calls for a method. It may end in a bailout, so only PHP gets at the function inside.
+#[derive(Clone, Copy)]
+pub struct Handler(pub(in crate::php::engine) RawHandler);
 
 #[derive(Clone, Copy)]
 pub struct Type {
@@ -79,7 +83,7 @@ pub struct Method {
 impl Method {
     fn builder(&self) -> FunctionBuilder<'static> {
         let mut builder = match self.handler {
-            Some(handler) => FunctionBuilder::new(self.name, handler),
+            Some(Handler(handler)) => FunctionBuilder::new(self.name, handler),
             None => FunctionBuilder::new_abstract(self.name),
         };
         for &parameter in self.parameters {
@@ -121,13 +125,16 @@ impl Class {
         Self { name, implements, methods, entry: AtomicPtr::new(ptr::null_mut()) }
     }
 
+    /// Never null: a class that is not in the extension's list has no entry, and asking for it is a panic.
     #[inline]
     pub(in crate::php::engine) fn entry(&self) -> *mut zend_class_entry {
-        self.entry.load(Ordering::Relaxed)
+        let entry = self.entry.load(Ordering::Relaxed);
+        assert!(!entry.is_null(), "BUG: the class {} was never registered", self.name);
+        entry
     }
 
     /// # Safety
-    /// Only while the module starts, and after the interface that it implements.
+    /// Only while the module starts.
     pub(in crate::php::engine) unsafe fn register(&self) -> Result<()> {
         static LATEST: AtomicPtr<zend_class_entry> = AtomicPtr::new(ptr::null_mut());
         let is_interface = self.methods.iter().all(|method| method.handler.is_none());
