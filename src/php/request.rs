@@ -69,10 +69,18 @@ impl Request {
     }
 
     fn release(&self) {
+        if is_fault_injected() {
+            return;
+        }
         self.stand_ins.clear();
         self.worker.log_queue.clear();
         drop(self.wrappers.take());
     }
+}
+
+/// For the soak test which shows that a value that is left behind by mistake is never followed.
+fn is_fault_injected() -> bool {
+    cfg!(feature = "fault-injection") && std::env::var_os("LOCATOR_LEAVE_BEHIND").is_some()
 }
 
 #[cold]

@@ -10,8 +10,9 @@
 //! called, and the entry point resumes it last of all. No panic passes into C. `unwinding` has both.
 //!
 //! Everything here must run on a thread that is serving a request, which the bindings always do. What points into a
-//! request's memory is borrowed, or carries the number of its request and is refused in any other. The exceptions are
-//! the counted references (`Held`, `Text`, `Object`), which [`Extension::after_request`] must not leave behind.
+//! request's memory is borrowed, or carries the number of its request and is refused in any other. For the counted
+//! references (`Held`, `Text`, `Object`), that means a panic when one is used, and nothing at all when it is dropped.
+//! `clippy.toml` forbids the functions by which a borrow could be made to last for ever.
 
 #![allow(unsafe_code, reason = "this module is the boundary to PHP")]
 

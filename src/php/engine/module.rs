@@ -9,6 +9,7 @@ use super::loading::stack::{self, StackListener};
 use super::methods::exceptions;
 use super::methods::object;
 use super::methods::signature::Class;
+use super::request::RequestId;
 use super::streams::wrapper::{self as streams, WithView};
 use super::unwinding::{contain, entry_point, without_php};
 use super::values::string::Str;
@@ -34,7 +35,7 @@ pub struct Extension {
     pub change_setting: fn(name: &[u8], value: &[u8]) -> bool,
     /// PHP code may still run afterwards, from other modules and from streams that are closed.
     pub end_request: fn(),
-    /// The request's memory is gone, so the values that this drops are not touched.
+    /// The request's memory is gone, so the values that are left can only be dropped.
     pub after_request: fn(),
     /// Visits the name and value of each row of `phpinfo()`.
     pub describe: fn(row: Row),
@@ -96,7 +97,7 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
         IniEntryDef::register((extension().settings)(), module_number);
         exceptions::register().ok()?;
         object::start();
-        // SAFETY: the module is starting, and the classes are in order.
+        // SAFETY: the module is starting.
         unsafe {
             extension().classes.iter().try_for_each(|class| class.register()).ok()?;
             ffi::locator_muting_startup(is_temporary);
@@ -139,15 +140,15 @@ extern "C" fn end_request(_: c_int, _: c_int) -> c_int {
 }
 
 extern "C" fn after_request() -> c_int {
-    without_php(extension().after_request);
     stack::after_request();
     // SAFETY: the request is over, so nothing is being muted or bound.
     unsafe {
         ffi::locator_muting_after_request();
         ffi::locator_binding_after_request();
         ffi::locator_preloading_after_request();
-        ffi::locator_count_request();
     }
+    RequestId::advance();
+    without_php(extension().after_request);
     SUCCESS
 }
 

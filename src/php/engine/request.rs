@@ -2,6 +2,7 @@
 
 use super::ffi;
 use std::ffi::CStr;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// `None` for code from the command line or standard input.
 pub fn entry_script() -> Option<Vec<u8>> {
@@ -47,10 +48,46 @@ pub fn active_fiber() -> usize {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct RequestId(pub(super) u64);
 
+/// Without threads, a copy of the shim's counter, which spares each check a call.
+static CURRENT: AtomicU64 = AtomicU64::new(0);
+
 impl RequestId {
-    #[inline]
+    #[inline(always)]
     pub(super) fn current() -> Self {
+        if !ext_php_rs::PHP_ZTS {
+            return Self(CURRENT.load(Ordering::Relaxed));
+        }
         // SAFETY: this only reads a counter.
         Self(unsafe { ffi::locator_request_number() })
+    }
+
+    /// The request's memory is gone.
+    pub(super) fn advance() {
+        // SAFETY: this only changes a counter.
+        CURRENT.store(unsafe { ffi::locator_count_request() }, Ordering::Relaxed);
+    }
+
+    #[inline(always)]
+    pub(super) fn is_current(self) -> bool {
+        self == Self::current()
+    }
+
+    /// As much of it as the spare word of a zval holds.
+    #[inline(always)]
+    pub(super) fn short(self) -> u32 {
+        self.0 as u32
+    }
+}
+
+/// Panics unless a value `is_current`, rather than let it be read from memory that is gone.
+#[inline(always)]
+pub(super) fn expect_current(is_current: bool) {
+    #[cold]
+    #[inline(never)]
+    fn fail() -> ! {
+        panic!("BUG: a PHP value has outlived its request")
+    }
+    if !is_current {
+        fail();
     }
 }

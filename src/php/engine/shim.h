@@ -52,7 +52,7 @@ bool locator_is_unwinding(void);
 bool locator_is_running(void);
 /* Tells this thread's requests apart. It changes with locator_count_request(), when a request's memory is gone. */
 uint64_t locator_request_number(void);
-void locator_count_request(void);
+uint64_t locator_count_request(void);
 bool locator_is_starting(void);
 const void *locator_active_fiber(void);
 HashTable *locator_class_table(void);
@@ -81,6 +81,8 @@ bool locator_is_spls_autoload(const void *function);
 /* ---- calls.c ---- */
 
 const char *locator_type_name(const zval *value);
+/* Moves `value` into an array, at its end if `key` is NULL. A key that looks like an integer becomes one. May bail out. */
+void locator_put(zval *array, const char *key, size_t length, zval *value);
 /* Leaves `out` alone unless the object is Stringable. */
 void locator_stringify(const zval *object, zval *out);
 /* Calls a method of `object`, or a function if that is NULL. False if there is none. Without `out` it only looks. */

@@ -40,9 +40,9 @@ uint64_t locator_request_number(void)
     return locator_current_request;
 }
 
-void locator_count_request(void)
+uint64_t locator_count_request(void)
 {
-    locator_current_request++;
+    return ++locator_current_request;
 }
 
 bool locator_is_starting(void)

@@ -5,8 +5,9 @@ use crate::php::engine::ffi;
 use crate::php::engine::unwinding::{contain, guarded};
 use crate::php::engine::values::string::Str;
 use crate::php::engine::values::value::Held;
-use ext_php_rs::types::{ArrayKey, ZendHashTable, ZendStr, Zval};
+use ext_php_rs::types::{ZendHashTable, ZendStr, Zval};
 use std::ffi::c_char;
+use std::mem::ManuallyDrop;
 use std::sync::OnceLock;
 
 /// Tells whether class maps are to be read as data in this request.
@@ -19,13 +20,11 @@ fn array(map: &StaticMap) -> Held {
     let array = Held::filled(|out| {
         guarded(|| {
             out.set_hashtable(ZendHashTable::with_capacity(map.lines as u32));
-            let Some(table) = out.array_mut() else { return };
             let put = |class: &[u8], file: &[u8]| {
-                let (key, mut value) = (ZendStr::new(class, false), Zval::new());
+                let mut value = ManuallyDrop::new(Zval::new());
                 value.set_zend_string(ZendStr::new(file, false));
-                // Only a key that starts like a number can be one, and only then need ext-php-rs look into it.
-                let is_name = class.first().is_some_and(|first| *first > b'9');
-                table.insert(if is_name { ArrayKey::ZendString(&key) } else { (&*key).into() }, value).ok();
+                // SAFETY: nobody shares the array, the shim copies the key and takes the value, and a bailout is caught.
+                unsafe { ffi::locator_put(out, class.as_ptr().cast(), class.len(), &mut *value) };
             };
             is_whole = map.each(&mut scratch, put).is_some();
         });

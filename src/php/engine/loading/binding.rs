@@ -178,7 +178,7 @@ impl Binder {
     /// `None` unless this request has checked the notes.
     pub(super) fn validity(&self) -> Option<(RequestId, Validity)> {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        let request = self.checked_by.get().filter(|&request| request == RequestId::current())?;
+        let request = self.checked_by.get().filter(|request| request.is_current())?;
         let validity = self.validity.get().unwrap_or_else(|| Validity(NEXT.fetch_add(1, Ordering::Relaxed)));
         self.validity.set(Some(validity));
         Some((request, validity))
@@ -195,7 +195,7 @@ impl Binder {
 
     /// The steps that declare a file's functions in place of its own code, if that is all that the code does.
     pub fn find_steps(&self, code: &IncludedCode, cache: &Cache) -> Option<Replay> {
-        self.held_by.get().filter(|&request| request == RequestId::current())?;
+        self.held_by.get().filter(|request| request.is_current())?;
         let mut files = self.function_files.borrow_mut();
         let steps = match files.entry(code.address()) {
             Entry::Occupied(known) => known.into_mut(),

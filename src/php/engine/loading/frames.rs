@@ -90,7 +90,7 @@ impl Frames {
     /// `None` for an object of another class, and in another request.
     #[inline]
     pub fn call_on(&self, loader: &Value) -> Option<LoaderCall> {
-        if self.request != RequestId::current() || !self.are_for(loader) {
+        if !self.request.is_current() || !self.are_for(loader) {
             return None;
         }
         Some(LoaderCall { functions: self.functions, loader: Object::of(loader)?, _closure: Object::of(&self.closure) })
@@ -106,7 +106,8 @@ impl LoaderCall {
     /// False once PHP code has replaced the closure.
     #[inline]
     pub fn includes_as_composer(&self) -> bool {
-        // SAFETY: the arena and a static property both last for the request, as long as the object that we hold.
+        self.loader.check();
+        // SAFETY: the arena and a static property both last for the request of that object.
         unsafe {
             let frames = self.functions.as_ref();
             frames.closure_property.as_ref().is_none_or(|property| Value::of(property).object() == Some(frames.closure))
@@ -115,9 +116,9 @@ impl LoaderCall {
 
     /// What the loader's own `findFile()` gives, called as its `loadClass()` would call it.
     pub fn find_file(&self, class: &[u8]) -> Held {
-        let (functions, class) = (self.functions.as_ptr(), Held::from(class));
+        let (functions, loader, class) = (self.functions.as_ptr(), self.loader.as_ptr(), Held::from(class));
         // SAFETY: the loader is of the frames' class and held, the name is a string unless PHP has bailed out, and
         // `out` is a zval to write to.
-        Held::filled(|out| unsafe { ffi::locator_call_find_file(functions, self.loader.as_ptr(), &(*class).0, out) })
+        Held::filled(|out| unsafe { ffi::locator_call_find_file(functions, loader, &(*class).0, out) })
     }
 }

@@ -25,9 +25,9 @@ impl SplFunction {
 
     /// The arguments are such that it cannot refuse them.
     fn call(&self, arguments: &[Held]) -> Held {
-        let (first, count) = (arguments.as_ptr().cast(), arguments.len() as u32);
+        let (first, count) = Held::as_zvals(arguments);
         self.handler().map_or_else(Held::null, |handler| {
-            // SAFETY: a `Held` is a zval, the shim copies the arguments, and `out` is a zval to write to.
+            // SAFETY: the shim copies the arguments, and `out` is a zval to write to.
             Held::filled(|out| unsafe { ffi::locator_call_handler(Some(handler), first, count, out) })
         })
     }

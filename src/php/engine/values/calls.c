@@ -1,10 +1,20 @@
-/* Calls into PHP, and exceptions. */
+/* Values, calls into PHP, and exceptions. */
 
 #include "shim.h"
 
 const char *locator_type_name(const zval *value)
 {
     return Z_TYPE_P(value) == IS_OBJECT ? ZSTR_VAL(Z_OBJCE_P(value)->name) : zend_zval_type_name(value);
+}
+
+void locator_put(zval *array, const char *key, size_t length, zval *value)
+{
+    if (key) {
+        /* An empty slice of Rust's points nowhere. */
+        zend_symtable_str_update(Z_ARR_P(array), length ? key : "", length, value);
+    } else {
+        zend_hash_next_index_insert(Z_ARR_P(array), value);
+    }
 }
 
 void locator_stringify(const zval *object, zval *out)

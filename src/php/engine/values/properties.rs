@@ -82,12 +82,14 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
     /// Whether no watched property has been given another value since [`Self::mark`].
     #[inline]
     pub fn is_as_marked(&self) -> bool {
+        self.object.check();
         // SAFETY: as in `mark`.
         self.marks.iter().map(Cell::get).all(|(word, then)| unsafe { *word } == then)
     }
 
     /// Removes a key from the array in a property that is not watched.
     pub fn unset_key(&self, index: usize, key: &[u8]) {
+        self.object.check();
         // SAFETY: the slot lies in the object that we hold, or is `ABSENT`, which is no array and so is left alone.
         unsafe { ffi::locator_unset_key(self.slots[index].cast_mut(), key.as_ptr().cast(), key.len()) }
     }
@@ -120,6 +122,7 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
     /// PHP code could free what `read` is lent. So this is private, and no caller in this file runs any.
     #[inline]
     fn peek<R>(&self, index: usize, read: impl FnOnce(&Value) -> R) -> R {
+        self.object.check();
         // SAFETY: the slot lies in the object that we hold, or is `ABSENT`.
         read(Value::of(unsafe { &*self.slots[index] }))
     }

@@ -2,6 +2,7 @@
 
 use crate::autoload::PathString;
 use crate::php::engine::ffi;
+use crate::php::engine::request::{RequestId, expect_current};
 use crate::support::cache::Key;
 use ext_php_rs::ffi::{GC_IMMUTABLE, ext_php_rs_zend_string_release};
 use ext_php_rs::types::ZendStr;
@@ -11,8 +12,8 @@ use std::ptr::{self, NonNull};
 #[repr(transparent)]
 pub struct Str(std::cell::UnsafeCell<ZendStr>);
 
-/// A counted reference to a string. It lasts for one call from PHP at most, so it never outlives the request's memory.
-pub struct Text(NonNull<Str>);
+/// A counted reference to a string. It can be used only in the request that made it.
+pub struct Text(NonNull<Str>, RequestId);
 
 /// PHP's own hash of a string.
 pub fn hash(bytes: &[u8]) -> u64 {
@@ -70,7 +71,7 @@ impl Str {
             // SAFETY: the string is alive, and has a count.
             unsafe { (*self.as_ptr()).gc.refcount += 1 };
         }
-        Text(self.into())
+        Text(self.into(), RequestId::current())
     }
 
     /// Whether it lasts as long as the process, or else in OPcache until that restarts.
@@ -93,7 +94,8 @@ impl std::ops::Deref for Text {
 
     #[inline]
     fn deref(&self) -> &Str {
-        // SAFETY: we hold a count.
+        expect_current(self.1.is_current());
+        // SAFETY: we hold a count, and the request is still running.
         unsafe { self.0.as_ref() }
     }
 }
@@ -101,7 +103,7 @@ impl std::ops::Deref for Text {
 impl Drop for Text {
     #[inline]
     fn drop(&mut self) {
-        if self.is_counted() {
+        if self.1.is_current() && self.is_counted() {
             // SAFETY: this gives back the count that we own. Freeing a string runs no code and cannot bail out.
             unsafe { ext_php_rs_zend_string_release(self.as_ptr()) }
         }
@@ -119,7 +121,7 @@ impl PathString for Text {
         // SAFETY: the shim copies the bytes into a string of which we get the count. The empty one has none, and lasts.
         unsafe {
             let string = ffi::locator_hashed_string(path.bytes.as_ptr().cast(), path.bytes.len(), path.hash);
-            Self(Str::at(if string.is_null() { ffi::zend_empty_string } else { string }).into())
+            Self(Str::at(if string.is_null() { ffi::zend_empty_string } else { string }).into(), RequestId::current())
         }
     }
 

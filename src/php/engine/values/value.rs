@@ -2,6 +2,7 @@
 
 use super::string::Str;
 use crate::php::engine::ffi;
+use crate::php::engine::request::{RequestId, expect_current};
 use crate::php::engine::unwinding::guarded;
 use ext_php_rs::ffi::{IS_OBJECT, IS_OBJECT_EX, IS_STRING, IS_TRUE, IS_TYPE_REFCOUNTED, Z_TYPE_FLAGS_SHIFT};
 use ext_php_rs::types::{ZendHashTable, ZendObject, ZendStr, Zval};
@@ -13,7 +14,8 @@ use std::ptr;
 #[repr(transparent)]
 pub struct Value(pub(in crate::php::engine) Zval);
 
-/// A counted reference to a PHP value, never itself a PHP reference.
+/// A counted reference to a PHP value, never itself a PHP reference. It can be used only in the request that made it,
+/// whose number it has in the word of the zval that PHP does not copy.
 ///
 /// Dropping one can run a destructor, which can call us: never drop one while a cell is borrowed.
 #[repr(transparent)]
@@ -134,7 +136,7 @@ impl Value {
             unsafe { (*value.0.value.counted).gc.refcount += 1 };
         }
         // SAFETY: the copy owns the count just taken.
-        Held(ManuallyDrop::new(unsafe { ptr::read(value) }))
+        Held::owning(unsafe { ptr::read(&value.0) })
     }
 
     /// A string, or what a `Stringable` gives.
@@ -162,7 +164,31 @@ impl Value {
 impl Held {
     #[inline]
     pub fn null() -> Self {
-        Self(ManuallyDrop::new(Value(Zval::new())))
+        Self::owning(Zval::new())
+    }
+
+    #[inline]
+    fn owning(mut zval: Zval) -> Self {
+        zval.u2.extra = RequestId::current().short();
+        Self(ManuallyDrop::new(Value(zval)))
+    }
+
+    #[inline]
+    fn is_current(&self) -> bool {
+        // SAFETY: `owning` has set this word.
+        unsafe { self.0.0.u2.extra == RequestId::current().short() }
+    }
+
+    /// Panics in any request but its own.
+    #[inline]
+    pub(in crate::php::engine) fn check(&self) {
+        expect_current(self.is_current());
+    }
+
+    /// As the arguments of a call: a `Held` is a zval.
+    pub(in crate::php::engine) fn as_zvals(values: &[Self]) -> (*const Zval, u32) {
+        values.iter().for_each(Self::check);
+        (values.as_ptr().cast(), values.len() as u32)
     }
 
     /// Null, unless `fill` writes an owned value over it.
@@ -170,6 +196,7 @@ impl Held {
     pub(in crate::php::engine) fn filled(fill: impl FnOnce(&mut Zval)) -> Self {
         let mut held = Self::null();
         fill(&mut held.0.0);
+        held.0.0.u2.extra = RequestId::current().short();
         held
     }
 
@@ -205,18 +232,14 @@ impl Held {
         array
     }
 
+    /// Only for an array that has just been made.
     fn put(&mut self, key: Option<&[u8]>, value: Self) {
-        let key = key.map(Self::from);
-        let key = key.as_ref().map(|key| key.0.0.zend_str());
-        let mut value = ManuallyDrop::new(value);
-        // After a bailout nothing runs, and the value is left to the request's allocator.
-        guarded(|| {
-            let (array, value) = (self.0.0.array_mut()?, std::mem::take(&mut value.0.0));
-            match key {
-                Some(key) => array.insert(key?, value).ok(),
-                None => array.push(value).ok(),
-            }
-        });
+        let (key, length) = key.map_or((ptr::null(), 0), |key| (key.as_ptr().cast(), key.len()));
+        let mut zval = ManuallyDrop::new(Zval::new());
+        value.store(&mut zval);
+        // SAFETY: nobody shares the array, and the shim copies the key and takes the value. After a bailout nothing runs,
+        // and the value is left to the request's allocator.
+        guarded(|| unsafe { ffi::locator_put(&mut self.0.0, key, length, &mut *zval) });
     }
 
     /// Null if there is no such function, or it was interrupted.
@@ -225,22 +248,23 @@ impl Held {
     }
 
     fn call(object: *mut ZendObject, name: &CStr, arguments: &[Self]) -> Self {
-        let (first, count) = (arguments.as_ptr().cast(), arguments.len() as u32);
-        // SAFETY: the object is null or held by the caller, a `Held` is a zval, and PHP copies the arguments.
+        let (first, count) = Self::as_zvals(arguments);
+        // SAFETY: the object is null or held by the caller, and PHP copies the arguments.
         Self::filled(|out| _ = unsafe { ffi::locator_call(object, name.as_ptr(), first, count, out) })
     }
 
     /// Hands the value over to PHP.
     #[inline]
     pub(in crate::php::engine) fn store(self, out: &mut Zval) {
+        self.check();
         let value = ManuallyDrop::new(self);
         out.value = value.0.0.value;
         out.u1 = value.0.0.u1;
     }
 }
 
-/// A counted reference to an object that lasts for one call from PHP at most, and so is cheaper than a [`Held`].
-pub struct Object(ptr::NonNull<ZendObject>);
+/// A counted reference to an object that is cheaper to drop than a [`Held`]. It too serves only in its own request.
+pub struct Object(ptr::NonNull<ZendObject>, RequestId);
 
 impl Object {
     #[inline]
@@ -248,7 +272,7 @@ impl Object {
         let object = ptr::NonNull::new(value.object()?)?;
         // SAFETY: the object is alive.
         unsafe { (*object.as_ptr()).gc.refcount += 1 };
-        Some(Self(object))
+        Some(Self(object, RequestId::current()))
     }
 
     /// As [`Value::object_id`].
@@ -257,8 +281,15 @@ impl Object {
         self.0.as_ptr() as usize
     }
 
+    /// Panics in any request but its own.
+    #[inline]
+    pub(in crate::php::engine) fn check(&self) {
+        expect_current(self.1.is_current());
+    }
+
     #[inline]
     pub(in crate::php::engine) fn as_ptr(&self) -> *mut ZendObject {
+        self.check();
         self.0.as_ptr()
     }
 
@@ -271,10 +302,13 @@ impl Object {
 impl Drop for Object {
     #[inline]
     fn drop(&mut self) {
+        if !self.1.is_current() {
+            return;
+        }
         // SAFETY: this gives back the count that we own. If it is the last, a `Held` takes over and frees the object.
         unsafe {
-            let _last = ((*self.as_ptr()).gc.refcount == 1).then(|| self.hold());
-            (*self.as_ptr()).gc.refcount -= 1;
+            let _last = ((*self.0.as_ptr()).gc.refcount == 1).then(|| self.hold());
+            (*self.0.as_ptr()).gc.refcount -= 1;
         }
     }
 }
@@ -284,6 +318,7 @@ impl std::ops::Deref for Held {
 
     #[inline]
     fn deref(&self) -> &Value {
+        self.check();
         &self.0
     }
 }
@@ -297,9 +332,8 @@ impl Clone for Held {
 impl Drop for Held {
     #[inline]
     fn drop(&mut self) {
-        if self.type_info() & (IS_TYPE_REFCOUNTED << Z_TYPE_FLAGS_SHIFT) != 0 {
-            // SAFETY: the flag says that the value points to a counted header, unless the request's memory is gone.
-            // Then, as after any bailout, nothing is touched.
+        if self.0.type_info() & (IS_TYPE_REFCOUNTED << Z_TYPE_FLAGS_SHIFT) != 0 && self.is_current() {
+            // SAFETY: the flag says that the value points to a counted header, and its request is still running.
             unsafe { ffi::locator_release(&mut self.0.0) }
         }
     }
