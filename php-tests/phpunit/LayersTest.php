@@ -4,12 +4,13 @@ declare(strict_types=1);
 
 namespace Locator\Tests;
 
+use Locator\Tests\Support\CImports;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\RustImports;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
 
-/** The Rust source's layers run one way. */
+/** The source's layers run one way. */
 final class LayersTest extends TestCase
 {
     /** From the lowest to the highest. */
@@ -18,6 +19,25 @@ final class LayersTest extends TestCase
     public function testNoFilesImportEachOtherInACircle(): void
     {
         self::assertSame([], (new RustImports(Process::ROOT . '/src'))->circles());
+    }
+
+    public function testNoCFilesUseEachOtherInACircle(): void
+    {
+        $shim = new CImports(Process::ROOT . '/src/php/engine');
+        self::assertContains('streams/access.c', $shim->imports['streams/wrapper.c']);
+        self::assertSame([], $shim->circles());
+    }
+
+    public function testACircleInCIsFoundThroughAVariableAndAnInlineFunction(): void
+    {
+        $tree = new Tree([
+            'a.c' => "int locator_count;\nlocator_reply locator_a(void)\n{\n    locator_b();\n}",
+            'b.c' => "void locator_b(void)\n{\n    locator_inline();\n}",
+            'c.c' => "locator_reply locator_c(void)\n{\n    /* locator_a() */\n}",
+            'all.h' => "static inline int locator_inline(void)\n{\n    return locator_count;\n}",
+        ]);
+        self::assertSame(['a.c' => ['b.c'], 'b.c' => ['a.c'], 'c.c' => []], (new CImports($tree->path))->imports);
+        self::assertSame(['a.c > b.c > a.c'], (new CImports($tree->path))->circles());
     }
 
     public function testNoFoldersImportEachOtherInACircle(): void

@@ -5,12 +5,10 @@ declare(strict_types=1);
 namespace Locator\Tests\Support;
 
 /** Which file of a crate names an item of which other. Re-exports are followed, and tests are left out. */
-final class RustImports
+final class RustImports extends Imports
 {
     private const USE = '~\b(pub(?:\([^)]+\))? )?use ([^;]+);~';
 
-    /** @var array<string, list<string>> */
-    public readonly array $imports;
     /** @var array<string, string> Module => file. */
     private array $files = [];
     /** @var array<string, string> An item under its re-exported name => where it comes from. */
@@ -33,50 +31,7 @@ final class RustImports
             $others = array_diff(array_filter(array_map($this->fileOf(...), $named)), [$file]);
             $imports[$file] = array_values(array_unique($others));
         }
-        $this->imports = $imports;
-    }
-
-    /** @return list<string> */
-    public function circles(): array
-    {
-        return self::circlesIn($this->imports);
-    }
-
-    /** @return list<string> Among the entries of each folder, where a folder stands for all that is in it. */
-    public function circlesOfFolders(): array
-    {
-        $graph = [];
-        foreach ($this->imports as $file => $others) {
-            foreach ($others as $other) {
-                // The two entries at which the paths part.
-                $shared = strrpos('/' . substr($file, 0, strspn($file ^ $other, "\0")), '/');
-                $entry = static fn (string $path): string
-                    => substr($path, 0, $shared + strcspn($path, '/', $shared) + 1);
-                $graph[$entry($file)][$entry($other)] = $entry($other);
-            }
-        }
-
-        return self::circlesIn($graph);
-    }
-
-    /**
-     * @param array<string, array<string>> $graph
-     * @return list<string>
-     */
-    private static function circlesIn(array $graph): array
-    {
-        [$circles, $done] = [[], []];
-        $visit = function (string $file, array $way) use (&$visit, &$circles, &$done, $graph): void {
-            if (in_array($file, $way, true)) {
-                $circles[] = implode(' > ', [...array_slice($way, array_search($file, $way, true)), $file]);
-            } elseif (!isset($done[$file])) {
-                $done[$file] = true;
-                array_map(static fn (string $next): mixed => $visit($next, [...$way, $file]), $graph[$file] ?? []);
-            }
-        };
-        array_map(static fn (string $file): mixed => $visit($file, []), array_keys($graph));
-
-        return $circles;
+        parent::__construct($imports);
     }
 
     /** @return list<string> The paths that the code names, from the crate's root. */

@@ -59,11 +59,11 @@ static zend_always_inline bool locator_is_linked_spelling(uint16_t spelling)
     return __atomic_load_n(&locator_linked_spellings[spelling / 8], __ATOMIC_ACQUIRE) >> spelling % 8 & 1;
 }
 
-/* ---- wrapper.c ---- */
+/* ---- schemes.c ---- */
 
+/* Our wrapper is known by the address of its label. */
+extern const char locator_wrapper_label[];
 bool locator_is_our_url(const char *url);
-/* Sets `out`, which the caller then frees. May bail out. */
-locator_reply locator_ask(locator_question question, const char *url, zval *out);
 
 /* ---- open_files.c ---- */
 
@@ -72,10 +72,12 @@ void locator_watch_stream(php_stream *stream, zend_string *written);
 
 /* ---- access.c ---- */
 
-/* Answers a stat() that is_readable(), is_writable() or is_executable() makes. False leaves it to the caller. */
-bool locator_answer_access(const char *url, php_stream_statbuf *buffer);
+/* R_OK, W_OK or X_OK if is_readable(), is_writable() or is_executable() is what is running, and else 0. */
+int locator_wanted_access(void);
 
-/* ---- include.c ---- */
+/* ---- frames.c ---- */
+
+void locator_frames_startup(void);
 
 /*
  * A made-up function that includes for a plain Autoloader. PHP leaves a file out of backtraces if an internal function

@@ -131,13 +131,16 @@ void locator_muting_after_request(void);
 void locator_mute(locator_muting *muting, const char *path);
 void locator_unmute(locator_muting *muting);
 
-/* ---- files.c ---- */
+/* ---- schemes.c ---- */
 
 /* False while PHP code has replaced or removed file://. */
 bool locator_has_plain_files(void);
 /* Whether this request has registered or removed any stream wrapper. */
 bool locator_has_own_wrappers(void);
 bool locator_is_user_wrapped(const char *path);
+
+/* ---- files.c ---- */
+
 /* NULL if it is not set. */
 const char *locator_open_basedir(void);
 /* NULL: nothing is restricted. "": what is seen now is not the plain disk. Else open_basedir. */

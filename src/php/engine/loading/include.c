@@ -26,10 +26,6 @@ static bool must_open_first;
 /* The file that is being compiled, until it is opened. */
 static PER_THREAD attempt *opening;
 
-static zend_op plain_code[2];
-zend_function locator_plain_includer;
-const zend_op locator_asking_op = {.opcode = ZEND_INCLUDE_OR_EVAL, .extended_value = ZEND_INCLUDE_ONCE, .lineno = 1};
-
 /* ---- Calling Composer's methods ---- */
 
 locator_frames *locator_keep_frames(const locator_frames *frames)
@@ -281,20 +277,7 @@ void locator_include_startup(bool is_late, bool is_temporary)
     opens_as_php = locator_is_part_of((const void *) php_open, "core") && !(is_late && LOCATOR_IS_OPCACHE_BUILT_IN);
     must_open_first = is_late && !opens_as_php;
     zend_stream_open_function = on_open;
-
-    plain_code[0] = (zend_op) {.opcode = ZEND_INCLUDE_OR_EVAL, .extended_value = ZEND_INCLUDE, .lineno = 1};
-    plain_code[1] = (zend_op) {.opcode = ZEND_RETURN, .lineno = 1};
-    locator_plain_includer.op_array = (zend_op_array) {
-        .type = ZEND_USER_FUNCTION,
-        /* Observers and profilers know that such a function has no run-time cache. */
-        .fn_flags = ZEND_ACC_CALL_VIA_TRAMPOLINE,
-        .function_name = zend_string_init_interned(ZEND_STRL("Locator\\includeFile"), true),
-        .filename = zend_string_init_interned(ZEND_STRL("[locator]"), true),
-        .opcodes = plain_code,
-        .last = 2,
-        .line_start = 1,
-        .line_end = 1,
-    };
+    locator_frames_startup();
 }
 
 void locator_include_shutdown(void)

@@ -72,8 +72,8 @@ static const wrapped all[] = {
     {0},
 };
 
-/* The access that the running function asks about, or 0. A bailout leaves a question behind, so both parts must fit. */
-static int wanted_access(void)
+/* A bailout leaves a question behind, so both parts must fit. */
+int locator_wanted_access(void)
 {
     const zend_execute_data *frame = EG(current_execute_data);
     for (const wrapped *one = all; frame && frame == asked.frame && frame->func == asked.function && one->name; one++) {
@@ -82,25 +82,6 @@ static int wanted_access(void)
         }
     }
     return 0;
-}
-
-bool locator_answer_access(const char *url, php_stream_statbuf *buffer)
-{
-    zval path;
-    int wanted = wanted_access();
-    if (!wanted) {
-        return false;
-    }
-    locator_answer answer = locator_ask(wanted == W_OK ? LOCATOR_WRITABLE : LOCATOR_STAT, url, &path).answer;
-    bool is_native = answer == LOCATOR_PATH && Z_STRVAL(path)[0] == '/';
-    bool is_allowed = is_native ? VCWD_ACCESS(Z_STRVAL(path), wanted) == 0 : answer == LOCATOR_YES;
-    zval_ptr_dtor(&path);
-    /* What is in a phar, or is on the way to a longer prefix, has only its mode to go by. */
-    if (!is_native && (answer == LOCATOR_PATH || answer == LOCATOR_VIRTUAL_DIRECTORY)) {
-        return false;
-    }
-    *buffer = (php_stream_statbuf) {.sb = {.st_mode = S_IFREG | (is_allowed ? 0777 : 0)}};
-    return true;
 }
 
 static void swap(HashTable *functions, bool are_methods, bool installs)

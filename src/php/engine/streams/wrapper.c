@@ -17,7 +17,8 @@ void locator_streams_startup(locator_reply (*answer)(locator_question question, 
     answer_of = answer;
 }
 
-locator_reply locator_ask(locator_question question, const char *url, zval *out)
+/* Sets `out`, which the caller then frees. May bail out. */
+static locator_reply ask(locator_question question, const char *url, zval *out)
 {
     ZVAL_NULL(out);
     locator_reply reply = answer_of(question, url, out);
@@ -72,7 +73,7 @@ static php_stream *open_file(php_stream_wrapper *wrapper, const char *url, const
     if (question == LOCATOR_OPEN && mode[0] != 'r') {
         LOCATOR_CANNOT_OPEN(wrapper, context, options, "the mode is not one of fopen()'s");
         return NULL;
-    } else if (locator_ask(question, url, &result).answer == LOCATOR_PATH) {
+    } else if (ask(question, url, &result).answer == LOCATOR_PATH) {
         int passed = options & (STREAM_OPEN_FOR_INCLUDE | STREAM_USE_BLOCKING_PIPE);
         zend_string *written = question == LOCATOR_OPEN ? NULL : real_name(&result);
         errno = 0;
@@ -116,18 +117,38 @@ static bool have_one_target(const char *url, const char *other)
     if (!locator_is_our_url(other)) {
         return false;
     }
-    bool has_target = locator_ask(LOCATOR_TARGET, url, &paths[0]).answer == LOCATOR_PATH;
-    has_target &= locator_ask(LOCATOR_TARGET, other, &paths[1]).answer == LOCATOR_PATH;
+    bool has_target = ask(LOCATOR_TARGET, url, &paths[0]).answer == LOCATOR_PATH;
+    has_target &= ask(LOCATOR_TARGET, other, &paths[1]).answer == LOCATOR_PATH;
     bool is_same = has_target && zend_string_equals(Z_STR(paths[0]), Z_STR(paths[1]));
     zval_ptr_dtor(&paths[0]);
     zval_ptr_dtor(&paths[1]);
     return is_same;
 }
 
+/* Answers a stat() that is_readable(), is_writable() or is_executable() makes. False leaves it to the caller. */
+static bool answer_access(const char *url, php_stream_statbuf *buffer)
+{
+    zval path;
+    int wanted = locator_wanted_access();
+    if (!wanted) {
+        return false;
+    }
+    locator_answer answer = ask(wanted == W_OK ? LOCATOR_WRITABLE : LOCATOR_STAT, url, &path).answer;
+    bool is_native = answer == LOCATOR_PATH && Z_STRVAL(path)[0] == '/';
+    bool is_allowed = is_native ? VCWD_ACCESS(Z_STRVAL(path), wanted) == 0 : answer == LOCATOR_YES;
+    zval_ptr_dtor(&path);
+    /* What is in a phar, or is on the way to a longer prefix, has only its mode to go by. */
+    if (!is_native && (answer == LOCATOR_PATH || answer == LOCATOR_VIRTUAL_DIRECTORY)) {
+        return false;
+    }
+    *buffer = (php_stream_statbuf) {.sb = {.st_mode = S_IFREG | (is_allowed ? 0777 : 0)}};
+    return true;
+}
+
 static int stat_url(php_stream_wrapper *wrapper, const char *url, int flags, php_stream_statbuf *buffer,
                     php_stream_context *context)
 {
-    if (locator_answer_access(url, buffer)) {
+    if (answer_access(url, buffer)) {
         return 0;
     }
     /* copy() does nothing if its two files are one. So it must see the file that it would write, not a lower one. */
@@ -135,9 +156,9 @@ static int stat_url(php_stream_wrapper *wrapper, const char *url, int flags, php
     locator_question question = source && !have_one_target(url, source) ? LOCATOR_TARGET
         : flags & PHP_STREAM_URL_STAT_LINK ? LOCATOR_LINK : LOCATOR_STAT;
     zval result;
-    locator_reply reply = locator_ask(question, url, &result);
+    locator_reply reply = ask(question, url, &result);
     if (reply.answer == LOCATOR_NO) {
-        reply = locator_ask(question = LOCATOR_STAT, url, &result);
+        reply = ask(question = LOCATOR_STAT, url, &result);
     }
     int status = -1;
     if (reply.answer == LOCATOR_VIRTUAL_DIRECTORY) {
@@ -181,7 +202,7 @@ static int rewind_names(php_stream *stream, zend_off_t offset, int whence, zend_
     open_names *open = stream->abstract;
     if (locator_has_plain_files() && !locator_is_user_wrapped("phar://")) {
         zval result;
-        if (locator_ask(LOCATOR_LIST, ZSTR_VAL(open->url), &result).answer != LOCATOR_NAMES) {
+        if (ask(LOCATOR_LIST, ZSTR_VAL(open->url), &result).answer != LOCATOR_NAMES) {
             zval_ptr_dtor(&result);
             array_init(&result);
         }
@@ -210,7 +231,7 @@ static php_stream *open_directory(php_stream_wrapper *wrapper, const char *url, 
                                   zend_string **opened_path, php_stream_context *context STREAMS_DC)
 {
     zval result;
-    if (locator_ask(LOCATOR_LIST, url, &result).answer == LOCATOR_NAMES) {
+    if (ask(LOCATOR_LIST, url, &result).answer == LOCATOR_NAMES) {
         open_names *open = emalloc(sizeof *open);
         *open = (open_names) {Z_ARR(result), zend_string_init(url, strlen(url), false)};
         return php_stream_alloc(&directory_operations, open, NULL, mode);
@@ -230,7 +251,7 @@ typedef struct {
 /* Warns if the change is refused. Otherwise finish() must follow. */
 static bool prepare(locator_question question, const char *url, change *out)
 {
-    if (locator_ask(question, url, &out->path).answer == LOCATOR_PATH) {
+    if (ask(question, url, &out->path).answer == LOCATOR_PATH) {
         out->real = real_name(&out->path);
         return true;
     }
@@ -291,7 +312,7 @@ static int make_directory(php_stream_wrapper *wrapper, const char *url, int mode
 static bool is_link(const char *url)
 {
     zval path;
-    bool is_found = locator_ask(LOCATOR_LINK, url, &path).answer == LOCATOR_PATH;
+    bool is_found = ask(LOCATOR_LINK, url, &path).answer == LOCATOR_PATH;
     zval_ptr_dtor(&path);
     return is_found;
 }
@@ -328,7 +349,7 @@ static const php_stream_wrapper_ops wrapper_operations = {
     .stream_opener = open_file,
     .url_stat = stat_url,
     .dir_opener = open_directory,
-    .label = "locator",
+    .label = locator_wrapper_label,
     .unlink = remove_file,
     .rename = move,
     .stream_mkdir = make_directory,
@@ -337,15 +358,6 @@ static const php_stream_wrapper_ops wrapper_operations = {
 };
 
 static php_stream_wrapper wrapper = {.wops = &wrapper_operations};
-
-/* Finds the wrapper as PHP does, but never warns. See php_stream_locate_url_wrapper(). */
-bool locator_is_our_url(const char *url)
-{
-    HashTable *wrappers = FG(stream_wrappers);
-    const char *end = wrappers ? strstr(url, "://") : NULL;
-    const php_stream_wrapper *exact = end ? zend_hash_str_find_ptr(wrappers, url, end - url) : NULL;
-    return end && (exact ? exact : zend_hash_str_find_ptr_lc(wrappers, url, end - url)) == &wrapper;
-}
 
 /* PHP refuses LOCK_EX for any URL before it asks the wrapper, so it gets the real path instead. */
 void locator_put_contents(zif_handler original, zend_execute_data *call, zval *result)
