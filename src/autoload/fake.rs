@@ -75,8 +75,8 @@ impl<'a> FakeRequest<'a> {
     /// How the load ends, and its events.
     pub fn load(&self, class: &str) -> (End<()>, String) {
         let exists = self.class_exists(class.as_bytes());
-        let end = load(FakeLoad { php: self, class: name(class), exists }, 0, exists);
-        (end, self.events.take().join(" "))
+        let turn = |position| take_turn(FakeLoad { php: self, class: name(class), exists }, position, None, exists);
+        ((0..).find_map(|position| turn(position).break_value()).unwrap(), self.events.take().join(" "))
     }
 
     pub fn find_file(&self, class: &str) -> Option<String> {
@@ -192,13 +192,6 @@ impl<'a> LoaderStack for FakeLoad<'a> {
     type Path = Vec<u8>;
     type Search = FakeSearch<'a>;
     type Includer = FakeIncluder<'a>;
-
-    fn advance(self, position: usize) -> Progress<(), Vec<u8>> {
-        match position < self.php.stack.borrow().len() {
-            true => Progress::StoppedAt(position, None),
-            false => Progress::EndedAt(position),
-        }
-    }
 
     fn at(self, position: usize) -> Option<(FakeSearch<'a>, FakeIncluder<'a>)> {
         let loader = self.php.stack.borrow().get(position).cloned()?;

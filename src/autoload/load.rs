@@ -1,23 +1,24 @@
-//! The states of a load.
+//! One loader's turn at a class.
 //!
 //! ```text
-//!        ┌────────────────── the next loader ◀──────────────────┐
-//!        ▼                                                      │
-//!      find ──a file──▶ include ──Ran──▶ is it declared? ──no──▶┤
-//!        │               │    ▲                 │yes            │
-//!        │     Unopenable▼    │once             ▼               │
-//!        │             find again            Declared           │
-//!        └────none───────┴──────────────Missed─────────────────▶┘
+//!      find ──a file──▶ include ──Ran──▶ is it declared? ──yes──▶ Declared
+//!        │               │    ▲                 │no
+//!        │     Unopenable▼    │once             │
+//!        │             find again               │
+//!        └────none───────┴──────────────────────┴──▶ the next loader
 //! ```
 //!
 //! To *include* is first to try [binding](super::notes), which has the same effect.
 //!
-//! One load asks a whole run of neighbouring loaders, which saves SPL's call of each. Nothing on Rust's heap is held
-//! while a file runs, since its fiber may never resume: a loader is fetched anew for each step that needs it.
+//! Most classes of a warm worker never get here, as they are [answered at once](super::Resolver::find_at_once).
+//!
+//! Nothing on Rust's heap is held while a file runs, since its fiber may never resume. So a loader is known by its
+//! position, and is fetched anew for each step that needs it.
 
 use super::class_file::ClassFile;
 use super::stats::{Stats, count};
 use super::vetting::NotIncluded;
+use std::ops::ControlFlow::{self, Break, Continue};
 
 /// What came of handing a file to PHP.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,24 +38,12 @@ pub enum Binding<Unlinked> {
     },
 }
 
-/// How far a load gets without running PHP code and without a search.
-pub enum Progress<Class, Path> {
-    Bound(Class),
-    /// The loader at this position needs a whole turn. Its file may be known already.
-    StoppedAt(usize, Option<ClassFile<Path>>),
-    /// Each loader before this position has missed, and there is none at it.
-    EndedAt(usize),
-}
-
 /// The loaders that may be asked for one class, by their position on the SPL stack.
 pub trait LoaderStack: Copy {
     type Class;
     type Path;
     type Search: FileSearch<Self::Path>;
     type Includer: Includer<Self::Path>;
-
-    /// Takes the turns from `position` on that are [answered at once](super::Resolver::find_at_once), and counts them.
-    fn advance(self, position: usize) -> Progress<Self::Class, Self::Path>;
 
     /// The two halves of a loader. `None` where the run of loaders ends.
     fn at(self, position: usize) -> Option<(Self::Search, Self::Includer)>;
@@ -104,7 +93,6 @@ pub enum End<Class> {
     /// Each loader before `next` has had its turn.
     Missed {
         next: usize,
-        has_included: bool,
     },
     /// Positions mean nothing any more, so SPL must ask each loader itself.
     StackChanged,
@@ -119,35 +107,18 @@ enum Turn {
     Lost,
 }
 
-/// Gives each loader from `position` on its turn, until the class exists or the run ends.
+/// The turn of the loader at `position`, whose `file` may be known already. It ends the load, or else tells whether a
+/// file has run, and the next loader can be asked.
 ///
 /// The class may have `existed` before, if `spl_autoload_call()` asks for it. SPL then asks one loader only.
-#[inline(always)]
-pub fn load<L: LoaderStack>(loaders: L, mut position: usize, existed: bool) -> End<L::Class> {
-    let mut has_included = false;
-    loop {
-        let (at, file) = match loaders.advance(position) {
-            Progress::Bound(class) => return End::Declared(class),
-            Progress::EndedAt(next) => return End::Missed { next, has_included },
-            Progress::StoppedAt(at, file) => (at, file),
-        };
-        if let Some(end) = step(loaders, at, file, existed, &mut has_included) {
-            return end;
-        }
-        position = at + 1;
-    }
-}
-
-/// One loader's whole turn. `None` if the next one can be asked.
 #[inline(never)]
-fn step<L: LoaderStack>(
+pub fn take_turn<L: LoaderStack>(
     loaders: L,
     position: usize,
     file: Option<ClassFile<L::Path>>,
     existed: bool,
-    has_included: &mut bool,
-) -> Option<End<L::Class>> {
-    let (search, includer) = loaders.at(position)?;
+) -> ControlFlow<End<L::Class>, bool> {
+    let Some((search, includer)) = loaders.at(position) else { return Break(End::Missed { next: position }) };
     let turn = if includer.is_left_alone() {
         drop(search);
         includer.call_own_method();
@@ -160,19 +131,22 @@ fn step<L: LoaderStack>(
     } else {
         miss(search, None)
     };
-    match turn {
-        _ if loaders.is_unwinding() => return Some(End::Unwinding),
+    let has_run = match turn {
+        _ if loaders.is_unwinding() => return Break(End::Unwinding),
         Turn::Ran => match loaders.declared() {
-            Some(class) => return Some(End::Declared(class)),
-            None => *has_included = true,
+            Some(class) => return Break(End::Declared(class)),
+            None => true,
         },
-        Turn::Missed => {}
-        Turn::Lost => return Some(End::StackChanged),
-    }
+        Turn::Missed => false,
+        Turn::Lost => return Break(End::StackChanged),
+    };
     if existed {
-        return Some(End::Missed { next: position + 1, has_included: *has_included });
+        Break(End::Missed { next: position + 1 })
+    } else if loaders.is_at(&includer, position) {
+        Continue(has_run)
+    } else {
+        Break(End::StackChanged)
     }
-    (!loaders.is_at(&includer, position)).then_some(End::StackChanged)
 }
 
 /// A file is counted before it runs, when its loader is still at hand.

@@ -26,7 +26,7 @@ fn each_loader_has_one_turn_until_the_class_exists() {
     let fs = tree(&[("/a/A.php", ""), ("/b/A.php", "class A {}"), ("/c/A.php", "class A {}"), ("/c/B.php", "")]);
     let request = FakeRequest::new(&fs, THREE);
     assert_eq!(request.load("A"), ends(Declared(()), "/a/A.php /b/A.php"));
-    assert_eq!(request.load("B"), ends(Missed { next: 3, has_included: true }, "miss miss /c/B.php"));
+    assert_eq!(request.load("B"), ends(Missed { next: 3 }, "miss miss /c/B.php"));
     assert_eq!([0, 1, 2].map(|position| counts(&request, position)), [[1, 1], [1, 1], [1, 0]]);
 }
 
@@ -47,7 +47,7 @@ fn one_that_cannot_be_read_does_not_and_nor_does_an_authoritative_map() {
         let request = FakeRequest::new(&fs, &THREE[1..2]);
         request.loader(0).rules.borrow_mut().map_class(b"A".into(), Some(entry.into()));
         request.loader(0).rules.borrow_mut().authoritative = is_authoritative;
-        assert_eq!(request.load("A"), ends(Missed { next: 1, has_included: false }, "Unopenable"));
+        assert_eq!(request.load("A"), ends(Missed { next: 1 }, "Unopenable"));
         assert_eq!(counts(&request, 0), [0, 1]);
     }
 }
@@ -80,7 +80,7 @@ fn for_a_class_that_exists_only_the_first_loader_is_asked() {
     let fs = tree(&[("/b/A.php", "if (1) { class A {} }")]);
     let request = FakeRequest::new(&fs, THREE);
     request.load("A");
-    assert_eq!(request.load("A"), ends(Missed { next: 1, has_included: false }, "miss"));
+    assert_eq!(request.load("A"), ends(Missed { next: 1 }, "miss"));
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! From a class name to a declared class. docs/architecture.md follows one class from the function that PHP calls.
 //! Within this folder, read in this order:
 //!
-//! 1. `load`: the states of a load, from the first loader's turn to the class.
-//! 2. `resolver`: the order of one loader's lookup, which answers nearly every class without the disk.
+//! 1. `resolver`: the order of one loader's lookup, which answers nearly every class without the disk.
+//! 2. `load`: a loader's whole turn, for the classes that need more.
 //! 3. `search` and `search_order`: the candidates on the disk, in Composer's order.
 //! 4. `vetting`: the last checks, once PHP has named the real file.
 //! 5. `notes`: when the include can be spared.
@@ -34,7 +34,7 @@ mod vetting;
 
 pub use class_file::{ClassFile, PathString, RealPath};
 pub use links::PinnedLinks;
-pub use load::{Binding, End, FileSearch, Included, Includer, LoaderStack, Progress, load};
+pub use load::{Binding, End, FileSearch, Included, Includer, LoaderStack, take_turn};
 pub use log_queue::LogQueue;
 pub use log_record::LogRecord;
 pub use mappings::{Mapped, Mappings, Rules, Standard};

@@ -62,7 +62,7 @@ impl<L> Stack<L> {
     #[inline]
     pub fn finish<Class>(&self, name: usize, next: usize, end: &End<Class>) -> bool {
         match *end {
-            End::Missed { next: end, .. } if next > 0 || end == 0 || end < self.entries().len() => {
+            End::Missed { next: end } if next > 0 || end == 0 || end < self.entries().len() => {
                 self.note_asked(name, next, end);
                 true
             }
@@ -88,7 +88,7 @@ mod tests {
     }
 
     fn missed(next: usize) -> End<()> {
-        End::Missed { next, has_included: false }
+        End::Missed { next }
     }
 
     #[test]

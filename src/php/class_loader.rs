@@ -1,6 +1,6 @@
 //! Composer's `ClassLoader` as [`Mappings`]: its arrays, read in place.
 
-use super::engine::{self, Frames, Held, Item, Name, Properties, Str, Table, Text, UserClass, UserFunction, Value};
+use super::engine::{self, Frames, Held, Name, Properties, Str, Table, Text, UserClass, UserFunction, Value};
 use super::worker::Worker;
 use crate::autoload::recognition::{self, METHODS, NotNative, PROPERTIES};
 use crate::autoload::{BeyondClassMap, Mapped, Mappings, Standard};
@@ -176,9 +176,8 @@ impl ClassLoader {
     #[inline(always)]
     pub fn entry(&self, class: &Str) -> Mapped<Text> {
         match self.properties.item(CLASS_MAP, class) {
-            Item::Absent => Mapped::Absent,
-            Item::Text(file) if is_truthy(file.bytes()) => Mapped::File(file),
-            _ => Mapped::Opaque,
+            Mapped::File(file) if !is_truthy(file.bytes()) => Mapped::Opaque,
+            entry => entry,
         }
     }
 

@@ -1,4 +1,4 @@
-//! One request for a class: the steps of the core's [load](crate::autoload::load), carried out in PHP.
+//! One request for a class: the steps of the core's [turn](crate::autoload::take_turn), carried out in PHP.
 
 use super::class_loader::Methods;
 use super::engine::binding::{Bound, Note, Unlinked};
@@ -8,8 +8,8 @@ use super::engine::{
 use super::loader::{Loader, class_name};
 use super::worker::Worker;
 use crate::autoload::{
-    self, Binding, ClassFile, End, FileSearch, Included, Includer, LoaderStack, LogRecord, NotIncluded, PathString,
-    Php, Progress, RealPath, Stats, name,
+    self, Binding, ClassFile, FileSearch, Included, Includer, LoaderStack, LogRecord, NotIncluded, PathString, Php,
+    RealPath, Stats, name,
 };
 use crate::support::path;
 use std::cell::Cell;
@@ -22,15 +22,6 @@ pub trait LoaderList {
 
     fn at(&self, position: usize) -> Option<Rc<Loader>>;
 
-    /// As [`LoaderStack::advance`]. Without the name in lower case, no turn is answered at once.
-    fn advance<'a>(
-        &self,
-        worker: &Worker,
-        position: usize,
-        class: &Str,
-        lower_case: Option<&'a Str>,
-    ) -> Progress<DeclaredClass<'a>, Text>;
-
     fn is_at(&self, object_id: usize, position: usize) -> bool;
 }
 
@@ -40,16 +31,6 @@ impl LoaderList for Rc<Loader> {
 
     fn at(&self, position: usize) -> Option<Self> {
         (position == 0).then(|| self.clone())
-    }
-
-    fn advance<'a>(
-        &self,
-        _: &Worker,
-        position: usize,
-        _: &Str,
-        _: Option<&'a Str>,
-    ) -> Progress<DeclaredClass<'a>, Text> {
-        if position == 0 { Progress::StoppedAt(0, None) } else { Progress::EndedAt(position) }
     }
 
     fn is_at(&self, _: usize, _: usize) -> bool {
@@ -93,11 +74,6 @@ impl<'a, 'name, List: LoaderList> LoaderStack for &'a ClassRequest<'a, 'name, Li
     type Path = Text;
     type Search = Searching<'a, ClassRequest<'a, 'name, List>>;
     type Includer = Including<'a, ClassRequest<'a, 'name, List>>;
-
-    #[inline(always)]
-    fn advance(self, position: usize) -> Progress<Self::Class, Text> {
-        self.loaders.advance(self.worker, position, self.class, self.lower_case)
-    }
 
     #[inline(always)]
     fn at(self, position: usize) -> Option<(Self::Search, Self::Includer)> {
@@ -250,13 +226,7 @@ impl<List: LoaderList> Including<'_, ClassRequest<'_, '_, List>> {
     }
 }
 
-impl<'name, List: LoaderList> ClassRequest<'_, 'name, List> {
-    /// Gives each loader from `position` on its turn.
-    #[inline(always)]
-    pub fn load(&self, position: usize) -> End<DeclaredClass<'name>> {
-        autoload::load(self, position, self.exists)
-    }
-
+impl<List: LoaderList> ClassRequest<'_, '_, List> {
     /// While an exception is on its way the records stay, for the next load to deliver.
     #[cold]
     fn log(&self, logger: Held, record: impl FnOnce() -> LogRecord) {

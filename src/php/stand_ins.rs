@@ -8,9 +8,10 @@ use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Text,
 use super::loader::{Loader, LoaderKind};
 use super::worker::Worker;
 use crate::autoload::recognition::NotNative;
-use crate::autoload::{AtOnce, End, PathString, Progress, Stack, Start, Stats};
+use crate::autoload::{AtOnce, End, PathString, Stack, Start, Stats, take_turn};
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
+use std::ops::ControlFlow::Break;
 use std::rc::Rc;
 
 /// A Composer loader that we stand in for, or that has been given to `Autoloader::fromComposer()`, or both.
@@ -131,7 +132,7 @@ impl StandIns {
         if !matches!(self.stack.entries().first(), Some(Some(_))) {
             return Autoloaded::AskSpl;
         }
-        let end = ClassRequest { worker, loaders: self, class, lower_case: Some(lower_case), exists: false }.load(0);
+        let end = self.load(worker, 0, class, Some(lower_case));
         match end {
             End::Declared(class) => Autoloaded::Class(class),
             _ if self.stack.finish(class.address(), 0, &end) => Autoloaded::AskSpl,
@@ -152,8 +153,44 @@ impl StandIns {
         if lower_case.is_none() {
             return self.load_on_demand(worker, position, given);
         }
-        let end = ClassRequest { worker, loaders: self, class: given, lower_case, exists: false }.load(position);
+        let end = self.load(worker, position, given, lower_case);
         self.stack.finish(given.address(), position + 1, &end);
+    }
+
+    /// Gives each stand-in from `position` on its turn, until the class exists or their run ends. That saves SPL's call of
+    /// each. Without `lower_case`, the class exists already.
+    #[inline(always)]
+    fn load<'a>(
+        &self,
+        worker: &Worker,
+        mut position: usize,
+        class: &'a Str,
+        lower_case: Option<&'a Str>,
+    ) -> End<DeclaredClass<'a>> {
+        loop {
+            let entries = self.stack.entries();
+            let file = loop {
+                let Some(Some(loader)) = entries.get(position) else { return End::Missed { next: position } };
+                let Some(lower_case) = lower_case else { break None };
+                match loader.find_at_once(worker, class, lower_case) {
+                    AtOnce::Bound(class) => {
+                        loader.resolver.stats.count_bound();
+                        return End::Declared(class);
+                    }
+                    AtOnce::Missed => loader.resolver.stats.count_missed(),
+                    AtOnce::Found(file) => break Some(file),
+                    AtOnce::Undecided => break None,
+                }
+                position += 1;
+            };
+            // The turn runs PHP code, which may change the stack.
+            drop(entries);
+            let request = ClassRequest { worker, loaders: self, class, lower_case, exists: lower_case.is_none() };
+            if let Break(end) = take_turn(&request, position, file, request.exists) {
+                return end;
+            }
+            position += 1;
+        }
     }
 
     /// For `spl_autoload_call()`, and for each class if another extension stands between the engine and SPL.
@@ -164,10 +201,7 @@ impl StandIns {
             let end = match DeclaredClass::by_lower_case(&lower_case) {
                 // SPL looks for the name with its backslash, and so goes on to the next loader after a hit.
                 Some(declared) if class.address() != given.address() => End::Declared(declared),
-                declared => {
-                    let (exists, lower_case) = (declared.is_some(), declared.is_none().then_some(&*lower_case));
-                    ClassRequest { worker, loaders: self, class, lower_case, exists }.load(position)
-                }
+                declared => self.load(worker, position, class, declared.is_none().then_some(&*lower_case)),
             };
             self.stack.finish(given.address(), position + 1, &end);
         });
@@ -243,31 +277,6 @@ impl LoaderList for StandIns {
     #[inline]
     fn at(&self, position: usize) -> Option<Rc<Loader>> {
         self.stack.entries().get(position)?.clone()
-    }
-
-    #[inline(always)]
-    fn advance<'a>(
-        &self,
-        worker: &Worker,
-        mut position: usize,
-        class: &Str,
-        lower_case: Option<&'a Str>,
-    ) -> Progress<DeclaredClass<'a>, Text> {
-        let entries = self.stack.entries();
-        while let Some(Some(loader)) = entries.get(position) {
-            let Some(lower_case) = lower_case else { return Progress::StoppedAt(position, None) };
-            match loader.find_at_once(worker, class, lower_case) {
-                AtOnce::Bound(class) => {
-                    loader.resolver.stats.count_bound();
-                    return Progress::Bound(class);
-                }
-                AtOnce::Missed => loader.resolver.stats.count_missed(),
-                AtOnce::Found(file) => return Progress::StoppedAt(position, Some(file)),
-                AtOnce::Undecided => return Progress::StoppedAt(position, None),
-            }
-            position += 1;
-        }
-        Progress::EndedAt(position)
     }
 
     #[inline]

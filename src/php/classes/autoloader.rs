@@ -2,7 +2,7 @@
 
 use super::common::{LOADER, PATHS, PREFIX, PREPEND, explanation};
 use crate::autoload::recognition::NotNative;
-use crate::autoload::{End, Php};
+use crate::autoload::{End, Php, take_turn};
 use crate::autoload::{Rules, Standard, name};
 use crate::php::arguments;
 use crate::php::class_request::{self, ClassRequest};
@@ -14,6 +14,7 @@ use crate::php::engine::{Failure, Outcome};
 use crate::php::loader::{Loader, LoaderKind, LoaderObject};
 use crate::php::request::{self, Request};
 use crate::php::worker::Worker;
+use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 
 const NAME: &str = "Locator\\Autoloader";
@@ -168,8 +169,8 @@ fn load_class(call: &Call) -> Outcome {
     let load = |worker: &Worker, class: &Str| match worker.class_exists(class.bytes()) {
         true => loader.find_file(worker, class).is_some(),
         false => {
-            let end = ClassRequest { worker, loaders: loader, class, lower_case: None, exists: false }.load(0);
-            matches!(end, End::Declared(_) | End::Missed { has_included: true, .. })
+            let request = ClassRequest { worker, loaders: loader, class, lower_case: None, exists: false };
+            matches!(take_turn(&request, 0, None, false), Break(End::Declared(_)) | Continue(true))
         }
     };
     // The loader raises nothing of its own, not even for a bug.

@@ -45,7 +45,7 @@ pub use streams::files::PhpFileSystem;
 pub use streams::wrapper;
 pub use unwinding::{contain, is_unwinding, without_php};
 pub use values::code::{UserClass, UserFunction};
-pub use values::properties::{Item, Properties};
+pub use values::properties::Properties;
 pub use values::string::{Str, Text};
 pub use values::table::{Name, Table};
 pub use values::value::{Held, Object, Value};

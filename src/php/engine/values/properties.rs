@@ -4,6 +4,7 @@ use super::code::UserClass;
 use super::string::{Str, Text};
 use super::table::Table;
 use super::value::{Held, Value};
+use crate::autoload::Mapped;
 use crate::php::engine::ffi;
 use ext_php_rs::types::Zval;
 use std::cell::Cell;
@@ -17,13 +18,6 @@ pub struct Properties<const N: usize, const WATCHED: usize> {
     pub is_exact: bool,
     /// For each watched property, the word of its zval that tells of a change, and what that word was.
     marks: [Cell<(*const u64, u64)>; WATCHED],
-}
-
-pub enum Item {
-    Absent,
-    Text(Text),
-    /// The item is no string, or the property is no array.
-    Other,
 }
 
 struct Absent([u64; 2]);
@@ -109,13 +103,13 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
         self.peek(index, |value| value.is_same(other))
     }
 
-    /// What the array in a property has under a key.
+    /// The string that the array in a property has under a key. Any other item is opaque, as is what is no array.
     #[inline(always)]
-    pub fn item(&self, index: usize, key: &Str) -> Item {
+    pub fn item(&self, index: usize, key: &Str) -> Mapped<Text> {
         match self.peek(index, |array| Some(array.table()?.find(key).map(|item| item.string().map(Str::hold)))) {
-            Some(None) => Item::Absent,
-            Some(Some(Some(text))) => Item::Text(text),
-            _ => Item::Other,
+            Some(None) => Mapped::Absent,
+            Some(Some(Some(text))) => Mapped::File(text),
+            _ => Mapped::Opaque,
         }
     }
 
