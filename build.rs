@@ -69,7 +69,7 @@ mod shim {
             .allowlist_item(FROM_PHP)
             .allowlist_var("LOCATOR_(BUCKETS_OFFSET|LISTS_HAVE_BUCKETS|USER_CLASS)")
             .blocklist_function("locator_(un)?mute")
-            .rustified_enum("locator_(question|answer|obstacle|bound|step_kind|event)")
+            .rustified_enum("locator_(question|answer|objection|bound|step_kind|event)")
             .derive_default(false)
             .layout_tests(false)
             .generate_comments(false)

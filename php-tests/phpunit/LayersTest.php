@@ -40,6 +40,14 @@ final class LayersTest extends TestCase
         self::assertSame(['a.c > b.c > a.c'], (new CImports($tree->path))->circles());
     }
 
+    public function testEachTypeNameHasOneMeaning(): void
+    {
+        $declarations = Process::run(['grep', '-rhoP', '--include=*.rs', '--exclude=*tests.rs', '^(pub(\(.*?\))? )?(struct|enum|trait|type) \K\w+', 'src'], Process::ROOT);
+        $counts = array_count_values(explode("\n", $declarations->ok()));
+        self::assertSame(1, $counts['Resolver']);
+        self::assertSame([], array_filter($counts, fn (int $count) => $count > 1));
+    }
+
     public function testNoFoldersImportEachOtherInACircle(): void
     {
         self::assertSame([], (new RustImports(Process::ROOT . '/src'))->circlesOfFolders());

@@ -66,12 +66,12 @@ pub(super) struct Hit<'a> {
     pub directory_length: usize,
     pub may_cross_link: bool,
     /// The first candidate, with no link to pin: it is the answer for as long as it exists.
-    pub is_unrivalled: bool,
+    pub is_first_candidate: bool,
 }
 
 impl<'a> Hit<'a> {
     pub fn encode(&self) -> Vec<u8> {
-        let flags = [u8::from(self.may_cross_link), u8::from(self.is_unrivalled)];
+        let flags = [u8::from(self.may_cross_link), u8::from(self.is_first_candidate)];
         let length = (self.directory_length as u16).to_ne_bytes();
         let hashes = [self.spelled.hash, self.note_key.digest()].map(u64::to_ne_bytes);
         [&flags[..], &length, hashes.as_flattened(), self.spelled.bytes].concat()
@@ -79,7 +79,7 @@ impl<'a> Hit<'a> {
 
     #[inline]
     pub fn decode(value: &'a [u8]) -> Option<Self> {
-        let (&[may_cross_link, is_unrivalled, low, high], rest) = value.split_first_chunk()?;
+        let (&[may_cross_link, is_first_candidate, low, high], rest) = value.split_first_chunk()?;
         let (hash, rest) = rest.split_first_chunk()?;
         let (note_key, bytes) = rest.split_first_chunk()?;
         Some(Self {
@@ -87,7 +87,7 @@ impl<'a> Hit<'a> {
             note_key: PathKey::Digest(u64::from_ne_bytes(*note_key)),
             directory_length: u16::from_ne_bytes([low, high]).into(),
             may_cross_link: may_cross_link != 0,
-            is_unrivalled: is_unrivalled != 0,
+            is_first_candidate: is_first_candidate != 0,
         })
     }
 

@@ -1,6 +1,6 @@
 //! What the logger is told about an attempt to load a class.
 
-use super::{Candidate, Origin};
+use super::{Candidate, ClassMapping};
 use crate::support::error::{listed, quoted, shown};
 use crate::support::fs::FileSystem;
 use crate::support::path;
@@ -42,7 +42,7 @@ impl LogRecord {
         let paths = listed(tried.iter().map(|candidate| &candidate.path));
         match tried.first() {
             None => Self::new("debug", class, None, "was not found: no mapping covers it".into()),
-            Some(Candidate { origin: Origin::ClassMap, path, .. }) => {
+            Some(Candidate { origin: ClassMapping::ClassMap, path, .. }) => {
                 Self::new("warning", class, Some(path), format!("was not found: the class map is stale; tried {paths}"))
             }
             Some(_) => Self::new("debug", class, None, format!("was not found; tried {paths}")),

@@ -114,14 +114,14 @@ fn as_spelled(fs: &dyn FileSystem, what: &'static str, given: &[u8]) -> Result<V
     Ok(if path::is_absolute(given) && !is_relative_archive { given.to_vec() } else { absolute })
 }
 
-type Prefixes = IndexMap<Vec<u8>, Vec<Vec<u8>>, RandomState>;
+type DirectoriesByPrefix = IndexMap<Vec<u8>, Vec<Vec<u8>>, RandomState>;
 
 /// Mappings that we hold ourselves.
 #[derive(Debug, Clone, Default)]
 pub struct Rules {
     class_map: IndexMap<Vec<u8>, Vec<u8>, RandomState>,
-    psr4: Prefixes,
-    psr0: Prefixes,
+    psr4: DirectoriesByPrefix,
+    psr0: DirectoriesByPrefix,
     pub authoritative: bool,
     pub include_path: bool,
     /// If Composer has generated them.

@@ -42,7 +42,7 @@ pub use name::ClassName;
 pub use notes::{NotBinding, Notes, OtherHook, PathKey, is_known_php, known_php};
 pub use php::{Declared, Php};
 pub use resolver::{AtOnce, BeyondClassMap, Resolver, ToBind};
-pub use search_order::{Candidate, Origin, can_include, candidates, each_location, explain, is_class_file};
+pub use search_order::{Candidate, ClassMapping, can_include, candidates, each_location, explain, is_class_file};
 pub use stack::{Stack, Start};
 pub use stats::Stats;
 pub use vetting::{NotIncluded, vet};

@@ -22,7 +22,7 @@ use crate::support::path;
 use std::cell::{Cell, RefCell};
 
 /// What is known of a class without looking at the disk or running PHP code.
-enum Known<Path, Taken> {
+enum Lookup<Path, Taken> {
     Mapped(Path),
     Missed,
     /// What the caller has made of a cached hit.
@@ -91,27 +91,27 @@ impl Resolver {
         entry: Mapped<Path>,
         beyond: impl FnOnce() -> BeyondClassMap,
         take: impl FnOnce(Hit, u64) -> Option<Taken>,
-    ) -> Known<Path, Taken> {
+    ) -> Lookup<Path, Taken> {
         match entry {
-            Mapped::File(path) => return Known::Mapped(path),
-            Mapped::Nowhere => return Known::Missed,
-            Mapped::Opaque => return Known::Opaque,
+            Mapped::File(path) => return Lookup::Mapped(path),
+            Mapped::Nowhere => return Lookup::Missed,
+            Mapped::Opaque => return Lookup::Opaque,
             Mapped::Absent => {}
         }
         let digest = match (beyond(), &*self.prefixes.borrow()) {
-            (BeyondClassMap::Nothing, _) => return Known::Missed,
+            (BeyondClassMap::Nothing, _) => return Lookup::Missed,
             (BeyondClassMap::SamePrefixes, Some(prefixes)) if prefixes.may_match(class.bytes()) => prefixes.digest,
-            (BeyondClassMap::SamePrefixes, Some(_)) => return Known::Missed,
-            _ => return Known::Unknown { scope: None },
+            (BeyondClassMap::SamePrefixes, Some(_)) => return Lookup::Missed,
+            _ => return Lookup::Unknown { scope: None },
         };
         if self.was_missed(php, class.bytes()) {
             count(&self.stats.cache_hits);
-            return Known::Missed;
+            return Lookup::Missed;
         }
         let scope = scope_of(php, digest);
         match scope.and_then(|scope| search::cached_hit(php, &self.stats, scope, class, |hit| take(hit, scope))) {
-            Some(taken) => Known::Cached(taken),
-            None => Known::Unknown { scope },
+            Some(taken) => Lookup::Cached(taken),
+            None => Lookup::Unknown { scope },
         }
     }
 
@@ -133,11 +133,11 @@ impl Resolver {
         };
         let search = Search { php, mappings, stats: &self.stats, class };
         match self.resolve(php, class, entry, beyond, |hit, scope| Some(hit.copy(scope))) {
-            Known::Mapped(spelled) => Some(search.mapped_file(spelled)),
-            Known::Missed => None,
-            Known::Cached((file, directory_length)) => Some(search.pin(file, directory_length)),
-            Known::Unknown { scope } => self.search(&search, scope),
-            Known::Opaque => search.ask_loader(),
+            Lookup::Mapped(spelled) => Some(search.mapped_file(spelled)),
+            Lookup::Missed => None,
+            Lookup::Cached((file, directory_length)) => Some(search.pin(file, directory_length)),
+            Lookup::Unknown { scope } => self.search(&search, scope),
+            Lookup::Opaque => search.ask_loader(),
         }
     }
 
@@ -163,13 +163,13 @@ impl Resolver {
             })
         };
         match self.resolve(php, class, entry, beyond, take) {
-            Known::Mapped(path) => match bind(ToBind::Mapped(&path)) {
+            Lookup::Mapped(path) => match bind(ToBind::Mapped(&path)) {
                 Ok(class) => AtOnce::Bound(class),
                 Err(_) => AtOnce::Found(ClassFile::as_spelled(path)),
             },
-            Known::Missed => AtOnce::Missed,
-            Known::Cached(answer) => answer,
-            Known::Unknown { .. } | Known::Opaque => AtOnce::Undecided,
+            Lookup::Missed => AtOnce::Missed,
+            Lookup::Cached(answer) => answer,
+            Lookup::Unknown { .. } | Lookup::Opaque => AtOnce::Undecided,
         }
     }
 

@@ -5,7 +5,7 @@ use super::mappings::Mappings;
 use super::name::{self, ClassName};
 use super::notes::PathKey;
 use super::php::Php;
-use super::search_order::{Candidate, Origin, candidates, is_class_file};
+use super::search_order::{Candidate, ClassMapping, candidates, is_class_file};
 use super::stats::{Stats, count};
 use crate::support::cache::{self, Ttl};
 use crate::support::fs::FileSystem;
@@ -29,7 +29,7 @@ struct ToTry<'a> {
     pinned: Vec<Option<Vec<u8>>>,
 }
 
-struct Found<Path> {
+struct FoundFile<Path> {
     file: ClassFile<Path>,
     /// `None` for the include path, which the next request may not share.
     directory_length: Option<usize>,
@@ -111,7 +111,8 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
     /// An idle worker finds most of its hits run out. Where one look settles it, the candidates are not worked out.
     fn renew_hit(&self, scope: u64) -> Option<ClassFile<P::Path>> {
         let (cache, key, now) = (self.php.cache(), self.class.key(), self.php.fs().now());
-        let read = |value: &[u8]| Some(Hit::decode(value).filter(|hit| hit.is_unrivalled)?.copy::<P::Path>(scope).0);
+        let read =
+            |value: &[u8]| Some(Hit::decode(value).filter(|hit| hit.is_first_candidate)?.copy::<P::Path>(scope).0);
         let file = cache.recall(scope, key, Ttl::FOREVER, now, read)??;
         if !self.php.fs().is_native(file.spelled.bytes()) {
             return None;
@@ -142,13 +143,13 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
                 return Some(self.pin(file, directory_length));
             }
         }
-        let Found { mut file, directory_length, is_first } = self.shared_or_first_existing(tried)?;
+        let FoundFile { mut file, directory_length, is_first } = self.shared_or_first_existing(tried)?;
         let bytes = file.spelled.bytes();
         if let Some((scope, directory_length)) = scope.zip(directory_length).filter(|_| path::is_local(bytes)) {
             let may_cross_link = file.may_cross_link || file.pinned.is_some();
-            let is_unrivalled = is_first && !may_cross_link && self.mappings.shared_cache().is_none();
+            let is_first_candidate = is_first && !may_cross_link && self.mappings.shared_cache().is_none();
             let (spelled, note_key) = (file.spelled.key(), PathKey::Text(bytes));
-            let hit = Hit { spelled, note_key, directory_length, may_cross_link, is_unrivalled };
+            let hit = Hit { spelled, note_key, directory_length, may_cross_link, is_first_candidate };
             self.php.cache().remember(scope, self.class.key(), self.php.fs().now(), &hit.encode());
             file.cached_in = Some(scope);
         }
@@ -156,27 +157,27 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
     }
 
     /// A project that has asked for APCu has its hits read from there, and stored there.
-    fn shared_or_first_existing(&self, tried: ToTry) -> Option<Found<P::Path>> {
+    fn shared_or_first_existing(&self, tried: ToTry) -> Option<FoundFile<P::Path>> {
         let class = self.class.bytes();
         if self.mappings.shared_cache().is_some()
             && name::is_valid(class)
             && let Some(path) = self.mappings.shared_hit(class)
         {
             let file = ClassFile::as_spelled(P::Path::new(&path));
-            return Some(Found { file, directory_length: Some(0), is_first: false });
+            return Some(FoundFile { file, directory_length: Some(0), is_first: false });
         }
         let found = self.first_existing(tried)?;
         self.mappings.share_hit(class, found.file.spelled.bytes());
         Some(found)
     }
 
-    fn first_existing(&self, tried: ToTry) -> Option<Found<P::Path>> {
+    fn first_existing(&self, tried: ToTry) -> Option<FoundFile<P::Path>> {
         for (index, candidate) in tried.candidates.iter().enumerate() {
-            if candidate.origin == Origin::IncludePath {
+            if candidate.origin == ClassMapping::IncludePath {
                 count(&self.stats.disk_checks);
                 let Some(path) = self.php.fs().search_include_path(&candidate.path) else { continue };
                 let file = ClassFile::as_spelled(P::Path::new(&path));
-                return Some(Found { file, directory_length: None, is_first: false });
+                return Some(FoundFile { file, directory_length: None, is_first: false });
             }
             let pinned = tried.pinned.get(index).and_then(Option::as_deref);
             let path = pinned.unwrap_or(&candidate.path);
@@ -188,7 +189,11 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
                     note_key: None,
                     may_cross_link: pinned.is_none() && self.can_be_pinned(path),
                 };
-                return Some(Found { file, directory_length: Some(candidate.directory_length), is_first: index == 0 });
+                return Some(FoundFile {
+                    file,
+                    directory_length: Some(candidate.directory_length),
+                    is_first: index == 0,
+                });
             }
         }
         None

@@ -9,13 +9,13 @@ use std::fmt;
 
 /// The mapping that names a location.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Origin<'a> {
+pub enum ClassMapping<'a> {
     ClassMap,
     Prefix(Standard, &'a [u8]),
     IncludePath,
 }
 
-impl fmt::Display for Origin<'_> {
+impl fmt::Display for ClassMapping<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::ClassMap => out.write_str("class map"),
@@ -28,27 +28,33 @@ impl fmt::Display for Origin<'_> {
 
 /// Visits what may hold `class`: its class-map entry; the PSR-4 directories, longest prefix first and fallbacks last;
 /// the PSR-0 directories and their fallbacks; and the include path, which has no directory of its own.
-pub fn each_location<'a>(mappings: &dyn Mappings, class: &'a [u8], visit: &mut dyn FnMut(Origin<'a>, &[u8])) {
+pub fn each_location<'a>(mappings: &dyn Mappings, class: &'a [u8], visit: &mut dyn FnMut(ClassMapping<'a>, &[u8])) {
     if let Mapped::File(file) = mappings.mapped(class) {
-        visit(Origin::ClassMap, file);
+        visit(ClassMapping::ClassMap, file);
     }
     each_directory(mappings, class, visit);
 }
 
 /// What follows the class map.
 #[inline]
-fn each_directory<'a>(mappings: &(impl Mappings + ?Sized), class: &'a [u8], visit: &mut dyn FnMut(Origin<'a>, &[u8])) {
+fn each_directory<'a>(
+    mappings: &(impl Mappings + ?Sized),
+    class: &'a [u8],
+    visit: &mut dyn FnMut(ClassMapping<'a>, &[u8]),
+) {
     for end in prefix::cuts(class, b'\\').map(|cut| cut + 1).chain([0]) {
-        mappings.psr4(&class[..end], &mut |directory| visit(Origin::Prefix(Standard::Psr4, &class[..end]), directory));
+        mappings.psr4(&class[..end], &mut |directory| {
+            visit(ClassMapping::Prefix(Standard::Psr4, &class[..end]), directory)
+        });
     }
     mappings.each_rule(Standard::Psr0, &mut |prefix, directory| {
         if class.starts_with(prefix) {
-            visit(Origin::Prefix(Standard::Psr0, &class[..prefix.len()]), directory);
+            visit(ClassMapping::Prefix(Standard::Psr0, &class[..prefix.len()]), directory);
         }
     });
     // A leading underscore would make the PSR-0 path absolute, and so let a class name pick any file.
     if mappings.uses_include_path() && !name::psr0_path(class).starts_with(b"/") {
-        visit(Origin::IncludePath, b"");
+        visit(ClassMapping::IncludePath, b"");
     }
 }
 
@@ -57,14 +63,14 @@ fn each_directory<'a>(mappings: &(impl Mappings + ?Sized), class: &'a [u8], visi
 pub struct Candidate<'a> {
     /// Spelled as Composer spells it. One of the include path is still relative.
     pub path: Vec<u8>,
-    pub origin: Origin<'a>,
+    pub origin: ClassMapping<'a>,
     /// How much of the path is the mapped directory.
     pub directory_length: usize,
 }
 
 impl Candidate<'_> {
     pub fn is_by_prefix(&self) -> bool {
-        matches!(self.origin, Origin::Prefix(..))
+        matches!(self.origin, ClassMapping::Prefix(..))
     }
 }
 
@@ -84,8 +90,8 @@ pub fn candidates<'a>(mappings: &(impl Mappings + ?Sized), class: &'a [u8]) -> V
             path
         };
         let path = match origin {
-            Origin::Prefix(Standard::Psr4, prefix) => joined(&psr4_path[prefix.len()..]),
-            Origin::Prefix(Standard::Psr0, _) => joined(&name::psr0_path(class)),
+            ClassMapping::Prefix(Standard::Psr4, prefix) => joined(&psr4_path[prefix.len()..]),
+            ClassMapping::Prefix(Standard::Psr0, _) => joined(&name::psr0_path(class)),
             _ => name::psr0_path(class),
         };
         if !found.iter().any(|earlier: &Candidate| earlier.path == path) {
@@ -121,7 +127,7 @@ pub fn can_include(fs: &dyn FileSystem, entry: &[u8]) -> bool {
 /// Each path that a load would try, in order, and whether the disk has it now.
 pub fn explain<'a>(fs: &dyn FileSystem, mappings: &dyn Mappings, class: &'a [u8]) -> Vec<(Candidate<'a>, bool)> {
     let (mut all, entry) = (candidates(mappings, class), mappings.mapped(class));
-    let mapped = |path| Candidate { path, origin: Origin::ClassMap, directory_length: 0 };
+    let mapped = |path| Candidate { path, origin: ClassMapping::ClassMap, directory_length: 0 };
     if let Mapped::File(file) = entry {
         // The search for a file that has gone would be the loader's own too.
         all.splice(if mappings.is_opaque() { 0..all.len() } else { 0..0 }, [mapped(file.to_vec())]);
@@ -131,11 +137,11 @@ pub fn explain<'a>(fs: &dyn FileSystem, mappings: &dyn Mappings, class: &'a [u8]
         let answer = name::is_valid(class).then(|| mappings.ask(class)).flatten();
         all = Vec::from_iter(answer.map(mapped));
     }
-    all.retain(|candidate| candidate.origin == Origin::ClassMap || !mappings.is_authoritative());
+    all.retain(|candidate| candidate.origin == ClassMapping::ClassMap || !mappings.is_authoritative());
     let check = |candidate: Candidate<'a>| match candidate.origin {
-        Origin::ClassMap => Some((can_include(fs, &candidate.path), candidate)),
-        Origin::Prefix(..) => Some((is_class_file(fs, &candidate.path).unwrap_or(false), candidate)),
-        Origin::IncludePath => {
+        ClassMapping::ClassMap => Some((can_include(fs, &candidate.path), candidate)),
+        ClassMapping::Prefix(..) => Some((is_class_file(fs, &candidate.path).unwrap_or(false), candidate)),
+        ClassMapping::IncludePath => {
             let path = fs.search_include_path(&candidate.path)?;
             Some((can_include(fs, &path), Candidate { path, ..candidate }))
         }

@@ -7,8 +7,8 @@ use super::loader::{Loader, LoaderObject};
 use super::stand_ins::StandIns;
 use super::worker::Worker;
 use crate::autoload::auto_preload::{
-    Conflict, DeclaredName, Dependency, Engine, Exclusions, ListItem, NameKey, NotPreloading, Origin, Predictability,
-    Preloader, StackEntry, Undecided,
+    DeclaredName, Dependency, Engine, Exclusions, Interference, ListItem, NameKey, NotPreloading, Origin,
+    Predictability, Preloader, StackEntry, Undecided,
 };
 use crate::autoload::{ClassFile, PathString, Php, RealPath, Resolver};
 use crate::support::cache::{self, Cache, Ttl};
@@ -111,7 +111,7 @@ impl Preloading<'_> {
         self.with(|preloader| preloader.stack_changed(self));
     }
 
-    pub fn hear(&self, class: NameKey, conflict: Conflict) {
+    pub fn hear(&self, class: NameKey, conflict: Interference) {
         self.with(|preloader| preloader.hear(self, class, conflict));
     }
 

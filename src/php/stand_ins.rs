@@ -15,7 +15,7 @@ use std::ops::ControlFlow::Break;
 use std::rc::Rc;
 
 /// A Composer loader that we stand in for, or that has been given to `Autoloader::fromComposer()`, or both.
-struct Known {
+struct KnownLoader {
     loader: Rc<Loader>,
     is_standing_in: bool,
     view: Option<Held>,
@@ -23,7 +23,7 @@ struct Known {
 
 #[derive(Default)]
 pub struct StandIns {
-    known: RefCell<Vec<Known>>,
+    known: RefCell<Vec<KnownLoader>>,
     stack: Stack<Rc<Loader>>,
     is_stale: Cell<bool>,
     /// The classes that have been recognised in this request.
@@ -53,7 +53,7 @@ impl StandIns {
         if (was_standing_in || self.left_alone.borrow().contains_key(&id)) && loader_ids().contains(&id) {
             return was_standing_in;
         }
-        let is_recognised = |known: &mut Known| {
+        let is_recognised = |known: &mut KnownLoader| {
             matches!(known.loader.composer(), Some(ClassLoader { methods: Methods::Composers(_), .. }))
         };
         let stands_in = objection.is_none()
@@ -112,7 +112,7 @@ impl StandIns {
     /// Why the entry `[$object, 'loadClass']` is not native, if it is not.
     pub fn objection(&self, worker: &Worker, object: &Value) -> Option<NotNative> {
         let id = object.object_id()?;
-        let is_current = |known: &mut Known| match &known.loader.composer()?.methods {
+        let is_current = |known: &mut KnownLoader| match &known.loader.composer()?.methods {
             Methods::Composers(frames) if known.is_standing_in => Some(frames.are_current()),
             _ => None,
         };
@@ -216,7 +216,7 @@ impl StandIns {
             if let Some(stats) = self.retired.borrow_mut().remove(&id).filter(|_| object.is_marked()) {
                 loader.resolver.stats.add(&stats);
             }
-            self.known.borrow_mut().push(Known { loader, is_standing_in: false, view: None });
+            self.known.borrow_mut().push(KnownLoader { loader, is_standing_in: false, view: None });
         }
         Some(id)
     }
@@ -230,19 +230,19 @@ impl StandIns {
         })
     }
 
-    fn update<R>(&self, id: usize, change: impl FnOnce(&mut Known) -> R) -> Option<R> {
+    fn update<R>(&self, id: usize, change: impl FnOnce(&mut KnownLoader) -> R) -> Option<R> {
         self.known.borrow_mut().iter_mut().find(|known| known.loader.object_id() == id).map(change)
     }
 
     /// Lets go of loaders that are off the stack, unless PHP code could still ask for their view and tell.
     fn sweep(&self) {
-        let is_unreachable = |known: &mut Known| {
+        let is_unreachable = |known: &mut KnownLoader| {
             let is_abandoned =
                 |view: &Held| view.holders() == 1 && known.loader.composer().is_some_and(ClassLoader::is_abandoned);
             !known.is_standing_in && known.view.as_ref().is_none_or(is_abandoned)
         };
         let gone: Vec<_> = self.known.borrow_mut().extract_if(.., is_unreachable).collect();
-        for Known { loader, .. } in gone.iter().filter(|known| !known.loader.resolver.stats.is_zero()) {
+        for KnownLoader { loader, .. } in gone.iter().filter(|known| !known.loader.resolver.stats.is_zero()) {
             if let Some(composer) = loader.composer() {
                 composer.object().mark();
             }

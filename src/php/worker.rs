@@ -115,7 +115,7 @@ impl Worker {
         } else if is_on(c"opcache.file_cache_only") {
             Some(NotBinding::FileCacheOnly)
         } else {
-            binding::obstacle().or_else(Self::objecting_setting)
+            binding::objection().or_else(Self::objecting_setting)
         }
     }
 

@@ -14,7 +14,7 @@ enum Node {
 }
 
 #[derive(Clone)]
-struct Entry {
+struct FakeEntry {
     node: Node,
     content: Vec<u8>,
     serial: u64,
@@ -22,7 +22,7 @@ struct Entry {
 
 #[derive(Default)]
 pub struct FakeFileSystem {
-    entries: RefCell<BTreeMap<Vec<u8>, Entry>>,
+    entries: RefCell<BTreeMap<Vec<u8>, FakeEntry>>,
     serial: Cell<u64>,
     pub cache: Cache,
     pub variables: Vec<(&'static str, &'static str)>,
@@ -71,7 +71,7 @@ impl FakeFileSystem {
             self.insert(path::parent(at), Node::Plain(Kind::Directory), b"");
         }
         self.serial.set(self.serial.get() + 1);
-        let entry = Entry { node, content: content.to_vec(), serial: self.serial.get() };
+        let entry = FakeEntry { node, content: content.to_vec(), serial: self.serial.get() };
         self.entries.borrow_mut().insert(at.to_vec(), entry);
     }
 
@@ -88,7 +88,7 @@ impl FakeFileSystem {
         path::real(path, |at| self.link_at(at))
     }
 
-    fn entry(&self, path: &[u8]) -> Option<Entry> {
+    fn entry(&self, path: &[u8]) -> Option<FakeEntry> {
         self.entries.borrow().get(&self.follow(path).ok()?).cloned()
     }
 }
@@ -99,7 +99,7 @@ impl FileSystem for FakeFileSystem {
         if self.forbidden.borrow().iter().any(|forbidden| forbidden == path) {
             return Err(FsError::of(path, io::ErrorKind::PermissionDenied));
         }
-        let Some(Entry { node: Node::Plain(kind), content, serial }) = self.entry(path) else {
+        let Some(FakeEntry { node: Node::Plain(kind), content, serial }) = self.entry(path) else {
             return Err(FsError::Absent);
         };
         Ok(Stat { kind, id: Some((0, serial)), size: content.len() as u64, changed: Some(serial.into()) })

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use std::sync::atomic::AtomicU32;
 
 /// It has each class whose name starts like this. With an odd number it is a loader in PHP.
-pub type FakeLoader = (u64, &'static str);
+pub type FakeStackEntry = (u64, &'static str);
 
 #[derive(Default)]
 pub struct FakePhp {
@@ -19,7 +19,7 @@ pub struct FakePhp {
     pub shared: Rc<[AtomicU32; 32]>,
     pub log: RefCell<Vec<String>>,
     pub script: Cell<u64>,
-    pub stack: RefCell<Vec<FakeLoader>>,
+    pub stack: RefCell<Vec<FakeStackEntry>>,
     /// The class table, with the number of the loader that each class is from.
     pub classes: RefCell<indexmap::IndexMap<String, u64>>,
     pub preloaded: Cell<u32>,
@@ -31,8 +31,8 @@ pub fn key(class: &str) -> NameKey {
 }
 
 impl Engine for FakePhp {
-    type Loader = FakeLoader;
-    type Search = FakeLoader;
+    type Loader = FakeStackEntry;
+    type Search = FakeStackEntry;
     type File = u64;
 
     const ENTRY_WEIGHT: usize = 170;
@@ -89,24 +89,24 @@ impl Engine for FakePhp {
         0
     }
 
-    fn stack(&self) -> Vec<StackEntry<FakeLoader>> {
-        let entry = |&it: &FakeLoader| if it.0 % 2 == 0 { StackEntry::Native(it) } else { StackEntry::Other(it.0) };
+    fn stack(&self) -> Vec<StackEntry<FakeStackEntry>> {
+        let entry = |&it: &FakeStackEntry| if it.0 % 2 == 0 { StackEntry::Native(it) } else { StackEntry::Other(it.0) };
         self.stack.borrow().iter().map(entry).collect()
     }
 
-    fn version(&self, _: &FakeLoader) -> Option<u64> {
+    fn version(&self, _: &FakeStackEntry) -> Option<u64> {
         Some(0)
     }
 
-    fn predictability(&self, loader: &FakeLoader) -> Predictability {
+    fn predictability(&self, loader: &FakeStackEntry) -> Predictability {
         Predictability::Always(Fingerprint { digest: digest(loader), is_exact: true })
     }
 
-    fn search(&self, loader: &FakeLoader) -> Option<FakeLoader> {
+    fn search(&self, loader: &FakeStackEntry) -> Option<FakeStackEntry> {
         Some(*loader)
     }
 
-    fn find(&self, &(number, start): &FakeLoader, class: &[u8]) -> Result<Option<u64>, Undecided> {
+    fn find(&self, &(number, start): &FakeStackEntry, class: &[u8]) -> Result<Option<u64>, Undecided> {
         Ok(class.starts_with(start.as_bytes()).then_some(number))
     }
 
@@ -136,7 +136,7 @@ impl Engine for FakePhp {
         self.entries.take();
     }
 
-    fn declare(&self, list: &[ListItem], _: &[&FakeLoader]) -> u32 {
+    fn declare(&self, list: &[ListItem], _: &[&FakeStackEntry]) -> u32 {
         let start = self.class_positions().end;
         for item in list.iter().filter(|item| !item.is_withheld) {
             let (class, loader) = self.entries.borrow()[item.entry as usize].clone();

@@ -73,7 +73,7 @@ impl WrongGuesses<'_> {
 
 /// What a request does that it could not do in the same way if a class had been preloaded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum Conflict {
+pub enum Interference {
     #[error("wanted another version of it, or loaded it without a native loader")]
     OtherVersion,
     #[error("included its file itself")]
@@ -82,7 +82,7 @@ pub enum Conflict {
     GuardedChild,
 }
 
-impl Conflict {
+impl Interference {
     pub(super) fn log_line(self, class: &[u8], script: &[u8]) -> String {
         let (class, script, setting) = (for_line(class), for_line(script), shown(AUTO_PRELOAD_EXCLUDE.to_bytes()));
         format!(

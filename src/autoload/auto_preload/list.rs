@@ -10,14 +10,14 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 /// The names of the wanted classes of all scripts, in the order in which they were first loaded.
-pub type Names = IndexMap<(NameKey, Origin), Box<[u8]>, RandomState>;
+pub type WantedNames = IndexMap<(NameKey, Origin), Box<[u8]>, RandomState>;
 
 /// What a list is made from.
 pub struct Sources<'a, L> {
     pub loaders: &'a Loaders<L>,
     pub usage: &'a Usage,
     pub origins: &'a Origins,
-    pub names: &'a Names,
+    pub names: &'a WantedNames,
     pub exclusions: &'a Exclusions,
 }
 

@@ -1,7 +1,7 @@
 //! What a worker has learned, within its share of `locator.cache_size`.
 
 use super::engine::{Engine, ListItem};
-use super::list::{List, Names};
+use super::list::{List, WantedNames};
 use super::origins::{NameKey, Origin, Origins};
 use super::usage::Usage;
 use crate::support::cache::Share;
@@ -47,7 +47,7 @@ pub struct EntryScript {
 pub struct Memory {
     /// Without the running request's own.
     scripts: HashMap<u64, Box<EntryScript>>,
-    pub names: Names,
+    pub names: WantedNames,
     /// Of the scripts, and of the names.
     weights: [usize; 2],
     /// The scripts that have lost something for lack of room.

@@ -24,7 +24,7 @@ mod usage;
 
 pub use engine::{Dependency, Engine, ListItem, StackEntry, Undecided};
 pub use fingerprint::Predictability;
-pub use left_out::{Conflict, Exclusions, redeclared_name};
+pub use left_out::{Exclusions, Interference, redeclared_name};
 pub use origins::{DeclaredName, NameKey, Origin};
 pub use preloader::Preloader;
 

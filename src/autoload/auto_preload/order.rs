@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum Placement {
     Unvisited,
     /// It is being visited, or needs a class that needs it in turn. Only PHP's linker can declare such classes.
     Nowhere,
@@ -16,7 +16,7 @@ enum Place {
 struct Sorting<'a> {
     classes: &'a [(usize, Vec<usize>)],
     index_of: HashMap<usize, usize>,
-    places: Vec<Place>,
+    places: Vec<Placement>,
     early: Vec<(usize, bool)>,
     late: Vec<(usize, bool)>,
 }
@@ -27,7 +27,7 @@ struct Sorting<'a> {
 /// list. Such classes come last, so that passing them over leaves the others unaffected.
 pub fn linking_order(classes: &[(usize, Vec<usize>)]) -> Vec<(usize, bool)> {
     let index_of = classes.iter().enumerate().map(|(index, class)| (class.0, index)).collect();
-    let places = vec![Place::Unvisited; classes.len()];
+    let places = vec![Placement::Unvisited; classes.len()];
     let mut sorting = Sorting { classes, index_of, places, early: Vec::new(), late: Vec::new() };
     for index in 0..classes.len() {
         sorting.visit(index);
@@ -37,26 +37,26 @@ pub fn linking_order(classes: &[(usize, Vec<usize>)]) -> Vec<(usize, bool)> {
 }
 
 impl Sorting<'_> {
-    fn visit(&mut self, index: usize) -> Place {
-        if self.places[index] != Place::Unvisited {
+    fn visit(&mut self, index: usize) -> Placement {
+        if self.places[index] != Placement::Unvisited {
             return self.places[index];
         }
-        self.places[index] = Place::Nowhere;
+        self.places[index] = Placement::Nowhere;
         let ((own, needed), mut is_late, mut needs_others) = (&self.classes[index], false, false);
         for address in needed.iter().filter(|&address| address != own) {
             match self.index_of.get(address).copied().map(|other| self.visit(other)) {
                 None => needs_others = true,
-                Some(Place::Early) => {}
-                Some(Place::Late) => is_late = true,
-                Some(Place::Nowhere | Place::Unvisited) => return Place::Nowhere,
+                Some(Placement::Early) => {}
+                Some(Placement::Late) => is_late = true,
+                Some(Placement::Nowhere | Placement::Unvisited) => return Placement::Nowhere,
             }
         }
         if is_late || needs_others {
             self.late.push((index, needs_others));
-            self.places[index] = Place::Late;
+            self.places[index] = Placement::Late;
         } else {
             self.early.push((index, false));
-            self.places[index] = Place::Early;
+            self.places[index] = Placement::Early;
         }
         self.places[index]
     }

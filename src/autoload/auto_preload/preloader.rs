@@ -8,7 +8,7 @@
 
 use super::NotPreloading;
 use super::engine::Engine;
-use super::left_out::{Conflict, Exclusions, WrongGuesses};
+use super::left_out::{Exclusions, Interference, WrongGuesses};
 use super::list::{List, Sources};
 use super::loaders::{Loaders, digest};
 use super::memory::{EntryScript, LARGEST_SET, Memory};
@@ -25,7 +25,7 @@ const LEARNED_BY: u32 = 20;
 pub struct Preloader<L> {
     pub exclusions: Exclusions,
     memory: Memory,
-    request: Option<Box<Request<L>>>,
+    request: Option<Box<RunningRequest<L>>>,
 }
 
 /// The start of a stage, or the declaration of its second list.
@@ -37,7 +37,7 @@ struct Step {
 }
 
 /// One request, from its first autoload.
-struct Request<L> {
+struct RunningRequest<L> {
     script_key: u64,
     script: Box<EntryScript>,
     loaders: Loaders<L>,
@@ -59,7 +59,7 @@ impl<L> Default for Preloader<L> {
     }
 }
 
-impl<L: Clone + PartialEq> Request<L> {
+impl<L: Clone + PartialEq> RunningRequest<L> {
     fn change_loaders(&mut self, engine: &impl Engine<Loader = L>, memory: &Memory, loaders: Loaders<L>) {
         let earlier = std::mem::replace(&mut self.loaders, loaders);
         let known = &mut self.script.opaque_loaders;
@@ -71,7 +71,7 @@ impl<L: Clone + PartialEq> Request<L> {
         self.stage_globals = None;
         self.history = digest((self.history, self.loaders.digest(engine)));
         for key in self.overridden(engine, &earlier) {
-            self.leave_out(engine, memory, key, Conflict::OtherVersion);
+            self.leave_out(engine, memory, key, Interference::OtherVersion);
         }
     }
 
@@ -106,7 +106,7 @@ impl<L: Clone + PartialEq> Request<L> {
 
     /// Bans a name for this script. If requests like this one have had it preloaded, that was a wrong guess, which no
     /// worker may repeat.
-    fn leave_out(&mut self, engine: &impl Engine, memory: &Memory, key: NameKey, conflict: Conflict) {
+    fn leave_out(&mut self, engine: &impl Engine, memory: &Memory, key: NameKey, conflict: Interference) {
         let origin = self.script.origins.of(key);
         self.script.origins.see(key, Origin::ELSEWHERE);
         let mut stages = self.steps.iter().filter_map(|step| self.script.stages.get(&step.stage?));
@@ -152,7 +152,7 @@ impl<L: Clone + PartialEq> Request<L> {
             });
         }
         for key in conflicts {
-            self.leave_out(engine, memory, key, Conflict::OtherVersion);
+            self.leave_out(engine, memory, key, Interference::OtherVersion);
         }
     }
 
@@ -197,7 +197,7 @@ impl<L: Clone + PartialEq> Preloader<L> {
 
     fn start_request(&mut self, engine: &impl Engine<Loader = L>) {
         let script_key = engine.script_key();
-        let request = self.request.insert(Box::new(Request {
+        let request = self.request.insert(Box::new(RunningRequest {
             script_key,
             script: self.memory.take(script_key),
             loaders: Loaders::default(),
@@ -246,7 +246,7 @@ impl<L: Clone + PartialEq> Preloader<L> {
     }
 
     /// The program has done something with this name, whether it has been preloaded or not.
-    pub fn hear(&mut self, engine: &impl Engine, class: NameKey, conflict: Conflict) {
+    pub fn hear(&mut self, engine: &impl Engine, class: NameKey, conflict: Interference) {
         if let Some(request) = &mut self.request {
             request.leave_out(engine, &self.memory, class, conflict);
         }

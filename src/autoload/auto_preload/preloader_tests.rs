@@ -1,16 +1,16 @@
 use super::*;
-use crate::autoload::auto_preload::fake::{FakeLoader, FakePhp, key};
+use crate::autoload::auto_preload::fake::{FakePhp, FakeStackEntry, key};
 
-const APP: FakeLoader = (2, "");
+const APP: FakeStackEntry = (2, "");
 
 #[derive(Default)]
 struct Worker {
     php: FakePhp,
-    preloader: Preloader<FakeLoader>,
+    preloader: Preloader<FakeStackEntry>,
 }
 
 impl Worker {
-    fn prepend(&mut self, loader: FakeLoader) {
+    fn prepend(&mut self, loader: FakeStackEntry) {
         self.php.stack.borrow_mut().insert(0, loader);
         self.preloader.stack_changed(&self.php);
     }
@@ -50,7 +50,7 @@ impl Worker {
 }
 
 /// Loads A, puts a loader in front, and gives the loader that B is then from.
-fn page(loader: Option<FakeLoader>) -> impl Fn(&mut Worker) -> u64 {
+fn page(loader: Option<FakeStackEntry>) -> impl Fn(&mut Worker) -> u64 {
     move |worker| {
         worker.load("A");
         loader.into_iter().for_each(|loader| worker.prepend(loader));
@@ -87,7 +87,7 @@ fn what_is_seen_while_learning_costs_no_request_and_no_line() {
     worker.serve(page(Some((4, "A"))));
     worker.serve(|worker| {
         worker.load("A");
-        worker.preloader.hear(&worker.php, key("B"), Conflict::GuardedChild);
+        worker.preloader.hear(&worker.php, key("B"), Interference::GuardedChild);
     });
     assert_eq!(worker.learn(|worker| ["A", "B", "C"].map(|class| worker.load(class))).1, 1);
     assert!(worker.php.log.take().is_empty());

@@ -13,7 +13,7 @@ use super::request::RequestId;
 use super::streams::wrapper::{self as streams, WithView};
 use super::unwinding::{contain, entry_point, without_php};
 use super::values::string::Str;
-use crate::autoload::auto_preload::{Conflict, NameKey};
+use crate::autoload::auto_preload::{Interference, NameKey};
 use ext_php_rs::builders::ModuleBuilder;
 use ext_php_rs::ffi::{_zend_ini_entry as zend_ini_entry, MODULE_TEMPORARY};
 use ext_php_rs::flags::IniEntryPermission;
@@ -43,7 +43,7 @@ pub struct Extension {
     /// Gets each included file that may only declare functions.
     pub find_steps: fn(&IncludedCode) -> Option<Replay>,
     /// The program has done something with a name that preloading it would change.
-    pub conflict: fn(NameKey, Conflict),
+    pub conflict: fn(NameKey, Interference),
     pub with_view: WithView,
     pub stack: StackListener,
     pub changes: ChangeListener,

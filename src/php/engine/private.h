@@ -170,7 +170,7 @@ void locator_before_compile(locator_evidence *evidence);
 void locator_after_compile(locator_evidence *evidence, const zend_op_array *code);
 bool locator_after_run(const locator_evidence *evidence, zend_string *path, locator_note *note);
 
-/* ---- obstacles.c ---- */
+/* ---- objections.c ---- */
 
 /* Whether this request is known to have been given a script from the shared memory. */
 extern PER_THREAD bool locator_has_shared_script;

@@ -232,9 +232,9 @@ void locator_spellings_shutdown(void);
 bool locator_are_records_unreadable(void);
 void locator_notes_shutdown(void);
 
-/* ---- obstacles.c ---- */
+/* ---- objections.c ---- */
 
-typedef enum { LOCATOR_NO_OBSTACLE, LOCATOR_NO_OPCACHE, LOCATOR_HOOKED, LOCATOR_FILES_WRAPPED, LOCATOR_LOADED_LATE } locator_obstacle;
+typedef enum { LOCATOR_NO_OBJECTION, LOCATOR_NO_OPCACHE, LOCATOR_HOOKED, LOCATOR_FILES_WRAPPED, LOCATOR_LOADED_LATE } locator_objection;
 /* A hook of the engine, and the other extension's function in it. */
 typedef struct {
     const char *name;
@@ -242,7 +242,7 @@ typedef struct {
 } locator_hook;
 
 /* Sets `hook` for LOCATOR_HOOKED. While OPcache is idle, this tells what would be in the way if it were not. */
-locator_obstacle locator_binding_obstacle(locator_hook *hook);
+locator_objection locator_binding_objection(locator_hook *hook);
 bool locator_is_shared_memory_held(void);
 /* Whether something that OPcache has made immutable lies in its shared memory. */
 bool locator_outlasts_request(const void *immutable);

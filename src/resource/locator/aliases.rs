@@ -1,6 +1,6 @@
 //! The one walk through aliases. Lookups, listings, globs, streams, `findUris()` and the check for cycles all take it.
 
-use super::table::{Table, Target, Targets};
+use super::table::{SchemeTable, Target, Targets};
 use crate::resource::uri::Uri;
 use crate::support::error::{Error, Result};
 use crate::support::prefix;
@@ -52,23 +52,23 @@ impl<'a> Reached<'a> {
 /// `refuse` makes the error for an alias that is one too many.
 #[inline]
 pub(super) fn walk(
-    table: &Table,
+    table: &SchemeTable,
     uri: &Uri,
     refuse: fn(&Match) -> Error,
     visit: &mut impl FnMut(Event) -> Result<()>,
 ) -> Result<()> {
     let start = Reached { scheme: uri.scheme(), path: uri.path(), via: None };
-    if uri.is_elsewhere() { Ok(()) } else { Walker { table, refuse, visit, left: MOST_ALIASES }.reach(start) }
+    if uri.is_elsewhere() { Ok(()) } else { AliasWalker { table, refuse, visit, left: MOST_ALIASES }.reach(start) }
 }
 
-struct Walker<'a, V> {
-    table: &'a Table,
+struct AliasWalker<'a, V> {
+    table: &'a SchemeTable,
     refuse: fn(&Match) -> Error,
     visit: &'a mut V,
     left: usize,
 }
 
-impl<V: FnMut(Event) -> Result<()>> Walker<'_, V> {
+impl<V: FnMut(Event) -> Result<()>> AliasWalker<'_, V> {
     fn reach(&mut self, uri: Reached) -> Result<()> {
         (self.visit)(Event::Reached(&uri))?;
         let prefixes = self.table.prefixes(uri.scheme);

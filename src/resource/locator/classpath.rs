@@ -2,7 +2,7 @@
 
 use super::place::{MappedBy, Place};
 use super::table::{Mapping, Target};
-use crate::autoload::{Mappings, Origin, Standard, each_location, name};
+use crate::autoload::{ClassMapping, Mappings, Standard, each_location, name};
 use crate::resource::uri::{self, Uri};
 use crate::support::fs::FileSystem;
 use crate::support::path;
@@ -24,7 +24,7 @@ fn psr0_directory(prefix: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// The places of one path, handed out prefix by prefix so that they interleave with a locator's own mappings.
-pub(super) struct Search<'a> {
+pub(super) struct ClasspathSearch<'a> {
     fs: &'a dyn FileSystem,
     classes: &'a dyn Mappings,
     path: &'a [u8],
@@ -33,7 +33,7 @@ pub(super) struct Search<'a> {
     is_class: bool,
 }
 
-impl<'a> Search<'a> {
+impl<'a> ClasspathSearch<'a> {
     pub fn new(fs: &'a dyn FileSystem, classes: &'a dyn Mappings, path: &'a [u8]) -> Self {
         // A stream URL may have a backslash in a name. No namespace has a slash, so such a name then matches no prefix.
         let as_name = |segment: &[u8]| [&segment.replace(b"\\", b"/")[..], b"\\"].concat();
@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
     ///
     /// The class-map entry ranks just above the first of the autoloader's directories, so that `-o` changes no override.
     pub fn at(&self, length: usize, visit: &mut dyn FnMut(Place)) {
-        let mut offer = |directory: &[u8], rest: &[u8], origin: Origin| {
+        let mut offer = |directory: &[u8], rest: &[u8], origin: ClassMapping| {
             if let Some(root) = root(self.fs, directory) {
                 visit(Place {
                     root: &root,
@@ -60,9 +60,9 @@ impl<'a> Search<'a> {
         let mut entry = None;
         each_location(self.classes, &self.name, &mut |origin, directory| {
             let its_length = match origin {
-                Origin::Prefix(Standard::Psr4, prefix) => prefix.len(),
+                ClassMapping::Prefix(Standard::Psr4, prefix) => prefix.len(),
                 _ if !self.is_class => return,
-                Origin::ClassMap => return entry = Some(directory.to_vec()),
+                ClassMapping::ClassMap => return entry = Some(directory.to_vec()),
                 _ => 0,
             };
             let entry = entry.take();
@@ -70,12 +70,12 @@ impl<'a> Search<'a> {
                 return;
             }
             if let Some(file) = &entry {
-                offer(file, b"", Origin::ClassMap);
+                offer(file, b"", ClassMapping::ClassMap);
             }
             let relative = || name::psr0_path(&self.name);
             match origin {
-                Origin::Prefix(Standard::Psr0, _) => offer(directory, &path::without_dots(&relative()), origin),
-                Origin::IncludePath => {
+                ClassMapping::Prefix(Standard::Psr0, _) => offer(directory, &path::without_dots(&relative()), origin),
+                ClassMapping::IncludePath => {
                     if let Some(file) = self.fs.search_include_path(&relative()) {
                         offer(&file, b"", origin);
                     }
@@ -87,13 +87,13 @@ impl<'a> Search<'a> {
             return;
         }
         if let Some(file) = &entry {
-            offer(file, b"", Origin::ClassMap);
+            offer(file, b"", ClassMapping::ClassMap);
         }
         // What is no class file lies under a PSR-0 directory by its own path.
         self.classes.each_rule(Standard::Psr0, &mut |prefix, directory| {
             let is_below = |directory: Vec<u8>| path::below(&directory, self.path).is_some();
             if self.name.starts_with(prefix) || psr0_directory(prefix).is_some_and(is_below) {
-                offer(directory, self.path, Origin::Prefix(Standard::Psr0, prefix));
+                offer(directory, self.path, ClassMapping::Prefix(Standard::Psr0, prefix));
             }
         });
     }

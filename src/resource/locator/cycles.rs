@@ -5,7 +5,7 @@
 //! the new alias, so that step lies both before and after it. Either side will do, and the smaller is taken.
 
 use super::aliases::{self, Match};
-use super::table::Table;
+use super::table::SchemeTable;
 use crate::resource::uri::Uri;
 use crate::support::error::{Error, Result};
 use crate::support::prefix;
@@ -47,7 +47,7 @@ fn reachable_edges<'a>(edges: &'a Edges, starts: &[&'a [u8]], mut budget: usize)
 
 impl Graph {
     /// `table` has the new aliases already. They are noted here only if they are accepted.
-    pub fn add_if_acyclic(&mut self, table: &Table, at: &Uri, targets: &[Uri]) -> Result<()> {
+    pub fn add_if_acyclic(&mut self, table: &SchemeTable, at: &Uri, targets: &[Uri]) -> Result<()> {
         let keys: Vec<_> = targets.iter().map(Uri::key).collect();
         // What lies before it is tried first, since a walk from there also shows a chain that has grown too long.
         let side = |budget: usize| {

@@ -1,6 +1,6 @@
 //! The resources that a project's packages declare. `composer` reads them, and a locator serves them.
 
-use super::table::{Table, Target};
+use super::table::{SchemeTable, Target};
 use super::theme::{Theme, Themes};
 use crate::support::cache::Disk;
 use crate::support::error::{Error, Result};
@@ -30,7 +30,7 @@ struct BadEntry {
 #[derive(Default)]
 pub struct DeclaredResources {
     /// The root package's entries, then each dependency's.
-    pub(super) table: Table,
+    pub(super) table: SchemeTable,
     pub themes: Themes,
     /// The themes whose entries are bad, by name.
     bad_themes: Vec<(Vec<u8>, Error)>,

@@ -3,7 +3,7 @@
 use super::aliases::{self, Event, Match};
 use super::declared::{DeclaredResources, RESERVED_SCHEMES};
 use super::place::{MappedBy, Place};
-use super::table::{Mapping, Table, Target};
+use super::table::{Mapping, SchemeTable, Target};
 use super::{View, classpath};
 use crate::resource::packages::PackageMap;
 use crate::resource::uri::{self, Uri};
@@ -109,7 +109,7 @@ impl View<'_> {
             Provided::Nothing => {}
             Provided::Classpath => {
                 if let Some(classes) = self.host.classes {
-                    classpath::Search::new(self.fs(), classes, at.uri.path).at(at.prefix.len(), &mut offer);
+                    classpath::ClasspathSearch::new(self.fs(), classes, at.uri.path).at(at.prefix.len(), &mut offer);
                 }
             }
             Provided::Packages(packages) => {
@@ -165,8 +165,9 @@ impl View<'_> {
 
     pub(super) fn is_writable(&self, Mapping { at, target }: &Mapping) -> Result<bool> {
         let Target::Path(root) = target else { return Ok(false) };
-        let says_so =
-            |table: &Table| table.targets(at.scheme(), at.path()).is_some_and(|targets| targets.is_writable(root));
+        let says_so = |table: &SchemeTable| {
+            table.targets(at.scheme(), at.path()).is_some_and(|targets| targets.is_writable(root))
+        };
         Ok(says_so(&self.table)
             || matches!(self.provided(at.scheme())?, Provided::Resources(declared) if says_so(&declared.table)))
     }

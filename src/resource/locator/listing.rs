@@ -214,7 +214,7 @@ impl<'a> Walk<'a> {
         if let Some(points) = known {
             return Ok(points);
         }
-        let keys = |table: &super::Table| -> Vec<Vec<u8>> {
+        let keys = |table: &super::SchemeTable| -> Vec<Vec<u8>> {
             table.prefixes(scheme).into_iter().flat_map(|prefixes| prefixes.keys().cloned()).collect()
         };
         let mut points: Names = keys(&self.view.table).into_iter().collect();

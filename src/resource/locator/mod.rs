@@ -36,7 +36,7 @@ pub use listing::{Listing, Walk, child};
 pub use place::Place;
 pub use public::PublicFiles;
 pub use stream::{Opened, stream_schemes};
-pub use table::{Mapping, Table, Target};
+pub use table::{Mapping, SchemeTable, Target};
 pub use theme::{Theme, Themes, check_theme_name, lineage};
 pub use view::{Host, Tried, View, matches, parse_resource};
 pub use writing::Intent;
@@ -53,13 +53,13 @@ use std::rc::Rc;
 /// The cache scope of lookups whose key is their list of candidates. They hold for any mappings that give that list.
 const BY_CANDIDATES: u64 = 0x7265_736F_7572_6365;
 
-type Prefixes = Rc<std::collections::BTreeSet<Vec<u8>>>;
+type PrefixSet = Rc<std::collections::BTreeSet<Vec<u8>>>;
 
 /// No borrow is held while the disk is accessed, since a stream wrapper may call back into the locator.
 pub struct Locator {
     default_scheme: Option<Vec<u8>>,
     ttl: Ttl,
-    table: RefCell<Rc<Table>>,
+    table: RefCell<Rc<SchemeTable>>,
     aliases: RefCell<Option<Rc<cycles::Graph>>>,
     /// Those that were added. Packages declare others.
     themes: RefCell<Option<Rc<Themes>>>,
@@ -72,7 +72,7 @@ pub struct Locator {
     answers: Answers,
     real_roots: RefCell<Option<Rc<[place::RealRoot]>>>,
     /// By scheme.
-    mount_points: RefCell<foldhash::HashMap<Vec<u8>, Prefixes>>,
+    mount_points: RefCell<foldhash::HashMap<Vec<u8>, PrefixSet>>,
     /// After a write through this locator, lookups cached by earlier requests are no longer used.
     has_written: Cell<bool>,
 }

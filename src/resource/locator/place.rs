@@ -1,6 +1,6 @@
 //! Where a resource may be, and which mapping says so.
 
-use crate::autoload::Origin;
+use crate::autoload::ClassMapping;
 use crate::resource::uri::Uri;
 use crate::support::path;
 use std::fmt;
@@ -19,7 +19,7 @@ pub struct Place<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum MappedBy<'a> {
     Prefix { scheme: &'a [u8], prefix: &'a [u8] },
-    Autoload(Origin<'a>),
+    Autoload(ClassMapping<'a>),
     Theme,
 }
 

@@ -16,7 +16,7 @@ pub struct PublicFiles {
 }
 
 /// Something that exists at a URI.
-struct Found {
+struct Existing {
     path: Vec<u8>,
     real: Vec<u8>,
     is_directory: bool,
@@ -85,7 +85,7 @@ impl View<'_> {
         }
     }
 
-    fn found_at(&self, uri: &Uri) -> Result<Vec<Found>> {
+    fn found_at(&self, uri: &Uri) -> Result<Vec<Existing>> {
         let mut places = Vec::new();
         self.places(uri, &mut |place| places.push((place.root.to_vec(), place.path())))?;
         let describe = |(root, path): (Vec<u8>, Vec<u8>)| {
@@ -95,7 +95,7 @@ impl View<'_> {
                 Some(_) if kind == Kind::Other => Some("it is not a regular file"),
                 Some(rest) => path::segments(rest).find_map(objection_to).map(|_| "it leads to PHP or to a dot file"),
             };
-            Some(Found { path, real, is_directory: kind == Kind::Directory, objection })
+            Some(Existing { path, real, is_directory: kind == Kind::Directory, objection })
         };
         Ok(places.into_iter().filter_map(describe).collect())
     }

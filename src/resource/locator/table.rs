@@ -124,18 +124,18 @@ impl Targets {
     }
 }
 
-pub(super) type Prefixes = IndexMap<Vec<u8>, Targets, RandomState>;
+pub(super) type PrefixTable = IndexMap<Vec<u8>, Targets, RandomState>;
 
 #[derive(Debug, Clone, Default)]
-pub struct Table {
-    schemes: IndexMap<Vec<u8>, Prefixes, RandomState>,
+pub struct SchemeTable {
+    schemes: IndexMap<Vec<u8>, PrefixTable, RandomState>,
     /// A hash of all changes, in order. Tables that were built alike share cached lookups by it.
     pub(super) digest: u64,
     pub(super) has_package_alias: bool,
     pub(super) has_writable: bool,
 }
 
-/// A scheme and a prefix as a caller gave them, checked and in the form that [`Table::add`] takes.
+/// A scheme and a prefix as a caller gave them, checked and in the form that [`SchemeTable::add`] takes.
 pub(super) fn mount_point(scheme: &[u8], prefix: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
     match uri::scheme(scheme)? {
         name if name == b"file" => Err(Error::illegal(scheme, "the file scheme cannot be mapped")),
@@ -143,7 +143,7 @@ pub(super) fn mount_point(scheme: &[u8], prefix: &[u8]) -> Result<(Vec<u8>, Vec<
     }
 }
 
-impl Table {
+impl SchemeTable {
     fn change(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, what: impl Hash) -> &mut Targets {
         let mut hasher = cache::hasher();
         (self.digest, &scheme, &prefix, what).hash(&mut hasher);
@@ -190,7 +190,7 @@ impl Table {
     }
 
     #[inline]
-    pub(super) fn prefixes(&self, scheme: &[u8]) -> Option<&Prefixes> {
+    pub(super) fn prefixes(&self, scheme: &[u8]) -> Option<&PrefixTable> {
         self.schemes.get(scheme)
     }
 

@@ -1,6 +1,6 @@
 //! Looking a URI up: from its candidate paths, through the caches, to those that exist.
 
-use super::{BY_CANDIDATES, DeclaredResources, Locator, ResourceReader, Table, Variants};
+use super::{BY_CANDIDATES, DeclaredResources, Locator, ResourceReader, SchemeTable, Variants};
 use crate::autoload::Mappings;
 use crate::resource::packages::{PackageMap, Settings};
 use crate::resource::uri::Uri;
@@ -34,7 +34,7 @@ impl Locator {
 pub struct View<'a> {
     pub(super) locator: &'a Locator,
     pub(super) host: Host<'a>,
-    pub(super) table: Rc<Table>,
+    pub(super) table: Rc<SchemeTable>,
 }
 
 /// A path that was tried for a URI.

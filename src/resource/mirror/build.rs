@@ -13,7 +13,7 @@ use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
-struct Plan {
+struct MirrorPlan {
     schemes: BTreeSet<PathBuf>,
     /// Directories before their content; a link has a target.
     entries: Vec<(PathBuf, Option<PathBuf>)>,
@@ -62,8 +62,8 @@ fn check_ownership(fs: &dyn FileSystem, directory: &[u8]) -> Result<()> {
     }
 }
 
-fn plan(view: &View, schemes: &BTreeSet<Vec<u8>>, progress: &mut dyn FnMut(usize)) -> Result<Plan> {
-    let mut plan = Plan { shards: vec![Vec::new(); layout::SHARDS], ..Plan::default() };
+fn plan(view: &View, schemes: &BTreeSet<Vec<u8>>, progress: &mut dyn FnMut(usize)) -> Result<MirrorPlan> {
+    let mut plan = MirrorPlan { shards: vec![Vec::new(); layout::SHARDS], ..MirrorPlan::default() };
     let mut walk = Walk::new(view);
     // Each URI goes with whether it has a place in the tree: what lies in a directory that a file overrides has none.
     let mut pending: Vec<_> = schemes.iter().map(|scheme| (Uri::from_parts(scheme, b"", true), true)).collect();
@@ -88,7 +88,7 @@ fn plan(view: &View, schemes: &BTreeSet<Vec<u8>>, progress: &mut dyn FnMut(usize
     Ok(plan)
 }
 
-fn publish(plan: &Plan, directory: &Path, format: &str) -> io::Result<()> {
+fn publish(plan: &MirrorPlan, directory: &Path, format: &str) -> io::Result<()> {
     let home = directory.join(HOME);
     fs::create_dir_all(&home)?;
     // Held until this function returns, or the process dies.
@@ -128,7 +128,7 @@ fn publish(plan: &Plan, directory: &Path, format: &str) -> io::Result<()> {
     Ok(())
 }
 
-fn write_generation(plan: &Plan, generation: &Path, format: &str) -> io::Result<()> {
+fn write_generation(plan: &MirrorPlan, generation: &Path, format: &str) -> io::Result<()> {
     fs::create_dir_all(generation.join(layout::INDEX))?;
     for (place, winner) in &plan.entries {
         match winner {

@@ -53,20 +53,20 @@ pub fn tidy(fs: &dyn FileSystem, path: &[u8]) -> Vec<u8> {
         return without_dots(path);
     }
     let read_link = |at: &[u8]| fs.read_link(at).ok().flatten().filter(|_| fs.permits(at));
-    Resolver::new(Follow::BeforeParent, read_link).resolve(path)
+    LinkFollower::new(Follow::BeforeParent, read_link).resolve(path)
 }
 
 /// As [`tidy`], by the text alone.
 pub fn without_dots(path: &[u8]) -> Vec<u8> {
     let (head, rest) = path.split_at(wrapper(path).map_or(0, |name| name.len() + 3));
-    let tidied = Resolver::new(Follow::BeforeParent, |_: &[u8]| None).resolve(rest);
+    let tidied = LinkFollower::new(Follow::BeforeParent, |_: &[u8]| None).resolve(rest);
     if head.is_empty() { tidied } else { [head, &tidied[usize::from(!rest.starts_with(b"/"))..]].concat() }
 }
 
 /// A native path with every link resolved, as far as it exists.
 pub fn canonical(path: &[u8]) -> Vec<u8> {
     let read_link = |at: &[u8]| OsFileSystem.read_link(at).ok().flatten();
-    if path.starts_with(b"/") { Resolver::new(Follow::All, read_link).resolve(path) } else { path.to_vec() }
+    if path.starts_with(b"/") { LinkFollower::new(Follow::All, read_link).resolve(path) } else { path.to_vec() }
 }
 
 /// A native path with every link resolved. `read_link` is asked about each name on the way, in its real directory.
@@ -87,7 +87,7 @@ pub fn real(
             }
         }
     };
-    let mut resolver = Resolver::new(Follow::All, until_failure);
+    let mut resolver = LinkFollower::new(Follow::All, until_failure);
     let real = resolver.resolve(path);
     let is_endless = resolver.links_left == 0;
     match failure {
@@ -105,7 +105,7 @@ enum Follow {
 }
 
 /// The one place where links are resolved.
-struct Resolver<R> {
+struct LinkFollower<R> {
     follow: Follow,
     read_link: R,
     links_left: usize,
@@ -113,7 +113,7 @@ struct Resolver<R> {
     reached: Vec<u8>,
 }
 
-impl<R: FnMut(&[u8]) -> Option<Vec<u8>>> Resolver<R> {
+impl<R: FnMut(&[u8]) -> Option<Vec<u8>>> LinkFollower<R> {
     fn new(follow: Follow, read_link: R) -> Self {
         // Linux follows 40.
         Self { follow, read_link, links_left: 41, reached: Vec::new() }

@@ -32,7 +32,7 @@ use startup::Startup;
 use std::collections::BTreeMap;
 
 #[derive(Debug, Default)]
-pub struct Report {
+pub struct CheckReport {
     pub files: usize,
     /// What a class map of the project would hold.
     pub classes: BTreeMap<Vec<u8>, Vec<u8>>,
@@ -57,7 +57,7 @@ pub fn check(
     project: &Project,
     with_vendor: bool,
     progress: &mut dyn FnMut(usize, usize),
-) -> Result<Report> {
+) -> Result<CheckReport> {
     let (fs, root, mut findings) = (disk.fs, &project.root, Vec::new());
     let vendor = if with_vendor { Some(project.installed(disk)?) } else { project.installed(disk).ok() };
     let installed = Installed::read(disk, &project.vendor_directory)?;
@@ -153,5 +153,5 @@ pub fn check(
             classes.insert(name, cover.at.clone());
         }
     }
-    Ok(Report { files: examined, classes, own_classes, findings })
+    Ok(CheckReport { files: examined, classes, own_classes, findings })
 }

@@ -25,7 +25,7 @@ pub struct File<'a> {
     pub covered_by: Vec<Cover<'a>>,
 }
 
-struct Entry {
+struct TreeEntry {
     at: Vec<u8>,
     real: Vec<u8>,
     is_hidden: bool,
@@ -33,7 +33,7 @@ struct Entry {
     above: Vec<(u64, u64)>,
 }
 
-impl Entry {
+impl TreeEntry {
     fn child(&self, fs: &dyn FileSystem, name: &[u8], id: Option<(u64, u64)>) -> Self {
         let real = path::join(&self.real, name);
         Self {
@@ -57,8 +57,12 @@ pub fn files<'a>(
 ) -> Vec<File<'a>> {
     let (mut files, mut scan_order) = (IndexMap::<_, File>::new(), 0);
     for scanned in &scanned_paths.all {
-        let top =
-            Entry { at: scanned.path.clone(), real: real_path(fs, &scanned.path), is_hidden: false, above: Vec::new() };
+        let top = TreeEntry {
+            at: scanned.path.clone(),
+            real: real_path(fs, &scanned.path),
+            is_hidden: false,
+            above: Vec::new(),
+        };
         let exclusions: Vec<_> =
             scanned_paths.exclusions.iter().filter(|rule| rule.concerns(&top.at) || rule.concerns(&top.real)).collect();
         let holds_vendor = path::below(&top.at, vendor_directory).is_some_and(|rest| !rest.is_empty());

@@ -1,6 +1,6 @@
 //! The command line, parsed and checked.
 
-use super::failure::Failure;
+use super::failure::CommandError;
 use crate::support::error::quoted;
 use lexopt::{Arg, Parser};
 use std::ffi::OsString;
@@ -71,18 +71,18 @@ pub struct Arguments {
     pub classes: bool,
 }
 
-impl From<lexopt::Error> for Failure {
+impl From<lexopt::Error> for CommandError {
     fn from(error: lexopt::Error) -> Self {
         Self::Usage(error.to_string())
     }
 }
 
-fn usage<T>(message: impl Into<String>) -> Result<T, Failure> {
-    Err(Failure::Usage(message.into()))
+fn usage<T>(message: impl Into<String>) -> Result<T, CommandError> {
+    Err(CommandError::Usage(message.into()))
 }
 
 impl Arguments {
-    pub fn parse(words: &[Vec<u8>]) -> Result<Self, Failure> {
+    pub fn parse(words: &[Vec<u8>]) -> Result<Self, CommandError> {
         let mut parser = Parser::from_args(words.iter().cloned().map(OsString::from_vec));
         let (mut parsed, mut operands, mut options) = (Self::default(), Vec::new(), Vec::new());
         while let Some(argument) = parser.next()? {
@@ -104,7 +104,7 @@ impl Arguments {
         Ok(parsed)
     }
 
-    fn set(&mut self, option: &str, parser: &mut Parser) -> Result<(), Failure> {
+    fn set(&mut self, option: &str, parser: &mut Parser) -> Result<(), CommandError> {
         let mut value = || match parser.value()?.into_vec() {
             value if value.is_empty() => usage(format!("--{option} needs a value")),
             value => Ok(value),
@@ -138,7 +138,7 @@ impl Arguments {
         Ok(())
     }
 
-    fn choose_command(&mut self, operands: &[Vec<u8>], options: &[String]) -> Result<(), Failure> {
+    fn choose_command(&mut self, operands: &[Vec<u8>], options: &[String]) -> Result<(), CommandError> {
         let Some((given, operands)) = operands.split_first() else { return usage("a command is missing") };
         let Some(&(command, name, operand, own)) = COMMANDS.iter().find(|entry| entry.1.as_bytes() == given) else {
             return usage(format!("unknown command {}", quoted(given)));

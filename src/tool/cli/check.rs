@@ -1,7 +1,7 @@
 //! `check`: the report as text, JSON or GitHub annotations.
 
 use super::arguments::Format;
-use super::failure::Outcome;
+use super::failure::CommandResult;
 use super::invocation::Invocation;
 use super::output::{Colour, Console, counted};
 use crate::composer::Project;
@@ -10,7 +10,7 @@ use crate::support::path;
 use crate::tool::check::{self, Finding, Rule};
 use serde_json::{Value, json};
 
-pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
+pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let (arguments, shipped) = (invocation.arguments, Project::shipped(invocation.disk, &invocation.start));
     let project = shipped.as_ref().map_or_else(|| invocation.project(), Ok)?;
     let mut progress = |done, total| console.progress(|| format!("Reading file {done} of {total}"));

@@ -1,27 +1,27 @@
 //! `conflicts`: the report as text, JSON or GitHub annotations.
 
 use super::arguments::Format;
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::invocation::Invocation;
 use super::output::{Colour, Console, counted};
 use crate::support::error::shown;
 use crate::support::escape::{for_json, for_line};
 use crate::support::fs::Kind;
 use crate::support::path;
-use crate::tool::conflicts::{self, Conflict, ProjectFile, Release, Report};
+use crate::tool::conflicts::{self, Conflict, ConflictReport, ProjectFile, Release};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 struct Printer<'a> {
-    report: &'a Report,
+    report: &'a ConflictReport,
     working_directory: Vec<u8>,
 }
 
-pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
+pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let fs = invocation.disk.fs;
     let directory = |given: &Vec<u8>| match path::against(&invocation.start, given) {
         directory if fs.is(Kind::Directory, &directory) => Ok(path::canonical(&directory)),
-        _ => Err(Failure::Usage(format!("{} is not a directory", shown(given)))),
+        _ => Err(CommandError::Usage(format!("{} is not a directory", shown(given)))),
     };
     let directories = invocation.arguments.operands.iter().map(directory).collect::<Result<Vec<_>, _>>()?;
     let mut report = conflicts::find(invocation.disk, invocation.php, &directories);

@@ -1,6 +1,6 @@
 //! `doctor`: the facts, and the advice.
 
-use super::failure::Outcome;
+use super::failure::CommandResult;
 use super::invocation::Invocation;
 use super::output::{Colour, Console};
 use crate::support::escape::{for_json, for_line};
@@ -12,7 +12,7 @@ const CAVEAT: &str =
 const UNSEEN: &str = "What keeps this command line from binding does not hold for FPM, and is no failure. \
     Whether FPM binds classes cannot be seen from here: call phpinfo() at the end of a request.";
 
-pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
+pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let (disk, project) = (invocation.disk, invocation.project()?);
     let found = Examination::of_project(disk, invocation.php, project.installed(disk)?)?;
     let note = if found.is_only_here { UNSEEN } else { CAVEAT };

@@ -1,6 +1,6 @@
 //! `explain`: each path tried, the winner and what it shadows, or the likely cause of a miss.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::invocation::Invocation;
 use super::output::{Colour, Console};
 use crate::autoload::name;
@@ -11,10 +11,10 @@ use crate::support::path;
 use crate::tool::diagnosis::{Diagnosis, diagnose};
 use serde_json::json;
 
-pub fn class(invocation: &Invocation, console: &mut Console) -> Outcome {
+pub fn class(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let class = name::without_leading_separator(&invocation.arguments.operand);
     if !name::is_valid(class) {
-        return Err(Failure::Usage(format!("{} is neither a class name nor a URI", quoted(class))));
+        return Err(CommandError::Usage(format!("{} is neither a class name nor a URI", quoted(class))));
     }
     let Diagnosis { tried, cause, note } = diagnose(invocation.disk, invocation.php, invocation.project()?, class)?;
     let as_tried = |(candidate, exists): (crate::autoload::Candidate, bool)| Tried {
@@ -25,7 +25,7 @@ pub fn class(invocation: &Invocation, console: &mut Console) -> Outcome {
     print(invocation, console, &tried.into_iter().map(as_tried).collect::<Vec<_>>(), cause, note)
 }
 
-pub fn uri(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
+pub fn uri(invocation: &Invocation, view: &View, console: &mut Console) -> CommandResult {
     let uri = view.parse(&invocation.arguments.operand)?;
     let tried = view.explain(&uri)?;
     let cause = match tried.iter().find_map(|tried| path::in_other_case(view.fs(), &tried.path)) {
@@ -51,7 +51,7 @@ fn print(
     tried: &[Tried],
     cause: Option<String>,
     note: Option<String>,
-) -> Outcome {
+) -> CommandResult {
     let winner = tried.iter().position(|tried| tried.exists);
     // An optimised class map names a file that a prefix then names again.
     let shadows = |other: &Tried| other.exists && winner.is_some_and(|winner| tried[winner].path != other.path);

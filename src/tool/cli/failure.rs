@@ -3,7 +3,7 @@
 use crate::support::error::Error;
 
 #[derive(Debug, thiserror::Error)]
-pub enum Failure {
+pub enum CommandError {
     #[error("{0}")]
     Usage(String),
     #[error(transparent)]
@@ -11,4 +11,4 @@ pub enum Failure {
 }
 
 /// Whether all is well: false for a miss or findings.
-pub type Outcome = Result<bool, Failure>;
+pub type CommandResult = Result<bool, CommandError>;

@@ -1,7 +1,7 @@
 //! What each command starts from: its arguments, its project, and that project's mappings.
 
 use super::arguments::{Arguments, Command, Format};
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::output::Console;
 use crate::composer::{self, Generated, Project};
 use crate::resource::locator::{Host, Locator, View};
@@ -16,7 +16,7 @@ use once_cell::unsync::OnceCell;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-type Answer = fn(&Invocation, &View, &mut Console) -> Outcome;
+type UriCommand = fn(&Invocation, &View, &mut Console) -> CommandResult;
 
 /// What the process gives the command besides its arguments.
 pub struct Surroundings<'a> {
@@ -35,32 +35,36 @@ pub(super) struct Invocation<'a> {
 }
 
 impl<'a> Invocation<'a> {
-    pub fn new(arguments: &'a Arguments, surroundings: &Surroundings<'a>) -> Result<Self, Failure> {
+    pub fn new(arguments: &'a Arguments, surroundings: &Surroundings<'a>) -> Result<Self, CommandError> {
         let disk = surroundings.disk;
         let start =
             path::canonical(&path::absolute(disk.fs, "directory", arguments.directory.as_deref().unwrap_or(b"."))?);
         if !disk.fs.is(Kind::Directory, &start) {
-            return Err(Failure::Usage(format!("{} is not a directory", shown(&start))));
+            return Err(CommandError::Usage(format!("{} is not a directory", shown(&start))));
         }
         Ok(Self { arguments, disk, php: surroundings.php, start, project: OnceCell::new() })
     }
 
-    fn found_project(&self) -> Result<Result<&Project, &Vec<u8>>, Failure> {
+    fn found_project(&self) -> Result<Result<&Project, &Vec<u8>>, CommandError> {
         Ok(self.project.get_or_try_init(|| Project::find(self.disk, &self.start))?.as_ref())
     }
 
-    pub fn project(&self) -> Result<&Project, Failure> {
+    pub fn project(&self) -> Result<&Project, CommandError> {
         self.found_project()?.map_err(|name| {
-            Failure::Usage(format!("no {} in {} or above it; name a project with -d", shown(name), shown(&self.start)))
+            CommandError::Usage(format!(
+                "no {} in {} or above it; name a project with -d",
+                shown(name),
+                shown(&self.start)
+            ))
         })
     }
 
-    pub fn generated(&self) -> Result<Generated, Failure> {
+    pub fn generated(&self) -> Result<Generated, CommandError> {
         Ok(Generated::read(self.disk, self.project()?.installed(self.disk)?)?)
     }
 
     /// The locator that `ResourceLocator::fromComposer()` gives the project.
-    pub fn with_view(&self, mut settings: Settings, console: &mut Console, answer: Answer) -> Outcome {
+    pub fn with_view(&self, mut settings: Settings, console: &mut Console, answer: UriCommand) -> CommandResult {
         let Arguments { command, operand, packages, package_root, theme, .. } = self.arguments;
         let has_own_packages = packages.is_some() || package_root.is_some();
         if has_own_packages {
@@ -94,8 +98,11 @@ impl<'a> Invocation<'a> {
     }
 
     /// `--run` starts the running program again as its child.
-    pub fn need_command_line(&self) -> Result<(), Failure> {
-        self.php.is_command_line().then_some(()).ok_or_else(|| Failure::Usage("--run needs PHP's command line".into()))
+    pub fn need_command_line(&self) -> Result<(), CommandError> {
+        self.php
+            .is_command_line()
+            .then_some(())
+            .ok_or_else(|| CommandError::Usage("--run needs PHP's command line".into()))
     }
 
     pub fn wants_json(&self) -> bool {

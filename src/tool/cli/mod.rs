@@ -19,7 +19,7 @@ pub use output::Console;
 use crate::resource::packages::Settings;
 use crate::support::error::Error;
 use arguments::{Arguments, Command, Format};
-use failure::{Failure, Outcome};
+use failure::{CommandError, CommandResult};
 use invocation::Invocation;
 use serde_json::json;
 
@@ -36,10 +36,10 @@ pub fn run(words: &[Vec<u8>], surroundings: Surroundings, console: &mut Console)
                 console.json(&json!({"error": failure.to_string()}));
             }
             console.complain(&failure.to_string());
-            if let Failure::Usage(_) = failure {
+            if let CommandError::Usage(_) = failure {
                 console.remark("Run \"locator --help\" for usage.");
             }
-            if matches!(failure, Failure::Usage(_) | Failure::Core(Error::IllegalUri { .. })) { 2 } else { 1 }
+            if matches!(failure, CommandError::Usage(_) | CommandError::Core(Error::IllegalUri { .. })) { 2 } else { 1 }
         }
     };
     if console.finish() { status } else { status.max(1) }
@@ -62,7 +62,7 @@ fn help(command: &[u8]) -> String {
     HELP.lines().filter(is_kept).collect::<Vec<_>>().join("\n")
 }
 
-fn dispatch(arguments: &Arguments, surroundings: Surroundings, console: &mut Console) -> Outcome {
+fn dispatch(arguments: &Arguments, surroundings: Surroundings, console: &mut Console) -> CommandResult {
     let text = match arguments.command {
         Command::Help => help(&arguments.operand),
         Command::Version => format!("locator {}", crate::VERSION),
@@ -72,7 +72,7 @@ fn dispatch(arguments: &Arguments, surroundings: Surroundings, console: &mut Con
     Ok(true)
 }
 
-fn answer(invocation: &Invocation, settings: Settings, console: &mut Console) -> Outcome {
+fn answer(invocation: &Invocation, settings: Settings, console: &mut Console) -> CommandResult {
     let Arguments { command, operand, .. } = invocation.arguments;
     let with_view = match command {
         Command::Check => return check::run(invocation, console),

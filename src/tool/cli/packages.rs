@@ -1,6 +1,6 @@
 //! `packages`: a `.packages` file for the installed Composer packages.
 
-use super::failure::Outcome;
+use super::failure::CommandResult;
 use super::files::replace;
 use super::invocation::Invocation;
 use super::output::Console;
@@ -12,7 +12,7 @@ use crate::support::path;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
+pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let (disk, project) = (invocation.disk, invocation.project()?);
     let installed = Installed::read(disk, project.installed(disk)?)?.packages;
     let mut by_name = BTreeMap::<String, &Package>::new();

@@ -1,21 +1,21 @@
 //! `preload`: the script, and what it leaves out on standard error.
 
-use super::failure::{Failure, Outcome};
+use super::failure::{CommandError, CommandResult};
 use super::files::replace;
 use super::invocation::Invocation;
 use super::output::Console;
 use crate::support::escape::{for_json, for_line};
 use crate::support::path;
-use crate::tool::preload::{self, Plan};
+use crate::tool::preload::{self, PreloadPlan};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-pub fn run(invocation: &Invocation, console: &mut Console) -> Outcome {
+pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let (arguments, disk) = (invocation.arguments, invocation.disk);
-    let from = arguments.from.as_ref().ok_or_else(|| Failure::Usage("preload needs --from DIR".into()))?;
+    let from = arguments.from.as_ref().ok_or_else(|| CommandError::Usage("preload needs --from DIR".into()))?;
     let (project, rules) = (invocation.project()?, invocation.generated()?.rules);
     let tally = preload::read_recordings(disk, &path::absolute(disk.fs, "directory", from)?)?;
-    let plan = Plan::new(disk, invocation.php, project, &rules, &tally, arguments.min_share.unwrap_or(0.5));
+    let plan = PreloadPlan::new(disk, invocation.php, project, &rules, &tally, arguments.min_share.unwrap_or(0.5));
     let output = arguments.output.as_deref().filter(|output| output != b"-");
     let file = output.map(|given| path::absolute(disk.fs, "output file", given)).transpose()?;
     let script = plan.script(file.as_deref().map(path::canonical).as_deref().map(path::parent));

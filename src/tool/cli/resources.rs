@@ -1,6 +1,6 @@
 //! `find`, `ls`, `glob`, `mirror` and `publish`.
 
-use super::failure::Outcome;
+use super::failure::CommandResult;
 use super::invocation::Invocation;
 use super::output::{Console, counted};
 use crate::resource::locator::{Listing, View};
@@ -8,7 +8,7 @@ use crate::support::error::quoted;
 use crate::support::escape::{for_json, for_line};
 use serde_json::{Value, json};
 
-pub fn find(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
+pub fn find(invocation: &Invocation, view: &View, console: &mut Console) -> CommandResult {
     let uri = &invocation.arguments.operand;
     let variants = view.find(uri)?;
     let wanted = variants.iter().take(if invocation.arguments.all { usize::MAX } else { 1 });
@@ -22,12 +22,12 @@ pub fn find(invocation: &Invocation, view: &View, console: &mut Console) -> Outc
     Ok(true)
 }
 
-pub fn list(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
+pub fn list(invocation: &Invocation, view: &View, console: &mut Console) -> CommandResult {
     print_pairs(invocation, console, view.list(&view.parse_directory(&invocation.arguments.operand)?)?);
     Ok(true)
 }
 
-pub fn glob(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
+pub fn glob(invocation: &Invocation, view: &View, console: &mut Console) -> CommandResult {
     let pattern = &invocation.arguments.operand;
     let matches = view.glob(pattern)?;
     let has_matches = !matches.is_empty();
@@ -38,7 +38,7 @@ pub fn glob(invocation: &Invocation, view: &View, console: &mut Console) -> Outc
     Ok(has_matches)
 }
 
-pub fn mirror(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
+pub fn mirror(invocation: &Invocation, view: &View, console: &mut Console) -> CommandResult {
     let directory = &invocation.arguments.operand;
     let count = crate::resource::mirror::build(view, directory, &mut |count| {
         console.progress(|| format!("Found {count} resources"))
@@ -51,7 +51,7 @@ pub fn mirror(invocation: &Invocation, view: &View, console: &mut Console) -> Ou
     Ok(true)
 }
 
-pub fn publish(invocation: &Invocation, view: &View, console: &mut Console) -> Outcome {
+pub fn publish(invocation: &Invocation, view: &View, console: &mut Console) -> CommandResult {
     let (arguments, directory) = (invocation.arguments, &invocation.arguments.operands[1]);
     let public = crate::resource::publish::publish(view, &arguments.operand, directory, arguments.copy)?;
     if invocation.wants_json() {

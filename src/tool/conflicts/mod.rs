@@ -28,7 +28,7 @@ const MOST_INCLUDES: usize = 64;
 
 /// One project's file of a class or of a `files` entry.
 pub struct ProjectFile {
-    /// Its place in [`Report::plugins`].
+    /// Its place in [`ConflictReport::plugins`].
     pub plugin: usize,
     pub file: Vec<u8>,
     pub line: Option<usize>,
@@ -47,7 +47,7 @@ pub struct Conflict {
 }
 
 #[derive(Default)]
-pub struct Report {
+pub struct ConflictReport {
     pub plugins: Vec<Plugin>,
     /// By the names of the packages: usually one, but a fork has another.
     pub conflicts: BTreeMap<BTreeSet<String>, Conflict>,
@@ -76,8 +76,8 @@ impl Conflict {
     }
 }
 
-pub fn find(disk: Disk, php: &dyn Runtime, directories: &[Vec<u8>]) -> Report {
-    let (mut report, mut walker) = (Report::default(), Walker::new(disk.fs));
+pub fn find(disk: Disk, php: &dyn Runtime, directories: &[Vec<u8>]) -> ConflictReport {
+    let (mut report, mut walker) = (ConflictReport::default(), Walker::new(disk.fs));
     for vendor in walker.vendor_directories(directories) {
         match Plugin::read(disk, &vendor, &mut report.errors) {
             Ok(plugin) => report.plugins.push(plugin),
@@ -204,7 +204,7 @@ impl ProjectFile {
     }
 }
 
-impl Report {
+impl ConflictReport {
     /// A shared `files` entry is a conflict unless all copies have the same version and code, includes too.
     fn compare_entries(&mut self, fs: &dyn FileSystem, id: Vec<u8>, files: &[(usize, Vec<u8>)]) {
         let copies: Vec<_> = files.iter().map(|(plugin, file)| ProjectFile::of(&self.plugins, *plugin, file)).collect();

@@ -1,6 +1,6 @@
 //! Projects whose `vendor/autoload.php` cannot both run in one process.
 
-use super::{Plugin, ProjectFile, Report, read};
+use super::{ConflictReport, Plugin, ProjectFile, read};
 use crate::autoload::Mappings;
 use crate::composer;
 use crate::support::error::shown;
@@ -38,7 +38,7 @@ fn file_of(plugin: &Plugin, name: &str) -> Vec<u8> {
     composer::file_of(plugin.generated.rules.vendor_directory().unwrap_or_default(), name)
 }
 
-impl Report {
+impl ConflictReport {
     pub(super) fn find_failed_starts(&mut self, fs: &dyn FileSystem) {
         let starters: Vec<_> = (0..self.plugins.len()).map(|plugin| self.starter(fs, plugin)).collect();
         for (second, caller) in starters.iter().enumerate() {

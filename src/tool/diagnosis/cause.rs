@@ -1,6 +1,6 @@
 //! Why the files that a loader tries do not give a class.
 
-use crate::autoload::{Candidate, Mappings, Origin, Standard, candidates, is_class_file};
+use crate::autoload::{Candidate, ClassMapping, Mappings, Standard, candidates, is_class_file};
 use crate::support::error::{listed, shown};
 use crate::support::fs::FileSystem;
 use crate::support::path;
@@ -31,7 +31,7 @@ impl Cause {
     ) -> Option<Self> {
         if let Some((winner, _)) = tried.iter().find(|tried| tried.1) {
             return Self::of_content(fs, php, class, winner);
-        } else if let Some((Candidate { origin: Origin::ClassMap, path, .. }, _)) = tried.first() {
+        } else if let Some((Candidate { origin: ClassMapping::ClassMap, path, .. }, _)) = tried.first() {
             return Some(Self::Stale(format!("it names {}, which is gone", shown(path))));
         }
         let mut by_prefix = candidates(mappings, class);
@@ -73,7 +73,7 @@ impl Cause {
         let names = listed(outline.classes.iter().map(|declared| &declared.name));
         Some(match &outline.classes[..] {
             [] => Self::Other("the file declares no class".into()),
-            _ if winner.origin == Origin::ClassMap => Self::Stale(format!("the file now declares {names}")),
+            _ if winner.origin == ClassMapping::ClassMap => Self::Stale(format!("the file now declares {names}")),
             classes if classes.iter().any(|declared| has_same_short_name(&declared.name)) => {
                 Self::Other(format!("a wrong namespace in the file: it declares {names}"))
             }

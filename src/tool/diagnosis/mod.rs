@@ -3,7 +3,7 @@
 mod cause;
 mod reach;
 
-use crate::autoload::{Candidate, Mappings, Origin, Rules, Standard, explain, name};
+use crate::autoload::{Candidate, ClassMapping, Mappings, Rules, Standard, explain, name};
 use crate::composer::{Generated, Installed, Locked, Project};
 use crate::support::cache::Disk;
 use crate::support::error::{Result, shown};
@@ -57,7 +57,7 @@ fn verdict(
         return Ok(Some("It is built into this PHP, so no autoloader is asked for it.".into()));
     }
     let Some(cause) = Cause::of(disk.fs, php, rules, class, tried) else {
-        let is_stale = tried.first().is_some_and(|(first, exists)| first.origin == Origin::ClassMap && !exists);
+        let is_stale = tried.first().is_some_and(|(first, exists)| first.origin == ClassMapping::ClassMap && !exists);
         let note = "Composer's own loader fails on the stale class map; run composer dump-autoload.";
         return Ok(is_stale.then(|| note.into()));
     };
@@ -83,7 +83,8 @@ fn candidate_outside_mappings<'a>(
 ) -> Option<Candidate<'a>> {
     let (rules, root) = (&generated.rules, &project.root);
     let directories = generated.include_paths.iter().filter(|_| rules.uses_include_path() && !rules.is_authoritative());
-    let included = directories.map(|directory| (path::join(directory, &name::psr0_path(class)), Origin::IncludePath));
+    let included =
+        directories.map(|directory| (path::join(directory, &name::psr0_path(class)), ClassMapping::IncludePath));
     let prefixes = root.manifest["autoload"]["psr-0"].as_object().filter(|_| generated.has_target_loader);
     let targeted = prefixes
         .and_then(|prefixes| prefixes.keys().find(|prefix| class.starts_with(prefix.as_bytes())))
@@ -91,7 +92,10 @@ fn candidate_outside_mappings<'a>(
             let relative = name::psr4_path(class);
             let rest: Vec<_> =
                 path::segments(&relative).skip(path::segments(&root.target_directory()).count()).collect();
-            (path::join(&root.directory, &rest.join(&b'/')), Origin::Prefix(Standard::Psr0, &class[..prefix.len()]))
+            (
+                path::join(&root.directory, &rest.join(&b'/')),
+                ClassMapping::Prefix(Standard::Psr0, &class[..prefix.len()]),
+            )
         });
     let (path, origin) = included.chain(targeted).find(|(file, _)| disk.fs.is(Kind::File, file))?;
     Some(Candidate { path, origin, directory_length: 0 })

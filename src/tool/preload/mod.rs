@@ -6,6 +6,6 @@ mod script;
 mod store;
 mod tally;
 
-pub use plan::{Plan, Skipped};
+pub use plan::{PreloadPlan, Skipped};
 pub use store::{read_recordings, record};
 pub use tally::Tally;

@@ -20,7 +20,7 @@ pub enum Skipped {
 }
 
 #[derive(Debug, Default)]
-pub struct Plan {
+pub struct PreloadPlan {
     pub project: Vec<u8>,
     /// Its `autoload.php`, by which the script knows that the project is still there.
     pub autoloader: Vec<u8>,
@@ -30,7 +30,7 @@ pub struct Plan {
     pub skipped: BTreeMap<Vec<u8>, Skipped>,
 }
 
-impl Plan {
+impl PreloadPlan {
     /// For the classes that at least `min_share` of the requests loaded.
     pub fn new(
         disk: Disk,

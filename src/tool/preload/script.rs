@@ -1,6 +1,6 @@
 //! The PHP text of a preload script.
 
-use super::Plan;
+use super::PreloadPlan;
 use crate::support::{escape, path};
 
 const HEAD: &str = "<?php
@@ -46,7 +46,7 @@ fn literal(name: &[u8]) -> String {
     }
 }
 
-impl Plan {
+impl PreloadPlan {
     /// With the real directory that it is written to, the script finds its project from there.
     pub fn script(&self, directory: Option<&[u8]>) -> String {
         let project = match directory {

@@ -4,7 +4,7 @@ use super::functions::{IncludedCode, Replay, Steps};
 use super::opcache::{self, Status};
 use super::symbols::DeclaredClass;
 use crate::autoload::{ClassFile, NotBinding, Notes, PathKey, ToBind, is_known_php};
-use crate::php::engine::ffi::{self, locator_bound, locator_obstacle};
+use crate::php::engine::ffi::{self, locator_bound, locator_objection};
 use crate::php::engine::methods::hook::other_hook;
 use crate::php::engine::request::RequestId;
 use crate::php::engine::values::string::{Str, Text};
@@ -50,19 +50,19 @@ pub struct Binder {
 pub struct Validity(u64);
 
 /// What the engine knows to be in the way. An idle OPcache does not count.
-pub fn obstacle() -> Option<NotBinding> {
+pub fn objection() -> Option<NotBinding> {
     if !is_known_php(ffi::PHP_VERSION_ID) {
         return Some(NotBinding::UnknownPhp);
     }
     let mut hook = ffi::locator_hook { name: c"".as_ptr(), function: ptr::null() };
     // SAFETY: the shim reads settings and hooks, and names a hook with a static string.
-    let (obstacle, name) = unsafe { (ffi::locator_binding_obstacle(&mut hook), CStr::from_ptr(hook.name)) };
-    match obstacle {
-        locator_obstacle::LOCATOR_NO_OBSTACLE => None,
-        locator_obstacle::LOCATOR_NO_OPCACHE => Some(NotBinding::NoOpcache),
-        locator_obstacle::LOCATOR_HOOKED => Some(NotBinding::Hooked(other_hook(name.to_str().ok()?, hook.function))),
-        locator_obstacle::LOCATOR_FILES_WRAPPED => Some(NotBinding::FilesWrapped),
-        locator_obstacle::LOCATOR_LOADED_LATE => Some(NotBinding::LoadedLate),
+    let (objection, name) = unsafe { (ffi::locator_binding_objection(&mut hook), CStr::from_ptr(hook.name)) };
+    match objection {
+        locator_objection::LOCATOR_NO_OBJECTION => None,
+        locator_objection::LOCATOR_NO_OPCACHE => Some(NotBinding::NoOpcache),
+        locator_objection::LOCATOR_HOOKED => Some(NotBinding::Hooked(other_hook(name.to_str().ok()?, hook.function))),
+        locator_objection::LOCATOR_FILES_WRAPPED => Some(NotBinding::FilesWrapped),
+        locator_objection::LOCATOR_LOADED_LATE => Some(NotBinding::LoadedLate),
     }
 }
 
@@ -93,7 +93,7 @@ impl Binder {
     pub const NOTE_WEIGHT: usize = Notes::<ffi::locator_note>::WEIGHT;
 
     /// Reads OPcache's status, and drops the notes if it has restarted. They can then be used, unless there is an
-    /// `objection`, which covers [`obstacle`].
+    /// `objection`, which must cover that of [`objection()`].
     pub fn ask_opcache(&self, cache: &Cache, objection: Option<NotBinding>) -> Status {
         let is_held = objection.as_ref().is_none_or(NotBinding::is_about_includes) && is_shared_memory_held();
         let status = opcache::status();

@@ -1,7 +1,9 @@
 //! Noted classes that are declared at once, and a look at what a request has declared.
 
 use super::binding::{Binder, Validity};
-use crate::autoload::auto_preload::{Conflict, DeclaredName, Dependency, ListItem, NameKey, Origin, redeclared_name};
+use crate::autoload::auto_preload::{
+    DeclaredName, Dependency, Interference, ListItem, NameKey, Origin, redeclared_name,
+};
 use crate::autoload::{ClassFile, PathString};
 use crate::php::engine::ffi::{self, locator_event};
 use crate::php::engine::unwinding::contain;
@@ -25,7 +27,7 @@ pub struct Entries {
     validity: Option<Validity>,
 }
 
-static LISTENER: OnceLock<fn(NameKey, Conflict)> = OnceLock::new();
+static LISTENER: OnceLock<fn(NameKey, Interference)> = OnceLock::new();
 
 impl Entries {
     /// With its share of two tables that have grown by half.
@@ -162,9 +164,9 @@ extern "C" fn on_event(event: locator_event, subject: *const ZendStr) {
     // SAFETY: the shim passes a live string.
     let subject = unsafe { Str::at(subject) }.bytes();
     let (class, conflict) = match event {
-        locator_event::LOCATOR_ERROR => (redeclared_name(subject), Conflict::OtherVersion),
-        locator_event::LOCATOR_INCLUDED => (Some(subject), Conflict::Included),
-        locator_event::LOCATOR_GUARDED_CHILD => (Some(subject), Conflict::GuardedChild),
+        locator_event::LOCATOR_ERROR => (redeclared_name(subject), Interference::OtherVersion),
+        locator_event::LOCATOR_INCLUDED => (Some(subject), Interference::Included),
+        locator_event::LOCATOR_GUARDED_CHILD => (Some(subject), Interference::GuardedChild),
     };
     if let Some((listener, class)) = LISTENER.get().zip(class) {
         contain(|| listener(key_of(class), conflict));
@@ -173,7 +175,7 @@ extern "C" fn on_event(event: locator_event, subject: *const ZendStr) {
 
 /// # Safety
 /// Only while the module starts.
-pub(in crate::php::engine) unsafe fn start(listener: fn(NameKey, Conflict), is_late: bool) {
+pub(in crate::php::engine) unsafe fn start(listener: fn(NameKey, Interference), is_late: bool) {
     LISTENER.get_or_init(|| listener);
     // SAFETY: the caller's promise.
     unsafe { ffi::locator_conflicts_startup(is_late, Some(on_event)) }

@@ -2,7 +2,7 @@
 
 use crate::support::path;
 use crate::tool::child::{Symbol, SymbolKind};
-use crate::tool::conflicts::{ProjectFile, Report};
+use crate::tool::conflicts::{ConflictReport, ProjectFile};
 use foldhash::HashMap;
 
 /// A symbol's kind, and its name in lower case.
@@ -28,7 +28,7 @@ pub(super) fn by_key(symbols: Vec<Symbol>) -> HashMap<SymbolKey, Symbol> {
 
 impl Alone {
     /// PHP names `file` by its real path. The report keeps to one spelling of the project's directory.
-    pub fn place(&self, report: &Report, plugin: usize, file: &[u8], line: Option<usize>) -> ProjectFile {
+    pub fn place(&self, report: &ConflictReport, plugin: usize, file: &[u8], line: Option<usize>) -> ProjectFile {
         let spelled =
             path::below(&self.real_directory, file).map(|rest| [&report.plugins[plugin].directory, rest].concat());
         ProjectFile { line, ..ProjectFile::of(&report.plugins, plugin, spelled.as_deref().unwrap_or(file)) }

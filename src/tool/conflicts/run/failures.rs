@@ -5,7 +5,7 @@ use super::code;
 use crate::support::error::shown;
 use crate::support::path;
 use crate::tool::child::{Answer, SymbolKind, TIME_LIMIT};
-use crate::tool::conflicts::{ProjectFile, Report};
+use crate::tool::conflicts::{ConflictReport, ProjectFile};
 use bstr::ByteSlice;
 use std::collections::BTreeMap;
 
@@ -40,7 +40,7 @@ impl Failures {
         known.retain(|plugins| Some(plugins.len()) == shortest);
     }
 
-    pub fn write_to(self, report: &mut Report, alone: &[Alone]) {
+    pub fn write_to(self, report: &mut ConflictReport, alone: &[Alone]) {
         for (FatalError { file, line, cause }, lists) in self.0 {
             for plugins in lists {
                 let depth = |&plugin: &usize| {
@@ -62,7 +62,7 @@ impl Failures {
 }
 
 /// Where `plugin` declares a class or a function that `message` names.
-fn named_in(message: &str, report: &Report, alone: &[Alone], plugin: usize) -> Option<ProjectFile> {
+fn named_in(message: &str, report: &ConflictReport, alone: &[Alone], plugin: usize) -> Option<ProjectFile> {
     let is_of_name = |letter: char| letter.is_alphanumeric() || !letter.is_ascii() || matches!(letter, '_' | '\\');
     let symbol = message.split_inclusive(|letter| !is_of_name(letter)).find_map(|word| {
         let kind = if word.ends_with('(') { SymbolKind::Function } else { SymbolKind::Class };

@@ -6,7 +6,7 @@ mod failures;
 mod inventory;
 mod orders;
 
-use super::{Conflict, ProjectFile, Report};
+use super::{Conflict, ConflictReport, ProjectFile};
 use crate::support::error::{Error, Result, shown};
 use crate::support::fs::FileSystem;
 use crate::support::path;
@@ -24,7 +24,7 @@ use std::thread;
 const CHILDREN: usize = 4;
 
 struct Survey<'a> {
-    report: &'a mut Report,
+    report: &'a mut ConflictReport,
     declarations: Declarations<'a>,
     alone: Vec<Alone>,
     /// The classes that have failed to load or have exited in a project alone, in lower case.
@@ -36,7 +36,7 @@ struct Survey<'a> {
 }
 
 /// Replaces the findings in `report` with PHP's. They stay only where PHP could not judge.
-pub fn run(fs: &dyn FileSystem, report: &mut Report, progress: &mut dyn FnMut(String)) -> Result<()> {
+pub fn run(fs: &dyn FileSystem, report: &mut ConflictReport, progress: &mut dyn FnMut(String)) -> Result<()> {
     let inventory = Inventory::of(fs, &report.plugins, progress);
     let mut survey = Survey {
         report,

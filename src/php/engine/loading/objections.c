@@ -27,7 +27,7 @@ static bool is_hooked(locator_hook *out)
         || is_found(out, "zend_inheritance_cache_get", locator_watch_linking());
 }
 
-locator_obstacle locator_binding_obstacle(locator_hook *hook)
+locator_objection locator_binding_objection(locator_hook *hook)
 {
     if (!locator_has_opcache() || !locator_is_on(locator_settings.enable)) {
         return LOCATOR_NO_OPCACHE;
@@ -37,7 +37,7 @@ locator_obstacle locator_binding_obstacle(locator_hook *hook)
         return LOCATOR_HOOKED;
     }
     locator_is_observed = LOCATOR_IS_OBSERVED;
-    return locator_has_plain_files() ? LOCATOR_NO_OBSTACLE : LOCATOR_FILES_WRAPPED;
+    return locator_has_plain_files() ? LOCATOR_NO_OBJECTION : LOCATOR_FILES_WRAPPED;
 }
 
 bool locator_may_skip_calls(void)
