@@ -68,7 +68,8 @@ final class ConflictsTest extends TestCase
         $site = new Tree();
         foreach (['a' => 'hidden', 'b' => 'other'] as $name => $shadowed) {
             $files = ['first/A.php' => Tree::declare('Lib\A'), 'second/A.php' => Tree::declare('Lib\A', $shadowed), 'first/B.php' => Tree::declare("$name\\B")];
-            rename(Project::install(['autoload' => ['psr-4' => ['Lib\\' => ['first', 'second']]]], $files)->path, "$site/$name");
+            // Newer versions of Composer name their generated classes after a hash of the manifest, so equal manifests conflict.
+            rename(Project::install(['name' => "acme/$name", 'autoload' => ['psr-4' => ['Lib\\' => ['first', 'second']]]], $files)->path, "$site/$name");
         }
         self::assertStringContainsString('no conflicts', Process::locator("$site", 'conflicts', 'a', 'b')->ok());
         unlink("$site/b/first/A.php");
