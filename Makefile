@@ -82,6 +82,10 @@ test-matrix: test-deps build
 	tools/matrix/arm64
 	tools/matrix/apache
 
+.PHONY: release-check
+release-check:
+	@tools/release-check
+
 install: build-deps build
 	@tools/install $(LOCATOR_SO)
 

@@ -5,6 +5,7 @@
         <testsuite name="extension">
             <directory>phpunit</directory>
             <exclude>phpunit/InstallTest.php</exclude>
+            <exclude>phpunit/ReleaseCheckTest.php</exclude>
         </testsuite>
         <testsuite name="companion">
             <file>phpunit/CompanionHarmTest.php</file>
@@ -15,6 +16,7 @@
         </testsuite>
         <testsuite name="install">
             <file>phpunit/InstallTest.php</file>
+            <file>phpunit/ReleaseCheckTest.php</file>
         </testsuite>
         <testsuite name="apache">
             <file>matrix/ApacheTest.php</file>
