@@ -139,7 +139,7 @@ impl<N: Copy> Notes<N> {
     #[inline(always)]
     pub fn peek<R>(&self, path: PathKey, read: impl FnOnce(&N) -> R) -> Option<R> {
         let digest = path.digest();
-        self.table.borrow().find(digest, |entry| entry.0 == digest).map(|entry| read(&entry.1))
+        Some(read(&self.table.borrow().find(digest, |entry| entry.0 == digest)?.1))
     }
 
     /// A note that `locator.cache_size` has no room for is dropped.

@@ -18,7 +18,7 @@ use super::search_order::{can_include, is_class_file};
 use super::stats::{Stats, count};
 use crate::support::cache::{Bounded, Ttl};
 use crate::support::fs::FileSystem;
-use crate::support::path;
+use crate::support::{path, rarely};
 use std::cell::{Cell, RefCell};
 
 /// What is known of a class without looking at the disk or running PHP code.
@@ -94,15 +94,15 @@ impl Resolver {
     ) -> Lookup<Path, Taken> {
         match entry {
             Mapped::File(path) => return Lookup::Mapped(path),
-            Mapped::Nowhere => return Lookup::Missed,
-            Mapped::Opaque => return Lookup::Opaque,
+            Mapped::Nowhere => return rarely(Lookup::Missed),
+            Mapped::Opaque => return rarely(Lookup::Opaque),
             Mapped::Absent => {}
         }
         let digest = match (beyond(), &*self.prefixes.borrow()) {
             (BeyondClassMap::Nothing, _) => return Lookup::Missed,
             (BeyondClassMap::SamePrefixes, Some(prefixes)) if prefixes.may_match(class.bytes()) => prefixes.digest,
             (BeyondClassMap::SamePrefixes, Some(_)) => return Lookup::Missed,
-            _ => return Lookup::Unknown { scope: None },
+            _ => return rarely(Lookup::Unknown { scope: None }),
         };
         if self.was_missed(php, class.bytes()) {
             count(&self.stats.cache_hits);
@@ -111,7 +111,7 @@ impl Resolver {
         let scope = scope_of(php, digest);
         match scope.and_then(|scope| search::cached_hit(php, &self.stats, scope, class, |hit| take(hit, scope))) {
             Some(taken) => Lookup::Cached(taken),
-            None => Lookup::Unknown { scope },
+            None => rarely(Lookup::Unknown { scope }),
         }
     }
 

@@ -6,6 +6,7 @@ use super::worker::Worker;
 use crate::autoload::auto_preload::{Predictability, Undecided};
 use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
 use crate::autoload::{AtOnce, ClassFile, PathString, Resolver};
+use crate::support::rarely;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -83,7 +84,7 @@ impl Loader {
         lower_case: &'a Str,
     ) -> AtOnce<DeclaredClass<'a>, Text> {
         let Some(composer) = self.composer().filter(|_| self.logger.borrow().is_none()) else {
-            return AtOnce::Undecided;
+            return rarely(AtOnce::Undecided);
         };
         self.resolver.find_at_once(
             worker,
@@ -93,7 +94,7 @@ impl Loader {
             #[inline(always)]
             |file| {
                 if !worker.binds.get() || !composer.includes_as_composer() {
-                    return Err(None);
+                    return rarely(Err(None));
                 }
                 worker.binder.bind_at_once(file, lower_case)
             },

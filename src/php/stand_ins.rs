@@ -9,6 +9,7 @@ use super::loader::{Loader, LoaderKind};
 use super::worker::Worker;
 use crate::autoload::recognition::NotNative;
 use crate::autoload::{AtOnce, End, PathString, Stack, Start, Stats, take_turn};
+use crate::support::rarely;
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow::Break;
@@ -130,7 +131,7 @@ impl StandIns {
     pub fn autoload<'a>(&self, worker: &Worker, class: &'a Str, lower_case: &'a Str) -> Autoloaded<'a> {
         self.refresh();
         if !matches!(self.stack.entries().first(), Some(Some(_))) {
-            return Autoloaded::AskSpl;
+            return rarely(Autoloaded::AskSpl);
         }
         let end = self.load(worker, 0, class, Some(lower_case));
         match end {
@@ -170,7 +171,7 @@ impl StandIns {
         loop {
             let entries = self.stack.entries();
             let file = loop {
-                let Some(Some(loader)) = entries.get(position) else { return End::Missed { next: position } };
+                let Some(Some(loader)) = entries.get(position) else { return rarely(End::Missed { next: position }) };
                 let Some(lower_case) = lower_case else { break None };
                 match loader.find_at_once(worker, class, lower_case) {
                     AtOnce::Bound(class) => {

@@ -12,3 +12,11 @@ pub mod path;
 pub(crate) mod prefix;
 pub mod settings;
 pub(crate) mod text;
+
+/// Marks a branch that leaves a warm class's way. The compiler takes each unmarked branch for an even chance, and after
+/// a dozen of them it thinks the way too rare to be worth inlining.
+#[cold]
+#[inline]
+pub fn rarely<T>(value: T) -> T {
+    value
+}

@@ -2,7 +2,6 @@
 
 use super::ffi;
 use std::ffi::CStr;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 /// `None` for code from the command line or standard input.
 pub fn entry_script() -> Option<Vec<u8>> {
@@ -48,23 +47,26 @@ pub fn active_fiber() -> usize {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct RequestId(pub(super) u64);
 
-/// Without threads, a copy of the shim's counter, which spares each check a call.
-static CURRENT: AtomicU64 = AtomicU64::new(0);
+/// Without threads, a copy of the shim's counter, which spares each check a call. It is no atomic, so that the compiler
+/// can merge checks that follow each other.
+static mut CURRENT: u64 = 0;
 
 impl RequestId {
     #[inline(always)]
     pub(super) fn current() -> Self {
-        if !ext_php_rs::PHP_ZTS {
-            return Self(CURRENT.load(Ordering::Relaxed));
-        }
-        // SAFETY: this only reads a counter.
-        Self(unsafe { ffi::locator_request_number() })
+        // SAFETY: this only reads a counter. A PHP without thread safety calls us on one thread only.
+        Self(unsafe { if ext_php_rs::PHP_ZTS { ffi::locator_request_number() } else { CURRENT } })
     }
 
     /// The request's memory is gone.
     pub(super) fn advance() {
-        // SAFETY: this only changes a counter.
-        CURRENT.store(unsafe { ffi::locator_count_request() }, Ordering::Relaxed);
+        // SAFETY: as in `current`.
+        unsafe {
+            let next = ffi::locator_count_request();
+            if !ext_php_rs::PHP_ZTS {
+                CURRENT = next;
+            }
+        }
     }
 
     #[inline(always)]

@@ -147,7 +147,7 @@ impl Cache {
     pub fn recall<R>(&self, scope: u64, key: Key, ttl: Ttl, now: u64, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
         let contents = self.contents.borrow();
         let record = contents.records.find(record_hash(scope, key), |record| record.is(scope, key))?;
-        ttl.trusts(record.word(CHECKED_AT), now).then(|| read(record.key_and_value().1))
+        if ttl.trusts(record.word(CHECKED_AT), now) { Some(read(record.key_and_value().1)) } else { None }
     }
 
     pub fn remember(&self, scope: u64, key: Key, now: u64, value: &[u8]) {

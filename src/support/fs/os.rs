@@ -93,7 +93,7 @@ impl FileSystem for OsFileSystem {
         std::env::current_dir().ok().map(|path| path.into_os_string().into_vec())
     }
 
-    #[inline]
+    #[inline(always)]
     fn now(&self) -> u64 {
         let time = clock_gettime(CHEAP_CLOCK);
         time.tv_sec as u64 * 1000 + time.tv_nsec as u64 / 1_000_000

@@ -83,9 +83,12 @@ fn key_of(path: &Str) -> PathKey<'_> {
     if path.is_permanent() { PathKey::Address(path.address()) } else { PathKey::Text(path.bytes()) }
 }
 
-#[inline]
+#[inline(always)]
 fn key(file: &ClassFile<Text>) -> PathKey<'_> {
-    file.note_key.filter(|_| file.pinned.is_none()).map_or_else(|| key_of(file.to_open()), PathKey::Digest)
+    match file.note_key {
+        Some(digest) if file.pinned.is_none() => PathKey::Digest(digest),
+        _ => key_of(file.to_open()),
+    }
 }
 
 impl Binder {
@@ -156,15 +159,20 @@ impl Binder {
             ToBind::Cached(key) => (key, ptr::null_mut()),
         };
         let RequestId(request) = self.checked_by.get().ok_or(None)?;
-        // SAFETY: as in `bind`; and the path is null or alive. The shim gives null, or else the class that it has
-        // declared, or a string in the memory that this request holds.
-        let bind = |note: &_| unsafe {
-            DeclaredClass::at(ffi::locator_bind_wanted(note, path, request, lower_case.as_ptr())).ok_or_else(|| {
-                let spelled = if path.is_null() { ffi::locator_noted_spelling(note, request) } else { ptr::null_mut() };
-                Str::hold_if_any(spelled)
-            })
-        };
-        self.notes.peek(key, bind).ok_or(None)?
+        let bound = self.notes.peek(
+            key,
+            #[inline(always)]
+            // SAFETY: as in `bind`; and the path is null or alive. The shim gives null, or else the class that it has
+            // declared, or a string in the memory that this request holds.
+            |note| unsafe {
+                match DeclaredClass::at(ffi::locator_bind_wanted(note, path, request, lower_case.as_ptr())) {
+                    Some(class) => Ok(class),
+                    None if path.is_null() => Err(Str::hold_if_any(ffi::locator_noted_spelling(note, request))),
+                    None => Err(None),
+                }
+            },
+        );
+        bound.ok_or(None)?
     }
 
     pub fn count(&self) -> usize {

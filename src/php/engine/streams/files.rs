@@ -111,7 +111,7 @@ impl FileSystem for PhpFileSystem {
         value.0.pop()
     }
 
-    #[inline]
+    #[inline(always)]
     fn now(&self) -> u64 {
         OsFileSystem.now()
     }
@@ -132,7 +132,7 @@ impl FileSystem for PhpFileSystem {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn view(&self) -> Option<u64> {
         // SAFETY: this only reads the state of the request.
         let restriction = unsafe { ffi::locator_restriction() };
