@@ -6,8 +6,8 @@ export PHP_CONFIG CARGO_TARGET_DIR LOCATOR_SO
 
 # Each in turn: what follows a *-deps target needs it finished.
 .NOTPARALLEL:
-.PHONY: build build-deps demo site test test-deps test-rust test-phpt test-phpunit test-frameworks test-install lint bench \
-	soak fuzz test-matrix install uninstall dist deb companion-branch clean
+.PHONY: build build-deps demo site test test-deps test-rust test-phpt test-phpunit test-memory test-frameworks test-install lint \
+	bench soak fuzz test-matrix install uninstall dist deb companion-branch clean
 
 # ext-php-rs wants both as absolute paths.
 FOR_PHP = PHP="$$($(PHP_CONFIG) --php-binary)" PHP_CONFIG="$$(command -v $(PHP_CONFIG))"
@@ -25,7 +25,7 @@ build-deps:
 
 test-deps: build-deps
 	@tools/need php-cli php-dev dpkg-dev php-fpm php-cgi php-apcu php-intl php-mbstring php-sqlite3 php-xml composer phpunit php-codesniffer \
-		php-zip php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog git procps strace zip unzip
+		php-zip php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog git procps strace valgrind zip unzip
 
 demo: build-deps
 	@command -v composer >/dev/null || tools/need composer
@@ -37,7 +37,7 @@ demo: build-deps
 site: build-deps build
 	$(WITH_EXTENSION) php -S localhost:8000 -t examples/site/public
 
-test: test-deps test-rust test-phpt test-phpunit test-frameworks test-install lint
+test: test-deps test-rust test-phpt test-phpunit test-memory test-frameworks test-install lint
 
 test-rust:
 	cargo test --locked --no-default-features
@@ -47,6 +47,11 @@ test-phpt: build
 
 test-phpunit: build
 	$(PHPUNIT) --testsuite extension
+
+# PCRE's compiled patterns read past the end of a string on purpose, which valgrind would report.
+test-memory: build
+	$(PHPUNIT) --testsuite memory
+	PHPT_DIRECTORIES="lifetime streams" $(WITH_EXTENSION) tools/phpt -m -d pcre.jit=0
 
 test-frameworks: build
 	frameworks=$$(tools/fetch-frameworks trixie) && LOCATOR_FRAMEWORKS=$$frameworks $(PHPUNIT) --testsuite companion
@@ -58,12 +63,9 @@ lint:
 	$(FOR_PHP) tools/lint
 
 bench: test-deps build
-	@tools/need valgrind
 	@$(WITH_EXTENSION) php bench/run.php $(ONLY)
 
-# PCRE's compiled patterns read past the end of a string on purpose, which valgrind would report.
 soak: test-deps build
-	@tools/need valgrind
 	$(WITH_EXTENSION) tools/phpt -m -d pcre.jit=0
 	$(CARGO) build --release --locked --features fault-injection --target-dir $(CARGO_TARGET_DIR)/faults
 	LOCATOR_FAULTY_SO=$(CARGO_TARGET_DIR)/faults/release/liblocator.so $(PHPUNIT) --testsuite soak

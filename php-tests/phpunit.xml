@@ -7,6 +7,9 @@
             <exclude>phpunit/InstallTest.php</exclude>
             <exclude>phpunit/ReleaseCheckTest.php</exclude>
         </testsuite>
+        <testsuite name="memory">
+            <directory>memory</directory>
+        </testsuite>
         <testsuite name="companion">
             <file>phpunit/CompanionHarmTest.php</file>
             <file>phpunit/FrameworksTest.php</file>
