@@ -17,10 +17,11 @@ final class ApacheTest extends TestCase
         . '->registerStreamWrapper("cache"); file_put_contents("cache://a.php", "<?php echo $_GET[n];", LOCK_EX);'
         . ' include "cache://a.php"; try { new Locator\ResourceLocator("1"); } catch (Exception $e) { echo $e::class; }';
 
-    public function testClassesAreBoundAndEditsSeenAcrossGracefulReloads(): void
+    public function testClassesAreBoundAndPreloadedAndEditsSeenAcrossGracefulReloads(): void
     {
         [$project, $address] = [new BoundProject(), Server::loopback()];
-        $ini = file_get_contents(Process::setting('PHPRC')) . "locator.composer=1\nopcache.validate_timestamps=0\n";
+        // A request that checks the list of preloaded classes preloads nothing, and the clock would decide which one that is.
+        $ini = file_get_contents(Process::setting('PHPRC')) . "locator.composer=1\nlocator.cache_ttl=-1\nopcache.validate_timestamps=0\n";
         $work = new Tree(['php.ini' => $ini, 'streams.php' => self::STREAMS, 'var/' => '']);
         chmod("$work/var", 0777);
         $version = PHP_MAJOR_VERSION . '.' . PHP_MINOR_VERSION;
@@ -39,6 +40,9 @@ final class ApacheTest extends TestCase
             MaxRequestWorkers 1
             DocumentRoot /
             SetHandler application/x-httpd-php
+            <Files preloading.php>
+                php_admin_flag locator.auto_preload on
+            </Files>
             CONF]);
         $command = ['setsid', '/usr/sbin/apache2', '-f', "$work/apache.conf", '-D', 'FOREGROUND'];
         $apache = new Server($command, "tcp://$address", ['PHPRC' => "$work/php.ini"]);
@@ -50,8 +54,12 @@ final class ApacheTest extends TestCase
             self::assertSame($expected, [$pages[0], end($pages)], file_get_contents("$work/log"));
             self::assertSame($release . 'Psr\ResourceLocation\IllegalUriException', $get("$work/streams.php?n=$release"));
 
+            $pages = array_map($get, array_fill(0, 20, $project->preloadingPage));
+            $preloading = [BoundProject::preloadingOutput("$release", 0), BoundProject::preloadingOutput("$release")];
+            self::assertSame($preloading, [$pages[0], end($pages)], file_get_contents("$work/log"));
+
             $project->release((string) ($release + 1));
-            self::assertSame($expected[1], $get($project->page));
+            self::assertSame([$expected[1], $preloading[1]], [$get($project->page), $get($project->preloadingPage)]);
             posix_kill($apache->pid, 10);
             for ($tries = 0; substr_count(file_get_contents("$work/log"), 'resuming') <= $release; $tries++) {
                 self::assertLessThan(1000, $tries, file_get_contents("$work/log"));

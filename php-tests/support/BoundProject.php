@@ -4,10 +4,12 @@ declare(strict_types=1);
 
 namespace Locator\Tests\Support;
 
-/** A page with Composer's loader whose four classes can all be bound. It needs no Composer to be made. */
+/** Pages with Composer's loader whose four classes can all be bound. It needs no Composer to be made. */
 final class BoundProject
 {
     public readonly string $page;
+    /** Autoloads an unrelated class first, and asks PHP how many of the four it knows by then. */
+    public readonly string $preloadingPage;
     private readonly Tree $tree;
 
     public function __construct()
@@ -27,7 +29,20 @@ final class BoundProject
                 $stats = Locator\Autoloader::fromComposer($loader)->getStats();
                 echo ", $stats[bound] of $stats[loaded] classes bound\n";
                 PHP,
+            'src/First.php' => '<?php namespace App; class First {}',
+            'preloading.php' => <<<'PHP'
+                <?php
+                require __DIR__ . '/ClassLoader.php';
+                $loader = new Composer\Autoload\ClassLoader();
+                $loader->addPsr4('App\\', __DIR__ . '/src');
+                $loader->register();
+                new App\First();
+                $early = class_exists('App\Page', false) + class_exists('App\Base', false)
+                    + interface_exists('App\Named', false) + trait_exists('App\Naming', false);
+                echo 'release ', (new App\Page())->name(), ", $early of 4 classes preloaded\n";
+                PHP,
         ]);
+        $this->preloadingPage = "$this->tree/preloading.php";
         $this->page = "$this->tree/index.php";
         $this->release('1');
     }
@@ -41,5 +56,10 @@ final class BoundProject
     public static function output(string $release, int $bound = 4): string
     {
         return "release $release, $bound of 4 classes bound";
+    }
+
+    public static function preloadingOutput(string $release, int $preloaded = 4): string
+    {
+        return "release $release, $preloaded of 4 classes preloaded";
     }
 }

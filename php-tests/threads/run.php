@@ -26,11 +26,13 @@ foreach (['a', 'b', 'c'] as $name) {
         $loader = require __DIR__ . '/vendor/autoload.php';
         chdir(__DIR__);
         (new Locator\ResourceLocator(null, 1))->addPath('view', '/', 'views')->registerStreamWrapper('view');
+        class_exists('App\C1');
+        $early = count(preg_grep('~^App.C~', get_declared_classes()));
         $classes = array_map(fn ($n) => ("App\\C$n")::FROM, range(1, 30));
         $seen = array_unique([file_get_contents('view://name'), project(), ...$classes]);
         $stats = Locator\Autoloader::fromComposer($loader)->getStats();
         $loaded = count(preg_grep('~^App.C~', get_declared_classes()));
-        $how = $stats['preloaded'] > 20 ? 'preloaded' : ($stats['bound'] > 20 ? 'bound' : 'included');
+        $how = min($early, $stats['preloaded']) > 20 ? 'preloaded' : ($stats['bound'] > 20 ? 'bound' : 'included');
         mt_rand(0, 99) || opcache_invalidate(__DIR__ . '/src/C' . mt_rand(1, 30) . '.php', true);
         echo implode($seen) . " $loaded $how\n";
         new App\Last();
