@@ -75,7 +75,8 @@ impl<'a> FakeRequest<'a> {
     /// How the load ends, and its events.
     pub fn load(&self, class: &str) -> (End<()>, String) {
         let exists = self.class_exists(class.as_bytes());
-        let turn = |position| take_turn(FakeLoad { php: self, class: name(class), exists }, position, None, exists);
+        let turn =
+            |position| take_turn(FakeLoad { php: self, class: name(class), exists }, position, &mut None, exists);
         ((0..).find_map(|position| turn(position).break_value()).unwrap(), self.events.take().join(" "))
     }
 

@@ -115,7 +115,7 @@ enum Turn {
 pub fn take_turn<L: LoaderStack>(
     loaders: L,
     position: usize,
-    file: Option<ClassFile<L::Path>>,
+    file: &mut Option<ClassFile<L::Path>>,
     existed: bool,
 ) -> ControlFlow<End<L::Class>, bool> {
     let Some((search, includer)) = loaders.at(position) else { return Break(End::Missed { next: position }) };
@@ -123,13 +123,17 @@ pub fn take_turn<L: LoaderStack>(
         drop(search);
         includer.call_own_method();
         Turn::Ran
-    } else if let Some(file) = file.or_else(|| search.find()) {
-        match include(search, &includer, &file) {
-            Included::Ran => Turn::Ran,
-            Included::Refused(refusal) => after_refusal(loaders, &includer, position, refusal, Some(&file)),
-        }
     } else {
-        miss(search, None)
+        if file.is_none() {
+            *file = search.find();
+        }
+        match file {
+            Some(file) => match include(search, &includer, file) {
+                Included::Ran => Turn::Ran,
+                Included::Refused(refusal) => after_refusal(loaders, &includer, position, refusal, Some(file)),
+            },
+            None => miss(search, None),
+        }
     };
     let has_run = match turn {
         _ if loaders.is_unwinding() => return Break(End::Unwinding),

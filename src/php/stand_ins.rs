@@ -170,7 +170,7 @@ impl StandIns {
     ) -> End<DeclaredClass<'a>> {
         loop {
             let entries = self.stack.entries();
-            let file = loop {
+            let mut file = loop {
                 let Some(Some(loader)) = entries.get(position) else { return rarely(End::Missed { next: position }) };
                 let Some(lower_case) = lower_case else { break None };
                 match loader.find_at_once(worker, class, lower_case) {
@@ -187,7 +187,7 @@ impl StandIns {
             // The turn runs PHP code, which may change the stack.
             drop(entries);
             let request = ClassRequest { worker, loaders: self, class, lower_case, exists: lower_case.is_none() };
-            if let Break(end) = take_turn(&request, position, file, request.exists) {
+            if let Break(end) = take_turn(&request, position, &mut file, request.exists) {
                 return end;
             }
             position += 1;

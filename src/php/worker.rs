@@ -137,7 +137,11 @@ impl Worker {
         if !self.is_cache_worthwhile() {
             return false;
         } else if binding::is_shared_memory_held() {
-            self.ask_opcache();
+            match self.standing_objection() {
+                // OPcache's status costs 13,000 instructions, and cannot make up for another extension's hook.
+                Some(NotBinding::Hooked(_)) if !self.has_asked.get() => self.begin_use(),
+                objection => _ = self.read_status(objection),
+            }
             self.has_given_up.set(!self.binder.is_checked());
         } else {
             // Else the first real include may yet take hold of the shared memory.
@@ -153,9 +157,13 @@ impl Worker {
 
     #[cold]
     fn ask_opcache(&self) -> Status {
+        self.read_status(self.standing_objection())
+    }
+
+    fn read_status(&self, objection: Option<NotBinding>) -> Status {
         self.begin_use();
         self.has_asked.set(true);
-        let status = self.binder.ask_opcache(&self.cache, self.standing_objection());
+        let status = self.binder.ask_opcache(&self.cache, objection);
         self.cache.follow_opcache(status.restarts);
         self.preloaded_names.set(status.preloaded);
         status

@@ -170,7 +170,7 @@ fn load_class(call: &Call) -> Outcome {
         true => loader.find_file(worker, class).is_some(),
         false => {
             let request = ClassRequest { worker, loaders: loader, class, lower_case: None, exists: false };
-            matches!(take_turn(&request, 0, None, false), Break(End::Declared(_)) | Continue(true))
+            matches!(take_turn(&request, 0, &mut None, false), Break(End::Declared(_)) | Continue(true))
         }
     };
     // The loader raises nothing of its own, not even for a bug.
