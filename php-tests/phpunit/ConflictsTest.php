@@ -27,7 +27,7 @@ final class ConflictsTest extends TestCase
         $newer['src/Same.php'] = "<?php\r\n/** Reworded. */ namespace Acme; class Same\r\n{ const A = 'a\r\nb'; } ?>\r\n";
         $site = self::site(['a' => [self::LOG, '1.0.0'], 'b' => [$newer, '2.0.0', '-a'], 'deep/er/c' => [self::LOG, '1.0.0', '-o']]);
         $run = Process::locator("$site", 'conflicts', 'plugins', 'plugins/a');
-        self::assertSame([1, ''], [$run->status, $run->err]);
+        self::assertSame([1, ''], [$run->status, $run->remarks()]);
         self::assertSame(<<<'TEXT'
             acme/log: 2 classes with different code, and 1 files entry that only the first project runs
               acme/log 1.0.0 in plugins/a, plugins/deep/er/c

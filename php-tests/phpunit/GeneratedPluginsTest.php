@@ -39,7 +39,7 @@ final class GeneratedPluginsTest extends TestCase
                 $expected = [$one => $alone[$one], $other => $alone[$other]];
                 $getAlong = $run($one, $other) === $expected && $run($other, $one) === array_reverse($expected);
                 $report = Process::locator("$site", 'conflicts', $one, $other);
-                self::assertSame([$getAlong ? 0 : 1, ''], [$report->status, $report->err], "$one and $other: $report->out");
+                self::assertSame([$getAlong ? 0 : 1, ''], [$report->status, $report->remarks()], "$one and $other: $report->out");
                 $verdicts[(int) $getAlong] = true;
             }
         }

@@ -26,7 +26,7 @@ final class OddNamesTest extends TestCase
         foreach ($commands as $command) {
             foreach (in_array($command[0], ['check', 'conflicts']) ? ['text', 'json', 'github'] : ['text', 'json'] as $format) {
                 $run = Process::locator("$app", ...$command, ...["--format=$format"]);
-                $output = preg_replace('~^::error file=~m', '', $run->out, $format === 'github' ? -1 : 0) . $run->err;
+                $output = preg_replace('~^::error file=~m', '', $run->out, $format === 'github' ? -1 : 0) . $run->remarks();
                 self::assertNotSame('', $output, $run->command);
                 self::assertSame(0, preg_match('~[^\P{Cc}\n\t]|\x{202E}|^\s*::|##\[~mu', $output), "$run->command\n$output");
             }

@@ -87,7 +87,7 @@ final class ThemesTest extends TestCase
 
         self::assertSame("$app/night/asset/a.css\n", Process::locator("$app", 'find', 'asset:/a.css', '--theme', 'night')->ok());
         $run = Process::locator("$app", 'publish', 'asset:/', 'public/assets', '--theme=night');
-        self::assertSame(["Published 1 file in public/assets\n", "Left out $app/night/asset/a.php: a web server may run it as PHP.\n"], [$run->ok(), $run->err]);
+        self::assertSame(["Published 1 file in public/assets\n", "Left out $app/night/asset/a.php: a web server may run it as PHP.\n"], [$run->ok(), $run->remarks()]);
         self::assertSame(2, Process::locator("$app", 'publish', 'asset:/')->status);
         $findings = array_column(json_decode(Process::locator("$app", 'check', '--format=json')->out, true)['findings'], 'message', 'rule');
         self::assertCount(2, $findings);

@@ -145,6 +145,14 @@ final class Process
         return $this->out;
     }
 
+    /** Standard error without the progress lines that the `locator` command writes whenever the machine is slow. */
+    public function remarks(): string
+    {
+        $progress = '~^((Reading file|Loading class|Trying order) \d+ of \d+|Found \d+ resources)\n~m';
+
+        return preg_replace($progress, '', $this->err);
+    }
+
     /** @return array<mixed> */
     public function json(): array
     {
