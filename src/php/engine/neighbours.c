@@ -88,6 +88,7 @@ const char *locator_owner(const void *function)
 /* Its library would not tell, since another extension may be linked into PHP itself. */
 bool locator_is_spls_autoload(const void *function)
 {
+    const void *exported = LOCATOR_ENGINES_AUTOLOAD;
     uintptr_t beside = (uintptr_t) locator_own_handler("spl", "spl_autoload_call");
-    return (uintptr_t) function - beside + LARGEST_SOURCE_FILE < 2 * LARGEST_SOURCE_FILE;
+    return exported ? function == exported : (uintptr_t) function - beside + LARGEST_SOURCE_FILE < 2 * LARGEST_SOURCE_FILE;
 }

@@ -25,6 +25,14 @@
 /* Since 8.5 the linker reports each use of a trait with #[\Deprecated]. Before that the flag means something else. */
 #define LOCATOR_IS_DEPRECATED_TRAIT(trait) (PHP_VERSION_ID >= 80500 && ((trait)->ce_flags & ZEND_ACC_DEPRECATED))
 
+/* Since 8.6 the stack of autoloaders is the engine's, which exports the function that walks it. Before that it is SPL's. */
+#if PHP_VERSION_ID >= 80600
+#include "zend_autoload.h"
+#define LOCATOR_ENGINES_AUTOLOAD ((const void *) zend_perform_class_autoload)
+#else
+#define LOCATOR_ENGINES_AUTOLOAD NULL
+#endif
+
 /* Since 8.2 a list holds bare values, and before that buckets. */
 enum { LOCATOR_LISTS_HAVE_BUCKETS = PHP_VERSION_ID < 80200 };
 
