@@ -91,7 +91,7 @@ void locator_each_dependency(const locator_entry *entry, locator_dependency_visi
 static zend_always_inline const Bucket *find(const HashTable *table, zend_string *key, zend_ulong hash)
 {
     for (uint32_t index = HT_HASH(table, hash | table->nTableMask); index != HT_INVALID_IDX;) {
-        const Bucket *bucket = HT_HASH_TO_BUCKET(table, index);
+        const Bucket *bucket = HT_HASH_TO_BUCKET((HashTable *) table, index);
         if (UNEXPECTED(bucket->h == hash) && bucket->key && zend_string_equals(bucket->key, key)) {
             return bucket;
         }
