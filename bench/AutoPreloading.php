@@ -29,23 +29,15 @@ final class AutoPreloading
             $cell = static fn (float $own): string => sprintf('%.2f M (%.2f)', $own / 1e6, $share($own));
             $rows[] = [$page->name, ...array_values(array_map($cell, $counts))];
             $what = "$page->name page, preloaded: instructions ÷ Composer `-a`";
-            $this->report->atMost($what, $share($counts[Contender::OURS_PRELOADING]), $target);
+            $this->report->countAtMost($what, $share($counts[Contender::OURS_PRELOADING]), $target);
         }
         $this->report->table('Instructions a page', ['', ...array_keys($counts)], $rows);
 
-        $names = [Contender::OURS, Contender::OURS_AUTHORITATIVE, ...self::PAIR];
         foreach (['off' => [0, 0.85], 'on' => [1, 0.9]] as $state => [$checks, $target]) {
-            $jobs = [];
-            foreach (Contender::all(...$names) as $name => $plain) {
-                $contender = $plain->with(['opcache.validate_timestamps' => $checks]);
-                $request = static fn (Fpm $fpm): callable => Page::Laravel->requestTo($fpm, $contender);
-                $jobs[$name] = self::onEachWorker($contender, static function (Fpm $fpm) use ($request): callable {
-                    $page = $request($fpm);
-
-                    return static fn (): float => Measure::time($page, 5);
-                });
-            }
-            $this->compare("The Laravel page through FPM, timestamp checks $state", $jobs, $target);
+            $title = "The Laravel page through FPM, timestamp checks $state";
+            $this->compare($title, self::throughFpm(Page::Laravel, $checks, 5), $target);
+            $title = "The shop page through FPM, timestamp checks $state";
+            $this->compare($title, self::throughFpm(Page::Shop, $checks, 2), 1);
         }
     }
 
@@ -61,7 +53,7 @@ final class AutoPreloading
             [$composer, $ours] = array_values(array_map($count, Contender::all(...self::PAIR)));
             $rows[] = [$page->name, sprintf('%.3f M', $composer / 1e6), sprintf('%.3f M', $ours / 1e6)];
             $title = "$page->name page, 50 a second: instructions ÷ Composer `-a`";
-            $this->report->atMost($title, $ours / $composer, $target);
+            $this->report->countAtMost($title, $ours / $composer, $target);
         }
         $this->report->table('Instructions a page, at 50 requests a second', ['', ...self::PAIR], $rows);
     }
@@ -108,7 +100,7 @@ final class AutoPreloading
         $rows = array_map($row, array_keys($counts));
         $this->report->table(count($list) . ' `files` entries', ['', 'instructions'], $rows);
         $share = $counts[Contender::OURS] / $counts[Contender::AUTHORITATIVE];
-        $this->report->atMost('the `files` entries alone: instructions ÷ Composer', $share, 0.4);
+        $this->report->countAtMost('the `files` entries alone: instructions ÷ Composer', $share, 0.4);
     }
 
     public function learning(): void
@@ -119,7 +111,25 @@ final class AutoPreloading
         $rows = array_map($row, array_keys($counts));
         $this->report->table("A new worker's first request", ['', 'instructions'], $rows);
         $share = $counts[Contender::OURS_PRELOADING] / $counts[Contender::OURS];
-        $this->report->atMost("a new worker's first request: instructions ÷ the same without preloading", $share, 1.03);
+        $what = "a new worker's first request: instructions ÷ the same without preloading";
+        $this->report->countAtMost($what, $share, 1.03);
+    }
+
+    /** @return array<string, callable(): float> For each contender, the time of a request for the page. */
+    private static function throughFpm(Page $page, int $checksTimestamps, int $requests): array
+    {
+        $jobs = [];
+        foreach (Contender::all(Contender::OURS, Contender::OURS_AUTHORITATIVE, ...self::PAIR) as $name => $plain) {
+            $contender = $plain->with(['opcache.validate_timestamps' => $checksTimestamps]);
+            $jobFor = static function (Fpm $fpm) use ($page, $contender, $requests): callable {
+                $request = $page->requestTo($fpm, $contender);
+
+                return static fn (): float => Measure::time($request, $requests);
+            };
+            $jobs[$name] = self::onEachWorker($contender, $jobFor);
+        }
+
+        return $jobs;
     }
 
     /**
@@ -130,7 +140,7 @@ final class AutoPreloading
     {
         $jobs = array_map(static fn (): callable => $jobFor($contender->fpm()), range(1, self::WORKERS));
         $round = static fn (): float => array_sum(array_map('call_user_func', $jobs)) / self::WORKERS;
-        Measure::time($round, 8);
+        Measure::time($round, 12);
 
         return $round;
     }

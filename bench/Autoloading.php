@@ -22,7 +22,7 @@ final class Autoloading
         $title = sprintf("The Laravel page's %d classes alone", count($classes));
         [$times, $counts] = $this->compare($title, Contender::all(), $classes, true, 200);
         $share = $counts[Contender::OURS_AUTHORITATIVE] / $counts[Contender::AUTHORITATIVE];
-        $this->report->atMost('classes alone: instructions ÷ Composer `-a`', $share, 0.62);
+        $this->report->countAtMost('classes alone: instructions ÷ Composer `-a`', $share, 0.62);
         $share = Report::ratio($times, Contender::OURS, Contender::INSTALLED);
         $this->report->atMost('classes alone, as installed: time ÷ Composer', $share, 0.25);
     }
@@ -76,22 +76,23 @@ final class Autoloading
         $head = ['invalidates a file', Contender::AUTHORITATIVE, Contender::OURS_AUTHORITATIVE, 'classes bound'];
         $this->report->table('The Laravel page: instructions a request', $head, $rows);
         $share = $counts[1][1] / ($counts[0][1] + $counts[1][0] - $counts[0][0]);
-        $this->report->atMost("an invalidation: instructions ÷ the page's and the call's own", $share, 1.03);
+        $what = "an invalidation: instructions ÷ the page's and the call's own";
+        $this->report->countAtMost($what, $share, 1.03);
     }
 
     public function unused(): void
     {
         $rows = [];
         $scripts = [
-            'an empty script' => new Tree(['empty.php' => '<?php']) . '/empty.php',
+            'an empty script' => [new Tree(['empty.php' => '<?php']) . '/empty.php', null],
             'classes alone, by Composer `-a`'
-                => Scripts::in(RealApp::in('auth'), Scripts::asking(Scripts::laravelClasses())),
+                => [Scripts::in(RealApp::in('auth'), Scripts::asking(Scripts::laravelClasses())), 3500],
         ];
-        foreach ($scripts as $name => $script) {
+        foreach ($scripts as $name => [$script, $heldAt]) {
             [$without] = Measure::warmCounts(new Contender('auth'), $script);
             [$with] = Measure::warmCounts(new Contender('auth', true), $script);
             $rows[] = [$name, number_format($without), number_format($with)];
-            $this->report->atMost("loaded but unused, $name: instructions added", $with - $without, 1000);
+            $this->report->countAtMost("loaded but unused, $name: instructions added", $with - $without, 1000, $heldAt);
         }
         $this->report->table('Loaded but unused: instructions a request', ['', 'without', 'with'], $rows);
     }

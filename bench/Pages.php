@@ -20,9 +20,9 @@ final class Pages
         $recording = ['locator.composer' => 1, 'locator.record_dir' => (new Tree())->path];
         $contenders = Contender::all() + ['locator, on `-a`, recording' => new Contender('auth', true, $recording)];
         [$times, $counts] = $this->throughFpm(Page::Laravel, $contenders, 10);
-        foreach ([Contender::OURS_AUTHORITATIVE, Contender::OURS] as $ours) {
+        foreach ([Contender::OURS_AUTHORITATIVE => 0.9, Contender::OURS => 0.93] as $ours => $heldAt) {
             $share = $counts[$ours] / $counts[Contender::AUTHORITATIVE];
-            $this->report->atMost("Laravel page, $ours: instructions ÷ Composer `-a`", $share, 0.86);
+            $this->report->countAtMost("Laravel page, $ours: instructions ÷ Composer `-a`", $share, 0.86, $heldAt);
         }
         $speed = Report::ratio($times, Contender::AUTHORITATIVE, Contender::OURS_AUTHORITATIVE);
         $this->report->atLeast('Laravel page: speed ÷ Composer `-a`', $speed, 1.15);

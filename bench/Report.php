@@ -9,6 +9,8 @@ final class Report
 {
     /** @var list<list<string>> */
     private array $targets = [];
+    /** @var list<string> */
+    private array $failures = [];
 
     /**
      * @param list<string> $head
@@ -45,6 +47,21 @@ final class Report
         $this->table($title, ['', 'time', ...$headings, ...array_keys($columns)], $rows);
     }
 
+    /**
+     * For instructions and system calls, which are the same in each run, so that a miss fails the run.
+     *
+     * A target that is known to be out of reach still shows as missed. It is `$heldAt` what has been reached, and fails
+     * beyond that. docs/performance.md lists each of these with its reason.
+     */
+    public function countAtMost(string $what, float $measured, float $bound, ?float $heldAt = null): void
+    {
+        $this->target($what, "≤ $bound" . ($heldAt ? ", held at $heldAt" : ''), $measured, $measured <= $bound);
+        if ($measured > ($heldAt ?? $bound)) {
+            $this->failures[] = sprintf('%s is %.4f, which is over %s.', $what, $measured, $heldAt ?? $bound);
+        }
+    }
+
+    /** For times and resident memory, which are noisy, so that a miss is only marked. */
     public function atMost(string $what, float $measured, float $bound): void
     {
         $this->target($what, "≤ $bound", $measured, $measured <= $bound);
@@ -55,9 +72,13 @@ final class Report
         $this->target($what, "≥ $bound", $measured, $measured >= $bound);
     }
 
-    public function printTargets(): void
+    /** False if a count has failed. */
+    public function printTargets(): bool
     {
         $this->table('Targets', ['', 'target', 'measured', ''], $this->targets);
+        echo implode(preg_replace('~.+~', "Failed: \$0\n", $this->failures));
+
+        return $this->failures === [];
     }
 
     /**
@@ -103,7 +124,7 @@ final class Report
 
     private function target(string $what, string $bound, float $measured, bool $isMet): void
     {
-        $figure = sprintf(abs($measured) < 100 ? '%.2f' : '%.0f', $measured);
+        $figure = sprintf(abs($measured) < 100 ? '%.3f' : '%.0f', $measured);
         $this->targets[] = [$what, $bound, $figure, $isMet ? 'met' : '**missed**'];
     }
 }

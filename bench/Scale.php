@@ -27,7 +27,8 @@ final class Scale
             $rows[] = [number_format(150 * $factor), number_format(count($classes)), number_format($cost)];
         }
         $this->report->table('Scale', ['prefixes', 'classes', 'instructions a class'], $rows);
-        $this->report->atMost('ten times the prefixes and classes: cost a lookup', $costs[1] / $costs[0], 1.3);
+        $what = 'ten times the prefixes and classes: cost a lookup';
+        $this->report->countAtMost($what, $costs[1] / $costs[0], 1.3);
     }
 
     /** What `dump-autoload -a` adds to a CLI process that only requires vendor/autoload.php. */
@@ -50,7 +51,7 @@ final class Scale
             [$composers, $ours] = [($with[0] - $without[0]) / 1e6, ($with[1] - $without[1]) / 1e6];
             $share = $ours / $composers;
             $rows[] = [$name, sprintf('%.1f M', $composers), sprintf('%.1f M', $ours), sprintf('%.2f', $share)];
-            $this->report->atMost("CLI, $name: the map's instructions ÷ Composer's", $share, 0.25);
+            $this->report->countAtMost("CLI, $name: the map's instructions ÷ Composer's", $share, 0.25);
         }
         $this->report->table("The class map's instructions, without OPcache", ['', 'Composer', 'locator', '÷'], $rows);
     }

@@ -59,7 +59,8 @@ final class Stacks
     /** @return list<string> */
     private function compare(string $what, float $composer, float $ours, float $target): array
     {
-        $this->report->atMost("Symfony page, $what: instructions ÷ Composer `-a`", $ours / $composer, $target);
+        $what = "Symfony page, $what: instructions ÷ Composer `-a`";
+        $this->report->countAtMost($what, $ours / $composer, $target);
         $millions = static fn (float $count): string => sprintf('%.3f M', $count / 1e6);
 
         return [$what, $millions($composer), $millions($ours), sprintf('%.3f', $ours / $composer)];

@@ -25,4 +25,4 @@ if (array_diff($wanted, array_keys($benchmarks)) !== []) {
 foreach ($wanted as $name) {
     $benchmarks[$name]();
 }
-$report->printTargets();
+exit($report->printTargets() ? 0 : 1);
