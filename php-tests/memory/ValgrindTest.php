@@ -30,7 +30,8 @@ final class ValgrindTest extends TestCase
         PHP;
     private const COUNTS = <<<'PHP'
         <?php
-        $stats = Locator\Autoloader::fromComposer(current(Composer\Autoload\ClassLoader::getRegisteredLoaders()))->getStats();
+        $composer = current(Composer\Autoload\ClassLoader::getRegisteredLoaders());
+        $stats = Locator\Autoloader::fromComposer($composer)->getStats();
         ob_start();
         phpinfo(INFO_MODULES);
         preg_match('~Function files replayed\D*(\d+)~', strip_tags(ob_get_clean()), $match);
@@ -39,10 +40,12 @@ final class ValgrindTest extends TestCase
 
     public static function settings(): array
     {
+        $preloading = ['locator.auto_preload' => 1, 'locator.cache_ttl' => -1];
+
         return [
             'without OPcache' => [['opcache.enable' => 0, 'locator.auto_preload' => 1], 3, []],
             'binding' => [[], 4, ['bound', 'replayed']],
-            'automatic preloading' => [['locator.auto_preload' => 1, 'locator.cache_ttl' => -1], 20, ['preloaded', 'replayed']],
+            'automatic preloading' => [$preloading, 20, ['preloaded', 'replayed']],
         ];
     }
 
@@ -64,7 +67,8 @@ final class ValgrindTest extends TestCase
         ];
         $manifest = ['autoload' => ['psr-4' => ['App\\' => 'src'], 'files' => ['helpers.php']]];
         foreach ([[], ['-a']] as $flags) {
-            $page = self::check(Project::install($manifest, $files, [], ...$flags) . '/index.php', $ini, $requests, $atWork);
+            $project = Project::install($manifest, $files, [], ...$flags);
+            $page = self::check("$project/index.php", $ini, $requests, $atWork);
             self::assertSame('["page","own","help",false,"shown","note more",true,5,2,true]', $page);
         }
     }
@@ -77,16 +81,27 @@ final class ValgrindTest extends TestCase
         self::assertSame(trim($expected), self::check($script, $ini, $requests, $atWork, 'cycles'));
     }
 
-    /** Gives the last page. PCRE's compiled patterns read past the end of a string on purpose, so they are switched off. */
+    /**
+     * Gives the last page.
+     *
+     * @param list<string> $atWork The counters that the last request must have raised.
+     * @param string ...$harmless The names of further files of suppressions.
+     */
     private static function check(string $script, array $ini, int $requests, array $atWork, string ...$harmless): string
     {
-        $ini += ['locator.composer' => 1, 'pcre.jit' => 0, 'auto_append_file' => new Tree(['counts.php' => self::COUNTS]) . '/counts.php'];
-        $valgrind = ['valgrind', '-q', '--error-exitcode=9', '--leak-check=full', '--show-leak-kinds=definite', '--errors-for-leak-kinds=definite'];
-        $suppressions = array_map(fn (string $name) => '--suppressions=' . __DIR__ . "/$name.supp", ['start', ...$harmless]);
-        $command = [...$valgrind, ...$suppressions, Process::setting('PHP_CGI'), ...Process::flags($ini), '-q', '-T', "$requests", $script];
+        // PCRE's compiled patterns read past the end of a string on purpose.
+        $ini += ['locator.composer' => 1, 'pcre.jit' => 0];
+        $ini['auto_append_file'] = new Tree(['counts.php' => self::COUNTS]) . '/counts.php';
+        $command = [
+            ...['valgrind', '-q', '--error-exitcode=9'],
+            ...['--leak-check=full', '--show-leak-kinds=definite', '--errors-for-leak-kinds=definite'],
+            ...array_map(fn (string $name) => '--suppressions=' . __DIR__ . "/$name.supp", ['start', ...$harmless]),
+            ...[Process::setting('PHP_CGI'), ...Process::flags($ini), '-q', '-T', "$requests", $script],
+        ];
         $output = Process::run($command, null, ['USE_ZEND_ALLOC' => '0', 'ZEND_DONT_UNLOAD_MODULES' => '1'])->ok();
         self::assertSame($requests, preg_match_all('~(.*?)\|(\{"loaded".*?\})\n~s', $output, $pages), $output);
-        $counts = array_intersect_key(json_decode(end($pages[2]), true), array_flip($atWork ?: ['bound', 'preloaded', 'replayed']));
+        $counters = array_flip($atWork ?: ['bound', 'preloaded', 'replayed']);
+        $counts = array_intersect_key(json_decode(end($pages[2]), true), $counters);
         self::assertSame($atWork, array_keys(array_filter($counts)));
 
         return trim(end($pages[1]));

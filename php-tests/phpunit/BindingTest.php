@@ -34,6 +34,8 @@ final class BindingTest extends TestCase
     public static function programs(): array
     {
         $trace = 'spl_autoload_register(function ($class) { debug_print_backtrace(); }, true, true);';
+        // PHP 8.4 alone refuses this attribute on a trait: earlier versions ignore it, and later ones report each use.
+        $deprecated = intdiv(PHP_VERSION_ID, 100) === 804 ? '' : '#[Deprecated]';
         $legacy = 'class Legacy {} echo basename($file); $file = "changed"; debug_print_backtrace(); $guard = new class { function __destruct() { debug_print_backtrace(); } };';
         $variance = ['P' => 'class P { function f(): X {} }', 'Q' => 'class Q extends P { function f(): Y {} }', 'X' => 'class X {}', 'Y' => 'class Y extends X {}'];
 
@@ -51,7 +53,7 @@ final class BindingTest extends TestCase
             'a finished class after a return' => [['A' => 'return; class A {}'], 'new A();', 1],
             'a child after a return' => [['A' => 'return; class A extends B {}', 'one/B' => 'class B { const C = 1; }', 'two/B' => 'class B { const C = 2; }'], 'class_exists("B"); echo class_exists("A") ? A::C : "none";', 0, [], [['root' => 'one'], ['root' => 'two'], []]],
             'a class with an interface after a return' => [['A' => 'return; class A implements I {}', 'I' => 'interface I {}'], 'interface_exists("I"); var_dump(class_exists("A"));', 1],
-            'a deprecated trait' => [['A' => 'class A { use T; }', 'B' => 'class B { use T; }', 'T' => '#[Deprecated] trait T {}'], 'new A(); new B();', 3],
+            'a deprecated trait' => [['A' => 'class A { use T; }', 'B' => 'class B { use T; }', 'T' => "$deprecated trait T {}"], 'new A(); new B();', 3],
             'a trait that is named twice' => [['A' => 'class A { use T, T; }', 'T' => 'trait T {}'], 'trait_exists("T"); new A();', 2],
             'a parent that spl_autoload() includes' => [['A' => 'class A extends Legacy implements Old {}', 'lib/legacy' => $legacy, 'lib/old' => 'interface Old {} echo $file, (int) isset($guard);'], 'set_include_path(__DIR__ . "/lib"); spl_autoload_register(); new A(); echo "end";', 1],
             'a warning from linking' => [['A' => 'class A implements Countable { function count() { return 0; } }'], 'new A();', 1],

@@ -77,6 +77,16 @@ final class RealApp
         Project::add($path, []);
     }
 
+    /** PHP 8.6 warns of a session handler that lacks two methods, and Laravel 8 makes an exception of any warning. */
+    private static function source(string $file): string
+    {
+        $source = file_get_contents($file);
+        $methods = 'function create_sid(): string { return ""; } function validateId($id): bool { return true; }';
+        $needsThem = PHP_VERSION_ID >= 80600 && fnmatch('*/Illuminate/Session/*SessionHandler.php', $file);
+
+        return $needsThem ? preg_replace('~^\{~m', "{ $methods", $source, 1) : $source;
+    }
+
     private static function install(string $path): void
     {
         $libraries = getenv('LOCATOR_LIBRARIES') ?: '/usr/share/php';
@@ -100,7 +110,7 @@ final class RealApp
             }
             $copy = $tops[$top] ?? null;
             if ($copy !== null) {
-                $staged->write(["$copy/src" . substr($file, strlen($top)) => file_get_contents("$libraries/$file")]);
+                $staged->write(["$copy/src" . substr($file, strlen($top)) => self::source("$libraries/$file")]);
             }
         }
         $require = [];
