@@ -7,7 +7,7 @@ export PHP_CONFIG CARGO_TARGET_DIR LOCATOR_SO
 # Each in turn: what follows a *-deps target needs it finished.
 .NOTPARALLEL:
 .PHONY: build build-deps demo site test test-deps test-rust test-phpt test-phpunit test-memory test-frameworks test-install lint \
-	bench soak fuzz test-matrix install uninstall dist deb companion-branch clean
+	bench soak fuzz test-matrix release-check install uninstall dist deb companion-branch clean
 
 # ext-php-rs wants both as absolute paths.
 FOR_PHP = PHP="$$($(PHP_CONFIG) --php-binary)" PHP_CONFIG="$$(command -v $(PHP_CONFIG))"
@@ -25,7 +25,7 @@ build-deps:
 
 test-deps: build-deps
 	@tools/need php-cli php-dev dpkg-dev php-fpm php-cgi php-apcu php-intl php-mbstring php-sqlite3 php-xml composer phpunit php-codesniffer \
-		php-zip php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog git procps strace valgrind zip unzip
+		php-zip php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog curl git procps strace valgrind zip unzip
 
 demo: build-deps
 	@command -v composer >/dev/null || tools/need composer
@@ -84,7 +84,6 @@ test-matrix: test-deps build
 	tools/matrix/arm64
 	tools/matrix/apache
 
-.PHONY: release-check
 release-check:
 	@tools/release-check
 

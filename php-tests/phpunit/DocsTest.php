@@ -13,8 +13,13 @@ use PHPUnit\Framework\Attributes\DataProvider;
 /** Runs the examples of the README and docs/, in a copy of examples/blog. */
 final class DocsTest extends TestCase
 {
-    /** These build, install or test, which InstallTest and the suite itself do. Of a Dockerfile they run only `make`. */
-    private const RUN_ELSEWHERE = '~^(make\b|pie |git clone|cd |phpize|unzip |tools/|locator/install|apt install|docker build|composer require)~';
+    /**
+     * These build, install or test, which InstallTest and the suite itself do. Of a Dockerfile they run only `make`.
+     * RecipesTest runs `curl`, and starts a PHP-FPM of its own in place of `systemctl`.
+     */
+    private const RUN_ELSEWHERE = '~^(make\b|pie |git clone|cd |phpize|unzip |tools/|locator/install|apt install|docker build|composer (require|install|update)|curl |sudo systemctl restart)~';
+
+    private const RECIPES = ['speeding-up.md', 'overriding-a-template.md'];
 
     public static function pages(): array
     {
@@ -25,7 +30,8 @@ final class DocsTest extends TestCase
 
     /**
      * A `php` block is a script, and a `text` block right after it is its output. In a `console` block each `$` line
-     * is a command, followed by its output. The project's directory is shown as /app.
+     * is a command, followed by its output. The project's directory is shown as /app. The commands run with the
+     * settings of the `ini` blocks above them, if the page is a recipe.
      *
      * @dataProvider pages
      */
@@ -52,6 +58,10 @@ final class DocsTest extends TestCase
             } elseif ($kind === 'ini') {
                 $settings = preg_grep('~^locator\.~', array_keys(parse_ini_string($body)));
                 self::assertSame([], array_diff($settings, array_keys(ini_get_all('locator'))));
+                if (in_array(basename($page), self::RECIPES, true)) {
+                    file_put_contents("$app/recipe.ini", $body, FILE_APPEND);
+                    $environment['PHP_INI_SCAN_DIR'] = $app;
+                }
             } elseif ($kind === 'json') {
                 self::assertIsArray(json_decode($body, true), $body);
             } else {
@@ -64,6 +74,20 @@ final class DocsTest extends TestCase
         self::assertSame([], array_diff($targets[1], $known[1]));
         preg_match_all('~\]\(([^):#]+)[#)]~', $text, $links);
         self::assertSame([], array_filter($links[1], fn (string $link) => !file_exists(dirname($page) . "/$link")));
+    }
+
+    public function testEachLinkToASectionFindsItsHeading(): void
+    {
+        $broken = [];
+        foreach (self::pages() as $name => [$page]) {
+            preg_match_all('~\]\(([^):#]*)#([^)]+)\)~', file_get_contents($page), $links, PREG_SET_ORDER);
+            foreach ($links as [, $file, $anchor]) {
+                preg_match_all('~^#+ (.+)~m', file_get_contents($file === '' ? $page : dirname($page) . "/$file"), $headings);
+                $anchors = preg_replace(['~[^\w -]~', '~ ~'], ['', '-'], array_map('strtolower', $headings[1]));
+                in_array($anchor, $anchors, true) || $broken[] = "$name: $file#$anchor";
+            }
+        }
+        self::assertSame([], $broken);
     }
 
     public function testTheArchitecturePageNamesEveryModuleAndNothingElse(): void
