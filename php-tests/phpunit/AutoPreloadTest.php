@@ -261,7 +261,7 @@ final class AutoPreloadTest extends TestCase
             $files["{$name($n)}.php"] = "<?php namespace $namespace; class {$name($n)} {}";
             $n <= 12 && $files["entry$n.php"] = '<?php $own = ' . (3000 + 50 * $n) . '; require "boot.php";';
         }, range(1, 12000));
-        [$app, $fpm] = [new Tree($files), new Fpm(['locator.composer' => 1, 'locator.auto_preload' => 1, 'opcache.max_accelerated_files' => 20000])];
+        [$app, $fpm] = [new Tree($files), new Fpm(['locator.composer' => 1, 'locator.auto_preload' => 1, 'locator.cache_ttl' => -1, 'opcache.max_accelerated_files' => 20000])];
         $counts = [];
         foreach (range(1, 31) as $turn) {
             $counts[] = array_map(fn (int $n) => (int) $fpm->get("$app/entry$n.php", ['last' => '2500']), range(1, 10));
@@ -350,7 +350,7 @@ final class AutoPreloadTest extends TestCase
     {
         $count = new Tree(['count.php' => '<?php echo "|", Locator\Autoloader::fromComposer(current(Composer\Autoload\ClassLoader::getRegisteredLoaders()))->getStats()["preloaded"];']);
         // A newer PHP finds deprecations in these libraries, and reports them only while it compiles a file.
-        $fpm = new Fpm(['locator.composer' => 1, 'locator.auto_preload' => 1, 'auto_append_file' => "$count/count.php", 'error_reporting' => E_ALL & ~E_DEPRECATED]);
+        $fpm = new Fpm(['locator.composer' => 1, 'locator.auto_preload' => 1, 'locator.cache_ttl' => -1, 'auto_append_file' => "$count/count.php", 'error_reporting' => E_ALL & ~E_DEPRECATED]);
         foreach (['laravel', 'symfony', 'shop'] as $name) {
             Process::php([$script = RealApp::in('inst') . "/public/$name.php"])->ok();
             $pages = array_map(fn () => explode('|', $fpm->get($script)), range(1, 20));

@@ -74,7 +74,7 @@ final class ObserversTest extends TestCase
         $last = fn (Fpm $fpm) => explode('|', array_map(fn () => $fpm->get($script), range(1, 20))[19]);
         [[$expected], [$bound, $stats]] = array_map($last, self::pair($ini));
         self::assertSame($expected, $bound);
-        [$preloaded, $moreStats] = $last(self::pair($ini + ['locator.auto_preload' => 1])[1]);
+        [$preloaded, $moreStats] = $last(self::pair($ini + ['locator.auto_preload' => 1, 'locator.cache_ttl' => -1])[1]);
         self::assertEqualsCanonicalizing(explode("\n", $expected), explode("\n", $preloaded));
         $counts = [json_decode($stats)->bound, json_decode($moreStats)->preloaded, 30 * json_decode($stats)->replayed];
         self::assertSame(self::phpBinds(), min($counts) > 100, json_encode($counts));

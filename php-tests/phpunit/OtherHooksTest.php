@@ -17,7 +17,7 @@ final class OtherHooksTest extends TestCase
 {
     /** Whether it is loaded before us, and when it hooks. `call` is after the first stand-in has loaded a class. */
     private const ORDERS = [[true, 'startup'], [false, 'startup'], [true, 'request'], [false, 'request'], [false, 'call']];
-    private const INI = ['locator.composer' => 1, 'locator.auto_preload' => 1, 'opcache.validate_timestamps' => 0, 'opcache.protect_memory' => 1];
+    private const INI = ['locator.composer' => 1, 'locator.auto_preload' => 1, 'locator.cache_ttl' => -1, 'opcache.validate_timestamps' => 0, 'opcache.protect_memory' => 1];
     private const PAGE = <<<'PHP'
         <?php
         $loader = require __DIR__ . '/vendor/autoload.php';

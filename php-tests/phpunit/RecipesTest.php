@@ -51,7 +51,9 @@ final class RecipesTest extends TestCase
             self::assertStringMatchesFormat(preg_replace('~\d{2,}~', '%d', $expected), $status);
             [$loaded, $bound] = sscanf(strstr($status, 'loaded '), 'loaded %d, bound %d');
             self::assertGreaterThan(0.8 * $loaded, $bound);
-            self::assertStringContainsString('automatic preloading: yes', $status = $statusWith($standIn + $preloading));
+            // Or else the clock could make the last request a check, which preloads nothing.
+            $status = $statusWith($standIn + $preloading + ['locator.cache_ttl' => -1]);
+            self::assertStringContainsString('automatic preloading: yes', $status);
             self::assertGreaterThan($loaded / 2, (int) strrchr($status, ' '));
         }
     }

@@ -18,6 +18,10 @@ final class WritingDifferentialTest extends TestCase
         namespace Locator\Tests\Support;
         [, $autoload, $seeds, $hasLower, $leavesRoot] = $argv;
         require $autoload;
+        if (PHP_ZTS) {
+            // A thread-safe PHP makes the directory at the target of a dangling link. The system refuses, and so do we.
+            function mkdir($path, ...$more) { return $path[0] === '/' && is_link(rtrim($path, '/')) ? !trigger_error('No') : \mkdir($path, ...$more); }
+        }
         array_map('class_exists', [TwinDirectories::class, FileOperations::class, Tree::class]);
         $leavesRoot && posix_geteuid() === 0 && posix_setgid(65534) && posix_setuid(65534);
         $outcomes = [];
