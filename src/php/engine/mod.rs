@@ -3,7 +3,7 @@
 //! It knows nothing of the bindings above it, which reach it through the functions in an [`Extension`].
 //!
 //! Each subject has a folder, and each C file lies beside the Rust that calls it. C does what Rust cannot: it uses PHP's
-//! macros and catches bailouts. `shim.h` declares what Rust calls, and `private.h` what the C files share. The module's
+//! macros and catches bailouts. Each subject of the C code has a header, and `shim.h` lists them for bindgen. The module's
 //! life is in `module`, `request` and `unwinding`.
 //!
 //! Two rules hold throughout. No bailout passes through a Rust frame that owns anything: it is caught where PHP is

@@ -1,6 +1,6 @@
 /* Telling PHP's own code from that of other extensions, whose hooks we must never pass over. */
 
-#include "private.h"
+#include "neighbours.h"
 #include "main/php_main.h"
 #include "zend_extensions.h"
 #include <dlfcn.h>

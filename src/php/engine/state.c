@@ -1,6 +1,6 @@
 /* Bailouts, and the engine's per-thread state. */
 
-#include "private.h"
+#include "state.h"
 #include "SAPI.h"
 #include "main/php_main.h"
 

@@ -1,8 +1,6 @@
 /* All that differs between the versions of PHP. */
 
-#ifndef LOCATOR_VERSIONS_H
-#define LOCATOR_VERSIONS_H
-
+#pragma once
 #include "php.h"
 #include "zend_observer.h"
 
@@ -54,6 +52,4 @@ enum { LOCATOR_USER_CLASS = ZEND_USER_CLASS };
 #define LOCATOR_CANNOT_OPEN(wrapper, context, options, cause) \
     php_stream_wrapper_log_error(wrapper, (options) & ~REPORT_ERRORS, "%s", cause)
 #define LOCATOR_WARN_OF(url, format, ...) php_error_docref1(NULL, url, E_WARNING, format, __VA_ARGS__)
-#endif
-
 #endif

@@ -1,6 +1,9 @@
 /* Standing between OPcache and PHP's compiler, where each file passes that is really compiled. */
 
-#include "private.h"
+#include "compiling/compile.h"
+#include "loading/front.h"
+#include "loading/opcache.h"
+#include "streams/files.h"
 
 #define STATIC_FILE "/autoload_static.php"
 

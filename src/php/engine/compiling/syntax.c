@@ -1,6 +1,7 @@
 /* Parsing source without compiling it. */
 
-#include "shim.h"
+#include "compiling/compile.h"
+#include "values/calls.h"
 
 static uint32_t parse(const char *code, size_t length, zval *message)
 {

@@ -8,7 +8,7 @@
  * the include would have had. Observers of another extension always get those frames, and hear of the linked class.
  */
 
-#include "frames.h"
+#include "loading/binding.h"
 #include "SAPI.h"
 
 /* The auto globals that this request is known to have filled. */

@@ -1,6 +1,9 @@
 /* Hearing of what a program does that a preloaded class would change, and softening it where the class is there already. */
 
-#include "private.h"
+#include "loading/preloading.h"
+#include "loading/frames.h"
+#include "loading/front.h"
+#include "neighbours.h"
 #include "zend_vm.h"
 #include <sys/mman.h>
 

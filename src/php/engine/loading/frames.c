@@ -1,6 +1,6 @@
-/* The code that our made-up frames stand in. private.h says what each piece is for. */
+/* The code that our made-up frames stand in. frames.h says what each piece is for. */
 
-#include "private.h"
+#include "loading/frames.h"
 
 static zend_op plain_code[2];
 zend_function locator_plain_includer;

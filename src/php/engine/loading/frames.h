@@ -3,10 +3,66 @@
  * So backtraces, error messages, observers and the file's own variables are as they would be, even after a fatal error.
  */
 
-#ifndef LOCATOR_FRAMES_H
-#define LOCATOR_FRAMES_H
+#pragma once
+#include "loading/notes.h"
+#include "streams/files.h"
+#include "zend_exceptions.h"
 
-#include "private.h"
+/* The functions of a Composer loader that a backtrace would show, and the instruction that each would be at. */
+typedef struct {
+    zend_function *load_class, *find_file, *includer;
+    const zend_op *call_of_find_file, *call_of_includer, *include;
+    /* The static property with the includer, and its value. Before Composer 2.5 that was a function, and these NULL. */
+    const zval *closure_property;
+    zend_object *closure;
+} locator_frames;
+
+typedef struct {
+    /* NULL for a plain Autoloader, which then needs no loader and no class name. */
+    const locator_frames *frames;
+    zend_object *loader;
+    zend_string *class_name, *spelled, *to_open;
+    /* As vet() of the core. Without `must_vet` it is called only where that says it must be. */
+    bool (*vet)(void *context, const zend_string *real, const char *source, size_t length);
+    void *context;
+    bool must_vet;
+    /* NULL, or where to take a note. */
+    locator_note *note;
+    bool is_noted;
+} locator_inclusion;
+
+void locator_frames_startup(void);
+
+/*
+ * A made-up function that includes for a plain Autoloader. PHP leaves a file out of backtraces if an internal function
+ * has included it. See zend_fetch_debug_backtrace().
+ */
+extern zend_function locator_plain_includer;
+
+/* An `include_once` that is never run. */
+extern const zend_op locator_asking_op;
+
+/*
+ * The real name of a native path. For an `include_once`, persistent_zend_resolve_path() answers from OPcache's own list
+ * of spellings, with no system call. Only for one that is not listed does it ask the disk, as the include would have to.
+ *
+ * OPcache then remembers the script, and hands it to the next compilation that starts from the same instruction,
+ * whatever file that names. So the question comes from an instruction of our own, from which nothing is ever compiled.
+ * Asking outside any frame would not do: that stands for the requested page.
+ */
+static zend_always_inline zend_string *locator_resolve(zend_string *path)
+{
+    if (UNEXPECTED(ZSTR_VAL(path)[0] != '/' || (FG(stream_wrappers) && !locator_has_plain_files()))) {
+        return NULL;
+    }
+    zend_execute_data asking = {
+        .opline = &locator_asking_op, .func = &locator_plain_includer, .prev_execute_data = EG(current_execute_data),
+    };
+    EG(current_execute_data) = &asking;
+    zend_string *real = zend_resolve_path(path);
+    EG(current_execute_data) = asking.prev_execute_data;
+    return real;
+}
 
 static zend_always_inline void locator_enter_frame(zend_execute_data *frame, zend_execute_data *previous)
 {
@@ -190,5 +246,3 @@ static zend_always_inline void locator_leave_callers(const locator_callers *call
     EG(fake_scope) = callers->scope;
     locator_return_to(callers->current);
 }
-
-#endif

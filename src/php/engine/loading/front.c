@@ -3,7 +3,10 @@
  * that binding could pass over. An extension that later goes in front of us makes binding step aside.
  */
 
-#include "private.h"
+#include "loading/front.h"
+#include "loading/opcache.h"
+#include "neighbours.h"
+#include "values/calls.h"
 #include "zend_extensions.h"
 
 PER_THREAD zend_op_array *(*locator_include_watcher)(locator_compiler next, zend_file_handle *handle, int type);

@@ -6,7 +6,9 @@
  * from them once, and leave PHP only the `return`. A file with any other instruction has no steps, and runs as usual.
  */
 
-#include "frames.h"
+#include "loading/functions.h"
+#include "loading/binding.h"
+#include "neighbours.h"
 
 /* A step that has been taken, kept for observers. */
 typedef struct {

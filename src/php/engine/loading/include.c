@@ -3,7 +3,9 @@
  * that cannot be opened draws no warning, and the core may turn one down once PHP has named it.
  */
 
-#include "frames.h"
+#include "loading/include.h"
+#include "loading/binding.h"
+#include "neighbours.h"
 #include "main/php_main.h"
 #include "zend_interfaces.h"
 

@@ -4,7 +4,7 @@
  * class table after the file has run. Whatever cannot be shown in this way is included each time.
  */
 
-#include "private.h"
+#include "loading/notes.h"
 
 /* Between a script's record and its first class lie the file's name, the class's key and a small table. */
 #define FARTHEST_RECORD (sizeof(locator_script) + 2 * MAXPATHLEN + 1024)

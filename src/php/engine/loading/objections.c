@@ -1,6 +1,6 @@
 /* What keeps a request from using its notes: another extension in a hook that binding would pass over, or OPcache's state. */
 
-#include "private.h"
+#include "loading/binding.h"
 
 PER_THREAD bool locator_has_shared_script, locator_is_observed;
 

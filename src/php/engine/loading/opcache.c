@@ -1,6 +1,8 @@
 /* Asking OPcache through its public functions and settings. */
 
-#include "private.h"
+#include "loading/opcache.h"
+#include "neighbours.h"
+#include "values/calls.h"
 #include "SAPI.h"
 
 PER_THREAD locator_opcache_settings locator_settings;

@@ -7,7 +7,8 @@
  * alias, or has been passed over.
  */
 
-#include "frames.h"
+#include "loading/preloading.h"
+#include "loading/binding.h"
 #include "SAPI.h"
 
 PER_THREAD bool locator_has_preloaded;

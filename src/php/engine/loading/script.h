@@ -1,8 +1,6 @@
 /* OPcache's record of a compiled file, which PHP's installed headers do not describe. */
 
-#ifndef LOCATOR_SCRIPT_H
-#define LOCATOR_SCRIPT_H
-
+#pragma once
 #include "versions.h"
 #include "Optimizer/zend_optimizer.h"
 
@@ -33,5 +31,3 @@ typedef struct locator_script {
 
 /* The bits of `auto_globals`. */
 enum { LOCATOR_USES_SERVER = 1, LOCATOR_USES_ENV = 2, LOCATOR_USES_REQUEST = 4, LOCATOR_USES_ALL = 7 };
-
-#endif

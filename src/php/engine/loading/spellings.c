@@ -11,7 +11,8 @@
  * never cleared, so a spelling may be looked up needlessly.
  */
 
-#include "private.h"
+#include "loading/opcache.h"
+#include "loading/frames.h"
 #include <sys/mman.h>
 
 uint8_t *locator_linked_spellings;

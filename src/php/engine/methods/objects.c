@@ -1,6 +1,7 @@
 /* Objects that carry Rust state, and the arguments of their methods. */
 
-#include "shim.h"
+#include "methods/objects.h"
+#include "values/calls.h"
 
 typedef struct {
     void *state;

@@ -8,7 +8,7 @@
  * its arguments as ever. If that then asks about a URL of ours, it gets a mode that allows everything or nothing.
  */
 
-#include "private.h"
+#include "streams/wrapper.h"
 #include "ext/spl/spl_directory.h"
 #include "ext/standard/basic_functions.h"
 #include "ext/standard/php_filestat.h"

@@ -1,7 +1,6 @@
 /* The file system as PHP's streams show it: wrappers, open_basedir, the include path and http. */
 
-#include "shim.h"
-#include "ext/standard/file.h"
+#include "streams/files.h"
 
 #define QUIETLY(path, ...)                       \
     do {                                         \

@@ -1,8 +1,7 @@
 /* Keeping PHP's warnings about our own looks at the disk from the program. */
 
-#include "shim.h"
+#include "streams/files.h"
 #include "zend_fibers.h"
-#include "zend_observer.h"
 
 /* One for each fiber that is muted, whether it runs or not. Each lies on its fiber's stack. */
 static PER_THREAD locator_muting *mutings;

@@ -8,7 +8,8 @@
  * And OPcache hears of each write, since the file may be included at any moment while it is open.
  */
 
-#include "private.h"
+#include "streams/wrapper.h"
+#include "loading/opcache.h"
 
 typedef struct {
     /* First, so that a stream's pointer to these leads to the rest. */

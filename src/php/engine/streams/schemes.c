@@ -1,6 +1,6 @@
 /* Which stream wrapper serves a path. It is found as PHP does it, but with no warning. See php_stream_locate_url_wrapper(). */
 
-#include "private.h"
+#include "streams/files.h"
 
 const char locator_wrapper_label[] = "locator";
 

@@ -3,7 +3,9 @@
  * One static wrapper serves every scheme, so registering allocates nothing lasting.
  */
 
-#include "private.h"
+#include "streams/wrapper.h"
+#include "loading/opcache.h"
+#include "neighbours.h"
 #include "ext/standard/php_filestat.h"
 
 /* Of file_put_contents(), whose source does not share them. */

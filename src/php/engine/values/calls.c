@@ -1,6 +1,6 @@
 /* Values, calls into PHP, and exceptions. */
 
-#include "shim.h"
+#include "values/calls.h"
 
 const char *locator_type_name(const zval *value)
 {

@@ -1,0 +1,42 @@
+/* What OPcache tells us (opcache.c), and the paths that it may point at another script (spellings.c). */
+
+#pragma once
+#include "state.h"
+#include "loading/script.h"
+
+typedef struct {
+    const zend_ini_entry *enable, *validate_timestamps, *revalidate_freq, *revalidate_path;
+} locator_opcache_settings;
+
+/* Set once locator_has_opcache() has said yes. */
+extern PER_THREAD locator_opcache_settings locator_settings;
+
+bool locator_has_opcache(void);
+bool locator_is_opcaches(const void *function);
+/* Makes OPcache forget a file. If it is gone, this must be the real name that it had. */
+void locator_opcache_forget(zend_string *path);
+/* The same for each file below the directory with this real name. */
+void locator_opcache_forget_below(const zend_string *directory);
+void locator_opcache_shutdown(void);
+/* These two answer also where disable_functions or opcache.restrict_api keep the functions from scripts. */
+void locator_opcache_status(zval *out);
+bool locator_opcache_has_script(zend_string *path);
+
+/* The bits in one page. */
+#define LOCATOR_SPELLINGS 32768
+
+/* In memory that all workers share. NULL if there is none. */
+extern uint8_t *locator_linked_spellings;
+
+uint16_t locator_spelling_of(zend_string *path);
+/* Marks an absolute path, if a link lies between it and the file that it has led to. */
+void locator_watch_if_linked(zend_string *spelled, const zend_string *real);
+/* Whether OPcache lists this spelling for the script's file. May bail out. */
+bool locator_leads_to(zend_string *path, const locator_script *script);
+void locator_spellings_startup(bool is_late);
+void locator_spellings_shutdown(void);
+
+static zend_always_inline bool locator_is_linked_spelling(uint16_t spelling)
+{
+    return __atomic_load_n(&locator_linked_spellings[spelling / 8], __ATOMIC_ACQUIRE) >> spelling % 8 & 1;
+}
