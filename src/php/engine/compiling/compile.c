@@ -73,13 +73,6 @@ static zend_op_array *compile_static_file(zend_file_handle *handle, int type)
     return script;
 }
 
-/* OPcache caches only file:// and phar:// URLs, and passes the others on. See is_cacheable_stream_path(). */
-static bool is_uncached_url(const zend_string *path)
-{
-    const char *text = ZSTR_VAL(path), *end = text + strspn(text, "abcdefghijklmnopqrstuvwxyz0123456789+-.");
-    return end > text && strncmp(end, "://", 3) == 0 && strncmp(text, "file://", 7) != 0 && strncmp(text, "phar://", 7) != 0;
-}
-
 /*
  * OPcache has passed one of our URLs on. Once that is open, it is the handle that include_once would bring for the real
  * file, so OPcache gets it again under that name. No URL becomes a key, so the winner is looked up for each include.
@@ -88,7 +81,7 @@ static zend_op_array *compile_resource(zend_file_handle *handle, int type)
 {
     if (handle->type == ZEND_HANDLE_FILENAME && zend_stream_open(handle) == FAILURE) {
         return fail_to_open(handle, type);
-    } else if (!handle->opened_path || handle->in_list || is_uncached_url(handle->opened_path)) {
+    } else if (!handle->opened_path || handle->in_list || locator_is_uncached_url(ZSTR_VAL(handle->opened_path))) {
         return php_compile(handle, type);
     }
     zend_string_release(handle->filename);

@@ -19,7 +19,7 @@ static uint32_t *shared_words;
 static zend_string *real_name_of(zend_string *path)
 {
     const char *text = ZSTR_VAL(path);
-    bool is_local = !strstr(text, "://") || (strncasecmp(text, "file://", 7) == 0 && locator_has_plain_files());
+    bool is_local = !locator_scheme_length(text) || (strncasecmp(text, "file://", 7) == 0 && locator_has_plain_files());
     zend_string *real = locator_resolve(path);
     return real || !is_local ? real : zend_resolve_path(path);
 }

@@ -138,16 +138,6 @@ static void on_error(int type, zend_string *file, uint32_t line, zend_string *me
     }
 }
 
-/*
- * OPcache caches nothing from a wrapper written in PHP; see is_cacheable_stream_path(). Such a file is read before it is
- * compiled, so that the core can look into it without asking the wrapper a second time.
- */
-static bool is_always_opened(const zend_string *path)
-{
-    const char *text = ZSTR_VAL(path);
-    return strstr(text, "://") && strncmp(text, "file://", 7) && strncmp(text, "phar://", 7) && locator_is_user_wrapped(text);
-}
-
 /* ---- Compiling and running ---- */
 
 static zend_always_inline void free_script(zend_op_array *script)
@@ -167,7 +157,8 @@ static zend_always_inline zend_op_array *compile(attempt *own)
         && !zend_hash_find_ex(&EG(included_files), real, ZSTR_H(real) != 0);
     if (EXPECTED(is_plain_case) || vet(own, real, NULL, 0)) {
         zend_stream_init_filename_ex(&own->handle, path);
-        own->is_read_first = !real && is_always_opened(path);
+        /* OPcache caches nothing from a wrapper in PHP. Reading the file first lets the core see it without asking twice. */
+        own->is_read_first = !real && locator_is_uncached_url(ZSTR_VAL(path)) && locator_is_user_wrapped(ZSTR_VAL(path));
         bool opens_first = own->is_read_first || (must_open_first && !(real && ZSTR_IS_INTERNED(real)));
         own->frame = EG(current_execute_data);
         opening = own;

@@ -27,6 +27,10 @@ bool locator_has_plain_files(void);
 /* Whether this request has registered or removed any stream wrapper. */
 bool locator_has_own_wrappers(void);
 bool locator_is_user_wrapped(const char *path);
+/* The length of the scheme in `scheme://…`, or 0 for a plain path. */
+size_t locator_scheme_length(const char *path);
+/* Whether OPcache passes this path on without caching it. */
+bool locator_is_uncached_url(const char *path);
 
 /* NULL if it is not set. */
 const char *locator_open_basedir(void);
