@@ -77,7 +77,7 @@ static zend_never_inline bool is_unedited(const locator_script *script, zend_str
 }
 
 /* The timestamp comes first: OPcache answers for whichever script it has now, which is ours only if that is still listed. */
-static zend_always_inline bool is_current(const locator_note *note, zend_string *path)
+zend_always_inline bool locator_is_current(const locator_note *note, zend_string *path)
 {
     return (!locator_is_on(locator_settings.validate_timestamps) || is_unedited(note->script, path)) && is_listed(note, path);
 }
@@ -91,8 +91,8 @@ static zend_always_inline const zend_class_entry *loaded(zend_string *name, zend
     return found ? Z_CE_P(found) : NULL;
 }
 
-/* Whether linking would give the noted class, with nothing to load or warn of. See zend_accel_inheritance_cache_get(). */
-static zend_always_inline bool links_as_noted(const locator_note *note)
+/* Whether linking has nothing to warn of, and nothing to load but the parent. See zend_accel_inheritance_cache_get(). */
+static zend_always_inline bool has_noted_dependencies(const locator_note *note)
 {
     const zend_class_entry *class = note->class;
     const zend_inheritance_cache_entry *entry = note->linked;
@@ -133,14 +133,9 @@ static zend_always_inline const zend_class_entry *loaded_parent(const locator_no
     return note->class->parent_name ? loaded(note->class->parent_name, parent_key(note)) : NULL;
 }
 
-bool locator_is_current(const locator_note *note, zend_string *path)
+zend_always_inline bool locator_links_as_noted(const locator_note *note)
 {
-    return is_current(note, path);
-}
-
-bool locator_links_as_noted(const locator_note *note)
-{
-    return !note->linked || (loaded_parent(note) == note->linked->parent && links_as_noted(note));
+    return !note->linked || (loaded_parent(note) == note->linked->parent && has_noted_dependencies(note));
 }
 
 /* ---- Declaring ---- */
@@ -172,32 +167,20 @@ static zend_always_inline void set_class_cache(zend_class_entry *class)
     }
 }
 
-static zend_always_inline zend_class_entry *linked_class(const locator_note *note)
-{
-    return note->linked ? note->linked->ce : note->class;
-}
-
 /* Adds the file and the class. NULL if a last check fails. */
 static zend_always_inline zend_class_entry *declare(const locator_note *note, bool is_linked, zend_string *path)
 {
-    zend_class_entry *class = is_linked ? linked_class(note) : note->class;
-    if (UNEXPECTED(!is_unclaimed(note)) || UNEXPECTED(!is_current(note, path))
+    zend_class_entry *class = is_linked ? locator_linked_class(note) : note->class;
+    if (UNEXPECTED(!is_unclaimed(note)) || UNEXPECTED(!locator_is_current(note, path))
         || (UNEXPECTED(!has_room(&EG(included_files)) || !has_room(EG(class_table))) && !make_room())) {
         return NULL;
     }
-    zval mark = {0};
-    LOCATOR_MARK_AS_LOADED(&mark);
-    _zend_hash_append_ex(&EG(included_files), note->script->contents.filename, &mark, true);
+    _zend_hash_append_ex(&EG(included_files), note->script->contents.filename, &LOCATOR_LOADED, true);
     _zend_hash_append_ptr_ex(EG(class_table), note->key, class, true);
     if (is_linked) {
         set_class_cache(class);
     }
     return class;
-}
-
-static zend_always_inline bool is_ready(const locator_note *note)
-{
-    return !note->linked || (loaded_parent(note) == note->linked->parent && links_as_noted(note));
 }
 
 /* Whether OPcache would try to link the class while it loads the script, before the file's code runs. */
@@ -211,19 +194,19 @@ locator_bound locator_bind(const locator_note *note, zend_string *path, uint64_t
     if (UNEXPECTED(!is_usable(note, request))) {
         return LOCATOR_DECLINED;
     }
-    bool is_linked = is_ready(note);
-    /* That has other frames, and another order. */
+    bool is_linked = locator_links_as_noted(note);
+    /* OPcache would link this class before its file runs, so include it. */
     if (!is_linked && is_linked_early(note)) {
         return LOCATOR_DECLINED;
     } else if (UNEXPECTED(locator_is_observed)) {
-        return is_unclaimed(note) && is_current(note, path) ? LOCATOR_TO_LINK : LOCATOR_DECLINED;
+        return is_unclaimed(note) && locator_is_current(note, path) ? LOCATOR_TO_LINK : LOCATOR_DECLINED;
     }
     return !declare(note, is_linked, path) ? LOCATOR_DECLINED : is_linked ? LOCATOR_BOUND : LOCATOR_TO_LINK;
 }
 
 zend_class_entry *locator_bind_wanted(const locator_note *note, zend_string *path, uint64_t request, zend_string *key)
 {
-    bool is_wanted = request == locator_current_request && !locator_is_observed && is_ready(note) && !PG(open_basedir)
+    bool is_wanted = request == locator_current_request && !locator_is_observed && locator_links_as_noted(note) && !PG(open_basedir)
         && is_usable(note, request) && zend_string_equals(note->key, key);
     return is_wanted ? declare(note, true, path ? path : note->spelled) : NULL;
 }
@@ -242,7 +225,7 @@ static zend_always_inline zend_class_entry *link_class(const locator_note *note)
 /* An observer may have run PHP code since the last check, so the name is looked up once more. */
 static void declare_observed(const locator_note *note, bool is_linked)
 {
-    zend_class_entry *class = is_linked ? linked_class(note) : note->class;
+    zend_class_entry *class = is_linked ? locator_linked_class(note) : note->class;
     if (UNEXPECTED(EG(exception)) || UNEXPECTED(!zend_hash_add_ptr(EG(class_table), note->key, class))) {
         return;
     } else if (is_linked) {
@@ -256,19 +239,17 @@ static void declare_observed(const locator_note *note, bool is_linked)
 /* The steps of the include, each at its own moment. PHP does not run the file of a class that the compiler has finished. */
 static zend_never_inline void bind_observed(const locator_note *note)
 {
-    zval mark = {0};
-    LOCATOR_MARK_AS_LOADED(&mark);
-    if (UNEXPECTED(EG(exception)) || UNEXPECTED(!zend_hash_add(&EG(included_files), note->script->contents.filename, &mark))) {
+    if (UNEXPECTED(EG(exception)) || UNEXPECTED(!zend_hash_add(&EG(included_files), note->script->contents.filename, &LOCATOR_LOADED))) {
         return;
     }
-    bool is_early = !note->linked || (is_linked_early(note) && is_ready(note));
+    bool is_early = !note->linked || (is_linked_early(note) && locator_links_as_noted(note));
     if (is_early) {
         declare_observed(note, true);
     }
     if (note->linked && EXPECTED(!EG(exception))) {
         zend_execute_data *frame = locator_enter_file(&note->script->contents.main_op_array);
         if (!is_early) {
-            declare_observed(note, is_ready(note));
+            declare_observed(note, locator_links_as_noted(note));
         }
         locator_leave_file(frame, declaration(note) + 1);
     }

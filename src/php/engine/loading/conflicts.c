@@ -45,7 +45,7 @@ static zend_op_array *excuse_include(const zend_file_handle *handle)
     }
     const zend_script *script = &((const locator_script *) Z_PTR_P(included))->contents;
     const zend_op_array *original = &script->main_op_array;
-    LOCATOR_MARK_AS_LOADED(included);
+    ZVAL_COPY_VALUE(included, &LOCATOR_LOADED);
     tell(LOCATOR_INCLUDED, Z_CE(script->class_table.arData->val)->name);
     locator_resume_bailout();
     zend_op_array *code = memcpy(emalloc(sizeof *code), original, sizeof *code);

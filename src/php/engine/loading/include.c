@@ -234,7 +234,7 @@ static zend_never_inline void include(attempt *own)
     if (EXPECTED(script)) {
         zval *included = zend_hash_find(&EG(included_files), script->filename);
         if (EXPECTED(included)) {
-            LOCATOR_MARK_AS_LOADED(included);
+            ZVAL_COPY_VALUE(included, &LOCATOR_LOADED);
         }
         own->has_run = true;
         run(script);

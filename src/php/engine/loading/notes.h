@@ -46,4 +46,10 @@ void locator_notes_shutdown(void);
  * PHP reads only the keys of the included files, and gives them null as their value. So the value tells that a native
  * loader has loaded the file. A preloaded class's file has its script there instead, until the program includes it.
  */
-#define LOCATOR_MARK_AS_LOADED(included) ZVAL_TRUE(included)
+#define LOCATOR_LOADED ((zval) {.u1.type_info = IS_TRUE})
+
+/* The class as it goes into the class table once it is linked. */
+static zend_always_inline zend_class_entry *locator_linked_class(const locator_note *note)
+{
+    return note->linked ? note->linked->ce : note->class;
+}

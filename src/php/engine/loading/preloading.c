@@ -32,7 +32,7 @@ bool locator_make_entry(const locator_note *note, zend_string *path, const zend_
     zend_string *own = note->class->name;
     *out = (locator_entry) {
         .note = *note,
-        .class = note->linked ? note->linked->ce : note->class,
+        .class = locator_linked_class(note),
         .file = file,
         .file_hash = ZSTR_H(file),
         .key_hash = ZSTR_H(note->key),
@@ -180,7 +180,7 @@ static void tell_of(const locator_note *note)
     const zend_op_array *code = &note->script->contents.main_op_array;
     bool is_early = code->opcodes->opcode != ZEND_DECLARE_CLASS;
     if (is_early) {
-        zend_observer_class_linked_notify(note->linked ? note->linked->ce : note->class, note->key);
+        zend_observer_class_linked_notify(locator_linked_class(note), note->key);
     }
     if (note->linked) {
         zend_execute_data *frame = locator_enter_file(code);

@@ -72,7 +72,7 @@ static const wrapped all[] = {
     {0},
 };
 
-/* A bailout leaves a question behind, so both parts must fit. */
+/* `asked` is stale after a fatal error, so compare the frame and the function. */
 int locator_wanted_access(void)
 {
     const zend_execute_data *frame = EG(current_execute_data);

@@ -319,7 +319,7 @@ static bool is_link(const char *url)
     return is_found;
 }
 
-/* Whoever may remove a link may give it away. PHP's own function does that, in the same frame but with the real path. */
+/* lchown() needs the same permission as unlink(). PHP's own function does the work, in the same frame but with the real path. */
 static int change_link(zend_execute_data *call, const char *url)
 {
     change link;
