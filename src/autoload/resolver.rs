@@ -61,12 +61,12 @@ pub enum ToBind<'a, Path> {
 
 struct Miss {
     seen: u64,
-    /// The file system's view, and the cache's count of resets.
+    /// The key of `open_basedir`, and the cache's count of resets.
     circumstances: (Option<u64>, u64),
 }
 
 fn circumstances(php: &impl Php) -> (Option<u64>, u64) {
-    (php.fs().view(), php.resets())
+    (php.fs().open_basedir_key(), php.resets())
 }
 
 /// One loader's state for one request. No borrow is held across a call that can run PHP code.
@@ -235,8 +235,8 @@ impl Resolver {
     }
 
     pub fn clear_cache(&self, php: &impl Php, mappings: &impl Mappings) {
-        if let Some((digest, view)) = PrefixSummary::of(mappings).digest.zip(php.fs().view()) {
-            php.cache().forget_scopes(|scope| (scope ^ digest ^ view) & !LINK_BITS == 0);
+        if let Some((digest, basedir)) = PrefixSummary::of(mappings).digest.zip(php.fs().open_basedir_key()) {
+            php.cache().forget_scopes(|scope| (scope ^ digest ^ basedir) & !LINK_BITS == 0);
         }
         php.links().forget(php.disk());
         self.mappings_changed();
@@ -274,7 +274,7 @@ fn scope_of(php: &impl Php, digest: Option<u64>) -> Option<u64> {
     if php.ttl() == Ttl::NEVER || !php.is_cache_worthwhile() {
         return None;
     }
-    Some(digest ^ php.fs().view()?)
+    Some(digest ^ php.fs().open_basedir_key()?)
 }
 
 #[cfg(test)]

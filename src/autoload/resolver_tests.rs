@@ -96,7 +96,7 @@ fn a_hit_is_tied_to_its_mappings_its_view_and_opcache() {
         fs.looks.get() == 0
     };
     assert_eq!(["/Ez", "/FY", "/FY"].map(is_remembered), [false, false, true]);
-    fs.view.set(1);
+    fs.open_basedir_key.set(1);
     assert_eq!(["/FY", "/FY"].map(is_remembered), [false, true]);
     fs.cache.follow_opcache(Restarts { count: 0, is_pending: true });
     assert!(!is_remembered("/FY"));

@@ -182,8 +182,8 @@ impl Engine for Preloading<'_> {
         engine::log(line);
     }
 
-    fn view(&self) -> Option<u64> {
-        PhpFileSystem.view()
+    fn open_basedir_key(&self) -> Option<u64> {
+        PhpFileSystem.open_basedir_key()
     }
 
     fn in_own_directory(&self, work: impl FnOnce()) {

@@ -27,7 +27,7 @@ pub struct Loader {
 pub struct LoaderObject(pub Rc<Loader>);
 
 impl State for LoaderObject {
-    /// The loader of a Composer view is held by the request too, so what it holds is no garbage.
+    /// The loader behind `Autoloader::fromComposer()` is held by the request too, so what it holds is no garbage.
     fn trace(&self, visit: &mut dyn FnMut(&Held)) {
         if let (LoaderKind::Own(_), Some(logger)) = (&self.0.kind, &*self.0.logger.borrow()) {
             visit(logger);

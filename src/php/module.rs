@@ -38,7 +38,7 @@ static EXTENSION: Extension = Extension {
     end_request: || request::with(Request::end),
     after_request: || request::with(Request::reset),
     describe,
-    reads_class_maps: || request::with(|request| request.stands_in.get()),
+    reads_class_maps: || request::with(|request| request.replaces_composer.get()),
     find_steps: |code| {
         request::with(|Request { worker, .. }| {
             worker.binds.get().then(|| worker.binder.find_steps(code, &worker.cache))?
@@ -51,7 +51,7 @@ static EXTENSION: Extension = Extension {
             request::with(|request| autoloader::stand_in(request, loader, is_ordinary, prepend))
         },
         unregister: |loader| request::with(|request| request.stand_ins.unregister(loader, &autoloader::CLASS)),
-        stands_in: |loader| {
+        is_replaced: |loader| {
             request::with(|request| loader.object_id().and_then(|id| request.stand_ins.standing_in_for(id)).is_some())
         },
         changed: |may_be_emptied| request::with(|request| request.stack_changed(may_be_emptied)),
@@ -90,7 +90,7 @@ fn change_setting(name: &[u8], value: &[u8]) -> bool {
 
 fn apply(change: Option<Change>) {
     request::with(|request| match change {
-        Some(Change::Composer(is_on)) => request.stands_in.set(is_on),
+        Some(Change::Composer(is_on)) => request.replaces_composer.set(is_on),
         Some(Change::Bind(is_on)) => request.worker.binds.set(is_on),
         Some(Change::AutoPreload(is_on)) => request.auto_preload.is_on.set(is_on),
         Some(Change::CacheTtl(ttl)) => request.worker.ttl.set(ttl),

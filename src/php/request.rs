@@ -12,7 +12,7 @@ use std::cell::{Cell, RefCell};
 pub struct Request {
     pub worker: Worker,
     /// `locator.composer`.
-    pub stands_in: Cell<bool>,
+    pub replaces_composer: Cell<bool>,
     /// Whether `locator.record_dir` is set.
     pub records: Cell<bool>,
     /// Other modules may still run PHP code after ours has ended its request.

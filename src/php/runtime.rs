@@ -40,7 +40,7 @@ impl Runtime for Worker {
         Self::binding_objection(self)
     }
 
-    fn objection_besides_idleness(&self) -> Option<NotBinding> {
+    fn blocker_if_opcache_ran(&self) -> Option<NotBinding> {
         self.standing_objection()
     }
 

@@ -19,7 +19,7 @@ use std::rc::Rc;
 struct KnownLoader {
     loader: Rc<Loader>,
     is_standing_in: bool,
-    view: Option<Held>,
+    autoloader: Option<Held>,
 }
 
 #[derive(Default)]
@@ -57,17 +57,17 @@ impl StandIns {
         let is_recognised = |known: &mut KnownLoader| {
             matches!(known.loader.composer(), Some(ClassLoader { methods: Methods::Composers(_), .. }))
         };
-        let stands_in = objection.is_none()
+        let is_replaced = objection.is_none()
             && self.know(worker, object).and_then(|id| self.update(id, is_recognised)) == Some(true)
             && spl::add(object, Some(handler), prepend);
-        self.update(id, |known| known.is_standing_in = stands_in);
-        if stands_in {
+        self.update(id, |known| known.is_standing_in = is_replaced);
+        if is_replaced {
             stack::watch_autoloads();
         } else {
             self.left_alone.borrow_mut().insert(id, objection.unwrap_or(NotNative::Foreign));
             self.sweep();
         }
-        stands_in
+        is_replaced
     }
 
     /// For `spl_autoload_unregister([$object, 'loadClass'])`. False leaves the call to PHP.
@@ -95,13 +95,18 @@ impl StandIns {
     }
 
     /// The one `Autoloader` of a Composer loader, which `make` makes if there is none yet.
-    pub fn view(&self, worker: &Worker, object: &Value, make: impl FnOnce(Rc<Loader>) -> Held) -> Option<Held> {
+    pub fn autoloader_object(
+        &self,
+        worker: &Worker,
+        object: &Value,
+        make: impl FnOnce(Rc<Loader>) -> Held,
+    ) -> Option<Held> {
         self.sweep();
         let id = self.know(worker, object)?;
-        let (loader, view) = self.update(id, |known| (known.loader.clone(), known.view.clone()))?;
-        view.or_else(|| {
-            let view = make(loader);
-            self.update(id, |known| known.view.insert(view).clone())
+        let (loader, autoloader) = self.update(id, |known| (known.loader.clone(), known.autoloader.clone()))?;
+        autoloader.or_else(|| {
+            let autoloader = make(loader);
+            self.update(id, |known| known.autoloader.insert(autoloader).clone())
         })
     }
 
@@ -217,7 +222,7 @@ impl StandIns {
             if let Some(stats) = self.retired.borrow_mut().remove(&id).filter(|_| object.is_marked()) {
                 loader.resolver.stats.add(&stats);
             }
-            self.known.borrow_mut().push(KnownLoader { loader, is_standing_in: false, view: None });
+            self.known.borrow_mut().push(KnownLoader { loader, is_standing_in: false, autoloader: None });
         }
         Some(id)
     }
@@ -235,12 +240,13 @@ impl StandIns {
         self.known.borrow_mut().iter_mut().find(|known| known.loader.object_id() == id).map(change)
     }
 
-    /// Lets go of loaders that are off the stack, unless PHP code could still ask for their view and tell.
+    /// Lets go of loaders that are off the stack, unless PHP code could still ask for their `Autoloader` and tell.
     fn sweep(&self) {
         let is_unreachable = |known: &mut KnownLoader| {
-            let is_abandoned =
-                |view: &Held| view.holders() == 1 && known.loader.composer().is_some_and(ClassLoader::is_abandoned);
-            !known.is_standing_in && known.view.as_ref().is_none_or(is_abandoned)
+            let is_abandoned = |autoloader: &Held| {
+                autoloader.holders() == 1 && known.loader.composer().is_some_and(ClassLoader::is_abandoned)
+            };
+            !known.is_standing_in && known.autoloader.as_ref().is_none_or(is_abandoned)
         };
         let gone: Vec<_> = self.known.borrow_mut().extract_if(.., is_unreachable).collect();
         for KnownLoader { loader, .. } in gone.iter().filter(|known| !known.loader.resolver.stats.is_zero()) {

@@ -27,7 +27,7 @@ pub struct FakeFileSystem {
     pub cache: Cache,
     pub variables: Vec<(&'static str, &'static str)>,
     pub clock: Cell<u64>,
-    pub view: Cell<u64>,
+    pub open_basedir_key: Cell<u64>,
     /// Paths that `stat` refuses, as below a directory without permission.
     pub forbidden: RefCell<Vec<Vec<u8>>>,
     /// Calls of `stat` and `read_link`.
@@ -137,7 +137,7 @@ impl FileSystem for FakeFileSystem {
         self.clock.get()
     }
 
-    fn view(&self) -> Option<u64> {
-        Some(self.view.get())
+    fn open_basedir_key(&self) -> Option<u64> {
+        Some(self.open_basedir_key.get())
     }
 }

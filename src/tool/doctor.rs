@@ -52,7 +52,7 @@ impl Examination {
         // FPM has no chroot(), without which that setting does not matter.
         let matters_to_fpm = |objection: &NotBinding| *objection != NotBinding::Setting("opcache.validate_root");
         if is_enabled && php.is_command_line() && (is_idle || !objection.as_ref().is_none_or(matters_to_fpm)) {
-            let under_fpm = php.objection_besides_idleness().filter(matters_to_fpm);
+            let under_fpm = php.blocker_if_opcache_ran().filter(matters_to_fpm);
             (found.is_only_here, objection) = (under_fpm.is_none(), under_fpm.or(objection));
         }
         if !php.is_on(settings::COMPOSER) {

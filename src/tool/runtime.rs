@@ -34,7 +34,7 @@ pub trait Runtime {
     fn binding_objection(&self) -> Option<NotBinding>;
 
     /// What would still keep classes from being bound if an idle OPcache were running.
-    fn objection_besides_idleness(&self) -> Option<NotBinding>;
+    fn blocker_if_opcache_ran(&self) -> Option<NotBinding>;
 
     /// The other extension that is the first to hear of each class that PHP needs.
     fn autoload_watcher(&self) -> Option<OtherHook>;
@@ -79,7 +79,7 @@ impl Runtime for FakeRuntime {
         None
     }
 
-    fn objection_besides_idleness(&self) -> Option<NotBinding> {
+    fn blocker_if_opcache_ran(&self) -> Option<NotBinding> {
         None
     }
 

@@ -76,7 +76,7 @@ pub trait Engine {
 
     /// The digest of `open_basedir`. `None` if that means something else after each `chdir()`, or if a look at the disk
     /// would not see the plain disk. Nothing may be searched then.
-    fn view(&self) -> Option<u64>;
+    fn open_basedir_key(&self) -> Option<u64>;
 
     /// Runs `work` in the working directory that the request had at its first autoload. PHP leaves that before it ends.
     fn in_own_directory(&self, work: impl FnOnce());

@@ -73,7 +73,7 @@ impl Engine for FakePhp {
         self.log.borrow_mut().push(line.into());
     }
 
-    fn view(&self) -> Option<u64> {
+    fn open_basedir_key(&self) -> Option<u64> {
         Some(0)
     }
 

@@ -105,7 +105,7 @@ impl<L: Clone + PartialEq> Loaders<L> {
     /// `None` if nothing can be preloaded with these loaders.
     pub fn digest(&self, engine: &impl Engine) -> Option<u64> {
         let mut hasher = cache::hasher();
-        (engine.view()?, self.natives.len(), &self.in_php).hash(&mut hasher);
+        (engine.open_basedir_key()?, self.natives.len(), &self.in_php).hash(&mut hasher);
         let predictable = self.predictable().inspect(|(_, fingerprint)| hasher.write_u64(fingerprint.digest)).count();
         (predictable > 0).then(|| hasher.finish())
     }

@@ -18,8 +18,8 @@ pub struct Stage {
     pub usage: Usage,
     /// By tier.
     pub lists: [List; 2],
-    /// When its classes were last doubted, and how many requests have had them preloaded since.
-    pub doubted_at: Option<u64>,
+    /// When its classes were last checked, and how many requests have had them preloaded since.
+    pub checked_at: Option<u64>,
     pub preloads_since: u32,
     pub has_preloaded: bool,
     /// The requests that have passed through it. Halved whenever room is made, so that old use fades.

@@ -3,7 +3,7 @@
 //! A request goes through *stages*. One starts with the first autoload after the loaders or their mappings have changed,
 //! and its first list is declared then. So a plugin's classes wait for the plugin's loader.
 //!
-//! No loader is asked for a preloaded class, so an override could go unnoticed for ever. Each stage therefore *doubts* its
+//! No loader is asked for a preloaded class, so an override could go unnoticed for ever. Each stage therefore checks its
 //! classes now and then: each is left to ordinary loading until a request has had it from the same file again.
 
 use super::NotPreloading;
@@ -78,7 +78,7 @@ impl<L: Clone + PartialEq> RunningRequest<L> {
     /// The classes that native loaders have loaded or preloaded so far, and would take from another file now.
     fn overridden(&mut self, engine: &impl Engine<Loader = L>, earlier: &Loaders<L>) -> Vec<NameKey> {
         let (mut found, loaders, now) = (Vec::new(), &self.loaders, engine.now());
-        let Some(first) = self.steps.first().filter(|_| engine.view().is_some()) else { return found };
+        let Some(first) = self.steps.first().filter(|_| engine.open_basedir_key().is_some()) else { return found };
         let may_differ = self.has_preloaded && !(loaders.are_exact(engine) && loaders.are_all_predictable());
         let ttl = if may_differ { Ttl::NEVER } else { engine.ttl() };
         if self.script.searched_at.get(&self.history).is_some_and(|&time| ttl.trusts(time, now)) {
@@ -118,14 +118,14 @@ impl<L: Clone + PartialEq> RunningRequest<L> {
         }
     }
 
-    /// The classes are doubted once in each `locator.cache_ttl`. Where every loader can be asked, there is little left to
+    /// The classes are checked once in each `locator.cache_ttl`. Where every loader can be asked, there is little left to
     /// find, and so a worker with few requests does it at most once in a round.
-    fn doubt_if_due(&mut self, engine: &impl Engine, key: u64) {
+    fn recheck_if_due(&mut self, engine: &impl Engine, key: u64) {
         let (stage, now) = (self.script.stages.entry(key).or_default(), engine.now());
         let may_wait = self.script.opaque_loaders.is_empty() && stage.preloads_since < ROUND;
-        if stage.doubted_at.is_none_or(|time| !may_wait && !engine.ttl().trusts(time, now)) {
-            stage.usage.doubt();
-            (stage.doubted_at, stage.preloads_since) = (Some(now), 0);
+        if stage.checked_at.is_none_or(|time| !may_wait && !engine.ttl().trusts(time, now)) {
+            stage.usage.start_check();
+            (stage.checked_at, stage.preloads_since) = (Some(now), 0);
         }
     }
 
@@ -167,7 +167,7 @@ impl<L: Clone + PartialEq> RunningRequest<L> {
             stage.preloads_since = stage.preloads_since.saturating_add(self.has_preloaded.into());
         }
         if self.has_met_new_loader {
-            self.script.stages.values_mut().for_each(|stage| stage.doubted_at = None);
+            self.script.stages.values_mut().for_each(|stage| stage.checked_at = None);
         }
         self.script.idle_requests = if self.has_preloaded { 0 } else { self.script.idle_requests.saturating_add(1) };
     }
@@ -217,13 +217,13 @@ impl<L: Clone + PartialEq> Preloader<L> {
         let Some(request) = &mut self.request else { return false };
         let (key, start, mut count) = (request.waiting, engine.class_positions().end, 0);
         match key {
-            Some(key) if tier == Tier::Always => request.doubt_if_due(engine, key),
+            Some(key) if tier == Tier::Always => request.recheck_if_due(engine, key),
             _ => request.waiting = None,
         }
         let EntryScript { origins, stages, .. } = &mut *request.script;
         if let Some(stage) = key.and_then(|key| stages.get_mut(&key))
             && stage.usage.wanted_count() > 0
-            && engine.view().is_some()
+            && engine.open_basedir_key().is_some()
         {
             let (loaders, list) = (&request.loaders, &mut stage.lists[tier as usize]);
             let (usage, names, exclusions) = (&stage.usage, &self.memory.names, &self.exclusions);
@@ -231,7 +231,7 @@ impl<L: Clone + PartialEq> Preloader<L> {
             count = engine.declare(items, &loaders.predictable().map(|(loader, _)| loader).collect::<Vec<_>>());
             if count > 0 {
                 (stage.has_preloaded, request.has_preloaded) = (true, true);
-                request.history = digest((request.history, list.identity, count, stage.doubted_at, engine.changes()));
+                request.history = digest((request.history, list.identity, count, stage.checked_at, engine.changes()));
             }
         }
         request.steps.push(Step { stage: key, preloaded: start..engine.class_positions().end });
@@ -296,7 +296,7 @@ impl<L: Clone + PartialEq> Preloader<L> {
         Some(match script.filter(|script| script.idle_requests >= LEARNED_BY) {
             _ if !loaders.has_natives() => NotPreloading::NoNativeLoader,
             _ if loaders.predictable().next().is_none() => NotPreloading::UnpredictableLoader,
-            _ if engine.view().is_none() => NotPreloading::RelativeBasedir,
+            _ if engine.open_basedir_key().is_none() => NotPreloading::RelativeBasedir,
             _ if self.request.as_ref().is_some_and(|request| request.has_preloaded) => return None,
             _ if self.memory.crowded_out.contains(&key) => NotPreloading::NoRoom,
             Some(idle) if has_lists(idle) && !idle.opaque_loaders.is_empty() => NotPreloading::AlwaysChecking,

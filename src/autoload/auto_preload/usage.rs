@@ -27,7 +27,7 @@ struct Use {
     count: u8,
     /// `None` unless it is wanted.
     tier: Option<Tier>,
-    /// Whether a request has loaded it in the ordinary way since [`Usage::doubt`].
+    /// Whether a request has loaded it in the ordinary way since [`Usage::start_check`].
     is_confirmed: bool,
 }
 
@@ -88,7 +88,7 @@ impl Usage {
     }
 
     /// No class counts as confirmed until a request has loaded it again.
-    pub fn doubt(&mut self) {
+    pub fn start_check(&mut self) {
         self.by_key.values_mut().for_each(|its| its.is_confirmed = false);
         self.confirmations += 1;
     }

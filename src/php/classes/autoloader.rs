@@ -54,13 +54,13 @@ fn with_class<T: Default>(call: &Call, work: impl FnOnce(&Worker, &Str) -> T) ->
 
 /// Registers `[$object, 'loadClass']` with our method behind it, if that may be. False leaves the call to PHP.
 pub fn stand_in(request: &Request, object: &Value, is_ordinary: bool, prepend: bool) -> bool {
-    let is_on = request.stands_in.get() && !request.is_ending.get();
+    let is_on = request.replaces_composer.get() && !request.is_ending.get();
     let objection = if is_on { (!is_ordinary).then_some(NotNative::Arguments) } else { Some(NotNative::SwitchedOff) };
-    let stands_in = request.stand_ins.register(&request.worker, object, &CLASS, objection, prepend);
-    if stands_in {
+    let is_replaced = request.stand_ins.register(&request.worker, object, &CLASS, objection, prepend);
+    if is_replaced {
         request.auto_preload.loader_registered();
     }
-    stands_in
+    is_replaced
 }
 
 #[inline]
@@ -108,7 +108,7 @@ fn construct(call: &Call) -> Outcome {
 
 fn from_composer(call: &Call) -> Outcome {
     let make = |loader| CLASS.instantiate(LoaderObject(loader));
-    request::with(|request| request.stand_ins.view(&request.worker, &call.arguments[0], make))
+    request::with(|request| request.stand_ins.autoloader_object(&request.worker, &call.arguments[0], make))
         .ok_or_else(super::common::not_composers)
 }
 

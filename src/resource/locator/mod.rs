@@ -218,9 +218,9 @@ impl Locator {
     }
 
     pub fn clear_cache(&self, disk: Disk) {
-        if let Some(view) = disk.fs.view().filter(|_| self.ttl != Ttl::NEVER) {
+        if let Some(basedir) = disk.fs.open_basedir_key().filter(|_| self.ttl != Ttl::NEVER) {
             let scopes = [BY_CANDIDATES, self.table.borrow().digest];
-            disk.cache.forget_scopes(|scope| scopes.contains(&(scope ^ view)));
+            disk.cache.forget_scopes(|scope| scopes.contains(&(scope ^ basedir)));
         }
         self.resources.take();
         self.found_packages.take();

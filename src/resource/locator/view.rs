@@ -118,7 +118,7 @@ impl View<'_> {
         let (Disk { fs, cache }, ttl) = (self.host.disk, self.locator.ttl);
         // Any worker may write to a writable root at any time.
         let is_trusted = ttl != Ttl::NEVER && !self.locator.has_written.get() && !self.takes_writes(uri)?;
-        let view = if is_trusted { fs.view() } else { None };
+        let view = if is_trusted { fs.open_basedir_key() } else { None };
         let Some(view) = view else { return self.variants_now(uri) };
         // Where the table alone decides, its digest saves working the candidates out.
         let is_table_alone = self.host.classes.is_none()
@@ -135,7 +135,7 @@ impl View<'_> {
         }
         let variants = self.variants_now(uri)?;
         // The view changes if the lookup was cut short, by an exception in a stream wrapper for instance.
-        if !variants.is_empty() && fs.view() == Some(view) {
+        if !variants.is_empty() && fs.open_basedir_key() == Some(view) {
             cache.remember(scope, key, now, variants.joined());
         }
         Ok(variants)

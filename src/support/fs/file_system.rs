@@ -88,10 +88,10 @@ pub trait FileSystem {
         true
     }
 
-    /// Identifies which files this request can see. Requests share cached lookups only if their values are equal.
+    /// A hash of which files this request can see. Requests share cached lookups only if their values are equal.
     ///
     /// `None` if nothing found now may be cached for another request.
-    fn view(&self) -> Option<u64> {
+    fn open_basedir_key(&self) -> Option<u64> {
         Some(0)
     }
 

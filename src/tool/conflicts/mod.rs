@@ -144,7 +144,8 @@ struct Differences {
 impl Differences {
     /// Compares on all cores. Files that PHP must read, behind a stream wrapper for instance, stay on this thread.
     fn among(fs: &dyn FileSystem, plugins: &[Plugin], shared: Vec<Offer>) -> Vec<Self> {
-        let is_plain = |(_, files): &Offer| fs.view() == Some(0) && files.iter().all(|file| fs.is_native(&file.1));
+        let is_plain =
+            |(_, files): &Offer| fs.open_basedir_key() == Some(0) && files.iter().all(|file| fs.is_native(&file.1));
         let (plain, others): (Vec<_>, Vec<_>) = shared.into_iter().partition(is_plain);
         let of = |fs: &dyn FileSystem, offers: &[Offer]| {
             let mut found = Self::default();

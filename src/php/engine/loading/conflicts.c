@@ -35,7 +35,7 @@ static zval *find_preloaded(zend_string *real)
 }
 
 /* For the first include of such a file, code that only returns. Otherwise NULL. */
-static zend_op_array *excuse_include(const zend_file_handle *handle)
+static zend_op_array *skip_preloaded_include(const zend_file_handle *handle)
 {
     /* A handle that is open has its name already, and resolving again would make OPcache forget the script that it has found. */
     bool may_resolve = handle->filename && handle->type == ZEND_HANDLE_FILENAME && EG(current_execute_data);
@@ -106,7 +106,7 @@ static zend_never_inline void find_guarded_children(const zend_op_array *code)
 
 static zend_op_array *watch_include(locator_compiler next, zend_file_handle *handle, int type)
 {
-    zend_op_array *code = locator_has_preloaded ? excuse_include(handle) : NULL;
+    zend_op_array *code = locator_has_preloaded ? skip_preloaded_include(handle) : NULL;
     if (UNEXPECTED(code)) {
         return code;
     }

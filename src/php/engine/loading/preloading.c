@@ -17,9 +17,9 @@ PER_THREAD bool locator_has_preloaded;
 typedef struct {
     locator_note *notes;
     size_t count;
-} news;
+} observer_events;
 
-static PER_THREAD news untold;
+static PER_THREAD observer_events pending_observer_events;
 
 /* ---- Making entries ---- */
 
@@ -132,9 +132,9 @@ static void preload(const locator_list list)
     bool has_gaps = false;
     locator_has_preloaded = true;
     if (UNEXPECTED(locator_is_observed)) {
-        untold.notes = safe_erealloc(untold.notes, untold.count + count, sizeof *untold.notes, 0);
+        pending_observer_events.notes = safe_erealloc(pending_observer_events.notes, pending_observer_events.count + count, sizeof *pending_observer_events.notes, 0);
     }
-    locator_note *const told = untold.notes;
+    locator_note *const told = pending_observer_events.notes;
     for (const locator_item *item = list.items; item < list.items + count; item++) {
         if (UNEXPECTED(item->is_withheld || item->entry >= list.entry_count || item->loader >= list.loader_count)) {
             has_gaps = true;
@@ -162,7 +162,7 @@ static void preload(const locator_list list)
         }
         list.declared[item->loader]++;
         if (UNEXPECTED(told)) {
-            told[untold.count++] = *note;
+            told[pending_observer_events.count++] = *note;
         }
     }
 }
@@ -191,7 +191,7 @@ static void tell_of(const locator_note *note)
     }
 }
 
-static void tell_of_all(news all)
+static void tell_of_all(observer_events all)
 {
     locator_callers callers = locator_enter_callers(&(locator_inclusion) {0});
     for (size_t index = 0; index < all.count && !EG(exception); index++) {
@@ -203,8 +203,8 @@ static void tell_of_all(news all)
 
 void locator_tell_observers(void)
 {
-    news all = untold;
-    untold = (news) {0};
+    observer_events all = pending_observer_events;
+    pending_observer_events = (observer_events) {0};
     if (all.notes) {
         GUARDED(tell_of_all(all));
     }
@@ -214,7 +214,7 @@ void locator_preloading_after_request(void)
 {
     locator_has_preloaded = false;
     locator_include_watcher = NULL;
-    untold = (news) {0};
+    pending_observer_events = (observer_events) {0};
 }
 
 /* ---- What a request has declared ---- */

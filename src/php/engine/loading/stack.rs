@@ -32,7 +32,7 @@ pub struct StackListener {
     /// Without `is_ordinary`, the other arguments may draw a notice or an error from PHP.
     pub register: fn(loader: &Value, is_ordinary: bool, prepend: bool) -> bool,
     pub unregister: fn(loader: &Value) -> bool,
-    pub stands_in: fn(loader: &Value) -> bool,
+    pub is_replaced: fn(loader: &Value) -> bool,
     /// The stack `may_be_emptied` by `spl_autoload_unregister('spl_autoload_call')`.
     pub changed: fn(may_be_emptied: bool),
     /// The engine needs a class, and has not yet asked SPL. Called once [`watch_autoloads`] has been.
@@ -195,7 +195,7 @@ fn loader_to_unregister(frame: &ExecuteData) -> Option<&Value> {
 /// SPL would not find a stand-in's entry. So for another extension's call the loader is lent an entry of its own.
 #[cold]
 fn lend_entry(loader: &Value) -> bool {
-    (listener().stands_in)(loader) && spl::add(loader, None, false)
+    (listener().is_replaced)(loader) && spl::add(loader, None, false)
 }
 
 extern "C" fn on_unregister(frame: &mut ExecuteData, result: &mut Zval) {

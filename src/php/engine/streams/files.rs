@@ -133,7 +133,7 @@ impl FileSystem for PhpFileSystem {
     }
 
     #[inline(always)]
-    fn view(&self) -> Option<u64> {
+    fn open_basedir_key(&self) -> Option<u64> {
         // SAFETY: this only reads the state of the request.
         let restriction = unsafe { ffi::locator_restriction() };
         // SAFETY: it is a C string that stays until PHP code runs again.
