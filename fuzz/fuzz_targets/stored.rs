@@ -4,7 +4,7 @@
 mod one_file;
 
 use locator::resource::mirror::Mirror;
-use locator::tool::preload::Tally;
+use locator::autoload::recording::Tally;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // As it is, and as the body of a line with the right checksum, which chance would never find.

@@ -65,6 +65,13 @@ final class LayersTest extends TestCase
         self::assertSame([], array_filter($upwards));
     }
 
+    public function testOnlyTheCommandsClassImportsTheCommand(): void
+    {
+        $imports = (new RustImports(Process::ROOT . '/src'))->imports;
+        $importers = array_keys(array_filter($imports, fn (array $others) => preg_grep('~^tool/~', $others) !== []));
+        self::assertSame(['php/classes/command.rs'], array_values(preg_grep('~^(tool/|lib\.rs)~', $importers, PREG_GREP_INVERT)));
+    }
+
     public function testACircleOfFoldersIsFoundWhereTheirFilesHaveNone(): void
     {
         $imports = new RustImports((new Tree([

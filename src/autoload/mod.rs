@@ -9,10 +9,12 @@
 //! 6. `auto_preload`: which classes are declared before they are asked for.
 //!
 //! `mappings` is what a loader has been told, and `php` is what all of these need from the engine. `links` keeps one
-//! request with one release, and `stack` keeps the stand-ins' places on the SPL stack.
+//! request with one release, and `stack` keeps the stand-ins' places on the SPL stack. `examination` judges the settings
+//! that `runtime` reads, and `recording` writes down which classes requests load.
 
 pub mod auto_preload;
 mod class_file;
+mod examination;
 #[cfg(test)]
 mod fake;
 mod links;
@@ -25,7 +27,9 @@ mod notes;
 mod php;
 mod prefixes;
 pub mod recognition;
+pub mod recording;
 mod resolver;
+mod runtime;
 mod search;
 mod search_order;
 mod stack;
@@ -33,6 +37,7 @@ mod stats;
 mod vetting;
 
 pub use class_file::{ClassFile, PathString, RealPath};
+pub use examination::{Examination, preloading_objection};
 pub use links::PinnedLinks;
 pub use load::{Binding, End, FileSearch, Included, Includer, LoaderStack, take_turn};
 pub use log_queue::LogQueue;
@@ -42,6 +47,9 @@ pub use name::ClassName;
 pub use notes::{NotBinding, Notes, OtherHook, PathKey, is_known_php, known_php};
 pub use php::{Declared, Php};
 pub use resolver::{AtOnce, BeyondClassMap, Resolver, ToBind};
+#[cfg(test)]
+pub use runtime::FakeRuntime;
+pub use runtime::{BuiltIn, CompileError, Runtime};
 pub use search_order::{Candidate, ClassMapping, can_include, candidates, each_location, explain, is_class_file};
 pub use stack::{Stack, Start};
 pub use stats::Stats;

@@ -10,11 +10,10 @@ use crate::autoload::auto_preload::{
     DeclaredName, Dependency, Engine, Exclusions, Interference, ListItem, NameKey, NotPreloading, Origin,
     Predictability, Preloader, StackEntry, Undecided,
 };
-use crate::autoload::{ClassFile, PathString, Php, RealPath, Resolver};
+use crate::autoload::{ClassFile, PathString, Php, RealPath, Resolver, preloading_objection};
 use crate::support::cache::{self, Cache, Ttl};
 use crate::support::fs::FileSystem;
 use crate::support::path;
-use crate::tool::doctor;
 use std::cell::{Cell, RefCell};
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -130,7 +129,7 @@ impl Preloading<'_> {
     }
 
     pub fn objection(&self) -> Option<NotPreloading> {
-        let of_settings = doctor::preloading_objection(self.worker, self.worker.binding_objection());
+        let of_settings = preloading_objection(self.worker, self.worker.binding_objection());
         of_settings.or_else(|| self.with(|preloader| preloader.objection(self))?)
     }
 }

@@ -1,5 +1,6 @@
-//! The bindings: convert, call the core, convert back. Each file uses only those before it:
-//! `engine`; `compiler`, `arguments`; `worker`, `runtime`; `class_loader`, `loader`, `class_request`, `stand_ins`,
+//! The bindings. They convert values, carry out the core's steps in PHP, and hold each thread's state.
+//! Only `classes::command` uses `tool`. Each file uses only those before it:
+//! `engine`; `arguments`; `worker`, `runtime`; `class_loader`, `loader`, `class_request`, `stand_ins`,
 //! `auto_preload`; `request`; `classes`; `module`.
 
 mod arguments;
@@ -7,7 +8,6 @@ mod auto_preload;
 mod class_loader;
 mod class_request;
 mod classes;
-mod compiler;
 mod engine;
 mod loader;
 mod module;

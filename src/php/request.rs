@@ -4,6 +4,7 @@ use super::auto_preload::{AutoPreload, Preloading};
 use super::engine::{self, Held};
 use super::stand_ins::StandIns;
 use super::worker::Worker;
+use crate::autoload::recording;
 use crate::support::settings;
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
@@ -87,6 +88,6 @@ fn is_fault_injected() -> bool {
 fn record() {
     let classes = engine::classes_with_files();
     if let Some(directory) = engine::ini(settings::RECORD_DIR).filter(|_| !classes.is_empty()) {
-        crate::tool::preload::record(&directory, classes.iter().map(|[class, file]| (&class[..], &file[..])));
+        recording::record(&directory, classes.iter().map(|[class, file]| (&class[..], &file[..])));
     }
 }

@@ -1,11 +1,9 @@
-//! The running PHP as the command sees it.
+//! The running PHP as `phpinfo()` and the command see it.
 
+use super::engine;
 use super::worker::Worker;
-use super::{compiler, engine};
-use crate::autoload::{NotBinding, OtherHook};
-use crate::tool::runtime::{BuiltIn, CompileError, Runtime};
+use crate::autoload::{BuiltIn, CompileError, NotBinding, OtherHook, Runtime};
 use std::ffi::CStr;
-use std::io;
 
 impl Runtime for Worker {
     fn version_id(&self) -> u32 {
@@ -26,14 +24,6 @@ impl Runtime for Worker {
 
     fn parse_error(&self, code: &[u8]) -> Option<CompileError> {
         engine::parse_error(code)
-    }
-
-    /// A server's program has no `-l`, so there the parser's verdict is the only one.
-    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<CompileError>>> {
-        match engine::is_command_line() {
-            true => compiler::errors_in(files, self.is_on(c"short_open_tag")),
-            false => files.iter().map(|_| Ok(None)).collect(),
-        }
     }
 
     fn binding_objection(&self) -> Option<NotBinding> {

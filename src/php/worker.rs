@@ -3,12 +3,11 @@
 use super::engine::binding::{self, Binder};
 use super::engine::opcache::Status;
 use super::engine::{self, DeclaredClass, Held, PhpFileSystem, Text, is_on, opcache};
-use crate::autoload::{Declared, LogQueue, NotBinding, PathString, Php, PinnedLinks, RealPath};
+use crate::autoload::{BuiltIn, Declared, LogQueue, NotBinding, PathString, Php, PinnedLinks, RealPath};
 use crate::resource::packages;
 use crate::support::cache::{Cache, Disk, Ttl};
 use crate::support::fs::{FileSystem, OsFileSystem};
 use crate::support::settings;
-use crate::tool::runtime::BuiltIn;
 use std::cell::Cell;
 use std::ffi::CStr;
 

@@ -1,11 +1,11 @@
 //! A file as one particular PHP would take it.
 
+use crate::autoload::Runtime;
 use crate::support::error::shown;
 use crate::support::path;
 use crate::support::text::line_at;
 use crate::syntax::Effects;
 use crate::syntax::{Outline, is_short_tag, without_shebang};
-use crate::tool::runtime::Runtime;
 use foldhash::HashSet;
 use memchr::memmem;
 
@@ -59,7 +59,7 @@ pub fn follow_includes(mut pending: Vec<Vec<u8>>, most: usize, mut read: impl Fn
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::tool::runtime::FakeRuntime;
+    use crate::autoload::FakeRuntime;
 
     #[test]
     fn follows_short_open_tag() {

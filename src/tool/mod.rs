@@ -3,9 +3,9 @@
 pub mod check;
 mod child;
 pub mod cli;
+mod compiler;
 pub mod conflicts;
 pub mod diagnosis;
 pub mod doctor;
 mod inspection;
 pub mod preload;
-pub mod runtime;

@@ -2,12 +2,11 @@
 
 use super::sources::ScannedPaths;
 use super::tree;
-use crate::autoload::Rules;
+use crate::autoload::{Rules, Runtime};
 use crate::composer::{Installed, Project};
 use crate::support::cache::Disk;
 use crate::syntax::class_name;
 use crate::tool::inspection::inspect;
-use crate::tool::runtime::Runtime;
 
 /// What `composer dump-autoload` would write now, as far as one class is concerned.
 pub struct Dump {

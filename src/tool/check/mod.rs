@@ -20,12 +20,12 @@ pub use dump::Dump;
 pub use finding::{Finding, Rule};
 pub use run::{OwnClass, run};
 
+use crate::autoload::Runtime;
 use crate::composer::{self, Installed, Project};
 use crate::support::cache::Disk;
 use crate::support::error::{Error, Result};
 use crate::support::path;
 use crate::tool::inspection::inspect;
-use crate::tool::runtime::Runtime;
 use sources::ScannedPaths;
 use staleness::Staleness;
 use startup::Startup;

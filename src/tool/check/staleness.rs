@@ -3,14 +3,13 @@
 use super::sources::ScannedPaths;
 use super::tree::File;
 use super::{Finding, Rule};
-use crate::autoload::{Mapped, Mappings, candidates, explain};
+use crate::autoload::{BuiltIn, Mapped, Mappings, Runtime, candidates, explain};
 use crate::composer::Generated;
 use crate::support::error::shown;
 use crate::support::fs::FileSystem;
 use crate::support::path;
 use crate::syntax::{Declaration, Outline};
 use crate::tool::inspection::{follow_includes, inspect};
-use crate::tool::runtime::{BuiltIn, Runtime};
 use bstr::ByteSlice;
 use foldhash::HashSet;
 use once_cell::unsync::OnceCell;

@@ -1,14 +1,15 @@
 //! What would stop `require 'vendor/autoload.php'`: Composer's own files, its platform check, and the `files` entries.
 
 use super::{Finding, Rule};
+use crate::autoload::{BuiltIn, Runtime};
 use crate::composer::Generated;
 use crate::support::cache::Disk;
 use crate::support::error::shown;
 use crate::support::fs::FileSystem;
 use crate::support::path;
 use crate::syntax::{self, Outline};
+use crate::tool::compiler;
 use crate::tool::inspection::inspect;
-use crate::tool::runtime::{BuiltIn, Runtime};
 use bstr::ByteSlice;
 use foldhash::HashMap;
 use indexmap::IndexMap;
@@ -199,7 +200,7 @@ impl Startup<'_> {
     fn compile(&mut self, mut loaded: Loaded) {
         // The compiler would name a redeclaration again.
         loaded.retain(|file, _| !self.findings.iter().any(|finding| finding.file == *file));
-        let errors = self.php.compile_errors(&loaded.values().map(|(code, _)| &code[..]).collect::<Vec<_>>());
+        let errors = compiler::errors_in(self.php, &loaded.values().map(|(code, _)| &code[..]).collect::<Vec<_>>());
         for (file, error) in loaded.keys().zip(errors) {
             let (line, message) = match error {
                 Ok(None) => continue,

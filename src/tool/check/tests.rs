@@ -1,7 +1,7 @@
 use super::*;
+use crate::autoload::FakeRuntime;
 use crate::composer::Package;
 use crate::support::fs::FakeFileSystem;
-use crate::tool::runtime::FakeRuntime;
 use bstr::ByteSlice;
 
 /// Findings as `file:line rule`, for files given as a path and the PHP code after the open tag.

@@ -4,7 +4,7 @@ use super::failure::CommandResult;
 use super::invocation::Invocation;
 use super::output::{Colour, Console};
 use crate::support::escape::{for_json, for_line};
-use crate::tool::doctor::Examination;
+use crate::tool::doctor;
 use serde_json::json;
 
 const CAVEAT: &str =
@@ -14,7 +14,7 @@ const UNSEEN: &str = "What keeps this command line from binding does not hold fo
 
 pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let (disk, project) = (invocation.disk, invocation.project()?);
-    let found = Examination::of_project(disk, invocation.php, project.installed(disk)?)?;
+    let found = doctor::examine(disk, invocation.php, project.installed(disk)?)?;
     let note = if found.is_only_here { UNSEEN } else { CAVEAT };
     if invocation.wants_json() {
         let verdict = |reason: &Option<String>| json!({"works": reason.is_none(), "reason": reason});

@@ -3,6 +3,7 @@
 use super::arguments::{Arguments, Command, Format};
 use super::failure::{CommandError, CommandResult};
 use super::output::Console;
+use crate::autoload::Runtime;
 use crate::composer::{self, Generated, Project};
 use crate::resource::locator::{Host, Locator, View};
 use crate::resource::packages::Settings;
@@ -11,7 +12,6 @@ use crate::support::error::shown;
 use crate::support::escape::for_line;
 use crate::support::fs::Kind;
 use crate::support::path;
-use crate::tool::runtime::Runtime;
 use once_cell::unsync::OnceCell;
 use std::cell::RefCell;
 use std::collections::BTreeSet;

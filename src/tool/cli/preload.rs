@@ -4,9 +4,10 @@ use super::failure::{CommandError, CommandResult};
 use super::files::replace;
 use super::invocation::Invocation;
 use super::output::Console;
+use crate::autoload::recording;
 use crate::support::escape::{for_json, for_line};
 use crate::support::path;
-use crate::tool::preload::{self, PreloadPlan};
+use crate::tool::preload::PreloadPlan;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
@@ -14,7 +15,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let (arguments, disk) = (invocation.arguments, invocation.disk);
     let from = arguments.from.as_ref().ok_or_else(|| CommandError::Usage("preload needs --from DIR".into()))?;
     let (project, rules) = (invocation.project()?, invocation.generated()?.rules);
-    let tally = preload::read_recordings(disk, &path::absolute(disk.fs, "directory", from)?)?;
+    let tally = recording::read_recordings(disk, &path::absolute(disk.fs, "directory", from)?)?;
     let plan = PreloadPlan::new(disk, invocation.php, project, &rules, &tally, arguments.min_share.unwrap_or(0.5));
     let output = arguments.output.as_deref().filter(|output| output != b"-");
     let file = output.map(|given| path::absolute(disk.fs, "output file", given)).transpose()?;

@@ -10,13 +10,12 @@ mod walker;
 pub use plugin::{Plugin, Release};
 pub use run::run;
 
-use crate::autoload::{Mapped, Mappings, candidates, explain};
+use crate::autoload::{BuiltIn, Mapped, Mappings, Runtime, candidates, explain};
 use crate::support::cache::{self, Disk};
 use crate::support::error::Error;
 use crate::support::fs::{FileSystem, Kind, OsFileSystem};
 use crate::syntax::{self, Outline};
 use crate::tool::inspection::follow_includes;
-use crate::tool::runtime::{BuiltIn, Runtime};
 use foldhash::HashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};

@@ -1,12 +1,11 @@
 //! Why the files that a loader tries do not give a class.
 
-use crate::autoload::{Candidate, ClassMapping, Mappings, Standard, candidates, is_class_file};
+use crate::autoload::{Candidate, ClassMapping, Mappings, Runtime, Standard, candidates, is_class_file};
 use crate::support::error::{listed, shown};
 use crate::support::fs::FileSystem;
 use crate::support::path;
 use crate::syntax::class_name::short_name;
 use crate::tool::inspection::inspect;
-use crate::tool::runtime::Runtime;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub(super) enum Cause {

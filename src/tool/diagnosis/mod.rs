@@ -3,14 +3,13 @@
 mod cause;
 mod reach;
 
-use crate::autoload::{Candidate, ClassMapping, Mappings, Rules, Standard, explain, name};
+use crate::autoload::{BuiltIn, Candidate, ClassMapping, Mappings, Rules, Runtime, Standard, explain, name};
 use crate::composer::{Generated, Installed, Locked, Project};
 use crate::support::cache::Disk;
 use crate::support::error::{Result, shown};
 use crate::support::fs::Kind;
 use crate::support::path;
 use crate::tool::check::{Dump, startup_fault};
-use crate::tool::runtime::{BuiltIn, Runtime};
 use cause::Cause;
 use reach::{Reach, reach};
 

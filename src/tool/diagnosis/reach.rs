@@ -1,11 +1,10 @@
 //! Whether including some files gives a class, by what they declare, alias, include and load.
 
-use crate::autoload::{Mappings, explain};
+use crate::autoload::{Mappings, Runtime, explain};
 use crate::support::fs::FileSystem;
 use crate::support::path;
 use crate::syntax::Effects;
 use crate::tool::inspection::inspect;
-use crate::tool::runtime::Runtime;
 use foldhash::HashSet;
 
 const MOST_FILES: usize = 1000;

@@ -1,12 +1,12 @@
 //! Choosing what to preload. A preloaded class is never autoloaded, so only files that lose nothing by it qualify.
 
-use super::{Tally, releases};
-use crate::autoload::{Mappings, explain};
+use super::releases;
+use crate::autoload::recording::Tally;
+use crate::autoload::{Mappings, Runtime, explain};
 use crate::composer::Project;
 use crate::support::cache::Disk;
 use crate::support::path;
 use crate::tool::inspection::inspect;
-use crate::tool::runtime::Runtime;
 use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]

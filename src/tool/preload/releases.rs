@@ -3,7 +3,7 @@
 //! A recording has only classes and files. Where a recorded file ends as the project's own file of that class does,
 //! what comes before is a *root*: an earlier release, or else a plugin or a patch with the same layout.
 
-use super::Tally;
+use crate::autoload::recording::Tally;
 use crate::composer::{Package, Project};
 use crate::support::cache::Disk;
 use crate::support::path;

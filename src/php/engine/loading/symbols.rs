@@ -1,11 +1,10 @@
 //! What this request has included and declared.
 
-use crate::autoload::Declared;
+use crate::autoload::{BuiltIn, Declared};
 use crate::php::engine::ffi;
 use crate::php::engine::unwinding::guarded;
 use crate::php::engine::values::string::Str;
 use crate::php::engine::values::table::{Name, Table};
-use crate::tool::runtime::BuiltIn;
 use ext_php_rs::ffi::{IS_PTR, ZEND_USER_FUNCTION, zend_class_entry, zend_hash_str_find_ptr_lc};
 use std::marker::PhantomData;
 use std::ptr::NonNull;

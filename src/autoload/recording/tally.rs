@@ -18,7 +18,7 @@ pub struct Tally {
     /// By `class file`, both percent-encoded.
     counts: IndexMap<Vec<u8>, u64>,
     /// Each different line: its requests, and the count that it has for each of [`Self::entries`], by position.
-    pub(super) lines: HashSet<(u64, Vec<(usize, u64)>)>,
+    pub(crate) lines: HashSet<(u64, Vec<(usize, u64)>)>,
     /// Lines that a killed worker or a full disk left incomplete.
     pub damaged: usize,
 }

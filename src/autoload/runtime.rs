@@ -1,9 +1,8 @@
-//! What the command asks of the PHP that runs it. No answer runs any of a project's code.
+//! What the running PHP says about itself, for `phpinfo()` and the command. No answer runs any of a project's code.
 
-use crate::autoload::{NotBinding, OtherHook};
+use super::notes::{NotBinding, OtherHook};
 use crate::support::settings;
 use std::ffi::CStr;
-use std::io;
 
 /// A line, and PHP's message.
 pub type CompileError = (usize, Vec<u8>);
@@ -28,9 +27,6 @@ pub trait Runtime {
 
     fn parse_error(&self, code: &[u8]) -> Option<CompileError>;
 
-    /// For each file. The compiler refuses more than the parser does, but takes some milliseconds to start.
-    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<CompileError>>>;
-
     fn binding_objection(&self) -> Option<NotBinding>;
 
     /// What would still keep classes from being bound if an idle OPcache were running.
@@ -41,6 +37,10 @@ pub trait Runtime {
 
     fn is_on(&self, setting: &CStr) -> bool {
         self.setting(setting).and_then(|value| settings::switch(&value)) == Some(true)
+    }
+
+    fn number(&self, setting: &CStr) -> i64 {
+        self.setting(setting).and_then(|value| str::from_utf8(&value).ok()?.trim().parse().ok()).unwrap_or(0)
     }
 }
 
@@ -69,10 +69,6 @@ impl Runtime for FakeRuntime {
 
     fn parse_error(&self, _: &[u8]) -> Option<CompileError> {
         None
-    }
-
-    fn compile_errors(&self, files: &[&[u8]]) -> Vec<io::Result<Option<CompileError>>> {
-        files.iter().map(|_| Ok(None)).collect()
     }
 
     fn binding_objection(&self) -> Option<NotBinding> {

@@ -1,6 +1,6 @@
 //! The compiler's verdict on files, from `php -l`. Its errors are fatal, so each file needs a process of its own.
 
-use crate::tool::runtime::CompileError;
+use crate::autoload::{CompileError, Runtime};
 use bstr::ByteSlice;
 use std::io::{self, Write};
 use std::process::{Child, Command, Stdio};
@@ -8,8 +8,13 @@ use std::process::{Child, Command, Stdio};
 const AT_ONCE: usize = 8;
 const SETTINGS: [&str; 3] = ["display_errors=1", "log_errors=0", "memory_limit=-1"];
 
-/// The program that is running must be PHP's CLI.
-pub fn errors_in(files: &[&[u8]], has_short_tags: bool) -> Vec<io::Result<Option<CompileError>>> {
+/// The compiler refuses more than the parser does, but takes some milliseconds to start. A server's program has no `-l`,
+/// so there no file is refused.
+pub fn errors_in(php: &dyn Runtime, files: &[&[u8]]) -> Vec<io::Result<Option<CompileError>>> {
+    if !php.is_command_line() {
+        return files.iter().map(|_| Ok(None)).collect();
+    }
+    let has_short_tags = php.is_on(c"short_open_tag");
     let started = |batch: &[&[u8]]| batch.iter().map(|code| start(code, has_short_tags)).collect::<Vec<_>>();
     files.chunks(AT_ONCE).flat_map(started).map(|child| verdict(child?)).collect()
 }
