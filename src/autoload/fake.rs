@@ -180,29 +180,32 @@ struct FakeLoad<'a> {
     exists: bool,
 }
 
-struct FakeSearch<'a>(FakeLoad<'a>, Rc<FakeLoader>);
-
-struct FakeIncluder<'a> {
-    load: FakeLoad<'a>,
+struct FakeCaller {
     loader: *const FakeLoader,
     is_left_alone: bool,
 }
 
-impl<'a> LoaderStack for FakeLoad<'a> {
+impl FakeLoad<'_> {
+    fn assert_no_loader_is_held(self) {
+        assert!(self.php.stack.borrow().iter().all(|loader| Rc::strong_count(loader) == 1), "a loader is held");
+    }
+}
+
+impl TurnSteps for FakeLoad<'_> {
     type Class = ();
     type Path = Vec<u8>;
-    type Search = FakeSearch<'a>;
-    type Includer = FakeIncluder<'a>;
+    type Unlinked = ();
+    type Loader = Rc<FakeLoader>;
+    type Caller = FakeCaller;
 
-    fn at(self, position: usize) -> Option<(FakeSearch<'a>, FakeIncluder<'a>)> {
+    fn at(self, position: usize) -> Option<(Rc<FakeLoader>, FakeCaller)> {
         let loader = self.php.stack.borrow().get(position).cloned()?;
-        let includer =
-            FakeIncluder { load: self, loader: Rc::as_ptr(&loader), is_left_alone: loader.is_left_alone.get() };
-        Some((FakeSearch(self, loader), includer))
+        let caller = FakeCaller { loader: Rc::as_ptr(&loader), is_left_alone: loader.is_left_alone.get() };
+        Some((loader, caller))
     }
 
-    fn is_at(self, includer: &FakeIncluder, position: usize) -> bool {
-        self.php.stack.borrow().get(position).is_some_and(|loader| Rc::as_ptr(loader) == includer.loader)
+    fn is_at(self, caller: &FakeCaller, position: usize) -> bool {
+        self.php.stack.borrow().get(position).is_some_and(|loader| Rc::as_ptr(loader) == caller.loader)
     }
 
     fn declared(self) -> Option<()> {
@@ -212,51 +215,37 @@ impl<'a> LoaderStack for FakeLoad<'a> {
     fn is_unwinding(self) -> bool {
         self.php.is_unwinding()
     }
-}
 
-impl FileSearch<Vec<u8>> for FakeSearch<'_> {
-    fn stats(&self) -> &Stats {
-        &self.1.resolver.stats
+    fn stats(loader: &Rc<FakeLoader>) -> &Stats {
+        &loader.resolver.stats
     }
 
-    fn find(&self) -> Option<ClassFile<Vec<u8>>> {
-        let Self(FakeLoad { php, class, .. }, loader) = self;
-        loader.resolver.find(*php, &*loader.rules.borrow(), *class, loader.entry(*class))
+    fn find(self, loader: &Rc<FakeLoader>) -> Option<ClassFile<Vec<u8>>> {
+        loader.resolver.find(self.php, &*loader.rules.borrow(), self.class, loader.entry(self.class))
     }
 
-    fn find_again(&self, failed: &ClassFile<Vec<u8>>) -> Option<ClassFile<Vec<u8>>> {
-        let Self(FakeLoad { php, class, .. }, loader) = self;
-        loader.resolver.find_again(*php, &*loader.rules.borrow(), *class, failed)
+    fn find_again(self, loader: &Rc<FakeLoader>, failed: &ClassFile<Vec<u8>>) -> Option<ClassFile<Vec<u8>>> {
+        loader.resolver.find_again(self.php, &*loader.rules.borrow(), self.class, failed)
     }
 
-    fn log_miss(self, refusal: Option<NotIncluded>) {
-        self.0.php.events.borrow_mut().push(refusal.map_or("miss".into(), |refusal| format!("{refusal:?}")));
-    }
-}
-
-impl FakeIncluder<'_> {
-    fn assert_no_loader_is_held(&self) {
-        assert!(self.load.php.stack.borrow().iter().all(|loader| Rc::strong_count(loader) == 1), "a loader is held");
-    }
-}
-
-impl Includer<Vec<u8>> for FakeIncluder<'_> {
-    type Unlinked = ();
-
-    fn is_left_alone(&self) -> bool {
-        self.is_left_alone
+    fn log_miss(self, _: Rc<FakeLoader>, refusal: Option<NotIncluded>) {
+        self.php.events.borrow_mut().push(refusal.map_or("miss".into(), |refusal| format!("{refusal:?}")));
     }
 
-    fn call_own_method(&self) {
-        self.load.php.events.borrow_mut().push("own".into());
+    fn is_left_alone(caller: &FakeCaller) -> bool {
+        caller.is_left_alone
+    }
+
+    fn call_own_method(self, _: &FakeCaller) {
+        self.php.events.borrow_mut().push("own".into());
     }
 
     /// The words `bound` and `linked` in a file say that it needs no include.
-    fn bind(&self, file: &ClassFile<Vec<u8>>) -> Binding<()> {
-        let source = self.load.php.fs.read(file.to_open(), usize::MAX).unwrap_or_default();
+    fn bind(self, _: &FakeCaller, file: &ClassFile<Vec<u8>>) -> Binding<()> {
+        let source = self.php.fs.read(file.to_open(), usize::MAX).unwrap_or_default();
         match source.rsplit(|&byte| byte == b' ').next() {
             Some(b"bound") => {
-                self.load.php.run(file.to_open().clone());
+                self.php.run(file.to_open().clone());
                 Binding::Bound
             }
             Some(b"linked") => Binding::ToLink(()),
@@ -264,15 +253,15 @@ impl Includer<Vec<u8>> for FakeIncluder<'_> {
         }
     }
 
-    fn link(&self, file: &ClassFile<Vec<u8>>, (): ()) {
+    fn link(self, _: &FakeCaller, file: &ClassFile<Vec<u8>>, (): ()) {
         self.assert_no_loader_is_held();
-        self.load.php.run(file.to_open().clone());
+        self.php.run(file.to_open().clone());
     }
 
     /// PHP's own looks at the disk are not counted.
-    fn include(&self, file: &ClassFile<Vec<u8>>, _: bool) -> Included {
+    fn include(self, _: &FakeCaller, file: &ClassFile<Vec<u8>>, _: bool) -> Included {
         self.assert_no_loader_is_held();
-        let FakeLoad { php, class, exists } = self.load;
+        let FakeLoad { php, class, exists } = self;
         let (fs, looks) = (php.fs, php.fs.looks.get());
         let real = path::real(file.to_open(), |at| fs.read_link(at)).ok().filter(|real| !fs.is(Kind::Directory, real));
         fs.looks.set(looks);

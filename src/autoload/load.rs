@@ -38,53 +38,48 @@ pub enum Binding<Unlinked> {
     },
 }
 
-/// The loaders that may be asked for one class, by their position on the SPL stack.
-pub trait LoaderStack: Copy {
+/// The steps of a turn, for one class. A loader is known by its position on the SPL stack.
+pub trait TurnSteps: Copy {
     type Class;
     type Path;
-    type Search: FileSearch<Self::Path>;
-    type Includer: Includer<Self::Path>;
+    type Unlinked;
+    /// A loader, to search with. It holds Rust's memory, so it is dropped before any file runs.
+    type Loader;
+    /// What is needed of a loader while its file runs. It owns nothing on Rust's heap.
+    type Caller;
 
-    /// The two halves of a loader. `None` where the run of loaders ends.
-    fn at(self, position: usize) -> Option<(Self::Search, Self::Includer)>;
+    /// `None` where the run of loaders ends.
+    fn at(self, position: usize) -> Option<(Self::Loader, Self::Caller)>;
 
     /// False once PHP code has moved the loader, or taken it off the stack.
-    fn is_at(self, includer: &Self::Includer, position: usize) -> bool;
+    fn is_at(self, caller: &Self::Caller, position: usize) -> bool;
 
     /// The class, if it exists now.
     fn declared(self) -> Option<Self::Class>;
 
     /// Whether an exception or a fatal error is on its way.
     fn is_unwinding(self) -> bool;
-}
 
-/// The half of a loader that finds the file. It holds the loader, so it is dropped before any file runs.
-pub trait FileSearch<Path> {
-    fn stats(&self) -> &Stats;
+    fn stats(loader: &Self::Loader) -> &Stats;
 
-    fn find(&self) -> Option<ClassFile<Path>>;
+    fn find(self, loader: &Self::Loader) -> Option<ClassFile<Self::Path>>;
 
-    fn find_again(&self, failed: &ClassFile<Path>) -> Option<ClassFile<Path>>;
+    fn find_again(self, loader: &Self::Loader, failed: &ClassFile<Self::Path>) -> Option<ClassFile<Self::Path>>;
 
     /// Tells the logger that no file has run.
-    fn log_miss(self, refusal: Option<NotIncluded>);
-}
-
-/// The half of a loader that runs the file. It owns nothing on Rust's heap.
-pub trait Includer<Path> {
-    type Unlinked;
+    fn log_miss(self, loader: Self::Loader, refusal: Option<NotIncluded>);
 
     /// Whether the loader has changed so that only its own `loadClass()` does what it would.
-    fn is_left_alone(&self) -> bool;
+    fn is_left_alone(caller: &Self::Caller) -> bool;
 
-    fn call_own_method(&self);
+    fn call_own_method(self, caller: &Self::Caller);
 
     /// Runs no PHP code.
-    fn bind(&self, file: &ClassFile<Path>) -> Binding<Self::Unlinked>;
+    fn bind(self, caller: &Self::Caller, file: &ClassFile<Self::Path>) -> Binding<Self::Unlinked>;
 
-    fn link(&self, file: &ClassFile<Path>, class: Self::Unlinked);
+    fn link(self, caller: &Self::Caller, file: &ClassFile<Self::Path>, class: Self::Unlinked);
 
-    fn include(&self, file: &ClassFile<Path>, takes_note: bool) -> Included;
+    fn include(self, caller: &Self::Caller, file: &ClassFile<Self::Path>, takes_note: bool) -> Included;
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -112,32 +107,32 @@ enum Turn {
 ///
 /// The class may have `existed` before, if `spl_autoload_call()` asks for it. SPL then asks one loader only.
 #[inline(never)]
-pub fn take_turn<L: LoaderStack>(
-    loaders: L,
+pub fn take_turn<S: TurnSteps>(
+    steps: S,
     position: usize,
-    file: &mut Option<ClassFile<L::Path>>,
+    file: &mut Option<ClassFile<S::Path>>,
     existed: bool,
-) -> ControlFlow<End<L::Class>, bool> {
-    let Some((search, includer)) = loaders.at(position) else { return Break(End::Missed { next: position }) };
-    let turn = if includer.is_left_alone() {
-        drop(search);
-        includer.call_own_method();
+) -> ControlFlow<End<S::Class>, bool> {
+    let Some((loader, caller)) = steps.at(position) else { return Break(End::Missed { next: position }) };
+    let turn = if S::is_left_alone(&caller) {
+        drop(loader);
+        steps.call_own_method(&caller);
         Turn::Ran
     } else {
         if file.is_none() {
-            *file = search.find();
+            *file = steps.find(&loader);
         }
         match file {
-            Some(file) => match include(search, &includer, file) {
+            Some(file) => match include(steps, loader, &caller, file) {
                 Included::Ran => Turn::Ran,
-                Included::Refused(refusal) => after_refusal(loaders, &includer, position, refusal, Some(file)),
+                Included::Refused(refusal) => after_refusal(steps, &caller, position, refusal, Some(file)),
             },
-            None => miss(search, None),
+            None => miss(steps, loader, None),
         }
     };
     let has_run = match turn {
-        _ if loaders.is_unwinding() => return Break(End::Unwinding),
-        Turn::Ran => match loaders.declared() {
+        _ if steps.is_unwinding() => return Break(End::Unwinding),
+        Turn::Ran => match steps.declared() {
             Some(class) => return Break(End::Declared(class)),
             None => true,
         },
@@ -146,7 +141,7 @@ pub fn take_turn<L: LoaderStack>(
     };
     if existed {
         Break(End::Missed { next: position + 1 })
-    } else if loaders.is_at(&includer, position) {
+    } else if steps.is_at(&caller, position) {
         Continue(has_run)
     } else {
         Break(End::StackChanged)
@@ -155,19 +150,19 @@ pub fn take_turn<L: LoaderStack>(
 
 /// A file is counted before it runs, when its loader is still at hand.
 #[inline(always)]
-fn include<Path>(search: impl FileSearch<Path>, includer: &impl Includer<Path>, file: &ClassFile<Path>) -> Included {
-    let stats = search.stats();
+fn include<S: TurnSteps>(steps: S, loader: S::Loader, caller: &S::Caller, file: &ClassFile<S::Path>) -> Included {
+    let stats = S::stats(&loader);
     count(&stats.loaded);
-    match includer.bind(file) {
+    match steps.bind(caller, file) {
         Binding::Bound => count(&stats.bound),
         Binding::ToLink(class) => {
             count(&stats.bound);
-            drop(search);
-            includer.link(file, class);
+            drop(loader);
+            steps.link(caller, file, class);
         }
         Binding::Include { takes_note } => {
-            drop(search);
-            return includer.include(file, takes_note);
+            drop(loader);
+            return steps.include(caller, file, takes_note);
         }
     }
     Included::Ran
@@ -175,28 +170,30 @@ fn include<Path>(search: impl FileSearch<Path>, includer: &impl Includer<Path>, 
 
 /// `failed` is the file, if it was the first that this loader found.
 #[cold]
-fn after_refusal<L: LoaderStack>(
-    loaders: L,
-    includer: &L::Includer,
+fn after_refusal<S: TurnSteps>(
+    steps: S,
+    caller: &S::Caller,
     position: usize,
     refusal: NotIncluded,
-    failed: Option<&ClassFile<L::Path>>,
+    failed: Option<&ClassFile<S::Path>>,
 ) -> Turn {
-    let loader = if loaders.is_at(includer, position) { loaders.at(position) } else { None };
-    let Some(search) = loader.map(|(search, _)| search) else { return Turn::Lost };
-    search.stats().loaded.update(|loaded| loaded.saturating_sub(1));
-    let failed = failed.filter(|_| refusal == NotIncluded::Unopenable && !loaders.is_unwinding());
-    let Some(file) = failed.and_then(|failed| search.find_again(failed)) else { return miss(search, Some(refusal)) };
-    match include(search, includer, &file) {
+    let found = if steps.is_at(caller, position) { steps.at(position) } else { None };
+    let Some(loader) = found.map(|(loader, _)| loader) else { return Turn::Lost };
+    S::stats(&loader).loaded.update(|loaded| loaded.saturating_sub(1));
+    let failed = failed.filter(|_| refusal == NotIncluded::Unopenable && !steps.is_unwinding());
+    let Some(file) = failed.and_then(|failed| steps.find_again(&loader, failed)) else {
+        return miss(steps, loader, Some(refusal));
+    };
+    match include(steps, loader, caller, &file) {
         Included::Ran => Turn::Ran,
-        Included::Refused(refusal) => after_refusal(loaders, includer, position, refusal, None),
+        Included::Refused(refusal) => after_refusal(steps, caller, position, refusal, None),
     }
 }
 
 #[inline]
-fn miss<Path>(search: impl FileSearch<Path>, refusal: Option<NotIncluded>) -> Turn {
-    count(&search.stats().missed);
-    search.log_miss(refusal);
+fn miss<S: TurnSteps>(steps: S, loader: S::Loader, refusal: Option<NotIncluded>) -> Turn {
+    count(&S::stats(&loader).missed);
+    steps.log_miss(loader, refusal);
     Turn::Missed
 }
 

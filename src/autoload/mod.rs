@@ -39,7 +39,7 @@ mod vetting;
 pub use class_file::{ClassFile, PathString, RealPath};
 pub use examination::{Examination, preloading_objection};
 pub use links::PinnedLinks;
-pub use load::{Binding, End, FileSearch, Included, Includer, LoaderStack, take_turn};
+pub use load::{Binding, End, Included, TurnSteps, take_turn};
 pub use log_queue::LogQueue;
 pub use log_record::LogRecord;
 pub use mappings::{Mapped, Mappings, Rules, Standard};

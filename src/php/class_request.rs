@@ -8,8 +8,7 @@ use super::engine::{
 use super::loader::{Loader, class_name};
 use super::worker::Worker;
 use crate::autoload::{
-    self, Binding, ClassFile, FileSearch, Included, Includer, LoaderStack, LogRecord, NotIncluded, PathString, Php,
-    RealPath, Stats, name,
+    self, Binding, ClassFile, Included, LogRecord, NotIncluded, PathString, Php, RealPath, Stats, TurnSteps, name,
 };
 use crate::support::path;
 use std::cell::Cell;
@@ -48,15 +47,8 @@ pub struct ClassRequest<'a, 'name, List> {
     pub exists: bool,
 }
 
-/// A loader while it looks for the file.
-pub struct Searching<'a, Request> {
-    request: &'a Request,
-    loader: Rc<Loader>,
-}
-
 /// What is needed of a loader while its file runs.
-pub struct Including<'a, Request> {
-    request: &'a Request,
+pub struct Including {
     composer: Option<LoaderCall>,
     logger: Option<Object>,
 }
@@ -69,26 +61,27 @@ pub fn without_leading_separator<T>(given: &Str, work: impl FnOnce(&Str) -> T) -
     work(copy.as_deref().unwrap_or(given))
 }
 
-impl<'a, 'name, List: LoaderList> LoaderStack for &'a ClassRequest<'a, 'name, List> {
+impl<'name, List: LoaderList> TurnSteps for &ClassRequest<'_, 'name, List> {
     type Class = DeclaredClass<'name>;
     type Path = Text;
-    type Search = Searching<'a, ClassRequest<'a, 'name, List>>;
-    type Includer = Including<'a, ClassRequest<'a, 'name, List>>;
+    type Unlinked = Unlinked;
+    type Loader = Rc<Loader>;
+    type Caller = Including;
 
     #[inline(always)]
-    fn at(self, position: usize) -> Option<(Self::Search, Self::Includer)> {
+    fn at(self, position: usize) -> Option<(Rc<Loader>, Including)> {
         let loader = self.loaders.at(position)?;
         let composer = loader.composer().filter(|_| List::STANDS_IN).and_then(|composer| match &composer.methods {
             Methods::Composers(frames) => frames.call_on(composer.object()),
             _ => None,
         });
         let logger = loader.logger.borrow().as_deref().and_then(Object::of);
-        Some((Searching { request: self, loader }, Including { request: self, composer, logger }))
+        Some((loader, Including { composer, logger }))
     }
 
     #[inline]
-    fn is_at(self, includer: &Self::Includer, position: usize) -> bool {
-        self.loaders.is_at(includer.composer.as_ref().map_or(0, |call| call.loader().id()), position)
+    fn is_at(self, caller: &Including, position: usize) -> bool {
+        self.loaders.is_at(caller.composer.as_ref().map_or(0, |call| call.loader().id()), position)
     }
 
     #[inline]
@@ -100,50 +93,43 @@ impl<'a, 'name, List: LoaderList> LoaderStack for &'a ClassRequest<'a, 'name, Li
     fn is_unwinding(self) -> bool {
         engine::is_unwinding()
     }
-}
 
-impl<List: LoaderList> FileSearch<Text> for Searching<'_, ClassRequest<'_, '_, List>> {
-    fn stats(&self) -> &Stats {
-        &self.loader.resolver.stats
+    fn stats(loader: &Rc<Loader>) -> &Stats {
+        &loader.resolver.stats
     }
 
     #[inline]
-    fn find(&self) -> Option<ClassFile<Text>> {
-        self.loader.find(self.request.worker, self.request.class)
+    fn find(self, loader: &Rc<Loader>) -> Option<ClassFile<Text>> {
+        loader.find(self.worker, self.class)
     }
 
-    fn find_again(&self, failed: &ClassFile<Text>) -> Option<ClassFile<Text>> {
-        self.loader.find_again(self.request.worker, self.request.class, failed)
+    fn find_again(self, loader: &Rc<Loader>, failed: &ClassFile<Text>) -> Option<ClassFile<Text>> {
+        loader.find_again(self.worker, self.class, failed)
     }
 
     #[inline]
-    fn log_miss(self, refusal: Option<NotIncluded>) {
-        let Self { request, loader } = self;
+    fn log_miss(self, loader: Rc<Loader>, refusal: Option<NotIncluded>) {
         let logger = loader.logger.borrow().clone();
         if let Some(logger) = logger {
-            request.log(logger, move || request.record_of_miss(&loader, refusal));
+            self.log(logger, move || self.record_of_miss(&loader, refusal));
         }
     }
-}
-
-impl<List: LoaderList> Includer<Text> for Including<'_, ClassRequest<'_, '_, List>> {
-    type Unlinked = Unlinked;
 
     #[inline]
-    fn is_left_alone(&self) -> bool {
-        self.composer.as_ref().is_some_and(|call| !call.includes_as_composer())
+    fn is_left_alone(caller: &Including) -> bool {
+        caller.composer.as_ref().is_some_and(|call| !call.includes_as_composer())
     }
 
-    fn call_own_method(&self) {
-        if let Some(call) = &self.composer {
-            engine::call_load_class(call.loader(), self.request.class);
+    fn call_own_method(self, caller: &Including) {
+        if let Some(call) = &caller.composer {
+            engine::call_load_class(call.loader(), self.class);
         }
     }
 
     #[inline(always)]
-    fn bind(&self, file: &ClassFile<Text>) -> Binding<Unlinked> {
-        let ClassRequest { worker, class, exists, .. } = self.request;
-        if self.logger.is_some() || *exists || !worker.may_bind() {
+    fn bind(self, caller: &Including, file: &ClassFile<Text>) -> Binding<Unlinked> {
+        let ClassRequest { worker, class, exists, .. } = self;
+        if caller.logger.is_some() || *exists || !worker.may_bind() {
             return Binding::Include { takes_note: false };
         }
         let is_admitted = |real: Text| {
@@ -161,17 +147,17 @@ impl<List: LoaderList> Includer<Text> for Including<'_, ClassRequest<'_, '_, Lis
     }
 
     #[inline]
-    fn link(&self, file: &ClassFile<Text>, class: Unlinked) {
-        engine::link(self.frames(), &file.spelled, class);
+    fn link(self, caller: &Including, file: &ClassFile<Text>, class: Unlinked) {
+        engine::link(self.frames(caller), &file.spelled, class);
     }
 
     #[inline(never)]
-    fn include(&self, file: &ClassFile<Text>, takes_note: bool) -> Included {
-        if let Some(logger) = &self.logger {
-            return self.include_and_log(file, logger);
+    fn include(self, caller: &Including, file: &ClassFile<Text>, takes_note: bool) -> Included {
+        if let Some(logger) = &caller.logger {
+            return self.include_and_log(caller, file, logger);
         }
-        let (worker, mut note) = (self.request.worker, None);
-        let included = self.vet_and_include(file, None, takes_note.then_some(&mut note));
+        let (worker, mut note) = (self.worker, None);
+        let included = self.vet_and_include(caller, file, None, takes_note.then_some(&mut note));
         if let Some(note) = note {
             worker.binder.keep(file, note, &worker.cache);
         }
@@ -179,21 +165,22 @@ impl<List: LoaderList> Includer<Text> for Including<'_, ClassRequest<'_, '_, Lis
     }
 }
 
-impl<List: LoaderList> Including<'_, ClassRequest<'_, '_, List>> {
+impl<List: LoaderList> ClassRequest<'_, '_, List> {
     #[inline]
-    fn frames(&self) -> Option<ComposerFrames<'_>> {
-        self.composer.as_ref().map(|call| ComposerFrames { call, class: self.request.class })
+    fn frames<'a>(&'a self, caller: &'a Including) -> Option<ComposerFrames<'a>> {
+        caller.composer.as_ref().map(|call| ComposerFrames { call, class: self.class })
     }
 
     /// `named` gets the name that PHP gives the file.
     #[inline]
     fn vet_and_include(
         &self,
+        caller: &Including,
         file: &ClassFile<Text>,
         named: Option<&Cell<Option<Text>>>,
         note: Option<&mut Option<Note>>,
     ) -> Included {
-        let &ClassRequest { worker, class, exists, .. } = self.request;
+        let &ClassRequest { worker, class, exists, .. } = self;
         let refusal = Cell::new(NotIncluded::Unopenable);
         let vet = |real: Option<&Str>, source: Option<&[u8]>| {
             if let Some(named) = named {
@@ -207,26 +194,24 @@ impl<List: LoaderList> Including<'_, ClassRequest<'_, '_, List>> {
             verdict.is_ok()
         };
         let must_vet = file.may_cross_link | exists | named.is_some();
-        match engine::include(self.frames(), [&file.spelled, file.to_open()], (must_vet, vet), note) {
+        match engine::include(self.frames(caller), [&file.spelled, file.to_open()], (must_vet, vet), note) {
             true => Included::Ran,
             false => Included::Refused(refusal.get()),
         }
     }
 
     #[cold]
-    fn include_and_log(&self, file: &ClassFile<Text>, logger: &Object) -> Included {
-        let (request, named) = (self.request, Cell::default());
-        let include = || self.vet_and_include(file, Some(&named), None);
-        let included = request.worker.log_queue.while_including(engine::active_fiber(), include);
+    fn include_and_log(&self, caller: &Including, file: &ClassFile<Text>, logger: &Object) -> Included {
+        let named = Cell::default();
+        let include = || self.vet_and_include(caller, file, Some(&named), None);
+        let included = self.worker.log_queue.while_including(engine::active_fiber(), include);
         if included == Included::Ran {
-            let record = || request.record_of_file(named.take().as_ref().unwrap_or(file.to_open()).bytes());
-            request.log(logger.hold(), record);
+            let record = || self.record_of_file(named.take().as_ref().unwrap_or(file.to_open()).bytes());
+            self.log(logger.hold(), record);
         }
         included
     }
-}
 
-impl<List: LoaderList> ClassRequest<'_, '_, List> {
     /// While an exception is on its way the records stay, for the next load to deliver.
     #[cold]
     fn log(&self, logger: Held, record: impl FnOnce() -> LogRecord) {
