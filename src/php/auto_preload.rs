@@ -15,7 +15,7 @@ use crate::support::cache::{self, Cache, Ttl};
 use crate::support::fs::FileSystem;
 use crate::support::path;
 use std::cell::{Cell, RefCell};
-use std::hash::{Hash, Hasher};
+use std::hash::Hasher;
 use std::ops::Range;
 use std::rc::{Rc, Weak};
 use std::sync::atomic::AtomicU32;
@@ -164,9 +164,8 @@ impl Engine for Preloading<'_> {
     }
 
     fn script_key(&self) -> u64 {
-        let (mut hasher, outermost) = (cache::hasher(), preloading::outermost_file());
-        (engine::entry_script(), outermost.as_deref().map(Str::bytes), self.own.project.get()).hash(&mut hasher);
-        hasher.finish()
+        let outermost = preloading::outermost_file();
+        cache::digest((engine::entry_script(), outermost.as_deref().map(Str::bytes), self.own.project.get()))
     }
 
     fn shared_words(&self) -> &[AtomicU32] {

@@ -1,9 +1,8 @@
 //! For tests: a PHP whose loaders are lists of class names, and in which a file is known by its loader's number.
 
 use super::fingerprint::Fingerprint;
-use super::loaders::digest;
 use super::*;
-use crate::support::cache::{Cache, Ttl};
+use crate::support::cache::{Cache, Ttl, digest};
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;

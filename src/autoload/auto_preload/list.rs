@@ -2,10 +2,11 @@
 
 use super::engine::{Engine, ListItem};
 use super::left_out::{Exclusions, WrongGuesses};
-use super::loaders::{Loaders, digest};
+use super::loaders::Loaders;
 use super::order::linking_order;
 use super::origins::{NameKey, Origin, Origins};
 use super::usage::{Tier, Usage};
+use crate::support::cache::digest;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 

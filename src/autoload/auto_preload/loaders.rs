@@ -5,12 +5,6 @@ use super::fingerprint::{Fingerprint, Predictability};
 use crate::support::cache;
 use std::hash::{Hash, Hasher};
 
-pub fn digest(parts: impl Hash) -> u64 {
-    let mut hasher = cache::hasher();
-    parts.hash(&mut hasher);
-    hasher.finish()
-}
-
 #[derive(Clone)]
 struct Native<L> {
     loader: L,

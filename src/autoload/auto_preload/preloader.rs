@@ -10,11 +10,11 @@ use super::NotPreloading;
 use super::engine::Engine;
 use super::left_out::{Exclusions, Interference, WrongGuesses};
 use super::list::{List, Sources};
-use super::loaders::{Loaders, digest};
+use super::loaders::Loaders;
 use super::memory::{EntryScript, LARGEST_SET, Memory};
 use super::origins::{NameKey, Origin};
 use super::usage::{ROUND, Tier};
-use crate::support::cache::{Share, Ttl};
+use crate::support::cache::{Share, Ttl, digest};
 use std::ops::Range;
 
 /// A process that never ends its request may change its loaders for ever.

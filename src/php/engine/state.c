@@ -3,6 +3,7 @@
 #include "state.h"
 #include "SAPI.h"
 #include "main/php_main.h"
+#include <sys/mman.h>
 
 PER_THREAD bool locator_bailed;
 PER_THREAD uint64_t locator_current_request;
@@ -48,6 +49,20 @@ uint64_t locator_count_request(void)
 bool locator_is_starting(void)
 {
     return php_during_module_startup();
+}
+
+void *locator_share(size_t size)
+{
+    void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
+void *locator_unshare(void *memory, size_t size)
+{
+    if (memory) {
+        munmap(memory, size);
+    }
+    return NULL;
 }
 
 const void *locator_active_fiber(void)

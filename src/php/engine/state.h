@@ -46,6 +46,10 @@ bool locator_is_running(void);
 uint64_t locator_request_number(void);
 uint64_t locator_count_request(void);
 bool locator_is_starting(void);
+/* Zeroed memory that the workers inherit as they do OPcache's, or NULL. Call it before they are forked. */
+void *locator_share(size_t size);
+/* Gives NULL. */
+void *locator_unshare(void *memory, size_t size);
 const void *locator_active_fiber(void);
 HashTable *locator_class_table(void);
 HashTable *locator_function_table(void);

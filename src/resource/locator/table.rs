@@ -6,7 +6,7 @@ use crate::support::{cache, prefix};
 use foldhash::HashSet;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 
 /// Up to this many targets are searched, which costs less than a set.
 const MOST_WITHOUT_INDEX: usize = 16;
@@ -145,9 +145,7 @@ pub(super) fn mount_point(scheme: &[u8], prefix: &[u8]) -> Result<(Vec<u8>, Vec<
 
 impl SchemeTable {
     fn change(&mut self, scheme: Vec<u8>, prefix: Vec<u8>, what: impl Hash) -> &mut Targets {
-        let mut hasher = cache::hasher();
-        (self.digest, &scheme, &prefix, what).hash(&mut hasher);
-        self.digest = hasher.finish();
+        self.digest = cache::digest((self.digest, &scheme, &prefix, what));
         self.schemes.entry(scheme).or_default().entry(prefix).or_default()
     }
 

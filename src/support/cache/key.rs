@@ -2,12 +2,18 @@
 
 use foldhash::quality::{FoldHasher, RandomState};
 use once_cell::sync::Lazy;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 /// A hasher that gives equal results throughout this process, and unpredictable ones outside it.
 pub fn hasher() -> FoldHasher<'static> {
     static SEED: Lazy<RandomState> = Lazy::new(RandomState::default);
     SEED.build_hasher()
+}
+
+pub fn digest(parts: impl Hash) -> u64 {
+    let mut hasher = hasher();
+    parts.hash(&mut hasher);
+    hasher.finish()
 }
 
 /// Bytes with their hash. Any hash function does, as long as a caller keeps to one: PHP's strings carry theirs.
@@ -20,7 +26,6 @@ pub struct Key<'a> {
 impl<'a> Key<'a> {
     #[inline]
     pub fn new(bytes: &'a [u8]) -> Self {
-        use std::hash::Hasher;
         let mut hasher = hasher();
         hasher.write(bytes);
         Self { bytes, hash: hasher.finish() }

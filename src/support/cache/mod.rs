@@ -8,4 +8,4 @@ mod key;
 pub use between_requests::{Cache, Restarts, Share};
 pub use bounded::Bounded;
 pub use disk::Disk;
-pub use key::{Key, Ttl, hasher};
+pub use key::{Key, Ttl, digest, hasher};

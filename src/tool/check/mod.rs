@@ -7,13 +7,13 @@ mod finding;
 mod manifest;
 mod packages;
 mod placement;
+mod resources;
 mod run;
 mod sources;
 mod staleness;
 mod startup;
 #[cfg(test)]
 mod tests;
-mod themes;
 mod tree;
 
 pub use dump::Dump;
@@ -21,9 +21,9 @@ pub use finding::{Finding, Rule};
 pub use run::{OwnClass, run};
 
 use crate::autoload::Runtime;
-use crate::composer::{self, Installed, Project};
+use crate::composer::{Installed, Project};
 use crate::support::cache::Disk;
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 use crate::support::path;
 use crate::tool::inspection::inspect;
 use sources::ScannedPaths;
@@ -69,19 +69,7 @@ pub fn check(
     packages::check(disk, project, &installed, &mut findings);
     let all: Vec<_> = [root].into_iter().chain(&installed.packages).collect();
     let judged = if with_vendor { &all[..] } else { &all[..1] };
-    themes::check(fs, &all, judged, &mut findings);
-    for package in judged.iter().copied() {
-        for error in composer::resources_of(fs, [package]).errors() {
-            let Error::Config { cause, .. } = error else { continue };
-            findings.push(Finding::of_manifest(
-                fs,
-                package,
-                &["extra", "locator"],
-                Rule::InvalidMapping,
-                format!("In {cause}"),
-            ));
-        }
-    }
+    resources::check(fs, &all, judged, &mut findings);
     let scanned_paths = ScannedPaths::of(fs, root, &installed, with_vendor, &mut findings);
     findings.retain(|finding| project.has_manifest || finding.rule != Rule::NoMapping);
     let generated = Startup { disk, php, relative_path: &relative_path, findings: &mut findings }

@@ -5,7 +5,6 @@
 #include "loading/front.h"
 #include "neighbours.h"
 #include "zend_vm.h"
-#include <sys/mman.h>
 
 /* Room for some 16,000 names. A page takes memory only once it is used. */
 #define SHARED_WORDS 16384
@@ -144,15 +143,11 @@ void locator_conflicts_startup(bool is_late, void (*listener)(locator_event even
     tell = listener;
     if (!is_late) {
         zend_observer_error_register(on_error);
-        void *words = mmap(NULL, SHARED_WORDS * sizeof *shared_words, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-        shared_words = words == MAP_FAILED ? NULL : words;
+        shared_words = locator_share(SHARED_WORDS * sizeof *shared_words);
     }
 }
 
 void locator_conflicts_shutdown(void)
 {
-    if (shared_words) {
-        munmap(shared_words, SHARED_WORDS * sizeof *shared_words);
-    }
-    shared_words = NULL;
+    shared_words = locator_unshare(shared_words, SHARED_WORDS * sizeof *shared_words);
 }

@@ -13,7 +13,6 @@
 
 #include "loading/opcache.h"
 #include "loading/frames.h"
-#include <sys/mman.h>
 
 uint8_t *locator_linked_spellings;
 
@@ -77,18 +76,13 @@ bool locator_leads_to(zend_string *path, const locator_script *script)
     return is_same;
 }
 
-/* The workers inherit this page as they inherit OPcache's own memory, unless each has loaded us by itself. */
+/* A worker that has loaded us by itself shares nothing with the others. */
 void locator_spellings_startup(bool is_late)
 {
-    int flags = MAP_SHARED | MAP_ANONYMOUS;
-    void *page = is_late ? MAP_FAILED : mmap(NULL, LOCATOR_SPELLINGS / 8, PROT_READ | PROT_WRITE, flags, -1, 0);
-    locator_linked_spellings = page == MAP_FAILED ? NULL : page;
+    locator_linked_spellings = is_late ? NULL : locator_share(LOCATOR_SPELLINGS / 8);
 }
 
 void locator_spellings_shutdown(void)
 {
-    if (locator_linked_spellings) {
-        munmap(locator_linked_spellings, LOCATOR_SPELLINGS / 8);
-    }
-    locator_linked_spellings = NULL;
+    locator_linked_spellings = locator_unshare(locator_linked_spellings, LOCATOR_SPELLINGS / 8);
 }

@@ -6,7 +6,6 @@ use crate::syntax;
 use crate::tool::conflicts::{Plugin, walker::Walker};
 use foldhash::HashMap;
 use std::collections::{BTreeMap, BTreeSet};
-use std::hash::{Hash, Hasher};
 
 /// A class that one of a project's files could declare.
 #[derive(Clone)]
@@ -43,9 +42,7 @@ impl Inventory {
             walker.php_files(std::slice::from_ref(&plugin.directory), &mut |file| _ = files.insert(file.to_vec()));
             plugin.each_offer(&mut walker, &mut |_, file| _ = files.insert(file.to_vec()));
             for code in files.iter().filter_map(|file| fs.read(file, usize::MAX).ok()) {
-                let mut hasher = cache::hasher();
-                code.hash(&mut hasher);
-                for candidate in &*by_content.entry(hasher.finish()).or_insert_with(|| candidates(&code)) {
+                for candidate in &*by_content.entry(cache::digest(&code)).or_insert_with(|| candidates(&code)) {
                     inventory
                         .0
                         .entry(candidate.name.to_ascii_lowercase())

@@ -1,21 +1,27 @@
-//! Themes that cannot be selected, and directories in them that override nothing because their name is misspelled.
+//! Invalid mappings, themes that cannot be selected, and a theme's directories whose names are misspelled schemes.
 
 use super::{Finding, Rule};
 use crate::composer::{self, Package};
 use crate::resource::locator::lineage;
-use crate::support::error::quoted;
+use crate::support::error::{Error, quoted};
 use crate::support::fs::{FileSystem, Kind};
 use crate::support::path;
 
 /// The companion serves these even if no package maps them.
 const USUAL_SCHEMES: [&[u8]; 3] = [b"view", b"asset", b"translation"];
 
-/// Judges the themes of `packages`, whose parents may be any of `all`.
+/// Judges `packages`. The parents of their themes may be in any of `all`.
 pub fn check(fs: &dyn FileSystem, all: &[&Package], packages: &[&Package], findings: &mut Vec<Finding>) {
     let declared = composer::resources_of(fs, all.iter().copied());
     let schemes: Vec<Vec<u8>> = USUAL_SCHEMES.map(Vec::from).into_iter().chain(declared.schemes()).collect();
     for package in packages {
-        for (name, theme) in &composer::resources_of(fs, [*package]).themes {
+        let own = composer::resources_of(fs, [*package]);
+        for error in own.errors() {
+            let Error::Config { cause, .. } = error else { continue };
+            let message = format!("In {cause}");
+            findings.push(Finding::of_manifest(fs, package, &["extra", "locator"], Rule::InvalidMapping, message));
+        }
+        for (name, theme) in &own.themes {
             let mut report = |rule: Rule, message: String| {
                 let place = ["extra", "locator-themes", &String::from_utf8_lossy(name)];
                 findings.push(Finding::of_manifest(fs, package, &place, rule, message));
