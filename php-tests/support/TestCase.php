@@ -14,6 +14,12 @@ abstract class TestCase extends \PHPUnit\Framework\TestCase
         return in_array(PHP_MAJOR_VERSION . '.' . PHP_MINOR_VERSION, ['8.2', '8.3', '8.4', '8.5', '8.6'], true);
     }
 
+    /** @return list<array{int}> For a data provider. LOCATOR_SEEDS asks for another number of them. */
+    protected static function firstSeeds(int $count): array
+    {
+        return array_chunk(range(0, (int) (getenv('LOCATOR_SEEDS') ?: $count) - 1), 1);
+    }
+
     /**
      * @param class-string<Throwable> $class
      * @param string|list<string> $parts What the message must contain.

@@ -1,0 +1,124 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Locator\Tests\Resources;
+
+use InvalidArgumentException;
+use Locator\ResourceLocator;
+use Locator\Tests\Support\Process;
+use Locator\Tests\Support\Project;
+use Locator\Tests\Support\TestCase;
+use Locator\Tests\Support\Tree;
+use Psr\ResourceLocation\NoSuchResourceException;
+use Throwable;
+
+/** Themes and publishing, without a framework. */
+final class ThemesTest extends TestCase
+{
+    public function testThemesStandBeforeTheFirstReadOnlyPlace(): void
+    {
+        $tree = new Tree(array_fill_keys(['own/a', 'package/a', 'base/view/acme/a', 'night/view/acme/a', 'night/only/b', 'night/file/c'], ''));
+        $plain = (new ResourceLocator())->addWritablePath('view', '/acme', "$tree/own")->addPath('view', '/acme', "$tree/package")
+            ->addTheme('night', "$tree/night", 'base')->addTheme('base', "$tree/base")->addTheme('orphan', "$tree/base", 'gone');
+        $night = $plain->withTheme('night');
+
+        self::assertSame(["$tree/own/a", "$tree/night/view/acme/a", "$tree/base/view/acme/a", "$tree/package/a"], $night->findResourceVariants('view:/acme/a'));
+        self::assertSame([true, false, false], [$night->hasResource('only:/b'), $plain->hasResource('only:/b'), $night->hasResource('file:/c')]);
+        self::assertSame($plain->findResourceVariants('view:/acme/a'), $night->withTheme(null)->findResourceVariants('view:/acme/a'));
+        self::assertSame("$tree/package/a", $night->findOverridden('view:/acme/a', "$tree/base/view/acme/a"));
+        self::assertSame(['path' => "$tree/night", 'parent' => 'base'], $night->getThemes()['night']);
+        self::assertThrows(NoSuchResourceException::class, 'overrides nothing', fn () => $night->findOverridden('view:/acme/a', "$tree/package/a"));
+        self::assertThrows(InvalidArgumentException::class, 'the themes are', fn () => $plain->withTheme('../night'));
+        self::assertThrows(InvalidArgumentException::class, '"gone"', fn () => $plain->withTheme('orphan'));
+    }
+
+    public function testPublishingExposesNoPhpNoDotFileAndNothingOutside(): void
+    {
+        $tree = new Tree([
+            'secret/key' => 'secret', 'low/css/a.css' => 'low', 'low/b.css' => 'b', 'high/css/a.css' => 'high', 'high/same' => '-> css/a.css',
+            'high/.env' => '', 'high/.git/config' => '', 'high/x.PHP.jpg' => '', 'high/y.php/z.css' => '', 'high/loop' => '-> .',
+            'high/out' => '-> ../secret/key', 'high/outs' => '-> ../secret', 'high/code.css' => '-> x.PHP.jpg', 'high/env.css' => '-> .env',
+        ]);
+        $locator = (new ResourceLocator())->addPath('asset', '/', ["$tree/high", "$tree/low"]);
+        foreach ([false, true, false] as $copy) {
+            self::assertSame(3, $locator->publish('asset:/', "$tree/public/assets", $copy));
+            self::assertSame(['.locator-published', 'b.css', 'css/a.css', 'same'], self::filesIn("$tree/public/assets"));
+            self::assertSame(['high', !$copy], [Process::run(['cat', "$tree/public/assets/css/a.css"])->ok(), is_link("$tree/public/assets/css/a.css")]);
+            clearstatcache();
+        }
+        self::assertSame(['../../low/b.css', ['.', '..', 'assets']], [readlink("$tree/public/assets/b.css"), scandir("$tree/public")]);
+    }
+
+    public function testPublishingDeletesNothingThatItDidNotMake(): void
+    {
+        $tree = new Tree(['root/css/a.css' => 'a', 'taken/mine' => 'mine', 'empty/' => '', 'file' => '']);
+        $locator = (new ResourceLocator())->addPath('asset', '/', "$tree/root");
+        self::assertSame(1, $locator->publish('asset:/', "$tree/empty"));
+        $tree->write(['empty/css/upload' => 'mine']);
+        $before = self::filesIn("$tree");
+        foreach (['taken' => 'mine was not', 'empty' => 'upload was not', 'file' => 'no directory', 'root/out' => 'lies inside', 'root' => 'lies inside'] as $name => $cause) {
+            self::assertThrows(Throwable::class, $cause, fn () => $locator->publish('asset:/', "$tree/$name"));
+        }
+        self::assertThrows(NoSuchResourceException::class, 'none', fn () => $locator->publish('asset:/none', "$tree/new"));
+        self::assertSame($before, self::filesIn("$tree"));
+    }
+
+    public function testRunsThatAreKilledOrSimultaneousLeaveAWholeDirectory(): void
+    {
+        $tree = new Tree(array_fill_keys(preg_replace('~.+~', 'root/d/$0', range(1, 200)), 'a'));
+        $code = "\$l = (new Locator\\ResourceLocator())->addPath('a', '/', '$tree/root'); for (\$n = 0; \$n < \$argv[1]; \$n++) \$l->publish('a:/', '$tree/out/it', true);";
+        $start = fn (int $times) => Process::start([PHP_BINARY, '-r', $code, "$times"], []);
+        self::assertSame([0, 0, 0], array_map('proc_close', array_map($start, [5, 5, 5])));
+        // strace kills the process at the given call: while it fills, at the swap, and while it deletes.
+        foreach (['mkdir,mkdirat' => 2, 'write' => 1, 'copy_file_range,sendfile' => 50, 'renameat2' => 1, 'unlink,unlinkat' => 100] as $calls => $when) {
+            $killed = Process::run(['strace', '-o', '/dev/null', '-e', "inject=$calls:signal=KILL:when=$when", PHP_BINARY, '-r', $code, '1']);
+            self::assertNotSame(0, $killed->status, $calls);
+            self::assertCount(201, self::filesIn("$tree/out/it"));
+            self::assertSame([0, ['.', '..', 'it']], [proc_close($start(1)), scandir("$tree/out")]);
+        }
+    }
+
+    public function testTheCommandTakesAThemeAndChecksThemes(): void
+    {
+        $themes = ['night' => ['path' => 'night'], 'lost' => ['path' => 'night/asset', 'parent' => 'gone']];
+        $files = ['night/asset/a.css' => '', 'night/asset/a.php' => '', 'night/views/a' => '', 'night/docs/a' => '', 'src/' => ''];
+        $app = Project::install(['autoload' => ['psr-4' => ['App\\' => 'src']], 'extra' => ['locator-themes' => $themes]], $files);
+
+        self::assertSame("$app/night/asset/a.css\n", Process::locator("$app", 'find', 'asset:/a.css', '--theme', 'night')->ok());
+        $run = Process::locator("$app", 'publish', 'asset:/', 'public/assets', '--theme=night');
+        self::assertSame(["Published 1 file in public/assets\n", "Left out $app/night/asset/a.php: a web server may run it as PHP.\n"], [$run->ok(), $run->remarks()]);
+        self::assertSame(2, Process::locator("$app", 'publish', 'asset:/')->status);
+        $findings = array_column(json_decode(Process::locator("$app", 'check', '--format=json')->out, true)['findings'], 'message', 'rule');
+        self::assertCount(2, $findings);
+        self::assertContainsAll(['"views" is no scheme; use "view"', '"gone"'], $findings['misspelled-scheme'] . $findings['invalid-theme']);
+    }
+
+    public function testTheExampleSiteIsServedUnderEachTheme(): void
+    {
+        $work = new Tree();
+        Process::run(['cp', '-r', Process::ROOT . '/examples/site', "$work"])->ok();
+        $server = Process::start([PHP_BINARY, '-S', '127.0.0.1:0', '-t', "$work/site/public"], [2 => ['file', "$work/log", 'w']]);
+        try {
+            for ($tries = 0; !preg_match('~http://[\d.:]+~', file_get_contents("$work/log"), $home) && $tries < 1000; $tries++) {
+                usleep(10_000);
+            }
+            foreach (['base' => ['Good morning', 'bakery</h1>', '#fffaf0'], 'night' => ['Good evening', 'by night', '#141a2e']] as $theme => $expected) {
+                preg_match_all('~stylesheet" href="([^"]+)~', $page = file_get_contents("$home[0]/?theme=$theme"), $sheets);
+                $styles = implode(array_map(fn (string $url) => file_get_contents($home[0] . $url), $sheets[1]));
+                self::assertContainsAll([...$expected, 'open every day', 'sans-serif'], $page . $styles);
+            }
+        } finally {
+            proc_terminate($server);
+            proc_close($server);
+        }
+    }
+
+    private static function filesIn(string $directory): array
+    {
+        $files = explode("\n", trim(Process::run(['find', $directory, '!', '-type', 'd', '-printf', '%P\n'])->ok()));
+        sort($files);
+
+        return $files;
+    }
+}
