@@ -7,6 +7,15 @@ namespace Locator\Tests\Support;
 /** Pages with Composer's loader whose four classes can all be bound. It needs no Composer to be made. */
 final class BoundProject
 {
+    private const HEAD = <<<'PHP'
+        <?php
+        require __DIR__ . '/ClassLoader.php';
+        $loader = new Composer\Autoload\ClassLoader();
+        $loader->addPsr4('App\\', __DIR__ . '/src');
+        $loader->register();
+
+        PHP;
+
     public readonly string $page;
     /** Autoloads an unrelated class first, and asks PHP how many of the four it knows by then. */
     public readonly string $preloadingPage;
@@ -19,23 +28,13 @@ final class BoundProject
             'src/Named.php' => '<?php namespace App; interface Named { function name(): string; }',
             'src/Naming.php' => '<?php namespace App; trait Naming { function name(): string { return self::V; } }',
             'src/Page.php' => '<?php namespace App; final class Page extends Base implements Named { use Naming; }',
-            'index.php' => <<<'PHP'
-                <?php
-                require __DIR__ . '/ClassLoader.php';
-                $loader = new Composer\Autoload\ClassLoader();
-                $loader->addPsr4('App\\', __DIR__ . '/src');
-                $loader->register();
+            'index.php' => self::HEAD . <<<'PHP'
                 echo 'release ', (new App\Page())->name();
                 $stats = Locator\Autoloader::fromComposer($loader)->getStats();
                 echo ", $stats[bound] of $stats[loaded] classes bound\n";
                 PHP,
             'src/First.php' => '<?php namespace App; class First {}',
-            'preloading.php' => <<<'PHP'
-                <?php
-                require __DIR__ . '/ClassLoader.php';
-                $loader = new Composer\Autoload\ClassLoader();
-                $loader->addPsr4('App\\', __DIR__ . '/src');
-                $loader->register();
+            'preloading.php' => self::HEAD . <<<'PHP'
                 new App\First();
                 $early = class_exists('App\Page', false) + class_exists('App\Base', false)
                     + interface_exists('App\Named', false) + trait_exists('App\Naming', false);

@@ -77,9 +77,14 @@ final class Process
         $settings = $php === PHP_BINARY
             ? ['PHPRC=' . self::setting('LOCATOR_BARE_INI')]
             : ['-uPHPRC', '-uPHP_INI_SCAN_DIR'];
-        $composer = exec('command -v composer');
+        // Otherwise most of a run goes to compiling Composer, and to finding the terminal's size and a version.
+        $settings = [...$settings, 'COLUMNS=80', 'LINES=25', 'COMPOSER_ROOT_VERSION=1.0.0'];
+        $cache = ['opcache.file_cache' => self::setting('COMPOSER_HOME'), 'opcache.file_cache_only' => 1];
+        // Composer includes the maps that it has just written, so those must stay out of the cache.
+        $cache += ['opcache.enable_cli' => 1, 'opcache.file_update_protection' => 2];
+        $command = [$php, ...self::flags($cache), exec('command -v composer')];
 
-        return self::run(['env', ...$settings, $php, $composer, '--no-interaction', ...$arguments], $directory);
+        return self::run(['env', ...$settings, ...$command, '--no-interaction', ...$arguments], $directory);
     }
 
     /**
@@ -127,6 +132,14 @@ final class Process
      */
     public static function configuration(array $ini, bool $hasExtension): array
     {
+        // This setting takes time for each file and each page in use, and only an extension could write to those.
+        if (!$hasExtension && !isset($ini['extension'])) {
+            unset($ini['opcache.protect_memory']);
+        } elseif (isset($ini['opcache.protect_memory'])) {
+            $ini += ['opcache.memory_consumption' => 64, 'opcache.interned_strings_buffer' => 4];
+            $ini += ['opcache.max_accelerated_files' => 3000];
+        }
+
         return ['-c', self::setting($hasExtension ? 'PHPRC' : 'LOCATOR_BARE_INI'), ...self::flags($ini)];
     }
 

@@ -38,33 +38,62 @@ final class RealApp
     ];
 
     private static string $home;
+    private static string $originals;
 
-    /**
-     * The project in one of MODES. Whoever changes it takes a copy().
-     *
-     * It is made once per process, or just once if LOCATOR_KEEP_APP names an existing directory to keep it in.
-     */
+    /** This process's own project in one of MODES, in which pages may fill their caches. To change it, take a copy(). */
     public static function in(string $mode): string
     {
-        self::$home ??= getenv('LOCATOR_KEEP_APP') ?: (new Tree())->path;
+        self::$home ??= (new Tree())->path;
         $path = self::$home . "/$mode";
-        if (!is_dir($path) && $mode === 'inst') {
-            getenv('LOCATOR_FRAMEWORKS') ? self::installAround($path) : self::install($path);
-        } elseif (!is_dir($path)) {
-            Process::composer(self::copy($path), 'dump-autoload', '--quiet', self::MODES[$mode])->ok();
+
+        return is_dir($path) ? $path : self::copy($path, $mode);
+    }
+
+    public static function copy(?string $to = null, string $mode = 'inst'): string
+    {
+        $to ??= new Tree() . '/app';
+        Process::run(['cp', '-a', self::original($mode), $to])->ok();
+
+        return $to;
+    }
+
+    /** It is built once and never served. Other processes wait for it, and later runs find it under `target`. */
+    private static function original(string $mode): string
+    {
+        self::$originals ??= realpath(Process::ROOT) . '/target/real-app/' . self::hashOfIngredients();
+        $path = self::$originals . "/$mode";
+        Process::run(['mkdir', '-p', self::$originals])->ok();
+        flock($lock = fopen("$path.lock", 'ce'), LOCK_EX);
+        if (!is_dir($path)) {
+            Tree::remove($next = "$path.next");
+            if ($mode !== 'inst') {
+                Process::composer(self::copy($next), 'dump-autoload', '--quiet', self::MODES[$mode])->ok();
+            } elseif (getenv('LOCATOR_FRAMEWORKS')) {
+                self::installAround($next);
+            } else {
+                self::install($next);
+            }
+            rename($next, $path);
         }
+        fclose($lock);
 
         return $path;
     }
 
-    /** Without what the pages have cached, which names the original's files. */
-    public static function copy(?string $to = null): string
+    /** A package manager replaces files by renaming, which changes the times of their directories. */
+    private static function hashOfIngredients(): string
     {
-        $to ??= new Tree() . '/app';
-        Process::run(['cp', '-a', self::in('inst'), $to])->ok();
-        Process::run(['sh', '-c', 'rm -rf var/cache var/twig var/views/* bootstrap/cache/*'], $to)->ok();
+        $own = [__FILE__, __DIR__ . '/Project.php', dirname(__DIR__) . '/real-app', exec('command -v composer')];
+        $libraries = getenv('LOCATOR_FRAMEWORKS') ? dirname(getenv('LOCATOR_FRAMEWORKS')) : self::libraries();
 
-        return $to;
+        return hash('xxh3', PHP_VERSION
+            . Process::run(['find', ...$own, '-printf', '%p %T@\n'])->ok()
+            . Process::run(['find', $libraries, '-type', 'd', '-printf', '%p %T@\n'])->ok());
+    }
+
+    private static function libraries(): string
+    {
+        return getenv('LOCATOR_LIBRARIES') ?: '/usr/share/php';
     }
 
     /** The same application on other versions of its frameworks, which LOCATOR_FRAMEWORKS loads. */
@@ -89,7 +118,7 @@ final class RealApp
 
     private static function install(string $path): void
     {
-        $libraries = getenv('LOCATOR_LIBRARIES') ?: '/usr/share/php';
+        $libraries = self::libraries();
         // Debian marks the top of each library with an autoloader of its own.
         $files = [];
         foreach (self::VENDORS as $vendor) {
@@ -122,6 +151,7 @@ final class RealApp
 
         // They stay beside the project, for a later `composer update`.
         $sources = dirname($path) . '/sources';
+        Tree::remove($sources);
         Process::run(['mv', $staged->path, $sources])->ok();
         Process::run(['cp', '-a', dirname(__DIR__) . '/real-app', $path])->ok();
         file_put_contents("$path/composer.json", json_encode([

@@ -7,18 +7,21 @@ namespace Locator\Tests\Support;
 /** A temporary directory that goes when the process that made it ends. */
 final class Tree implements \Stringable
 {
+    /** @var array<int, list<string>> The trees of each process, since a child that was forked must leave its parent's. */
+    private static array $paths = [];
+
     public readonly string $path;
 
     /** @param array<string, string> $files As for write(). */
     public function __construct(array $files = [])
     {
-        $this->path = $path = realpath(sys_get_temp_dir()) . '/loc' . bin2hex(random_bytes(4));
-        mkdir($path);
-        $owner = getmypid();
-        // Last of all shutdown functions, and from outside: a test may have narrowed open_basedir or replaced file://.
-        register_shutdown_function(static function () use ($path, $owner): void {
-            register_shutdown_function(static fn (): bool => getmypid() === $owner && self::remove($path));
-        });
+        $this->path = realpath(sys_get_temp_dir()) . '/loc' . bin2hex(random_bytes(4));
+        mkdir($this->path);
+        if (self::$paths === []) {
+            // Last of all shutdown functions.
+            register_shutdown_function('register_shutdown_function', self::removeAll(...));
+        }
+        self::$paths[getmypid()][] = $this->path;
         $this->write($files);
     }
 
@@ -54,9 +57,12 @@ final class Tree implements \Stringable
         return $copy;
     }
 
-    public static function remove(string $path): bool
+    /** From outside, because a test may have narrowed open_basedir or replaced file://. */
+    public static function remove(string ...$paths): void
     {
-        return exec('rm -rf ' . escapeshellarg($path)) !== false;
+        foreach (array_chunk($paths, 1000) as $some) {
+            exec('rm -rf ' . implode(' ', array_map('escapeshellarg', $some)));
+        }
     }
 
     /** The source of a class whose constant FROM tells which file it came from. */
@@ -67,5 +73,10 @@ final class Tree implements \Stringable
         $name = $cut === false ? $class : substr($class, $cut + 1);
 
         return "<?php $namespace class $name { const FROM = '$from'; } $then";
+    }
+
+    private static function removeAll(): void
+    {
+        self::remove(...self::$paths[getmypid()] ?? []);
     }
 }
