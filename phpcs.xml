@@ -6,6 +6,7 @@
     <file>php-tests</file>
     <file>src</file>
     <file>stubs</file>
+    <file>tools</file>
     <arg name="extensions" value="php,inc/php,phpt/php"/>
     <arg name="parallel" value="2"/>
     <exclude-pattern>*/vendor/*</exclude-pattern>

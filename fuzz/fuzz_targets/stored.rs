@@ -3,8 +3,8 @@
 
 mod one_file;
 
-use locator::resource::mirror::Mirror;
 use locator::autoload::recording::Tally;
+use locator::resource::mirror::Mirror;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // As it is, and as the body of a line with the right checksum, which chance would never find.
