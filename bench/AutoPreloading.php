@@ -43,7 +43,7 @@ final class AutoPreloading
 
     /**
      * With the default locator.cache_ttl, at 50 requests a second, so that the mean includes the requests that preload
-     * nothing. Callgrind is too slow for that, so the clock is too: it advances by 20 ms with each request.
+     * nothing. Valgrind is too slow for that, so the clock is too: it advances by 20 ms with each request.
      */
     public function steady(): void
     {

@@ -13,6 +13,8 @@ use RuntimeException;
 /** How long the command takes. */
 final class Commands
 {
+    private const DECLARATION = '^ *(?:(?:final|abstract) )?(?:class|interface|trait|enum) ';
+
     public function __construct(private readonly Report $report)
     {
     }
@@ -44,32 +46,52 @@ final class Commands
     public function conflicts(): void
     {
         $rows = [];
+        $classes = array_keys(self::sources());
+        sort($classes);
         foreach ([[1, 0], [5, 0], [50, 0], [5, 10], [1, 50]] as [$versions, $clashing]) {
             $site = self::site($versions, $clashing);
             $run = static fn (string ...$flags): Process => Process::locator("$site", 'conflicts', '.', ...$flags);
             foreach ([$run(), $asked = $run('--run')] as $report) {
-                (substr_count($report->out, '    class ') >= 990) === ($versions > 1)
+                preg_match_all('~^    class (\S+)~m', $report->out, $found);
+                sort($found[1]);
+                $found[1] === ($versions > 1 ? $classes : [])
                     && substr_count($report->out, 'clash') === ($clashing > 0 ? 1 : 0)
                     || throw new RuntimeException("The conflicts were not found: $report->out");
             }
-            $times = array_map(static fn (): float => $run()->seconds, range(1, 5));
+            $times = array_map(static fn (): float => $run()->seconds, range(1, Measure::$takesTimes ? 5 : 1));
             sort($times);
-            $rows[] = ["$versions", "$clashing", sprintf('%.2f s', $times[2]), sprintf('%.1f s', $asked->seconds)];
+            $median = $times[intdiv(count($times), 2)];
+            $rows[] = ["$versions", "$clashing", sprintf('%.2f s', $median), sprintf('%.1f s', $asked->seconds)];
             $what = "50 plugins of 1,000 files in $versions versions, $clashing of which clash: seconds";
-            $this->report->atMost("`conflicts`, $what", $times[2], 2);
+            $this->report->atMost("`conflicts`, $what", $median, 2);
             $this->report->atMost("`conflicts --run`, $what", $asked->seconds, 30);
             Tree::remove($site->path);
         }
         $this->report->table('locator conflicts', ['versions', 'plugins that clash', 'time', 'with `--run`'], $rows);
     }
 
-    /** Fifty plugins with the same thousand of Symfony's classes. Those that clash all declare one function. */
-    private static function site(int $versions, int $clashing): Tree
+    /**
+     * A thousand of Symfony's classes, each with the text of its file. Each file always declares its one class. With a
+     * second class, or a `return` before the first, running a file would rightly find other classes than reading it.
+     *
+     * @return array<string, string>
+     */
+    private static function sources(): array
     {
         $map = require RealApp::in('opti') . '/vendor/composer/autoload_classmap.php';
-        $classes = array_slice(preg_grep('~^Symfony\\\\Component\\\\~', array_keys($map)), 0, 1000);
-        $sources = array_map(static fn (string $class): string => file_get_contents($map[$class]), $classes);
-        $names = preg_replace(['~\\\\~', '~.+~'], ['/', 'src/$0.php'], $classes);
+        $classes = array_flip(preg_grep('~^Symfony\\\\Component\\\\~', array_keys($map)));
+        $isPlain = static fn (string $source): bool => preg_match_all('~' . self::DECLARATION . '~m', $source) === 1
+            && preg_match('~^if \(.*\n +return;~m', $source) === 0;
+        $sources = array_map('file_get_contents', array_intersect_key($map, $classes));
+
+        return array_slice(array_filter($sources, $isPlain), 0, 1000);
+    }
+
+    /** Fifty plugins with the same classes. Those that clash all declare one function. */
+    private static function site(int $versions, int $clashing): Tree
+    {
+        $sources = self::sources();
+        $names = preg_replace(['~\\\\~', '~.+~'], ['/', 'src/$0.php'], array_keys($sources));
         $site = new Tree();
         foreach (range(0, 49) as $n) {
             $manifest = ['name' => "acme/p$n", 'autoload' => ['psr-4' => ['' => 'src'], 'files' => ['boot.php']]];
@@ -78,7 +100,7 @@ final class Commands
             $plugin->write(['boot.php' => '<?php function ' . ($isClashing ? 'clash' : "boot$n") . '() {}']);
             Process::composer("$plugin", 'dump-autoload')->ok();
             $attribute = '#[Version(' . $n % $versions . ')] $0';
-            $marked = preg_replace('~^ *((final|abstract) )?(class|interface|trait|enum) \w~m', $attribute, $sources);
+            $marked = preg_replace('~' . self::DECLARATION . '\w~m', $attribute, $sources);
             $plugin->write(array_combine($names, $marked));
             rename($plugin->path, "$site/$n");
         }

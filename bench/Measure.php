@@ -8,9 +8,13 @@ use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Tree;
 use RuntimeException;
 
-/** The instruments: interleaved timing, callgrind and strace. */
+/** The instruments: interleaved timing, valgrind and strace. */
 final class Measure
 {
+    /** If not, each job that would be timed runs only once, to check its answer. */
+    public static bool $takesTimes = true;
+    private static string $clock;
+
     /**
      * Runs every job once a round, starting each round with another one.
      *
@@ -20,7 +24,7 @@ final class Measure
     public static function interleaved(array $jobs, int $rounds): array
     {
         $samples = array_fill_keys($names = array_keys($jobs), []);
-        for ($round = 0; $round < $rounds; $round++) {
+        for ($round = 0; $round < (self::$takesTimes ? $rounds : 1); $round++) {
             foreach ($names as $name) {
                 $samples[$name][] = $jobs[$name]();
             }
@@ -70,8 +74,8 @@ final class Measure
     /** Instructions per warm request at 50 requests a second: a run of 250 requests less a run of 50, over 200. */
     public static function pacedInstructions(Contender $contender, string $script): float
     {
-        $build = [Process::ROOT . '/tools/build-tracer', (new Tree())->path, __DIR__ . '/clock.c'];
-        $clock = trim(Process::run($build)->ok());
+        $build = static fn (): array => [Process::ROOT . '/tools/build-tracer', new Tree() . '', __DIR__ . '/clock.c'];
+        $clock = self::$clock ??= trim(Process::run($build())->ok());
         $command = [...$contender->command('PHP_CGI', ['extension' => $clock]), '-q', '-T'];
         $count = static fn (): array => self::instructions([...$command, '50', $script], [...$command, '250', $script]);
         [$few, $many] = Process::with(['LD_PRELOAD' => $clock], $count);
@@ -122,14 +126,15 @@ final class Measure
         [$work, $runs, $counts] = [new Tree(), [], []];
         foreach ($commands as $n => $command) {
             // Preloading as root forks, and only the process that serves is of interest.
-            $tool = ['valgrind', '--tool=callgrind', '--callgrind-out-file=/dev/null', '--child-silent-after-fork=yes'];
+            $tool = ['valgrind', '--child-silent-after-fork=yes'];
+            $tool = [...$tool, '--tool=cachegrind', '--cache-sim=no', '--cachegrind-out-file=/dev/null'];
             $streams = [1 => ['file', '/dev/null', 'w'], 2 => ['file', "$work/$n", 'w']];
             $runs[] = Process::start([...$tool, ...$command], $streams);
         }
         foreach ($runs as $n => $run) {
             [$status, $log] = [proc_close($run), file_get_contents("$work/$n")];
-            $status === 0 && preg_match('~Collected : (\d+)~', $log, $match) || throw new RuntimeException($log);
-            $counts[] = (int) $match[1];
+            $status === 0 && preg_match('~I +refs: +([\d,]+)~', $log, $match) || throw new RuntimeException($log);
+            $counts[] = (int) str_replace(',', '', $match[1]);
         }
 
         return $counts;

@@ -41,10 +41,13 @@ final class Report
             $ratios = array_map(static fn (string $base): string => self::spread($samples, $name, $base), $bases);
             isset($peers[$name]) && $ratios[count($ratios) - 1] .= ' of the row above';
             $time = self::duration(self::quantile($times, 0.5));
-            $rows[] = [$name, $time, ...$ratios, ...array_column($columns, $name)];
+            $rows[] = [$name, ...(Measure::$takesTimes ? [$time, ...$ratios] : []), ...array_column($columns, $name)];
         }
         $headings = array_map(static fn (string $base): string => "÷ $base", $baselines);
-        $this->table($title, ['', 'time', ...$headings, ...array_keys($columns)], $rows);
+        $headings = [...(Measure::$takesTimes ? ['time', ...$headings] : []), ...array_keys($columns)];
+        if ($headings !== []) {
+            $this->table($title, ['', ...$headings], $rows);
+        }
     }
 
     /**
@@ -64,12 +67,16 @@ final class Report
     /** For times and resident memory, which are noisy, so that a miss is only marked. */
     public function atMost(string $what, float $measured, float $bound): void
     {
-        $this->target($what, "≤ $bound", $measured, $measured <= $bound);
+        if (Measure::$takesTimes) {
+            $this->target($what, "≤ $bound", $measured, $measured <= $bound);
+        }
     }
 
     public function atLeast(string $what, float $measured, float $bound): void
     {
-        $this->target($what, "≥ $bound", $measured, $measured >= $bound);
+        if (Measure::$takesTimes) {
+            $this->target($what, "≥ $bound", $measured, $measured >= $bound);
+        }
     }
 
     /** False if a count has failed. */

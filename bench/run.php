@@ -17,7 +17,9 @@ foreach ($groups as $class) {
     }
 }
 
-$wanted = array_slice($argv, 1) ?: array_keys($benchmarks);
+// With --counts the machine need not be quiet, since no time is reported.
+Measure::$takesTimes = !in_array('--counts', $argv, true);
+$wanted = array_diff(array_slice($argv, 1), ['--counts']) ?: array_keys($benchmarks);
 if (array_diff($wanted, array_keys($benchmarks)) !== []) {
     fwrite(STDERR, 'Choose from: ' . implode(' ', array_keys($benchmarks)) . "\n");
     exit(2);
