@@ -1,4 +1,4 @@
-/* All that differs between the versions of PHP. */
+/* The names and behaviour that differ between the versions of PHP, as far as a macro can hide that. */
 
 #pragma once
 #include "php.h"
@@ -29,6 +29,11 @@
 #define LOCATOR_ENGINES_AUTOLOAD ((const void *) zend_perform_class_autoload)
 #else
 #define LOCATOR_ENGINES_AUTOLOAD NULL
+#endif
+
+/* Before 8.2 this function does not promise to leave its arguments as they are, but it does so. */
+#if PHP_VERSION_ID < 80200
+#define zend_string_equals(one, other) zend_string_equals((zend_string *) (one), (zend_string *) (other))
 #endif
 
 /* Since 8.2 a list holds bare values, and before that buckets. */
