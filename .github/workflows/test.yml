@@ -27,7 +27,7 @@ jobs:
         php: ['8.1', '8.2', '8.3', '8.4', '8.5', '8.6']
         # Binding steps aside on the oldest, and the newest has no builds of other extensions yet.
         include:
-          - {php: '8.1', except: Binding|Bound|Doctor|command.md|deploying.md}
+          - {php: '8.1', except: Binding|Bound}
           - {php: '8.6', except: APCu|Apcu|Xdebug|PCOV}
     steps:
       - uses: actions/checkout@v7
@@ -42,7 +42,7 @@ jobs:
       - run: tools/need php${{ matrix.php }}-fpm php${{ matrix.php }}-cgi php${{ matrix.php }}-dev
       - run: make test-phpt PHP_CONFIG=php-config${{ matrix.php }}
       - run: >-
-          tools/with-extension php "$(command -v phpunit)" -c php-tests/phpunit.xml
-          --filter '/^(?!.*(${{ matrix.except || 'nothing at all' }}))/'
+          tools/with-extension php tools/phpunit.php engine resources
+          --filter='/^(?!.*(${{ matrix.except || 'nothing at all' }}))/'
         env:
           PHP_CONFIG: php-config${{ matrix.php }}

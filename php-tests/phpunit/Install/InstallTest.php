@@ -112,6 +112,10 @@ final class InstallTest extends TestCase
     public function testACloneBuildsWithPhpizeAndRunsTheRealApplication(): void
     {
         $work = self::withClone();
+        // The dependencies are compiled already, and this build is for a test too.
+        $work->write(['.cargo/config.toml' => file_get_contents(Process::ROOT . '/.cargo/quick.toml'), 'clone/ext/target/release/' => '']);
+        $compiled = array_map(fn (string $name) => dirname(Process::setting('LOCATOR_SO')) . "/$name", ['.fingerprint', 'build', 'deps']);
+        Process::run(['cp', '-a', ...$compiled, "$work/clone/ext/target/release"])->ok();
 
         // A php-config that leaves a trace when cargo's build scripts, which alone have OUT_DIR, call it.
         $real = exec('command -v ' . escapeshellarg(Process::setting('PHP_CONFIG')));

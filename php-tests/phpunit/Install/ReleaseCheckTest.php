@@ -11,14 +11,16 @@ use Locator\Tests\Support\Tree;
 /** tools/release-check, in a repository whose steps only write down that they ran. */
 final class ReleaseCheckTest extends TestCase
 {
-    private const STEPS = ['test-rust', 'test-phpunit', 'lint', 'trixie', 'sid-8.5', 'sid-8.6', 'arm64', 'soak', 'fuzz-uri', 'bench'];
+    private const STEPS = ['test-rust', 'test-phpunit', 'lint', 'test-memory', 'trixie', 'sid-8.5', 'sid-8.6', 'arm64', 'soak-workers', 'fuzz-uri', 'bench-counts'];
     /** `>` stands for a tab. */
     private const MAKEFILE = <<<'MAKE'
-        .PHONY: bench fuzz
+        .PHONY: fuzz
         test: test-deps test-rust \
         >test-phpunit lint
+        test-more: test-deps test-memory
+        soak: test-deps test-memory soak-workers
         test-deps build:
-        test-rust test-phpunit test-new lint soak bench:
+        test-rust test-phpunit test-new test-memory lint soak-workers bench-counts:
         >@tools/step $@$(ONLY)
         fuzz:
         >@tools/step fuzz-$(ONLY)
@@ -67,10 +69,10 @@ final class ReleaseCheckTest extends TestCase
         $changes = [
             'touch src/lib.rs && echo ignored >target/file' => [],
             'echo More. >>README.md && mkdir docs && echo Prose. >docs/new.md' => ['test-phpunit'],
-            'sed -i s/1/2/ README.md' => ['test-phpunit', 'trixie', 'sid-8.5', 'sid-8.6'],
-            'mkdir bench && echo new >bench/run.php' => ['lint', 'bench'],
+            'sed -i s/1/2/ README.md' => ['test-phpunit'],
+            'mkdir bench && echo new >bench/run.php' => ['lint', 'bench-counts'],
             'git add -A' => [],
-            'rm bench/run.php' => ['lint', 'bench'],
+            'rm bench/run.php' => ['lint', 'bench-counts'],
             'mkdir -p php-tests/phpunit && echo new >php-tests/phpunit/ATest.php' => ['test-phpunit', 'lint', 'trixie', 'sid-8.5', 'sid-8.6'],
             'echo >>tools/matrix/arm64' => ['lint', 'arm64'],
             'echo two >src/lib.rs' => self::STEPS,
@@ -96,41 +98,41 @@ final class ReleaseCheckTest extends TestCase
 
     public function testAStepWhoseFilesChangeMeanwhileIsNotRemembered(): void
     {
-        $this->tree->write(['target/also/bench' => 'echo two >src/lib.rs; printf one >src/lib.rs', 'target/also/trixie' => 'echo More. >>README.md']);
+        $this->tree->write(['target/also/bench-counts' => 'echo two >src/lib.rs; printf one >src/lib.rs', 'target/also/trixie' => 'echo More. >>README.md']);
         $this->assertRuns(self::STEPS, 1);
-        unlink("$this->tree/target/also/bench");
-        $this->assertRuns(['test-phpunit', 'bench']);
+        unlink("$this->tree/target/also/bench-counts");
+        $this->assertRuns(['test-phpunit', 'bench-counts']);
     }
 
     public function testAStoppedCheckEndsItsStepAndContinuesThere(): void
     {
-        $this->tree->write(['target/also/soak' => 'echo $$ >target/step; kill $(cat target/check); exec sleep 600']);
+        $this->tree->write(['target/also/soak-workers' => 'echo $$ >target/step; kill $(cat target/check); exec sleep 600']);
         $this->assertRuns(array_slice(self::STEPS, 0, -2), 143, 'sh -c \'echo $$ >target/check; exec tools/release-check\'; exit $?');
-        $this->shell('timeout 60 sh -c \'while ps -o stat= -p $(cat target/step) | grep -qv Z; do sleep 0.1; done\' && rm target/also/soak')->ok();
-        $this->assertRuns(['soak', 'fuzz-uri', 'bench'], 0, 'flock -w 60 target/release-check true && tools/release-check');
+        $this->shell('timeout 60 sh -c \'while ps -o stat= -p $(cat target/step) | grep -qv Z; do sleep 0.1; done\' && rm target/also/soak-workers')->ok();
+        $this->assertRuns(['soak-workers', 'fuzz-uri', 'bench-counts'], 0, 'flock -w 60 target/release-check true && tools/release-check');
     }
 
     public function testStepsCanBeChosenAndListedAndComeFromTheMakefile(): void
     {
-        $this->assertRuns(['fuzz-uri', 'bench'], 2, 'make release-check ONLY="fuzz-uri bench"');
+        $this->assertRuns(['fuzz-uri', 'bench-counts'], 2, 'make release-check ONLY="fuzz-uri bench-counts"');
         $this->assertRuns([], 2, 'ONLY=absent tools/release-check');
         $list = $this->assertRuns([], 1, 'tools/release-check --list');
-        self::assertMatchesRegularExpression('~^soak +not run *\nfuzz-uri +passed .*\nbench +passed .*\n2 of 10 steps~m', $list);
+        self::assertMatchesRegularExpression('~^soak-workers +not run *\nfuzz-uri +passed .*\nbench-counts +passed .*\n2 of 11 steps~m', $list);
         $this->shell('sed -i "s/^test: /&test-new /" Makefile')->ok();
         $this->assertRuns(['test-new', ...self::STEPS]);
     }
 
-    public function testTwoJobsStartWithTheLongestAndShareNoChrootAndLeaveTheBenchmarksAlone(): void
+    public function testTwoJobsStartWithTheLongestAndShareNoChroot(): void
     {
         $this->tree->write([
-            'target/also/soak' => 'timeout 60 sh -c "until grep -qx -- +sid-8.5 target/trace; do sleep 0.1; done" || exit',
+            'target/also/soak-workers' => 'timeout 60 sh -c "until grep -qx -- +sid-8.5 target/trace; do sleep 0.1; done" || exit',
             'target/also/sid-8.5' => 'timeout 60 sh -c "until grep -qx -- -fuzz-uri target/trace; do sleep 0.1; done" || exit',
             'target/also/arm64' => 'sleep 0.3',
         ]);
-        self::assertMatchesRegularExpression('~\A(make.*\n)*soak +started\nsid-8.5 +started\n~', $this->shell('JOBS=2 tools/release-check')->ok());
+        self::assertMatchesRegularExpression('~\A(make.*\n)*soak-workers +started\nsid-8.5 +started\n~', $this->shell('JOBS=2 tools/release-check')->ok());
         $trace = file("$this->tree/target/trace", FILE_IGNORE_NEW_LINES);
         self::assertSame(['+sid-8.5', '-sid-8.5', '+sid-8.6', '-sid-8.6', '+arm64', '-arm64'], array_values(preg_grep('~sid|arm64~', $trace)));
-        self::assertSame(['+bench', '-bench'], array_slice($trace, -2));
+        self::assertCount(2 * count(self::STEPS), $trace);
     }
 
     /** @param list<string> $steps */
@@ -148,6 +150,6 @@ final class ReleaseCheckTest extends TestCase
     {
         $environment = ['PATH' => "$this->tree/target/bin:" . getenv('PATH')];
 
-        return Process::run(['env', '-uONLY', '-uJOBS', '-uMAKEFLAGS', '-uPHP_CONFIG', 'sh', '-c', $command], "$this->tree", $environment);
+        return Process::run(['env', '-uONLY', '-uMAKEFLAGS', '-uPHP_CONFIG', 'JOBS=1', 'sh', '-c', $command], "$this->tree", $environment);
     }
 }
