@@ -4,6 +4,7 @@
  */
 
 #include "php.h"
+#include <dlfcn.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -16,6 +17,13 @@ int clock_gettime(clockid_t clock, struct timespec *time)
     }
     *time = (struct timespec) {milliseconds / 1000, milliseconds % 1000 * 1000000};
     return 0;
+}
+
+/* PHP loads extensions with RTLD_DEEPBIND, under which they would call the C library's clock past LD_PRELOAD. */
+void *dlopen(const char *file, int flags)
+{
+    void *(*real)(const char *, int) = dlsym(RTLD_NEXT, "dlopen");
+    return real(file, flags & ~RTLD_DEEPBIND);
 }
 
 static PHP_RINIT_FUNCTION(clock)
