@@ -16,7 +16,7 @@ mod shim {
     /// What we use of PHP's own headers, and ext-php-rs does not declare.
     const FROM_PHP: &str = "MAY_BE_(NULL|FALSE|BOOL|LONG|STRING|ARRAY|OBJECT|VOID|STATIC)|_ZEND_TYPE_MAY_BE_MASK|\
         ZEND_ACC_(TOP_LEVEL|PRELOADED|IMMUTABLE|STATIC|ANON_CLASS)|HASH_FLAG_PACKED|PHP_VERSION_ID|IS_CV|IS_STR_PERMANENT|\
-        ZEND_(DO_U?FCALL|DO_UCALL|DO_FCALL_BY_NAME|FETCH_STATIC_PROP_R|INCLUDE_OR_EVAL|INCLUDE|RECV|RETURN|NOP|EXT_.*)|\
+        ZEND_(DO_U?FCALL|DO_UCALL|DO_FCALL_BY_NAME|FETCH_(STATIC_PROP|OBJ)_R|INCLUDE_OR_EVAL|INCLUDE|RECV|RETURN|NOP|EXT_.*)|\
         spl_ce_(InvalidArgument|Runtime|UnexpectedValue)Exception|zend_ce_closure|zend_empty_string|zend_autoload|zend_post_startup_cb|\
         zend_get_closure_method_def|zend_read_static_property|zend_register_class_alias_ex|display_ini_entries|\
         zend_unregister_ini_entries|module_registry";

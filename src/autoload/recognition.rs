@@ -7,14 +7,15 @@ use regex_lite::Regex;
 /// The methods that a stand-in replaces, each with the CRC-32 of its [words](method_words) in each version of Composer
 /// from 1.10 to 2.11.
 pub const METHODS: [(&str, &[u32]); 3] = [
-    // `includeFile()` without and with `return null`; then the closure, called directly and through a variable.
-    ("loadClass", &[0xE4D1_63DD, 0x3BCF_39AC, 0xC4CA_6433, 0x7005_FF34]),
+    // `includeFile()` without and with `return null`; then the object's closure; then the class's, called directly and
+    // through a variable.
+    ("loadClass", &[0xE4D1_63DD, 0x3BCF_39AC, 0xF5AD_C79B, 0xC4CA_6433, 0x7005_FF34]),
     ("findFile", &[0xC758_BE6A]),
     ("findFileWithExtension", &[0xF1EF_869C]),
 ];
 
 /// Every instance property that Composer 1.10 to 2.11 have.
-pub const PROPERTIES: [&str; 11] = [
+pub const PROPERTIES: [&str; 12] = [
     "classMap",
     "prefixDirsPsr4",
     "fallbackDirsPsr4",
@@ -26,6 +27,7 @@ pub const PROPERTIES: [&str; 11] = [
     "vendorDir",
     "prefixLengthsPsr4",
     "missingClasses",
+    "includeFile",
 ];
 
 /// Why an entry of the SPL stack does its own loading. `Autoloader::status()` shows this.
@@ -108,7 +110,7 @@ pub fn check_source(code: &[u8]) -> Result<(), NotNative> {
             && outline.functions.iter().any(|own| own.name.rsplit_str(b"\\").next().is_some_and(has))
         {
             return Err(NotNative::Overridden);
-        } else if has(b"$includeFile") {
+        } else if has(b"$includeFile") || words.windows(2).any(|pair| pair == [&b"->"[..], b"includeFile"]) {
             includer = "static function";
         }
     }

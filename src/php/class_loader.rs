@@ -90,7 +90,7 @@ pub fn recognise(worker: &Worker, object: &Value) -> Result<Frames, NotNative> {
             worker.cache().remember(RECOGNISED, key, 0, b"");
         }
     }
-    Frames::of(class, namespace).ok_or(NotNative::Includer)
+    Frames::of(object, namespace).ok_or(NotNative::Includer)
 }
 
 /// A worker reads the class's source once. After that the compiled code alone tells that it is the same.

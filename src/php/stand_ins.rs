@@ -231,7 +231,9 @@ impl StandIns {
         let known = self.classes.borrow().iter().find(|frames| frames.are_for(object)).cloned();
         known.filter(|_| object.has_plain_access()).or_else(|| {
             let frames = class_loader::recognise(worker, object).ok()?;
-            self.classes.borrow_mut().push(frames.clone());
+            if frames.are_shared() {
+                self.classes.borrow_mut().push(frames.clone());
+            }
             Some(frames)
         })
     }

@@ -15,6 +15,13 @@ final class RecognitionTest extends TestCase
 {
     private const CALL = '~\$includeFile = self::\$includeFile;\s*\$includeFile\(\$file\);~';
     private const FUNCTION = [self::CALL => 'includeFile($file);', '~\z~' => 'function includeFile($file) { include $file; }'];
+    private const UNBOUND = ['~\\\\Closure::bind\((static function.*?\}), null, null\)~s' => '$1'];
+    private const OF_OBJECT = [
+        self::CALL => '($this->includeFile)($file);',
+        '~private static \$includeFile;~' => 'private $includeFile;',
+        '~self::initializeIncludeClosure\(\);~' => '$this->includeFile = static function ($file) { include $file; };',
+        '~private static function initializeIncludeClosure.*null, null\);\s*\}~s' => '',
+    ];
     private const PREFIX = ['~^namespace .*;~m' => 'namespace Plugin\Composer\Autoload;'];
 
     public static function copies(): array
@@ -27,7 +34,9 @@ final class RecognitionTest extends TestCase
 
         return [
             'as it is' => [[], null],
-            'Composer 2.5.0' => [[self::CALL => '(self::$includeFile)($file);'], null],
+            'Composer 2.5.1' => [[self::CALL => '(self::$includeFile)($file);'] + self::UNBOUND, null],
+            'Composer 2.5.0' => [self::OF_OBJECT, null],
+            'Composer 2.5.0, with a closure that has the object' => [self::OF_OBJECT + ['~= static function~' => '= function'], 'with which it includes'],
             'Composer 2.2' => [self::FUNCTION, null],
             'Composer 1.10' => [self::FUNCTION + ['~(return true;\s*\})\s*return null;~' => '$1', '~private \$vendorDir;|\$this->vendorDir = .*~' => '', '~null [=!]== \$this->vendorDir~' => 'true'], null],
             'prefixed' => [self::PREFIX, null],
@@ -73,6 +82,16 @@ final class RecognitionTest extends TestCase
         self::assertContainsAll(['patch ', 'loaded', '"native":false'], $output);
     }
 
+    public function testEachLoaderOfComposer250IncludesWithItsOwnClosure(): void
+    {
+        $second = '$other = new $loader(); $other->addClassMap(["B" => __DIR__ . "/B.php"]); $other->register(true);'
+            . ' (fn () => $this->includeFile = function ($file) { echo "patch "; include $file; })->call($other); echo B::FROM;';
+        $tree = self::project(self::OF_OBJECT, $second)->write(['B.php' => Tree::declare('B', 'second')]);
+        $output = Process::php(["$tree/index.php"], ['locator.composer' => 1])->ok();
+        self::assertSame(['patch second', 1], [substr($output, 0, 12), substr_count($output, 'patch ')]);
+        self::assertSame([false, true], array_column(json_decode(explode('status:', $output)[1], true)['loaders'], 'native'));
+    }
+
     public function testAPatchThatOnlyOpcacheStillHasCounts(): void
     {
         [$tree, $fpm] = [self::project(['~// class map lookup~' => 'echo "patch";']), new Fpm(['locator.composer' => 1, 'opcache.validate_timestamps' => 0])];
@@ -93,7 +112,7 @@ final class RecognitionTest extends TestCase
 
         return new Tree([
             'ClassLoader.php' => $source,
-            'A.php' => Tree::declare('A', 'loaded', 'debug_print_backtrace(); print_r(get_defined_vars());'),
+            'A.php' => Tree::declare('A', 'loaded', 'debug_print_backtrace(); print_r(get_defined_vars()); try { echo self::class, static::class; } catch (Error) { echo "no class"; }'),
             'index.php' => '<?php require "ClassLoader.php"; $loader = new (current(preg_grep("~ClassLoader$~", get_declared_classes())))();'
                 . " \$loader->addPsr4('', __DIR__); \$loader->register(); $afterRegistering"
                 . ' echo A::FROM, "status:", json_encode(Locator\Autoloader::status());',

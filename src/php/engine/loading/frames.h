@@ -12,7 +12,7 @@
 typedef struct {
     zend_function *load_class, *find_file, *includer;
     const zend_op *call_of_find_file, *call_of_includer, *include;
-    /* The static property with the includer, and its value. Before Composer 2.5 that was a function, and these NULL. */
+    /* The property with the includer, and its value. Before Composer 2.5 that was a function, and these NULL. */
     const zval *closure_property;
     zend_object *closure;
 } locator_frames;
@@ -75,9 +75,9 @@ static zend_always_inline void locator_enter_frame(zend_execute_data *frame, zen
 }
 
 static zend_always_inline zend_execute_data *locator_enter(
-    uint32_t kind, zend_function *function, zend_object *object, zend_string *argument, zend_execute_data *previous)
+    uint32_t kind, zend_function *function, void *object_or_class, zend_string *argument, zend_execute_data *previous)
 {
-    zend_execute_data *frame = zend_vm_stack_push_call_frame(kind, function, argument != NULL, object);
+    zend_execute_data *frame = zend_vm_stack_push_call_frame(kind, function, argument != NULL, object_or_class);
     zend_op_array *code = &function->op_array;
     /* The cycle collector reads a suspended fiber's variables and live temporaries. See zend_unfinished_execution_gc_ex(). */
     uint32_t slots = code->last_var + (code->last_live_range ? code->T : 0);
@@ -229,7 +229,7 @@ static zend_always_inline locator_callers locator_enter_callers(const locator_in
     if (frames) {
         callers.outer = locator_enter_load_class(frames, inclusion->loader, inclusion->class_name);
         callers.outer->opline = frames->call_of_includer;
-        callers.inner = locator_enter(ZEND_CALL_NESTED_FUNCTION, frames->includer, NULL, inclusion->spelled, callers.outer);
+        callers.inner = locator_enter(ZEND_CALL_NESTED_FUNCTION, frames->includer, frames->includer->common.scope, inclusion->spelled, callers.outer);
         callers.inner->opline = frames->include;
     } else {
         callers.inner = locator_enter(ZEND_CALL_NESTED_FUNCTION, &locator_plain_includer, NULL, NULL, callers.current);

@@ -3,6 +3,7 @@
 use crate::php::engine::ffi;
 use crate::php::engine::request::RequestId;
 use crate::php::engine::values::code::{UserClass, UserFunction};
+use crate::php::engine::values::properties::Properties;
 use crate::php::engine::values::value::{Held, Object, Value};
 use ext_php_rs::ffi::{zend_class_entry, zend_op};
 use std::ptr::{self, NonNull};
@@ -16,6 +17,8 @@ pub struct Frames {
     class: *mut zend_class_entry,
     /// What the class includes with since Composer 2.5. Null before that.
     closure: Held,
+    /// In Composer 2.5.0 each loader has a closure of its own, and then the frames serve only this one. Otherwise null.
+    owner: Held,
 }
 
 /// A loader together with the frames of its own class. It owns nothing on Rust's heap.
@@ -30,8 +33,8 @@ fn is(op: &zend_op, opcodes: &[u32]) -> bool {
     opcodes.contains(&op.opcode.into())
 }
 
-/// The `include`, if the function has no class and is nothing but `include $argument;`.
-fn sole_include(function: &UserFunction) -> Option<*const zend_op> {
+/// The `include`, if the function is nothing but `include $argument;`. It has no class, or is static in `class`.
+fn sole_include(function: &UserFunction, class: UserClass) -> Option<*const zend_op> {
     let for_debuggers =
         [ffi::ZEND_NOP, ffi::ZEND_EXT_NOP, ffi::ZEND_EXT_STMT, ffi::ZEND_EXT_FCALL_BEGIN, ffi::ZEND_EXT_FCALL_END];
     let mut ops = function.instructions().iter().filter(|op| !is(op, &for_debuggers));
@@ -40,25 +43,33 @@ fn sole_include(function: &UserFunction) -> Option<*const zend_op> {
     let code = function.code();
     // SAFETY: the function has one parameter if it gets this far.
     let is_untyped = || unsafe { (*code.arg_info).type_.type_mask } == 0;
-    let is_plain = code.last_var == 1 && code.num_args == 1 && code.scope.is_null() && is_untyped();
+    let has_no_object = code.scope.is_null() || (code.scope == class.0 && code.fn_flags & ffi::ZEND_ACC_STATIC != 0);
+    let is_plain = code.last_var == 1 && code.num_args == 1 && has_no_object && is_untyped();
     (is_plain && include.extended_value == ffi::ZEND_INCLUDE && u32::from(include.op1_type) == ffi::IS_CV)
         .then_some(include)
 }
 
 impl Frames {
-    /// For a class whose methods are Composer's. `None` if what they include with is not.
-    pub fn of(class: UserClass, namespace: &[u8]) -> Option<Self> {
+    /// For a loader whose methods are Composer's. `None` if what they include with is not.
+    pub fn of(loader: &Value, namespace: &[u8]) -> Option<Self> {
+        let class = UserClass::of(loader)?;
         let (load_class, find_file) = (class.method(b"loadclass")?, class.method(b"findfile")?);
         let ops = load_class.instructions();
         let mut calls =
             ops.iter().filter(|op| is(op, &[ffi::ZEND_DO_FCALL, ffi::ZEND_DO_UCALL, ffi::ZEND_DO_FCALL_BY_NAME]));
-        let has_closure = ops.iter().any(|op| is(op, &[ffi::ZEND_FETCH_STATIC_PROP_R]));
-        let slot = if has_closure { class.static_property("includeFile")? } else { ptr::null() };
-        // SAFETY: the slot is null or a static property, which lasts for the request.
+        let reads = |opcode| ops.iter().any(|op| is(op, &[opcode]));
+        let (slot, owner) = if reads(ffi::ZEND_FETCH_STATIC_PROP_R) {
+            (class.static_property("includeFile")?, Held::null())
+        } else if reads(ffi::ZEND_FETCH_OBJ_R) {
+            (Properties::<1, 0>::of(loader, ["includeFile"])?.slot(0), loader.hold())
+        } else {
+            (ptr::null(), Held::null())
+        };
+        // SAFETY: the slot is null, a static property, which lasts for the request, or a property of `owner`.
         let closure = unsafe { slot.as_ref() }.map_or_else(Held::null, |slot| Value::of(slot).hold());
-        let includer = match has_closure {
-            true => UserFunction::of_closure(&closure)?,
-            false => class.function(&[&namespace.to_ascii_lowercase()[..], b"\\includefile"].concat())?,
+        let includer = match slot.is_null() {
+            false => UserFunction::of_closure(&closure)?,
+            true => class.function(&[&namespace.to_ascii_lowercase()[..], b"\\includefile"].concat())?,
         };
         let functions = ffi::locator_frames {
             load_class: load_class.0,
@@ -66,18 +77,24 @@ impl Frames {
             includer: includer.0,
             call_of_find_file: calls.next()?,
             call_of_includer: calls.next()?,
-            include: sole_include(&includer)?,
+            include: sole_include(&includer, class)?,
             closure_property: slot,
             closure: closure.object().unwrap_or(ptr::null_mut()),
         };
         // SAFETY: the shim copies them.
         let functions = NonNull::new(unsafe { ffi::locator_keep_frames(&functions) })?;
-        Some(Self { functions, request: RequestId::current(), class: class.0, closure })
+        Some(Self { functions, request: RequestId::current(), class: class.0, closure, owner })
+    }
+
+    /// Whether they serve every loader of their class, and hold none.
+    pub fn are_shared(&self) -> bool {
+        self.owner.is_null()
     }
 
     #[inline]
     pub fn are_for(&self, loader: &Value) -> bool {
         UserClass::of(loader).is_some_and(|class| class.0 == self.class)
+            && self.owner.object().is_none_or(|owner| loader.object() == Some(owner))
     }
 
     /// False once PHP code has replaced the closure, or the request has ended.
@@ -107,7 +124,7 @@ impl LoaderCall {
     #[inline]
     pub fn includes_as_composer(&self) -> bool {
         self.loader.check();
-        // SAFETY: the arena and a static property both last for the request of that object.
+        // SAFETY: the arena lasts for the request of that object, and the property is static or that object's own.
         unsafe {
             let frames = self.functions.as_ref();
             frames.closure_property.as_ref().is_none_or(|property| Value::of(property).object() == Some(frames.closure))

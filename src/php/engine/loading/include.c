@@ -200,7 +200,9 @@ static zend_always_inline void run(zend_op_array *script)
     }
     uint32_t kind = ZEND_CALL_TOP_CODE | ZEND_CALL_HAS_SYMBOL_TABLE, trace = EG(jit_trace_num);
     zend_array *variables = locator_share_variables(EG(current_execute_data));
-    zend_execute_data *frame = zend_vm_stack_push_call_frame(kind, (zend_function *) script, 0, NULL);
+    /* In Composer 2.5.0 and 2.5.1 the includer belongs to the loader's class, and so the file runs in that. */
+    script->scope = EG(current_execute_data)->func->op_array.scope;
+    zend_execute_data *frame = zend_vm_stack_push_call_frame(kind, (zend_function *) script, 0, script->scope);
     frame->symbol_table = variables;
     zend_init_code_execute_data(frame, script, NULL);
     ZEND_OBSERVER_FCALL_BEGIN(frame);

@@ -55,6 +55,11 @@ impl<const N: usize, const WATCHED: usize> Properties<N, WATCHED> {
         self.slots[index] != ABSENT.0.as_ptr().cast()
     }
 
+    /// Valid for as long as the object lives.
+    pub(in crate::php::engine) fn slot(&self, index: usize) -> *const Zval {
+        self.slots[index]
+    }
+
     pub fn object(&self) -> &Held {
         &self.object
     }
