@@ -28,6 +28,10 @@ final class WorkerTest extends TestCase
                     self::assertMatchesRegularExpression($outcome, $fpm->get($site->page, $query), $name);
                     self::assertSame(Mishaps::HEALTHY, $fpm->get($site->page), $name);
                 }
+                // PHP gives a chunk of its memory back only after it has answered.
+                while (!str_contains(file_get_contents("/proc/$worker/status"), '(sleeping)')) {
+                    usleep(200);
+                }
                 // PHP itself never unmaps the stack of a fiber that a fatal error abandons, so there only the heap counts.
                 preg_match('~\[heap\].*?^Rss:\s*(\d+)~ms', file_get_contents("/proc/$worker/smaps"), $heap);
 
