@@ -10,7 +10,8 @@
 //!
 //! `mappings` is what a loader has been told, and `php` is what all of these need from the engine. `links` keeps one
 //! request with one release, and `stack` keeps the stand-ins' places on the SPL stack. `examination` judges the settings
-//! that `runtime` reads, and `recording` writes down which classes requests load.
+//! that `runtime` reads, `vendors` decides which files need no checking, and
+//! `recording` writes down which classes requests load.
 
 pub mod auto_preload;
 mod class_file;
@@ -34,6 +35,7 @@ mod search;
 mod search_order;
 mod stack;
 mod stats;
+pub mod vendors;
 mod vetting;
 
 pub use class_file::{ClassFile, PathString, RealPath};

@@ -65,6 +65,12 @@ pub trait Php {
     /// Whether a stream wrapper that is written in PHP serves this path.
     fn is_served_by_user_code(&self, path: &[u8]) -> bool;
 
+    /// What `look` says of a file's existence, or has said before if the file is [trusted](super::vendors) and not
+    /// `is_suspect`. `None` if the disk gives no answer.
+    fn existence(&self, _file: &[u8], _is_suspect: bool, look: impl FnOnce() -> Option<bool>) -> Option<bool> {
+        look()
+    }
+
     /// Whether `file_exists()` would say yes from OPcache, as it does with `opcache.enable_file_override`.
     fn exists_in_opcache(&self, path: &[u8]) -> bool;
 }

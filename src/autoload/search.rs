@@ -76,7 +76,7 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
 
     /// The first candidate that exists, whatever any cache says.
     pub fn afresh(&self) -> Option<ClassFile<P::Path>> {
-        self.first_existing(self.to_try()).map(|found| found.file)
+        self.first_existing(self.to_try(), true).map(|found| found.file)
     }
 
     #[cold]
@@ -116,7 +116,7 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
         let file = cache.recall(scope, key, Ttl::FOREVER, now, read)??;
         if !self.php.fs().is_native(file.spelled.bytes()) {
             return None;
-        } else if !self.exists(file.spelled.bytes()) {
+        } else if !self.exists(file.spelled.bytes(), false) {
             cache.forget(scope, key);
             return None;
         }
@@ -125,9 +125,12 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
     }
 
     /// As with file_exists(), what cannot be seen is not there.
-    fn exists(&self, path: &[u8]) -> bool {
-        count(&self.stats.disk_checks);
-        self.php.exists_in_opcache(path) || is_class_file(self.php.fs(), path).unwrap_or(false)
+    fn exists(&self, path: &[u8], is_suspect: bool) -> bool {
+        let look = || {
+            count(&self.stats.disk_checks);
+            Some(self.php.exists_in_opcache(path) || is_class_file(self.php.fs(), path).ok()?)
+        };
+        self.php.existence(path, is_suspect, look) == Some(true)
     }
 
     fn search_and_cache(&self, mut scope: Option<u64>, tried: ToTry) -> Option<ClassFile<P::Path>> {
@@ -166,12 +169,12 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
             let file = ClassFile::as_spelled(P::Path::new(&path));
             return Some(FoundFile { file, directory_length: Some(0), is_first: false });
         }
-        let found = self.first_existing(tried)?;
+        let found = self.first_existing(tried, false)?;
         self.mappings.share_hit(class, found.file.spelled.bytes());
         Some(found)
     }
 
-    fn first_existing(&self, tried: ToTry) -> Option<FoundFile<P::Path>> {
+    fn first_existing(&self, tried: ToTry, is_afresh: bool) -> Option<FoundFile<P::Path>> {
         for (index, candidate) in tried.candidates.iter().enumerate() {
             if candidate.origin == ClassMapping::IncludePath {
                 count(&self.stats.disk_checks);
@@ -181,7 +184,7 @@ impl<'a, P: Php, M: Mappings> Search<'a, P, M> {
             }
             let pinned = tried.pinned.get(index).and_then(Option::as_deref);
             let path = pinned.unwrap_or(&candidate.path);
-            if self.exists(path) {
+            if self.exists(path, is_afresh) {
                 let file = ClassFile {
                     spelled: P::Path::new(&candidate.path),
                     pinned: pinned.map(P::Path::new),

@@ -186,6 +186,11 @@ impl Cache {
         }
     }
 
+    /// What OPcache last said.
+    pub fn restarts(&self) -> Restarts {
+        self.restarts.get().unwrap_or_default()
+    }
+
     /// Parsed files stay: each is checked when it is used.
     pub fn reset(&self) {
         let contents = &mut *self.contents.borrow_mut();

@@ -4,7 +4,7 @@ use foldhash::quality::{FoldHasher, RandomState};
 use once_cell::sync::Lazy;
 use std::hash::{BuildHasher, Hash, Hasher};
 
-/// A hasher that gives equal results throughout this process, and unpredictable ones outside it.
+/// A hasher that gives equal results in this process and in those that it forks later, and unpredictable ones elsewhere.
 pub fn hasher() -> FoldHasher<'static> {
     static SEED: Lazy<RandomState> = Lazy::new(RandomState::default);
     SEED.build_hasher()
@@ -57,6 +57,11 @@ impl Ttl {
     /// Trusts only what has been seen from `start` on, unless it trusts for ever.
     pub fn since(self, start: u64, now: u64) -> Self {
         if self == Self::FOREVER { self } else { Self(self.0.min(now.wrapping_sub(start).saturating_add(1))) }
+    }
+
+    /// The earliest time that it [trusts](Self::trusts).
+    pub fn oldest(self, now: u64) -> u64 {
+        (now + 1).saturating_sub(self.0)
     }
 
     #[inline]

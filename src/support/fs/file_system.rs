@@ -1,6 +1,8 @@
 //! The questions that the core may ask of a disk.
 
+use crate::support::cache::digest;
 use crate::support::error::shown;
+use std::ffi::CStr;
 use std::io;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,6 +69,16 @@ pub trait FileSystem {
 
     fn exists(&self, path: &[u8]) -> bool {
         self.stat(path).is_ok()
+    }
+
+    /// A number that differs after any change to the file, whichever way the file system's clock has gone.
+    fn stamp(&self, path: &CStr) -> Option<u64> {
+        self.stat(path.to_bytes()).ok().map(|stat| digest((stat.id, stat.size, stat.changed)))
+    }
+
+    /// The kind of file system, if a path lies on one that has to ask another process or machine about each file.
+    fn slow_mount(&self, _path: &[u8]) -> Option<&'static str> {
+        None
     }
 
     /// Not the opposite of [`Self::exists`]: what cannot be looked at is neither.

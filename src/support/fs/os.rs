@@ -1,10 +1,11 @@
 //! The operating system's own file system.
 
 use super::{FileSystem, FsError, Kind, Stat};
+use crate::support::cache::digest;
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
 use rustix::time::{ClockId, clock_gettime};
-use std::ffi::OsStr;
+use std::ffi::{CStr, OsStr};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
@@ -54,6 +55,26 @@ impl FileSystem for OsFileSystem {
 
     fn exists(&self, path: &[u8]) -> bool {
         rustix::fs::access(path, rustix::fs::Access::EXISTS).is_ok()
+    }
+
+    fn stamp(&self, path: &CStr) -> Option<u64> {
+        let stat = rustix::fs::stat(path).ok()?;
+        Some(digest((stat.st_ino, stat.st_size, stat.st_mtime, stat.st_mtime_nsec, stat.st_ctime, stat.st_ctime_nsec)))
+    }
+
+    /// The numbers are those of `statfs(2)`. Docker Desktop's shares and virtiofs are FUSE, and WSL 2 uses 9P.
+    #[cfg(target_os = "linux")]
+    fn slow_mount(&self, path: &[u8]) -> Option<&'static str> {
+        Some(match rustix::fs::statfs(path).ok()?.f_type as u32 {
+            0x6573_5546 => "FUSE",
+            0x6969 => "NFS",
+            0x517B | 0xFE53_4D42 | 0xFF53_4D42 => "SMB",
+            0x0102_1997 => "9P",
+            0x00C3_6400 => "Ceph",
+            0x0BD0_0BD0 => "Lustre",
+            0x786F_4256 => "a VirtualBox share",
+            _ => return None,
+        })
     }
 
     fn list(&self, directory: &[u8]) -> Result<Vec<Vec<u8>>, FsError> {
