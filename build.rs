@@ -68,7 +68,7 @@ mod shim {
             .opaque_type("locator_(muting|script|callers|opcache_settings)")
             .blocklist_function("locator_timestamps_due_before")
             .allowlist_item(FROM_PHP)
-            .allowlist_var("LOCATOR_(BUCKETS_OFFSET|LISTS_HAVE_BUCKETS|USER_CLASS)")
+            .allowlist_var("LOCATOR_(BUCKETS_OFFSET|LISTS_HAVE_BUCKETS|USER_CLASS|MOST_VENDORS)")
             .rustified_enum("locator_(question|answer|objection|bound|step_kind|event)")
             .derive_default(false)
             .layout_tests(false)

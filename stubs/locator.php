@@ -235,6 +235,7 @@ namespace Locator {
          * Lists the registered autoloaders in order, each with the reason if the extension does not run it natively.
          * `binding` says whether classes are declared straight from OPcache's memory; if not, `reason` says why.
          * `autoPreload` and `autoPreloadReason` say the same of `locator.auto_preload`.
+         * `vendors` lists the request's vendor directories, each with the reason if it is not trusted.
          *
          * @return array{
          *     loaders: list<array{class: string, native: bool, reason: ?string}>,
@@ -242,6 +243,7 @@ namespace Locator {
          *     reason: ?string,
          *     autoPreload: bool,
          *     autoPreloadReason: ?string,
+         *     vendors: list<array{directory: string, trusted: bool, reason: ?string}>,
          * }
          */
         public static function status(): array

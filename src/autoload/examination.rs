@@ -64,6 +64,9 @@ impl Examination {
         };
         found.edits =
             if is_idle && edits != "at once" { format!("at once here, but under FPM {edits}") } else { edits };
+        if php.is_on(settings::COMPOSER) && php.number(settings::VENDOR_TTL) != 0 && is_enabled && validates {
+            found.edits += "; in the vendor directory, after Composer has run or its autoload.php is touched";
+        }
         let ttl = php.number(settings::CACHE_TTL);
         let advice = [
             (has_opcache && !validates, "set opcache.validate_timestamps=1, or edits are not seen"),

@@ -262,7 +262,7 @@ impl Engine for Preloading<'_> {
     }
 
     fn declare(&self, list: &[ListItem], loaders: &[&WeakLoader]) -> u32 {
-        let counts = self.own.entries.borrow().declare(&self.worker.binder, list, loaders.len());
+        let counts = self.own.entries.borrow_mut().declare(&self.worker.binder, list, loaders.len());
         for (loader, &count) in loaders.iter().map(|loader| loader.0.upgrade()).zip(&counts) {
             loader.inspect(|loader| loader.resolver.stats.preloaded.update(|sum| sum + u64::from(count)));
         }

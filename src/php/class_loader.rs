@@ -106,6 +106,11 @@ fn check_methods(worker: &Worker, methods: &[UserFunction; 3], namespace: &[u8])
     worker.cache.computed([&hasher.finish().to_ne_bytes(), file].concat(), check).ok_or(NotNative::NoSource)?
 }
 
+/// Of any object that has the mappings of Composer's loader.
+pub fn vendor_directory_of(object: &Value) -> Option<Vec<u8>> {
+    ClassLoader::of(object, Methods::Unchecked)?.vendor_directory()
+}
+
 impl ClassLoader {
     pub fn of(object: &Value, methods: Methods) -> Option<Self> {
         let properties = fields(object)?;
@@ -119,12 +124,12 @@ impl ClassLoader {
     }
 
     pub fn vendor_directory(&self) -> Option<Vec<u8>> {
-        let mappings = self.mappings(|| ());
         if self.properties.has(VENDOR_DIRECTORY) {
-            return mappings.vendor_directory().map(<[u8]>::to_vec);
+            return self.properties.get(VENDOR_DIRECTORY).bytes().map(<[u8]>::to_vec);
         }
+        let mappings = Snapshot::of(&self.properties, Methods::Unchecked);
         // A loader that maps nothing has only its own file to tell.
-        composer::vendor_directory_of(&*mappings).or_else(|| {
+        composer::vendor_directory_of(&mappings).or_else(|| {
             let method = UserClass::of(self.object())?.root().method(b"findfile")?;
             method.file().strip_suffix(b"/composer/ClassLoader.php").map(<[u8]>::to_vec)
         })

@@ -1,6 +1,6 @@
 //! The bindings. They convert values, carry out the core's steps in PHP, and hold each thread's state.
 //! Only `classes::command` uses `tool`. Each file uses only those before it:
-//! `engine`; `arguments`; `worker`, `runtime`; `class_loader`, `loader`, `class_request`, `stand_ins`,
+//! `engine`; `arguments`, `trust`; `worker`, `runtime`; `class_loader`, `loader`, `class_request`, `stand_ins`,
 //! `auto_preload`; `request`; `classes`; `module`.
 
 mod arguments;
@@ -14,4 +14,5 @@ mod module;
 mod request;
 mod runtime;
 mod stand_ins;
+mod trust;
 mod worker;

@@ -2,6 +2,7 @@
 
 use super::classes::{self, autoloader, resource_locator};
 use super::engine::stack::{Autoloaded, StackListener};
+use super::engine::trust::TrustListener;
 use super::engine::{self, ChangeListener, Extension, PhpFileSystem, Row, Str, setting};
 use super::request::{self, Request};
 use crate::autoload::Examination;
@@ -18,12 +19,13 @@ pub fn module(module: ModuleBuilder) -> ModuleBuilder {
     engine::module(module, &EXTENSION)
 }
 
-static SETTINGS: IniEntryDefs<10> = IniEntryDefs::new([
+static SETTINGS: IniEntryDefs<11> = IniEntryDefs::new([
     setting(settings::COMPOSER, c"0", Changeable::All),
     setting(settings::BIND, c"1", Changeable::All),
     setting(settings::AUTO_PRELOAD, c"0", Changeable::All),
     setting(settings::AUTO_PRELOAD_EXCLUDE, c"", Changeable::All),
     setting(settings::CACHE_TTL, c"2", Changeable::All),
+    setting(settings::VENDOR_TTL, c"0", Changeable::All),
     setting(settings::CACHE_SIZE, c"8M", Changeable::System),
     setting(settings::PACKAGES, c"", Changeable::All),
     setting(settings::PACKAGE_ROOT, c"", Changeable::All),
@@ -59,7 +61,16 @@ static EXTENSION: Extension = Extension {
     },
     changes: ChangeListener {
         path_changed: |path| request::with(|request| request.worker.links.unpin(&PhpFileSystem, path)),
-        opcache_was_reset: || request::with(|request| request.worker.cache.reset()),
+        opcache_was_reset: || {
+            request::with(|Request { worker, .. }| {
+                worker.cache.reset();
+                worker.trust.end();
+            });
+        },
+    },
+    trust: TrustListener {
+        look_again: || request::with(|request| request.worker.trust.look_again()),
+        mark_for_script: |real| request::with(|request| request.worker.trust.mark_for_script(real)),
     },
 };
 
@@ -94,6 +105,14 @@ fn apply(change: Option<Change>) {
         Some(Change::Bind(is_on)) => request.worker.binds.set(is_on),
         Some(Change::AutoPreload(is_on)) => request.auto_preload.is_on.set(is_on),
         Some(Change::CacheTtl(ttl)) => request.worker.ttl.set(ttl),
+        Some(Change::VendorTtl(ttl)) => {
+            let Request { worker, replaces_composer, is_ending, .. } = request;
+            worker.trust.set_ttl(ttl);
+            // The program may have registered its loaders before it calls ini_set().
+            if worker.trust.is_on() && worker.is_used() && replaces_composer.get() && !is_ending.get() {
+                autoloader::vendor_directories().into_iter().for_each(|directory| worker.trust.add(directory));
+            }
+        }
         Some(Change::CacheSize(bytes)) => {
             request.worker.binder.forget(&request.worker.cache);
             request.preloading().forget();
@@ -118,6 +137,10 @@ fn describe(row: Row) {
     for (class, objection) in autoloader::loaders() {
         let verdict = objection.map_or("native".into(), |objection| format!("not native: {objection}"));
         row(&format!("Loader {}", shown(class.bytes().unwrap_or_default())), &verdict);
+    }
+    for (directory, verdict) in autoloader::vendors() {
+        let verdict = verdict.map_or_else(|reason| format!("not trusted: {reason}"), |()| "trusted".into());
+        row(&format!("Vendor directory {}", shown(&directory)), &verdict);
     }
     for (label, changes) in found.advice() {
         row(label, &if changes.is_empty() { "nothing to change".into() } else { changes.join("; ") });

@@ -3,9 +3,10 @@
 use super::engine::binding::{self, Binder};
 use super::engine::opcache::Status;
 use super::engine::{self, DeclaredClass, Held, PhpFileSystem, Text, is_on, opcache};
+use super::trust::Trust;
 use crate::autoload::{BuiltIn, Declared, LogQueue, NotBinding, PathString, Php, PinnedLinks, RealPath};
 use crate::resource::packages;
-use crate::support::cache::{Cache, Disk, Ttl};
+use crate::support::cache::{Cache, Disk, Ttl, digest};
 use crate::support::fs::{FileSystem, OsFileSystem};
 use crate::support::settings;
 use std::cell::Cell;
@@ -36,6 +37,7 @@ pub struct Worker {
     has_given_up: Cell<bool>,
     overrides_file_exists: Cell<bool>,
     pub links: PinnedLinks,
+    pub trust: Trust,
     pub log_queue: LogQueue<Held>,
 }
 
@@ -66,10 +68,12 @@ impl Worker {
         self.has_given_up.set(false);
         self.binder.end_request();
         self.links.clear();
+        self.trust.end_request();
     }
 
     pub fn count_cache_clearing(&self) {
         self.clearings.update(|clearings| clearings + 1);
+        self.trust.end();
     }
 
     /// Changes whenever the program has said that cached lookups are out of date.
@@ -242,6 +246,16 @@ impl Php for Worker {
 
     fn is_served_by_user_code(&self, path: &[u8]) -> bool {
         PhpFileSystem.is_user_wrapped(path)
+    }
+
+    /// As any cached lookup, an answer ends when OPcache is reset.
+    #[inline]
+    fn existence(&self, file: &[u8], is_suspect: bool, look: impl FnOnce() -> Option<bool>) -> Option<bool> {
+        let scope = || {
+            let restarts = Some(self.cache().restarts()).filter(|restarts| !restarts.is_pending)?;
+            Some(digest((restarts.count, self.fs().open_basedir_key()?)))
+        };
+        self.trust.existence(file, is_suspect, scope, look)
     }
 
     fn exists_in_opcache(&self, path: &[u8]) -> bool {

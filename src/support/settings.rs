@@ -10,6 +10,7 @@ pub const BIND: &CStr = c"locator.bind";
 pub const AUTO_PRELOAD: &CStr = c"locator.auto_preload";
 pub const AUTO_PRELOAD_EXCLUDE: &CStr = c"locator.auto_preload_exclude";
 pub const CACHE_TTL: &CStr = c"locator.cache_ttl";
+pub const VENDOR_TTL: &CStr = c"locator.vendor_ttl";
 pub const CACHE_SIZE: &CStr = c"locator.cache_size";
 pub const PACKAGES: &CStr = c"locator.packages";
 pub const PACKAGE_ROOT: &CStr = c"locator.package_root";
@@ -22,6 +23,7 @@ pub enum Change {
     Bind(bool),
     AutoPreload(bool),
     CacheTtl(Ttl),
+    VendorTtl(Ttl),
     CacheSize(usize),
     Recording(bool),
 }
@@ -36,8 +38,9 @@ impl Change {
             (switch(value).map(Self::Bind), "0 or 1")
         } else if is(AUTO_PRELOAD) {
             (switch(value).map(Self::AutoPreload), "0 or 1")
-        } else if is(CACHE_TTL) {
-            (number(value).and_then(Ttl::from_seconds).map(Self::CacheTtl), "whole seconds, or -1 for ever")
+        } else if is(CACHE_TTL) || is(VENDOR_TTL) {
+            let change = if is(CACHE_TTL) { Self::CacheTtl } else { Self::VendorTtl };
+            (number(value).and_then(Ttl::from_seconds).map(change), "whole seconds, or -1 for ever")
         } else if is(CACHE_SIZE) {
             (size(value).map(Self::CacheSize), "a size such as 8M")
         } else if is(RECORD_DIR) {

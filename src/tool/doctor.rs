@@ -5,7 +5,7 @@ use crate::autoload::{Examination, Mappings, Runtime, candidates};
 use crate::composer::Generated;
 use crate::support::cache::Disk;
 use crate::support::error::Result;
-use crate::support::path;
+use crate::support::{path, settings};
 
 pub fn examine(disk: Disk, php: &dyn Runtime, vendor_directory: &[u8]) -> Result<Examination> {
     let (mut found, rules) = (Examination::of_settings(php), Generated::read(disk, vendor_directory)?.rules);
@@ -18,6 +18,11 @@ pub fn examine(disk: Disk, php: &dyn Runtime, vendor_directory: &[u8]) -> Result
     if found.stand_in.is_some() {
         found.binding.get_or_insert("only the classes that the stand-in loads are bound".into());
         found.auto_preload.get_or_insert("only the classes that the stand-in loads are preloaded".into());
+    }
+    if let Some(kind) = disk.fs.slow_mount(vendor_directory).filter(|_| php.number(settings::VENDOR_TTL) == 0) {
+        found.advise(&format!(
+            "set locator.vendor_ttl=-1, since the vendor directory is on {kind}, where checks are slow"
+        ));
     }
     let (mut classes, mut is_optimised) = (0, rules.is_authoritative());
     rules.each_mapped(&mut |class, file| {

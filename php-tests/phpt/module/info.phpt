@@ -31,6 +31,7 @@ locator.bind => 1 => 1
 locator.auto_preload => 0 => 0
 locator.auto_preload_exclude => no value => no value
 locator.cache_ttl => 2 => 2
+locator.vendor_ttl => 0 => 0
 locator.cache_size => 8M => 8M
 locator.packages => no value => no value
 locator.package_root => no value => no value

@@ -2,9 +2,11 @@
 
 use super::common::{LOADER, PATHS, PREFIX, PREPEND, explanation};
 use crate::autoload::recognition::NotNative;
+use crate::autoload::vendors::NotTrusted;
 use crate::autoload::{End, Php, take_turn};
 use crate::autoload::{Rules, Standard, name};
 use crate::php::arguments;
+use crate::php::class_loader::vendor_directory_of;
 use crate::php::class_request::{self, ClassRequest};
 use crate::php::engine::Parameter::{self, Required};
 use crate::php::engine::{
@@ -60,7 +62,25 @@ pub fn stand_in(request: &Request, object: &Value, is_ordinary: bool, prepend: b
     if is_replaced {
         request.auto_preload.loader_registered();
     }
+    if is_on && request.worker.trust.is_on() {
+        let known = object.object_id().and_then(|id| request.stand_ins.standing_in_for(id));
+        let directory = known.map_or_else(|| vendor_directory_of(object), |known| known.composer()?.vendor_directory());
+        directory.into_iter().for_each(|directory| request.worker.trust.add(directory));
+    }
     is_replaced
+}
+
+/// The vendor directory of each Composer loader on the SPL stack.
+pub fn vendor_directories() -> Vec<Vec<u8>> {
+    let callbacks = spl::callbacks();
+    let directory = |(_, callback)| vendor_directory_of(spl::loader_of(callback)?);
+    callbacks.table().into_iter().flat_map(Table::iter).filter_map(directory).collect()
+}
+
+/// Each of the request's vendor directories, and why it is not trusted.
+pub fn vendors() -> Vec<(Vec<u8>, Result<(), NotTrusted>)> {
+    let on_stack = vendor_directories();
+    request::with(|request| request.worker.trust.verdicts(on_stack))
 }
 
 #[inline]
@@ -91,12 +111,21 @@ fn status(_: &Call) -> Outcome {
     let objection = request::with(|request| request.worker.binding_objection());
     let reason = objection.as_ref().map(ToString::to_string);
     let hindrance = request::with(|request| request.preloading().objection()).map(|objection| objection.to_string());
+    let vendors = Held::list(vendors().into_iter().map(|(directory, verdict)| {
+        let reason = verdict.err().map(|reason| reason.to_string());
+        Held::map([
+            ("directory", Held::from(directory)),
+            ("trusted", verdict.is_ok().into()),
+            ("reason", reason.into()),
+        ])
+    }));
     Ok(Held::map([
         ("loaders", loaders),
         ("binding", objection.is_none().into()),
         ("reason", reason.into()),
         ("autoPreload", hindrance.is_none().into()),
         ("autoPreloadReason", hindrance.into()),
+        ("vendors", vendors),
     ]))
 }
 

@@ -6,6 +6,7 @@ use super::loading::changes::{self, ChangeListener};
 use super::loading::functions::{self, IncludedCode, Replay};
 use super::loading::preloading;
 use super::loading::stack::{self, StackListener};
+use super::loading::trust::{self, TrustListener};
 use super::methods::exceptions;
 use super::methods::object;
 use super::methods::signature::Class;
@@ -47,6 +48,7 @@ pub struct Extension {
     pub with_view: WithView,
     pub stack: StackListener,
     pub changes: ChangeListener,
+    pub trust: TrustListener,
 }
 
 pub type Row<'a> = &'a mut dyn FnMut(&str, &str);
@@ -107,6 +109,7 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
             class_map::start(extension().reads_class_maps);
             functions::start(extension().find_steps, is_late);
             preloading::start(extension().conflict, is_late);
+            trust::start(&extension().trust, is_late);
             stack::start(&extension().stack);
             changes::start(&extension().changes, is_late);
         }
@@ -125,6 +128,8 @@ extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
         ffi::locator_notes_shutdown();
         ffi::locator_conflicts_shutdown();
         ffi::locator_spellings_shutdown();
+        ffi::locator_trust_shutdown();
+        ffi::locator_marks_shutdown();
         ffi::locator_compile_shutdown();
         ffi::locator_opcache_shutdown();
         ffi::locator_include_shutdown();

@@ -5,6 +5,7 @@
 #include "loading/functions.h"
 #include "loading/include.h"
 #include "loading/preloading.h"
+#include "loading/trust.h"
 #include "methods/objects.h"
 #include "neighbours.h"
 #include "streams/wrapper.h"

@@ -9,6 +9,7 @@
  */
 
 #include "loading/binding.h"
+#include "loading/trust.h"
 #include "SAPI.h"
 
 /* The auto globals that this request is known to have filled. */
@@ -73,7 +74,8 @@ time_t locator_timestamps_due_before(void)
 /* When the time has come, opcache_is_script_cached() looks at the file just as an include would. */
 static zend_never_inline bool is_unedited(const locator_script *script, zend_string *path)
 {
-    return script->trusted_until >= locator_timestamps_due_before() || (path && locator_opcache_has_script(path));
+    return locator_is_plainly_trusted(script->contents.filename) || script->trusted_until >= locator_timestamps_due_before()
+        || locator_trusts_script(script->contents.filename) || (path && locator_opcache_has_script(path));
 }
 
 /* The timestamp comes first: OPcache answers for whichever script it has now, which is ours only if that is still listed. */

@@ -50,18 +50,20 @@ extern const zend_op locator_asking_op;
  * whatever file that names. So the question comes from an instruction of our own, from which nothing is ever compiled.
  * Asking outside any frame would not do: that stands for the requested page.
  */
-static zend_always_inline zend_string *locator_resolve(zend_string *path)
+static zend_always_inline zend_string *locator_resolve_in(zend_function *includer, zend_string *path)
 {
-    if (UNEXPECTED(ZSTR_VAL(path)[0] != '/' || (FG(stream_wrappers) && !locator_has_plain_files()))) {
-        return NULL;
-    }
-    zend_execute_data asking = {
-        .opline = &locator_asking_op, .func = &locator_plain_includer, .prev_execute_data = EG(current_execute_data),
-    };
+    zend_execute_data asking = {.opline = &locator_asking_op, .func = includer, .prev_execute_data = EG(current_execute_data)};
     EG(current_execute_data) = &asking;
     zend_string *real = zend_resolve_path(path);
     EG(current_execute_data) = asking.prev_execute_data;
     return real;
+}
+
+/* The same for an absolute path, which means one file whoever includes it. NULL for any other. */
+static zend_always_inline zend_string *locator_resolve(zend_string *path)
+{
+    bool is_native = EXPECTED(ZSTR_VAL(path)[0] == '/') && (EXPECTED(!FG(stream_wrappers)) || locator_has_plain_files());
+    return is_native ? locator_resolve_in(&locator_plain_includer, path) : NULL;
 }
 
 static zend_always_inline void locator_enter_frame(zend_execute_data *frame, zend_execute_data *previous)

@@ -4,7 +4,7 @@
  */
 
 #include "loading/front.h"
-#include "loading/opcache.h"
+#include "loading/trust.h"
 #include "neighbours.h"
 #include "values/calls.h"
 #include "zend_extensions.h"
@@ -19,7 +19,11 @@ static const void *behind_opcache;
 
 zend_op_array *locator_compile_in_front(zend_file_handle *handle, int type)
 {
+    if (UNEXPECTED(locator_looked_at)) {
+        locator_spare_check(handle, NULL);
+    }
     zend_op_array *code = locator_include_watcher ? locator_include_watcher(opcache_compile, handle, type) : opcache_compile(handle, type);
+    locator_resume_checks();
     if (code && UNEXPECTED(code->num_dynamic_func_defs > 0)) {
         offer_functions(code);
     }

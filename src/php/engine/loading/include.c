@@ -5,6 +5,7 @@
 
 #include "loading/include.h"
 #include "loading/binding.h"
+#include "loading/trust.h"
 #include "neighbours.h"
 #include "main/php_main.h"
 #include "zend_interfaces.h"
@@ -118,6 +119,7 @@ static zend_result open_and_vet(attempt *own)
 static zend_result on_open(zend_file_handle *handle)
 {
     attempt *own = opening;
+    locator_resume_checks();
     if (!own || handle != &own->handle) {
         return php_open(handle);
     }
@@ -132,6 +134,7 @@ static zend_result on_open(zend_file_handle *handle)
 static void on_error(int type, zend_string *file, uint32_t line, zend_string *message)
 {
     attempt *own = opening;
+    locator_resume_checks();
     if (UNEXPECTED(own) && type == E_WARNING && own->frame == EG(current_execute_data) && !own->muting.is_on
         && strstr(ZSTR_VAL(message), "Failed opening")) {
         locator_mute(&own->muting, NULL);
@@ -166,7 +169,12 @@ static zend_always_inline zend_op_array *compile(attempt *own)
             if (own->inclusion->note) {
                 locator_before_compile(&own->evidence);
             }
+            /* Also where another extension has taken our place in front of OPcache. */
+            if (UNEXPECTED(locator_looked_at) && real) {
+                locator_spare_check(&own->handle, real);
+            }
             script = zend_compile_file(&own->handle, ZEND_INCLUDE);
+            locator_resume_checks();
             locator_has_shared_script = locator_has_shared_script || (script && locator_is_shared(script));
             if (own->inclusion->note) {
                 locator_after_compile(&own->evidence, script);

@@ -10,3 +10,4 @@ pub mod preloading;
 pub mod spl;
 pub mod stack;
 pub mod symbols;
+pub mod trust;

@@ -6,6 +6,8 @@
 #include "SAPI.h"
 
 PER_THREAD locator_opcache_settings locator_settings;
+PER_THREAD const zend_file_handle *locator_judged_handle;
+PER_THREAD bool locator_are_checks_paused;
 
 /* Those that are asked for each class. INI entries and handlers both last as long as the thread. */
 static PER_THREAD const zend_ini_entry *restrict_api;
@@ -19,6 +21,13 @@ static const zend_ini_entry *setting(const char *name)
 static zif_handler handler(const char *name)
 {
     return locator_own_handler("zend opcache", name);
+}
+
+/* The variable that OnUpdateBool() or OnUpdateLong() writes. */
+static void *variable_of(const zend_ini_entry *entry)
+{
+    void *mh_arg1 = entry->mh_arg1, *mh_arg2 = entry->mh_arg2;
+    return ZEND_INI_GET_ADDR();
 }
 
 bool locator_has_opcache(void)
@@ -36,6 +45,10 @@ bool locator_has_opcache(void)
         bool is_whole = locator_settings.enable && locator_settings.validate_timestamps && locator_settings.revalidate_freq
             && locator_settings.revalidate_path && restrict_api && is_script_cached && invalidate;
         get_status = is_whole ? handler("opcache_get_status") : NULL;
+        if (get_status && locator_settings.validate_timestamps->on_modify == OnUpdateBool && locator_settings.revalidate_freq->on_modify == OnUpdateLong) {
+            locator_settings.checks_timestamps = variable_of(locator_settings.validate_timestamps);
+            locator_settings.seconds_between_checks = variable_of(locator_settings.revalidate_freq);
+        }
     }
     return get_status != NULL;
 }
@@ -78,7 +91,7 @@ void locator_opcache_status(zval *out)
     }
 }
 
-bool locator_opcache_has_script(zend_string *path)
+static bool is_cached(zend_string *path)
 {
     zval argument, answer;
     ZVAL_STR(&argument, path);
@@ -87,6 +100,34 @@ bool locator_opcache_has_script(zend_string *path)
         call(is_script_cached, &argument, 1, &answer);
     }
     return Z_TYPE(answer) == IS_TRUE;
+}
+
+bool locator_opcache_has_script(zend_string *path)
+{
+    locator_resume_checks();
+    return is_cached(path);
+}
+
+bool locator_opcache_lists(zend_string *path)
+{
+    locator_pause_checks();
+    bool is_listed = is_cached(path);
+    locator_resume_checks();
+    return is_listed;
+}
+
+/* See validate_timestamp_and_record(). */
+bool locator_opcache_checks_now(zend_string *path)
+{
+    locator_resume_checks();
+    if (!locator_may_pause_checks()) {
+        return false;
+    }
+    zend_long seconds = *locator_settings.seconds_between_checks;
+    *locator_settings.seconds_between_checks = 0;
+    bool is_unchanged = is_cached(path);
+    *locator_settings.seconds_between_checks = seconds;
+    return is_unchanged;
 }
 
 void locator_opcache_forget(zend_string *path)

@@ -6,6 +6,9 @@
 
 typedef struct {
     const zend_ini_entry *enable, *validate_timestamps, *revalidate_freq, *revalidate_path;
+    /* Where OPcache keeps two of those for this thread. Both are NULL unless it reads them in the usual way. */
+    bool *checks_timestamps;
+    zend_long *seconds_between_checks;
 } locator_opcache_settings;
 
 /* Set once locator_has_opcache() has said yes. */
@@ -22,6 +25,40 @@ void locator_opcache_shutdown(void);
 void locator_opcache_status(zval *out);
 bool locator_opcache_has_script(zend_string *path);
 
+/* Whether OPcache holds a script under this name, which the disk is not asked about. Needs locator_may_pause_checks(). */
+bool locator_opcache_lists(zend_string *path);
+/* The same after a look at the file's timestamp, however recent the last one was. */
+bool locator_opcache_checks_now(zend_string *path);
+
+/* The handle for which it has been decided whether to pause the checks, until they are resumed. */
+extern PER_THREAD const zend_file_handle *locator_judged_handle;
+extern PER_THREAD bool locator_are_checks_paused;
+
+/* With opcache.revalidate_path, OPcache opens each file anyway. */
+static zend_always_inline bool locator_may_pause_checks(void)
+{
+    return locator_settings.checks_timestamps && *locator_settings.checks_timestamps && !locator_is_on(locator_settings.revalidate_path);
+}
+
+/*
+ * A script that OPcache compiled meanwhile would get no timestamp, and never be checked again. So the checks are resumed
+ * as soon as a file is opened, and also on any error, which may run PHP code or end the request.
+ */
+static zend_always_inline void locator_pause_checks(void)
+{
+    *locator_settings.checks_timestamps = false;
+    locator_are_checks_paused = true;
+}
+
+static zend_always_inline void locator_resume_checks(void)
+{
+    locator_judged_handle = NULL;
+    if (UNEXPECTED(locator_are_checks_paused)) {
+        *locator_settings.checks_timestamps = locator_is_on(locator_settings.validate_timestamps);
+        locator_are_checks_paused = false;
+    }
+}
+
 /* The bits in one page. */
 #define LOCATOR_SPELLINGS 32768
 
@@ -29,6 +66,8 @@ bool locator_opcache_has_script(zend_string *path);
 extern uint8_t *locator_linked_spellings;
 
 uint16_t locator_spelling_of(zend_string *path);
+/* Whether `real` is the absolute path `spelled` without its dot segments and doubled slashes. */
+bool locator_is_link_free(const zend_string *spelled, const zend_string *real);
 /* Marks an absolute path, if a link lies between it and the file that it has led to. */
 void locator_watch_if_linked(zend_string *spelled, const zend_string *real);
 /* Whether OPcache lists this spelling for the script's file. May bail out. */

@@ -9,6 +9,7 @@
 
 #include "loading/preloading.h"
 #include "loading/binding.h"
+#include "loading/trust.h"
 #include "SAPI.h"
 
 PER_THREAD bool locator_has_preloaded;
@@ -127,12 +128,16 @@ static void preload(const locator_list list)
     zend_hash_extend(classes, classes->nNumUsed + count, false);
     zend_hash_extend(files, files->nNumUsed + count, false);
     const time_t due = locator_timestamps_due_before();
+    const bool is_trusting = due && locator_is_trusting();
+    /* Most classes come from the first trusted directory, so its range of marks is kept at hand. */
+    const uint64_t least_mark = locator_least_marks[0], mark_count = is_trusting ? (least_mark | UINT32_MAX) - least_mark + 1 : 0;
     const uint8_t missing_globals = ~locator_filled_globals();
     const size_t map_pointers = CG(map_ptr_last);
     bool has_gaps = false;
     locator_has_preloaded = true;
     if (UNEXPECTED(locator_is_observed)) {
-        pending_observer_events.notes = safe_erealloc(pending_observer_events.notes, pending_observer_events.count + count, sizeof *pending_observer_events.notes, 0);
+        size_t needed = pending_observer_events.count + count;
+        pending_observer_events.notes = safe_erealloc(pending_observer_events.notes, needed, sizeof(locator_note), 0);
     }
     locator_note *const told = pending_observer_events.notes;
     for (const locator_item *item = list.items; item < list.items + count; item++) {
@@ -140,14 +145,16 @@ static void preload(const locator_list list)
             has_gaps = true;
             continue;
         }
-        const locator_entry *entry = &list.entries[item->entry];
+        locator_entry *entry = &list.entries[item->entry];
         const locator_note *note = &entry->note;
         const Bucket *taken = find(classes, note->key, entry->key_hash);
         if (UNEXPECTED(taken)) {
             has_gaps |= Z_PTR(taken->val) != entry->class;
             continue;
         }
-        bool is_plainly_current = !locator_is_linked_spelling(note->spelling) && (!due || note->script->trusted_until >= due)
+        bool is_plainly_current = !locator_is_linked_spelling(note->spelling)
+            && (!due || note->script->trusted_until >= due || entry->mark - least_mark < mark_count
+                || (is_trusting && (entry->mark = locator_valid_mark(entry->file))))
             && !__atomic_load_n(&note->script->is_discarded, __ATOMIC_ACQUIRE);
         if (UNEXPECTED(find(files, entry->file, entry->file_hash) || (note->auto_globals & missing_globals) || note->map_pointers > map_pointers)
             || (UNEXPECTED(has_gaps || item->needs_others) && !locator_links_as_noted(note))

@@ -12,6 +12,8 @@ typedef struct {
     zend_class_entry *class;
     zend_string *file;
     uint64_t file_hash, key_hash;
+    /* The last mark that the file was seen to have. See trust.h. */
+    uint64_t mark;
     /* Where PHP caches the class of this name; 0 if it does not. */
     uint32_t class_cache;
 } locator_entry;
@@ -24,7 +26,7 @@ typedef struct {
 } locator_item;
 
 typedef struct {
-    const locator_entry *entries;
+    locator_entry *entries;
     const locator_item *items;
     /* For each loader, how many of its classes have been declared. */
     uint32_t *declared;

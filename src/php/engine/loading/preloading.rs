@@ -69,11 +69,11 @@ impl Entries {
     }
 
     /// Runs no PHP code, and gives how many classes it has declared for each of so many loaders.
-    pub fn declare(&self, binder: &Binder, items: &[ListItem], loader_count: usize) -> Vec<u32> {
+    pub fn declare(&mut self, binder: &Binder, items: &[ListItem], loader_count: usize) -> Vec<u32> {
         let mut declared = vec![0; loader_count];
         if let Some(request) = self.request(binder).filter(|_| !items.is_empty()) {
             let list = ffi::locator_list {
-                entries: self.all.as_ptr(),
+                entries: self.all.as_mut_ptr(),
                 items: items.as_ptr().cast(),
                 declared: declared.as_mut_ptr(),
                 entry_count: self.all.len(),

@@ -28,8 +28,8 @@ static size_t common_end(const zend_string *one, const zend_string *other)
     return slash ? (size_t) (end - slash) : 0;
 }
 
-/* Whether `real` is `spelled` without its dot segments and doubled slashes. Both are compared from their ends. */
-static bool is_link_free(const zend_string *spelled, const zend_string *real)
+/* Both are compared from their ends. */
+bool locator_is_link_free(const zend_string *spelled, const zend_string *real)
 {
     size_t common = common_end(spelled, real), rest = ZSTR_LEN(real) - common, to_skip = 0;
     const char *start = ZSTR_VAL(spelled), *end = start + ZSTR_LEN(spelled) - common;
@@ -59,7 +59,7 @@ uint16_t locator_spelling_of(zend_string *path)
 
 void locator_watch_if_linked(zend_string *spelled, const zend_string *real)
 {
-    if (locator_linked_spellings && ZSTR_VAL(spelled)[0] == '/' && !zend_string_equals(spelled, real) && !is_link_free(spelled, real)) {
+    if (locator_linked_spellings && ZSTR_VAL(spelled)[0] == '/' && !zend_string_equals(spelled, real) && !locator_is_link_free(spelled, real)) {
         uint16_t spelling = locator_spelling_of(spelled);
         __atomic_or_fetch(&locator_linked_spellings[spelling / 8], 1 << spelling % 8, __ATOMIC_SEQ_CST);
     }

@@ -22,7 +22,7 @@ fn inject_fault(path: &[u8]) {
 }
 
 #[cold]
-fn view_under(basedir: &[u8]) -> Option<u64> {
+fn key_of_basedir(basedir: &[u8]) -> Option<u64> {
     // A relative entry means something else after each chdir().
     basedir.split(|&byte| byte == b':').all(|entry| entry.starts_with(b"/")).then(|| Key::new(basedir).hash)
 }
@@ -97,6 +97,10 @@ impl FileSystem for PhpFileSystem {
         OsFileSystem.read_link(path)
     }
 
+    fn slow_mount(&self, path: &[u8]) -> Option<&'static str> {
+        OsFileSystem.slow_mount(path)
+    }
+
     fn working_directory(&self) -> Option<Vec<u8>> {
         let mut buffer = std::mem::MaybeUninit::<[u8; path::LONGEST + 1]>::uninit();
         let start = buffer.as_mut_ptr().cast();
@@ -137,7 +141,7 @@ impl FileSystem for PhpFileSystem {
         // SAFETY: this only reads the state of the request.
         let restriction = unsafe { ffi::locator_restriction() };
         // SAFETY: it is a C string that stays until PHP code runs again.
-        if restriction.is_null() { Some(0) } else { view_under(unsafe { CStr::from_ptr(restriction) }.to_bytes()) }
+        if restriction.is_null() { Some(0) } else { key_of_basedir(unsafe { CStr::from_ptr(restriction) }.to_bytes()) }
     }
 
     fn search_include_path(&self, relative: &[u8]) -> Option<Vec<u8>> {
