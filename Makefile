@@ -35,7 +35,7 @@ build-deps:
 
 test-deps: build-deps
 	@tools/need php-cli php-dev dpkg-dev php-fpm php-cgi php-apcu php-intl php-mbstring php-sqlite3 php-xml composer phpunit php-codesniffer \
-		php-zip php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog curl git procps strace valgrind zip unzip
+		php-zip php-symfony php-laravel-framework php-twig php-doctrine-orm php-monolog bindfs curl git procps rsync strace valgrind zip unzip
 
 demo: build-deps
 	@command -v composer >/dev/null || tools/need composer

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Locator\Bench;
 
+use Locator\Tests\Support\Clock;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Tree;
 use RuntimeException;
@@ -13,7 +14,6 @@ final class Measure
 {
     /** If not, each job that would be timed runs only once, to check its answer. */
     public static bool $takesTimes = true;
-    private static string $clock;
 
     /**
      * Runs every job once a round, starting each round with another one.
@@ -74,8 +74,7 @@ final class Measure
     /** Instructions per warm request at 50 requests a second: a run of 250 requests less a run of 50, over 200. */
     public static function pacedInstructions(Contender $contender, string $script): float
     {
-        $build = static fn (): array => [Process::ROOT . '/tools/build-tracer', new Tree() . '', __DIR__ . '/clock.c'];
-        $clock = self::$clock ??= trim(Process::run($build())->ok());
+        $clock = Clock::library();
         $command = [...$contender->command('PHP_CGI', ['extension' => $clock]), '-q', '-T'];
         $count = static fn (): array => self::instructions([...$command, '50', $script], [...$command, '250', $script]);
         [$few, $many] = Process::with(['LD_PRELOAD' => $clock], $count);

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Locator\Memory;
 
+use Locator\Tests\Support\Clock;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Project;
 use Locator\Tests\Support\RealApp;
@@ -35,17 +36,20 @@ final class ValgrindTest extends TestCase
         ob_start();
         phpinfo(INFO_MODULES);
         preg_match('~Function files replayed\D*(\d+)~', strip_tags(ob_get_clean()), $match);
+        $stats['trusted'] = Locator\Autoloader::status()['vendors'][0]['trusted'];
         echo '|', json_encode($stats + ['replayed' => (int) $match[1]]), "\n";
         PHP;
 
     public static function settings(): array
     {
         $preloading = ['locator.auto_preload' => 1, 'locator.cache_ttl' => -1];
+        $trusting = ['locator.vendor_ttl' => -1, 'locator.cache_ttl' => 0, 'extension' => Clock::library()];
 
         return [
             'without OPcache' => [['opcache.enable' => 0, 'locator.auto_preload' => 1], 3, []],
             'binding' => [[], 4, ['bound', 'replayed']],
             'automatic preloading' => [$preloading, 20, ['preloaded', 'replayed']],
+            'a trusted vendor directory' => [$trusting, 6, ['bound', 'trusted', 'replayed']],
         ];
     }
 
@@ -98,7 +102,9 @@ final class ValgrindTest extends TestCase
             ...array_map(fn (string $name) => '--suppressions=' . __DIR__ . "/$name.supp", ['start', ...$harmless]),
             ...[Process::setting('PHP_CGI'), ...Process::flags($ini), '-q', '-T', "$requests", $script],
         ];
-        $output = Process::run($command, null, ['USE_ZEND_ALLOC' => '0', 'ZEND_DONT_UNLOAD_MODULES' => '1'])->ok();
+        $environment = ['USE_ZEND_ALLOC' => '0', 'ZEND_DONT_UNLOAD_MODULES' => '1'];
+        $environment['LD_PRELOAD'] = $ini['extension'] ?? '';
+        $output = Process::run($command, null, $environment)->ok();
         self::assertSame($requests, preg_match_all('~(.*?)\|(\{"loaded".*?\})\n~s', $output, $pages), $output);
         $counters = array_flip($atWork ?: ['bound', 'preloaded', 'replayed']);
         $counts = array_intersect_key(json_decode(end($pages[2]), true), $counters);

@@ -11,6 +11,7 @@ final class Fpm implements Sapi
 {
     public readonly Server $server;
     private readonly Tree $home;
+    private ?string $otherAddress = null;
 
     /**
      * @param array<string, string|int|list<string>> $ini `TEMP` stands for a directory of this server's own.
@@ -49,6 +50,15 @@ final class Fpm implements Sapi
         }
     }
 
+    /** The same server, asked on the socket of a further pool that its configuration has. */
+    public function otherPool(string $socket): self
+    {
+        $other = clone $this;
+        $other->otherAddress = "unix://$socket";
+
+        return $other;
+    }
+
     /**
      * The body of the response.
      *
@@ -74,7 +84,7 @@ final class Fpm implements Sapi
             $pairs .= pack('NN', strlen($name) | 1 << 31, strlen($value) | 1 << 31) . $name . $value;
         }
         $record = static fn (int $type, string $body): string => pack('CCnnxx', 1, $type, 1, strlen($body)) . $body;
-        $socket = stream_socket_client($this->server->address);
+        $socket = stream_socket_client($this->otherAddress ?? $this->server->address);
         fwrite($socket, $record(1, pack('nx6', 1)) . $record(4, $pairs) . $record(4, '') . $record(5, ''));
         // A worker waits for the end of what is sent before it takes its next request.
         stream_socket_shutdown($socket, STREAM_SHUT_WR);

@@ -73,6 +73,12 @@ final class Process
 
     public static function composer(string $directory, string ...$arguments): self
     {
+        return self::run(self::composerCommand(...$arguments), $directory);
+    }
+
+    /** @return list<string> */
+    public static function composerCommand(string ...$arguments): array
+    {
         $php = getenv('COMPOSER_PHP') ?: PHP_BINARY;
         $settings = $php === PHP_BINARY
             ? ['PHPRC=' . self::setting('LOCATOR_BARE_INI')]
@@ -84,7 +90,7 @@ final class Process
         $cache += ['opcache.enable_cli' => 1, 'opcache.file_update_protection' => 2];
         $command = [$php, ...self::flags($cache), exec('command -v composer')];
 
-        return self::run(['env', ...$settings, ...$command, '--no-interaction', ...$arguments], $directory);
+        return ['env', ...$settings, ...$command, '--no-interaction', ...$arguments];
     }
 
     /**

@@ -40,15 +40,24 @@ final class SystemCalls
         return $counts;
     }
 
-    /** From the worker's accepting the request to its waiting for the next. */
     private static function count(Fpm $fpm, string $page, string $log): int
+    {
+        return count(self::during($fpm, $page, $log));
+    }
+
+    /**
+     * From the worker's accepting a request to its waiting for the next. The server runs under `strace -D -ff -o $log`.
+     *
+     * @return list<string>
+     */
+    public static function during(Fpm $fpm, string $page, string $log): array
     {
         $fpm->get($page);
         $file = "$log." . $fpm->workers()[0];
         for ($tries = 0; $tries < 3000; $tries++) {
             $requests = preg_split('~^accept4?\(.*\n?~m', file_get_contents($file));
             if (count($requests) > 2 && end($requests) === '') {
-                return substr_count(prev($requests), "\n");
+                return explode("\n", prev($requests), -1);
             }
             usleep(10_000);
         }
