@@ -9,7 +9,7 @@ require dirname(__DIR__) . '/php-tests/support/autoload.php';
 $report = new Report();
 $benchmarks = [];
 $groups = [Pages::class, AutoPreloading::class, Traffic::class, Autoloading::class, Scale::class];
-$groups = [...$groups, Stacks::class, Resources::class, Views::class, Commands::class];
+$groups = [...$groups, VendorTrust::class, Stacks::class, Resources::class, Views::class, Commands::class];
 foreach ($groups as $class) {
     $group = new $class($report);
     foreach (array_diff(get_class_methods($group), ['__construct']) as $name) {
