@@ -1,6 +1,5 @@
 //! The questions that the core may ask of a disk.
 
-use crate::support::cache::digest;
 use crate::support::error::shown;
 use std::ffi::CStr;
 use std::io;
@@ -71,9 +70,11 @@ pub trait FileSystem {
         self.stat(path).is_ok()
     }
 
-    /// A number that differs after any change to the file, whichever way the file system's clock has gone.
-    fn stamp(&self, path: &CStr) -> Option<u64> {
-        self.stat(path.to_bytes()).ok().map(|stat| digest((stat.id, stat.size, stat.changed)))
+    /// Numbers that differ after any change to the file, whichever way the file system's clock has gone.
+    fn stamp(&self, path: &CStr) -> Option<[u64; 4]> {
+        self.stat(path.to_bytes())
+            .ok()
+            .map(|stat| [stat.id.unwrap_or_default().1, stat.size, 0, stat.changed.unwrap_or(0) as u64])
     }
 
     /// The kind of file system, if a path lies on one that has to ask another process or machine about each file.

@@ -1,7 +1,6 @@
 //! The operating system's own file system.
 
 use super::{FileSystem, FsError, Kind, Stat};
-use crate::support::cache::digest;
 use rustix::fs::{FileType, Mode, OFlags};
 use rustix::io::Errno;
 use rustix::time::{ClockId, clock_gettime};
@@ -57,9 +56,13 @@ impl FileSystem for OsFileSystem {
         rustix::fs::access(path, rustix::fs::Access::EXISTS).is_ok()
     }
 
-    fn stamp(&self, path: &CStr) -> Option<u64> {
+    #[allow(clippy::unnecessary_cast, reason = "the widths differ between systems")]
+    fn stamp(&self, path: &CStr) -> Option<[u64; 4]> {
         let stat = rustix::fs::stat(path).ok()?;
-        Some(digest((stat.st_ino, stat.st_size, stat.st_mtime, stat.st_mtime_nsec, stat.st_ctime, stat.st_ctime_nsec)))
+        let time = |seconds: i64, nanoseconds: u64| (seconds as u64) << 30 ^ nanoseconds;
+        let [modified, changed] =
+            [time(stat.st_mtime, stat.st_mtime_nsec as u64), time(stat.st_ctime, stat.st_ctime_nsec as u64)];
+        Some([stat.st_ino as u64, stat.st_size as u64, modified, changed])
     }
 
     /// The numbers are those of `statfs(2)`. Docker Desktop's shares and virtiofs are FUSE, and WSL 2 uses 9P.
