@@ -228,6 +228,11 @@ impl Vendors {
         self.all.iter().filter_map(|vendor| Some(Mark::new(vendor.label, vendor.oldest_mark.ok()?))).collect()
     }
 
+    /// Whether a second has passed since one of the directories was looked at.
+    pub fn is_look_due(&self, fs: &impl FileSystem) -> bool {
+        self.all.iter().any(|vendor| now(fs).wrapping_sub(vendor.looked_at) >= 10)
+    }
+
     fn trusted_around<'a>(&'a self, file: &[u8]) -> Option<&'a Vendor> {
         self.all.iter().find(|vendor| vendor.oldest_mark.is_ok() && path::below(&vendor.directory, file).is_some())
     }

@@ -69,7 +69,7 @@ static EXTENSION: Extension = Extension {
         },
     },
     trust: TrustListener {
-        look_again: || request::with(|request| request.worker.trust.look_again()),
+        look_again: || request::with(|request| request.worker.trust.look_again_if_due()),
         mark_for_script: |real| request::with(|request| request.worker.trust.mark_for_script(real)),
     },
 };

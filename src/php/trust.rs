@@ -34,7 +34,14 @@ impl Trust {
         }
     }
 
-    pub fn look_again(&self) {
+    pub fn look_again_if_due(&self) {
+        let is_due = self.vendors.borrow().is_look_due(&OsFileSystem);
+        if is_due {
+            self.look_again();
+        }
+    }
+
+    fn look_again(&self) {
         if self.is_on() {
             self.vendors.borrow_mut().look_again(&OsFileSystem, &SharedMarks);
         }

@@ -265,6 +265,14 @@ final class VendorTrustTest extends TestCase
         self::assertSame('edited', $this->site->get($fpm, ['wait' => '1'])['lib']['Bound']);
     }
 
+    public function testAShortRequestLooksAtComposersFilesOnceThoughItsSecondEnds(): void
+    {
+        $this->site->put($page = "{$this->site->home}/late.php", '<?php time_sleep_until(floor(microtime(true) + 0.1) + 0.95); require "index.php";');
+        $this->site->settle($fpm = $this->site->serve(tool: ['strace', '-D', '-ff', '-o', $log = new Tree() . '/log']));
+        $this->site->put("{$this->site->app}/hook.php", '<?php usleep(60_000);');
+        self::assertCount(1, preg_grep('~/installed\.json~', SystemCalls::during($fpm, $page, $log)));
+    }
+
     public function testTheSettingCanBeChangedAfterTheLoaderIsRegistered(): void
     {
         $this->site->put("{$this->site->app}/hook.php", '<?php ini_set("locator.vendor_ttl", $_GET["ttl"] ?? "-1"); isset($_GET["never"]) && ini_set("locator.vendor_ttl", "0");');

@@ -8,7 +8,7 @@ enum { LOCATOR_MOST_VENDORS = 256 };
 
 /* Neither function runs PHP code or bails out. */
 typedef struct {
-    /* Looks at Composer's files again, and calls locator_trust(). */
+    /* If a second has passed, it looks at Composer's files again and calls locator_trust(). */
     void (*look_again)(void);
     /* The mark that the script with this real name may get, or 0. */
     uint64_t (*mark_for)(const zend_string *real);
@@ -26,7 +26,7 @@ void locator_trust_shutdown(void);
 void locator_trust(const uint64_t *least_marks, size_t count);
 /* It has no vendor directory any more, or has ended. */
 void locator_end_trust(void);
-/* Whether any directory is trusted. A request that has lasted into another second first looks at them again. */
+/* Whether any directory is trusted. A request that has lasted for a second first looks at them again. */
 bool locator_is_trusting(void);
 /* Whether the script with this real name needs no check. If it has no mark but may get one, OPcache checks it now. */
 bool locator_trusts_script(zend_string *real);

@@ -12,7 +12,8 @@ const _: () = assert!(MOST_VENDORS == ffi::LOCATOR_MOST_VENDORS as usize);
 
 /// Neither may run PHP code. They are called while a class is being bound.
 pub struct TrustListener {
-    /// The request has lasted into another second, so it must look at Composer's files and call [`trust`] again.
+    /// The request has lasted into another second, so it may be time to look at Composer's files again. This is called for
+    /// each file until [`trust`] has been.
     pub look_again: fn(),
     pub mark_for_script: fn(real: &[u8]) -> Option<Mark>,
 }
