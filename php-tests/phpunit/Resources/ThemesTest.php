@@ -33,6 +33,17 @@ final class ThemesTest extends TestCase
         self::assertThrows(InvalidArgumentException::class, '"gone"', fn () => $plain->withTheme('orphan'));
     }
 
+    public function testAMistakeInAnAncestorsEntryIsNamed(): void
+    {
+        $themes = ['base' => ['path' => 'themes\\base'], 'dusk' => ['path' => 'a', 'parent' => 'base'], 'night' => ['path' => 'a', 'parent' => 'dusk']];
+        $app = Project::install(['extra' => ['locator-themes' => $themes]], ['a/' => '']);
+        $code = 'try { Locator\ResourceLocator::fromComposer(require "vendor/autoload.php")->withTheme("night"); }'
+            . ' catch (InvalidArgumentException $error) { echo $error->getMessage(); }';
+        $parts = ['"dusk" has a parent that is declared wrongly', '"base"', 'backslash'];
+        self::assertContainsAll($parts, Process::php(['-r', $code], [], "$app")->ok());
+        self::assertContainsAll($parts, Process::locator("$app", 'check')->out);
+    }
+
     public function testPublishingExposesNoPhpNoDotFileAndNothingOutside(): void
     {
         $tree = new Tree([

@@ -61,7 +61,7 @@ impl DeclaredResources {
         }
     }
 
-    pub(super) fn theme_error(&self, name: &[u8]) -> Option<Error> {
+    pub fn theme_error(&self, name: &[u8]) -> Option<Error> {
         self.bad_themes.iter().find(|theme| theme.0 == name).map(|theme| theme.1.clone())
     }
 

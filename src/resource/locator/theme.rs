@@ -18,15 +18,20 @@ pub fn check_theme_name(name: &[u8]) -> Result<Vec<u8>> {
 }
 
 /// The directories of the theme with this name, of its parent, and so on. An earlier one of `sets` hides a later one.
-pub fn lineage(sets: &[&Themes], name: &[u8]) -> Result<Vec<Vec<u8>>> {
+/// `mistake_in` gives the error of a theme that is missing because it is declared wrongly.
+pub fn lineage(sets: &[&Themes], name: &[u8], mistake_in: impl Fn(&[u8]) -> Option<Error>) -> Result<Vec<Vec<u8>>> {
     let (mut names, mut directories, mut next) = (Vec::<&[u8]>::new(), Vec::new(), Some(name));
     while let Some(own) = next {
         let refuse = |cause: String| Err(Error::invalid("theme", name, cause));
         let Some(theme) = sets.iter().find_map(|themes| themes.get(own)) else {
-            return refuse(match names.last() {
-                Some(child) => format!("{} has the parent {}, which is no theme", quoted(child), quoted(own)),
-                None if sets.iter().all(|themes| themes.is_empty()) => "there are no themes".into(),
-                None => format!("the themes are {}", listed(sets.iter().flat_map(|themes| themes.keys()))),
+            return refuse(match (names.last(), mistake_in(own)) {
+                (None, Some(mistake)) => return Err(mistake),
+                (Some(child), Some(mistake)) => {
+                    format!("{} has a parent that is declared wrongly: {mistake}", quoted(child))
+                }
+                (Some(child), None) => format!("{} has the parent {}, which is no theme", quoted(child), quoted(own)),
+                (None, None) if sets.iter().all(|themes| themes.is_empty()) => "there are no themes".into(),
+                (None, None) => format!("the themes are {}", listed(sets.iter().flat_map(|themes| themes.keys()))),
             });
         };
         if names.contains(&own) {
@@ -51,7 +56,7 @@ mod tests {
         };
         let themes =
             [("a", "b"), ("b", ""), ("orphan", "gone"), ("x", "y"), ("y", "x")].map(theme).into_iter().collect();
-        let of = |name: &str| lineage(&[&themes], name.as_bytes()).map_err(|error| error.to_string());
+        let of = |name: &str| lineage(&[&themes], name.as_bytes(), |_| None).map_err(|error| error.to_string());
         assert_eq!(of("a"), Ok(vec![b"/a".into(), b"/b".into()]));
         for (name, cause) in [("../a", "the themes are"), ("orphan", "the parent \"gone\""), ("x", "circle")] {
             assert!(of(name).unwrap_err().contains(cause), "{name}");

@@ -23,9 +23,8 @@ impl View<'_> {
         let Some(name) = name else { return Ok(self.locator.copy_with(Vec::new())) };
         let added = self.locator.themes.borrow().clone().unwrap_or_default();
         // Where the added themes suffice, no package need be read.
-        let lineage = theme::lineage(&[&added], name).or_else(|error| match self.resources()? {
-            Some(declared) => theme::lineage(&[&added, &declared.themes], name)
-                .map_err(|error| declared.theme_error(name).unwrap_or(error)),
+        let lineage = theme::lineage(&[&added], name, |_| None).or_else(|error| match self.resources()? {
+            Some(declared) => theme::lineage(&[&added, &declared.themes], name, |theme| declared.theme_error(theme)),
             None => Err(error),
         })?;
         Ok(self.locator.copy_with(lineage))

@@ -26,7 +26,7 @@ pub fn check(fs: &dyn FileSystem, all: &[&Package], packages: &[&Package], findi
                 let place = ["extra", "locator-themes", &String::from_utf8_lossy(name)];
                 findings.push(Finding::of_manifest(fs, package, &place, rule, message));
             };
-            if let Err(error) = lineage(&[&declared.themes], name) {
+            if let Err(error) = lineage(&[&declared.themes], name, |theme| declared.theme_error(theme)) {
                 report(Rule::InvalidTheme, error.to_string());
             }
             let Ok(names) = fs.list(&theme.directory) else {
