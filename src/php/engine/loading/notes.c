@@ -140,7 +140,7 @@ static bool needs_linker(const zend_class_entry *class, const zend_inheritance_c
 static zend_string *lasting_copy(const zend_string *path)
 {
     zend_string *copy = zend_string_init_existing_interned(ZSTR_VAL(path), ZSTR_LEN(path), false);
-    bool is_lasting = ZSTR_IS_INTERNED(copy) && (GC_FLAGS(copy) & IS_STR_PERMANENT);
+    bool is_lasting = locator_is_lasting(copy);
     zend_string_release(copy);
     return is_lasting ? copy : NULL;
 }
@@ -162,7 +162,7 @@ bool locator_after_run(const locator_evidence *evidence, zend_string *path, loca
     }
     locator_watch_if_linked(path, script->contents.filename);
     *note = evidence->note;
-    note->spelled = ZSTR_IS_INTERNED(path) && (GC_FLAGS(path) & IS_STR_PERMANENT) ? path : lasting_copy(path);
+    note->spelled = locator_is_lasting(path) ? path : lasting_copy(path);
     note->linked = entry;
     note->needs_linker = entry && needs_linker(class, entry);
     note->auto_globals = script->auto_globals;

@@ -59,6 +59,12 @@ static zend_always_inline void locator_resume_checks(void)
     }
 }
 
+/* Whether a string outlasts the request, as those in OPcache's memory do. */
+static zend_always_inline bool locator_is_lasting(const zend_string *string)
+{
+    return ZSTR_IS_INTERNED(string) && (GC_FLAGS(string) & IS_STR_PERMANENT);
+}
+
 /* The bits in one page. */
 #define LOCATOR_SPELLINGS 32768
 

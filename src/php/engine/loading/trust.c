@@ -17,11 +17,6 @@ static zif_handler next_file_exists;
 
 /* ---- Scripts ---- */
 
-static bool is_opcaches_string(const zend_string *name)
-{
-    return name && ZSTR_IS_INTERNED(name) && (GC_FLAGS(name) & IS_STR_PERMANENT);
-}
-
 bool locator_is_trusting(void)
 {
     if (locator_looked_at && UNEXPECTED(time(NULL) != locator_looked_at)) {
@@ -33,7 +28,7 @@ bool locator_is_trusting(void)
 /* 0 unless the script has a mark that holds, or gets one now. */
 static uint64_t mark_of(zend_string *real)
 {
-    if (!is_opcaches_string(real)) {
+    if (!real || !locator_is_lasting(real)) {
         return 0;
     }
     uint64_t mark = locator_valid_mark(real);
@@ -69,13 +64,21 @@ static zend_never_inline bool is_trusted_spelling(const zend_file_handle *handle
 {
     zend_string *spelled = handle->filename, *real = real_name(handle);
     uint64_t mark = mark_of(real);
-    if (mark && is_opcaches_string(spelled) && ZSTR_VAL(spelled)[0] == '/' && locator_is_link_free(spelled, real)) {
+    if (mark && locator_is_lasting(spelled) && ZSTR_VAL(spelled)[0] == '/' && locator_is_link_free(spelled, real)) {
         locator_put_mark(locator_key_of_script(spelled), mark);
     }
     if (real) {
         zend_string_release(real);
     }
     return mark != 0;
+}
+
+static bool is_trusted_handle(const zend_file_handle *handle, zend_string *real)
+{
+    if (real) {
+        return mark_of(real) != 0;
+    }
+    return (locator_is_lasting(handle->filename) && locator_valid_mark(handle->filename)) || is_trusted_spelling(handle);
 }
 
 /* A handle that is really open has been to the disk already, and OPcache could compile it without our hearing of it. */
@@ -87,7 +90,7 @@ void locator_spare_check(const zend_file_handle *handle, zend_string *real)
     locator_resume_checks();
     bool is_trusted = handle->type == ZEND_HANDLE_FILENAME && handle->filename && EG(current_execute_data)
         && locator_may_pause_checks() && locator_is_trusting()
-        && (real ? mark_of(real) != 0 : (is_opcaches_string(handle->filename) && locator_valid_mark(handle->filename)) || is_trusted_spelling(handle));
+        && is_trusted_handle(handle, real);
     locator_resume_bailout();
     locator_judged_handle = handle;
     if (is_trusted) {
