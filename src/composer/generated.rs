@@ -7,6 +7,7 @@ use crate::support::error::Result;
 use crate::support::path;
 use crate::syntax::{self, Data, Script};
 use bstr::ByteSlice;
+use std::cell::OnceCell;
 
 pub struct Generated {
     pub rules: Rules,
@@ -90,19 +91,22 @@ impl Generated {
 
 /// For the loaders of Composer 1, which do not know their vendor directory: their paths all start from it.
 pub fn vendor_directory_of(mappings: &dyn Mappings) -> Option<Vec<u8>> {
-    let mut found: Option<Vec<u8>> = None;
+    let found = OnceCell::new();
     let mut look = |_: &[u8], path: &[u8]| {
-        if found.is_none()
+        if found.get().is_none()
             && let Some(end) = path.find(b"/composer/../")
         {
-            found = Some(path[..end].to_vec());
+            found.get_or_init(|| path[..end].to_vec());
         }
     };
     for standard in [Standard::Psr4, Standard::Psr0] {
         mappings.each_rule(standard, &mut look);
     }
-    mappings.each_mapped(&mut look);
-    found
+    // With `locator.vendor_ttl` each request asks, and a class map has thousands of entries.
+    if found.get().is_none() {
+        mappings.each_mapped(&mut look);
+    }
+    found.into_inner()
 }
 
 /// The directory, name and version of each dependency in `installed.php`, for where `installed.json` was not shipped.
