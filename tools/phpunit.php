@@ -4,7 +4,7 @@ declare(strict_types=1);
 
 // Runs PHPUnit with a process for each test class, several at once, and adds up the results. Start it through
 // tools/with-extension. Each argument is a suite of php-tests/phpunit.xml, a class such as `Mirror`, or a class and a
-// pattern for its tests, such as `Mirror::Format`. The default suites run if there is none. `--filter=PATTERN` goes
+// pattern for its tests, such as `Mirror::Version`. The default suites run if there is none. `--filter=PATTERN` goes
 // to each process.
 
 $root = dirname(__DIR__);
