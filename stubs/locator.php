@@ -188,6 +188,46 @@ namespace Locator {
         public function clearCache(): void
         {
         }
+
+        /**
+         * Returns what exists at $name in the selected theme, then in its parent, and so on.
+         *
+         * @internal For the companion.
+         * @param bool $cached Whether a file may go unnoticed for `locator.cache_ttl` seconds after it was added.
+         * @return list<string>
+         */
+        public function findInThemes(string $name, bool $cached): array
+        {
+        }
+
+        /**
+         * Returns $name plus each of $endings, in each of $directories. Before a path in the directory $covered come
+         * those below $scheme in the selected themes that may have the file.
+         *
+         * @internal For the companion.
+         * @param array<string> $directories
+         * @param array<string> $endings
+         * @param list<string> $covered One directory, in each way that it may be spelled.
+         * @return list<string>
+         */
+        public function pathsToTry(
+            array $directories,
+            string $name,
+            array $endings,
+            string $scheme,
+            array $covered,
+            bool $cached,
+        ): array {
+        }
+
+        /**
+         * Returns a number that grows whenever this locator forgets its answers.
+         *
+         * @internal For the companion.
+         */
+        public function revision(): int
+        {
+        }
     }
 
     final class MirrorLocator implements ResourceLocatorInterface

@@ -41,6 +41,12 @@ impl Call<'_> {
         }
     }
 
+    /// The strings in an array argument, without copying them.
+    pub fn texts(&self, index: usize) -> Vec<&[u8]> {
+        let items = self.arguments[index].table();
+        items.map(|items| items.iter().filter_map(|(_, item)| item.bytes()).collect()).unwrap_or_default()
+    }
+
     /// Runs `read` on the untyped `$uri` that comes first.
     #[inline]
     pub fn with_uri<R>(&self, read: impl FnOnce(&[u8]) -> Result<R, Failure>) -> Result<R, Failure> {

@@ -9,9 +9,10 @@ use crate::php::engine::Parameter::{self, Optional, Required, Variadic};
 use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, Type, Value, wrapper};
 use crate::php::engine::{Failure, Outcome};
 use crate::php::{request, worker};
-use crate::resource::locator::{Host, Locator, Theme, View, stream_schemes};
+use crate::resource::locator::{Host, Locator, TemplateSearch, Theme, View, each_path, stream_schemes};
 use crate::resource::uri::Uri;
 use crate::resource::{mirror, publish};
+use crate::support::cache::{Disk, Ttl};
 use crate::support::error::{Error, Result};
 use crate::support::path;
 use indexmap::IndexMap;
@@ -23,6 +24,15 @@ const THEME: Parameter = Required("name", Type::STRING);
 const DIRECTORY: Parameter = Required("directory", Type::STRING);
 const PARENT: Parameter = Optional("parent", Type::STRING.or(Type::NULL), "null");
 const URIS: Parameter = Required("uris", Type::STRING.or(Type::ARRAY));
+const CACHED: Parameter = Required("cached", Type::BOOL);
+const SEARCH: [Parameter; 6] = [
+    Required("directories", Type::ARRAY),
+    Required("name", Type::STRING),
+    Required("endings", Type::ARRAY),
+    SCHEME,
+    Required("covered", Type::ARRAY),
+    CACHED,
+];
 const DEFAULT_SCHEME: Parameter = Optional("defaultScheme", Type::STRING.or(Type::NULL), "null");
 const CACHE_TTL: Parameter = Optional("cacheTtl", Type::INT, "0");
 
@@ -56,6 +66,9 @@ pub static CLASS: Class = Class::new(
         method!("mirror", [DIRECTORY], Type::class(mirror_locator::NAME), build_mirror),
         method!("publish", [URI, DIRECTORY, Optional("copy", Type::BOOL, "false")], Type::INT, publish_files),
         method!("clearCache", [], Type::VOID, clear_cache),
+        method!("findInThemes", [Required("name", Type::STRING), CACHED], Type::ARRAY, find_in_themes),
+        method!("pathsToTry", SEARCH, Type::ARRAY, paths_to_try),
+        method!("revision", [], Type::INT, revision),
     ],
 );
 
@@ -195,6 +208,33 @@ fn with_theme(call: &Call) -> Outcome {
 fn get_themes(call: &Call) -> Outcome {
     let describe = |theme: Theme| Held::map([("path", Some(theme.directory)), ("parent", theme.parent)]);
     ask(call, |view| Ok(Held::map(view.themes()?.into_iter().map(|(name, theme)| (name, describe(theme))))))
+}
+
+fn ask_themes<R>(is_cached: bool, question: impl FnOnce(Disk, Ttl) -> R) -> R {
+    request::with(|request| {
+        let ttl = if is_cached { request.worker.ttl() } else { Ttl::NEVER };
+        question(Disk { fs: &PhpFileSystem, cache: request.worker.cache() }, ttl)
+    })
+}
+
+fn find_in_themes(call: &Call) -> Outcome {
+    let locator = locator(call)?;
+    Ok(Held::list(ask_themes(call.flag(1), |disk, ttl| locator.find_in_themes(disk, ttl, call.bytes(0)))?))
+}
+
+fn paths_to_try(call: &Call) -> Outcome {
+    let (locator, directories, endings, covered) = (locator(call)?, &call.texts(0), &call.texts(2), &call.texts(4));
+    let search = TemplateSearch { directories, name: call.bytes(1), endings, scheme: call.bytes(3), covered };
+    let paths = ask_themes(call.flag(5), |disk, ttl| locator.paths_to_try(disk, ttl, &search))?;
+    Ok(Held::list(each_path(&paths)))
+}
+
+fn revision(call: &Call) -> Outcome {
+    let this: &ResourceLocator = call.state()?;
+    if let Some(composer) = &this.composer {
+        composer.notice_changes(|| this.locator.mappings_changed());
+    }
+    Ok((this.locator.revision() as i64).into())
 }
 
 fn find_overridden(call: &Call) -> Outcome {

@@ -14,7 +14,8 @@ const FEW_BYTES: usize = 1024;
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Variants(Rc<[u8]>);
 
-fn split(joined: &[u8]) -> impl Iterator<Item = &[u8]> {
+/// The paths in a list of which each is ended by a NUL.
+pub fn each_path(joined: &[u8]) -> impl Iterator<Item = &[u8]> {
     let mut start = 0;
     memchr::memchr_iter(0, joined).map(move |end| &joined[std::mem::replace(&mut start, end + 1)..end])
 }
@@ -30,10 +31,10 @@ impl Variants {
     pub fn from_joined_where(joined: &[u8], mut keep: impl FnMut(&[u8]) -> bool) -> Self {
         let (mut kept, mut start) = (Vec::with_capacity(joined.len()), 0);
         let mut seen = (joined.len() > FEW_BYTES).then(HashSet::default);
-        for path in split(joined) {
+        for path in each_path(joined) {
             let is_new = match &mut seen {
                 Some(seen) => seen.insert(path),
-                None => !split(&joined[..start]).any(|earlier| earlier == path),
+                None => !each_path(&joined[..start]).any(|earlier| earlier == path),
             };
             if is_new && keep(path) {
                 kept.extend_from_slice(&joined[start..=start + path.len()]);
@@ -58,7 +59,7 @@ impl Variants {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        split(&self.0)
+        each_path(&self.0)
     }
 }
 

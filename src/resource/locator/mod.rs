@@ -25,11 +25,12 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod theme_files;
 mod theming;
 mod view;
 mod writing;
 
-pub use answers::{Answers, Variants};
+pub use answers::{Answers, Variants, each_path};
 pub use declared::{DeclaredResources, RESERVED_SCHEMES, ResourceReader};
 pub use destination::WriteError;
 pub use listing::{Listing, Walk, child};
@@ -38,6 +39,7 @@ pub use public::PublicFiles;
 pub use stream::{Opened, stream_schemes};
 pub use table::{Mapping, SchemeTable, Target};
 pub use theme::{Theme, Themes, check_theme_name, lineage};
+pub use theme_files::TemplateSearch;
 pub use view::{Host, Tried, View, matches, parse_resource};
 pub use writing::Intent;
 
@@ -47,7 +49,7 @@ use crate::support::cache::{Disk, Ttl};
 use crate::support::error::{Error, Result};
 use crate::support::fs::FileSystem;
 use crate::support::path;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 /// The cache scope of lookups whose key is their list of candidates. They hold for any mappings that give that list.
@@ -65,6 +67,7 @@ pub struct Locator {
     themes: RefCell<Option<Rc<Themes>>>,
     /// The directories of the selected theme, of its parent, and so on.
     lineage: Vec<Vec<u8>>,
+    lineage_digest: OnceCell<u64>,
     resource_reader: Option<ResourceReader>,
     resources: RefCell<Option<Rc<DeclaredResources>>>,
     given_packages: RefCell<Option<Rc<PackageMap>>>,
@@ -75,6 +78,8 @@ pub struct Locator {
     mount_points: RefCell<foldhash::HashMap<Vec<u8>, PrefixSet>>,
     /// After a write through this locator, lookups cached by earlier requests are no longer used.
     has_written: Cell<bool>,
+    /// How often the answers were dropped.
+    revision: Cell<u64>,
 }
 
 impl Locator {
@@ -92,6 +97,7 @@ impl Locator {
             aliases: RefCell::default(),
             themes: RefCell::default(),
             lineage: Vec::new(),
+            lineage_digest: OnceCell::new(),
             resource_reader,
             resources: RefCell::default(),
             given_packages: RefCell::default(),
@@ -100,6 +106,7 @@ impl Locator {
             real_roots: RefCell::default(),
             mount_points: RefCell::default(),
             has_written: Cell::default(),
+            revision: Cell::default(),
         })
     }
 
@@ -111,6 +118,7 @@ impl Locator {
             aliases: self.aliases.clone(),
             themes: self.themes.clone(),
             lineage,
+            lineage_digest: OnceCell::new(),
             resource_reader: self.resource_reader.clone(),
             resources: self.resources.clone(),
             given_packages: self.given_packages.clone(),
@@ -119,6 +127,7 @@ impl Locator {
             real_roots: RefCell::default(),
             mount_points: RefCell::default(),
             has_written: self.has_written.clone(),
+            revision: Cell::default(),
         }
     }
 
@@ -209,17 +218,28 @@ impl Locator {
     pub fn mappings_changed(&self) {
         self.real_roots.take();
         self.mount_points.borrow_mut().clear();
+        self.drop_answers();
+    }
+
+    /// Grows whenever a copy of this locator may have become out of date.
+    pub fn revision(&self) -> u64 {
+        self.revision.get()
+    }
+
+    fn drop_answers(&self) {
         self.answers.clear();
+        self.revision.update(|revision| revision + 1);
     }
 
     fn will_write(&self) {
         self.has_written.set(true);
-        self.answers.clear();
+        self.drop_answers();
     }
 
     pub fn clear_cache(&self, disk: Disk) {
-        if let Some(basedir) = disk.fs.open_basedir_key().filter(|_| self.ttl != Ttl::NEVER) {
-            let scopes = [BY_CANDIDATES, self.table.borrow().digest];
+        let has_cached = self.remembers() || !self.lineage.is_empty();
+        if let Some(basedir) = disk.fs.open_basedir_key().filter(|_| has_cached) {
+            let scopes = [BY_CANDIDATES, self.listings_scope(), self.table.borrow().digest];
             disk.cache.forget_scopes(|scope| scopes.contains(&(scope ^ basedir)));
         }
         self.resources.take();
