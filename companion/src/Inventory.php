@@ -24,6 +24,20 @@ final class Inventory
     {
     }
 
+    /** @param list<string>|null $schemes Of one theme's own files, without those of its parents. */
+    public static function ofTheme(string $directory, ?array $schemes = null): self
+    {
+        return new self((new ResourceLocator())->addTheme('alone', $directory)->withTheme('alone'), $schemes);
+    }
+
+    /** @return array<array-key, string> Each file's name below the directory => its path. */
+    public static function in(string $directory): array
+    {
+        $files = (new self((new ResourceLocator())->addPath('in', '/', $directory)))->below('in:/', ['']);
+
+        return array_combine(array_map(rawurldecode(...), substr_replace(array_keys($files), '', 0, 4)), $files);
+    }
+
     /**
      * What the application or a package has mapped on purpose.
      *

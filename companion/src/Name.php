@@ -37,15 +37,24 @@ final class Name
             // `view://a.txt` and `view:` are no URIs, but it is plain what they mean.
             return $scheme === 'file' ? $name : preg_replace('~^([^:]+:)(//|$)~', '$1/', $name);
         }
+        $path = str_replace('%2F', '/', rawurlencode(self::withoutDots($name)));
+
+        return "$defaultScheme:/" . ltrim($path, '/');
+    }
+
+    /** A path without repeated slashes, and without any `.` or `..` but for a `..` that leads out of it. */
+    public static function withoutDots(string $path): string
+    {
         $segments = [];
-        foreach (array_diff(explode('/', $name), ['', '.']) as $segment) {
+        foreach (array_diff(explode('/', $path), ['', '.']) as $segment) {
             if ($segment === '..' && $segments !== [] && end($segments) !== '..') {
                 array_pop($segments);
             } else {
-                $segments[] = rawurlencode($segment);
+                $segments[] = $segment;
             }
         }
+        $inner = implode('/', str_ends_with($path, '/') ? [...$segments, ''] : $segments);
 
-        return "$defaultScheme:/" . implode('/', str_ends_with($name, '/') ? [...$segments, ''] : $segments);
+        return str_starts_with($path, '/') ? "/$inner" : $inner;
     }
 }

@@ -21,7 +21,9 @@ final class Project
      */
     public static function locator(array $streams = [], ?string $directory = null): ResourceLocator
     {
-        Extension::assertLoadedFor('The resource locator');
+        if (!extension_loaded('locator')) {
+            throw Extension::missingFor('The resource locator');
+        }
         $locator = ResourceLocator::fromComposer(self::loader($directory));
         if ($streams !== []) {
             Streams::serve($streams, $locator);
@@ -30,16 +32,36 @@ final class Project
         return $locator;
     }
 
+    /** A path relative to the project's directory, or to any other. Null if it lies outside. */
+    public static function relative(string $path, string $directory): ?string
+    {
+        $top = rtrim($directory, '/') . '/';
+
+        return $top !== '/' && str_starts_with($path, $top) ? substr($path, strlen($top)) : null;
+    }
+
+    public static function real(string $path): string
+    {
+        return realpath($path) ?: $path;
+    }
+
+    /** A name for a file that is the same however its path is spelled, and in each release if it is the project's. */
+    public static function identify(string $path, string $directory): string
+    {
+        return self::relative(self::real($path), self::real($directory)) ?? self::real($path);
+    }
+
     private static function loader(?string $directory): ClassLoader
     {
         $hasCompanion = static fn (ClassLoader $loader): bool => $loader->findFile(self::class) !== false;
-        $loaders = array_filter(ClassLoader::getRegisteredLoaders(), $hasCompanion);
+        $loaders = ClassLoader::getRegisteredLoaders();
+        $loaders = count($loaders) > 1 ? array_filter($loaders, $hasCompanion) : $loaders;
         if ($directory !== null && count($loaders) > 1) {
             // The shortest path first, since a project may have another one inside it.
             $vendors = array_keys($loaders);
             usort($vendors, static fn (string $one, string $other): int => strlen($one) <=> strlen($other));
             foreach ($vendors as $vendor) {
-                if (str_starts_with($vendor, (realpath($directory) ?: $directory) . '/')) {
+                if (self::relative($vendor, self::real($directory)) !== null) {
                     return $loaders[$vendor];
                 }
             }

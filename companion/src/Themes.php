@@ -7,28 +7,33 @@ namespace Locator\Companion;
 use Closure;
 use InvalidArgumentException;
 use Locator\ResourceLocator;
+use WeakMap;
 
 /** The theme that is selected for the present request, mail or job. Laravel's and Symfony's containers provide it. */
 final class Themes
 {
     private ?string $current;
-    /** @var list<Closure(): void> */
-    private array $listeners = [];
+    private ?ResourceLocator $selected = null;
+    /** @var array<string, array{ResourceLocator, ResourceLocator, int}> A locator, its base, and their revisions. */
+    private array $locators = [];
+    /** @var WeakMap<object, Closure(object): void> */
+    private WeakMap $listeners;
     /** @var array<string, true> The directories that have been published since the last reset. */
     private array $published = [];
 
     /**
      * @param Closure(): ResourceLocator $base Gives the locator without a theme.
      * @param string $public The directory that the web server serves.
-     * @param bool $debug Whether asset() publishes by itself.
+     * @param bool $debug Whether a change to a theme's files shows at once.
      */
     public function __construct(
         private readonly Closure $base,
         private readonly ?string $default = null,
         private readonly string $public = 'public',
-        private readonly bool $debug = false,
+        public readonly bool $debug = false,
     ) {
         $this->current = $default;
+        $this->listeners = new WeakMap();
     }
 
     public function current(): ?string
@@ -36,14 +41,22 @@ final class Themes
         return $this->current;
     }
 
-    /** Holds until reset(). An unknown name is an InvalidArgumentException, and changes nothing. */
+    /** Holds until reset(). A theme that cannot be used is an InvalidArgumentException, and changes nothing. */
     public function select(?string $name): void
     {
-        $name === null || ($this->base)()->withTheme($name);
+        if ($name !== null) {
+            $this->locatorOf($name);
+        }
         $this->change($name);
     }
 
-    /** Runs $work under a theme, and then goes back to the present one. Returns what $work returns. */
+    /**
+     * Runs $work under a theme, and then goes back to the present one.
+     *
+     * @template T
+     * @param callable(): T $work
+     * @return T
+     */
     public function with(?string $name, callable $work): mixed
     {
         $outer = $this->current;
@@ -59,13 +72,14 @@ final class Themes
     public function reset(): void
     {
         $this->published = [];
+        $this->locators = $this->debug ? [] : $this->locators;
         $this->change($this->default);
     }
 
     /** A locator under the present theme, with the mappings as they are now. */
     public function locator(): ResourceLocator
     {
-        return $this->current === null ? ($this->base)() : ($this->base)()->withTheme($this->current);
+        return $this->locatorOf($this->current);
     }
 
     /** The address of an asset below the public directory, with a query that changes when its content does. */
@@ -78,7 +92,7 @@ final class Themes
         $source = $locator->findResource($uri);
         is_file($source) || throw new InvalidArgumentException("The asset \"$name\" is no file: $source.");
         // Another name could leave the directory, or be taken for one that stands for no theme.
-        $theme = preg_match('~^[a-z0-9][\w-]*$~iD', $this->current ?? '') === 1
+        $theme = $this->current !== null && preg_match('~^[a-z0-9][\w-]*$~iD', $this->current) === 1
             ? $this->current
             : '_' . ($this->current === null ? 'none' : hash('xxh64', $this->current));
         if ($this->debug && !isset($this->published[$theme])) {
@@ -92,53 +106,73 @@ final class Themes
         return str_replace('%2F', '/', rawurlencode($path)) . "?v=$version";
     }
 
-    /**
-     * @internal
-     * @return list<string> All themes.
-     */
-    public function names(): array
+    /** @internal */
+    public function locatorOf(?string $name): ResourceLocator
     {
-        return Extension::isLoaded() ? array_map(strval(...), array_keys(($this->base)()->getThemes())) : [];
-    }
-
-    /**
-     * @internal
-     * @return list<string> The directories of the present theme, of its parent, and so on, each followed by $below.
-     */
-    public function directories(string $below = ''): array
-    {
-        [$directories, $all] = [[], $this->current === null ? [] : $this->locator()->getThemes()];
-        for ($name = $this->current; $name !== null; $name = $all[$name]['parent']) {
-            $directories[] = $all[$name]['path'] . $below;
+        $base = ($this->base)();
+        if ($name === null) {
+            return $base;
         }
+        $kept = $this->locators[$name] ?? null;
+        if ($kept !== null && $kept[1] === $base && $kept[2] === $kept[0]->revision() + $base->revision()) {
+            return $kept[0];
+        }
+        $locator = $base->withTheme($name);
+        // This throws if the theme or a parent has no directory.
+        $locator->findInThemes('', !$this->debug);
+        $this->locators[$name] = [$locator, $base, $locator->revision() + $base->revision()];
 
-        return $directories;
+        return $locator;
     }
 
     /**
      * @internal
-     * @param Closure(): void $listener Is called after each change of theme.
+     * @return list<string> What the present theme has at a name such as `asset/a.css`, then its parent, and so on.
      */
-    public function onChange(Closure $listener): void
+    public function files(string $name): array
     {
-        $this->listeners[] = $listener;
+        return $this->current === null ? [] : $this->selected()->findInThemes($name, !$this->debug);
+    }
+
+    /** @internal As locator(), for a caller that uses only the themes' directories, and so no mappings. */
+    public function selected(): ResourceLocator
+    {
+        return $this->selected ??= $this->locator();
     }
 
     /**
-     * Twig keeps one object for each cache key, and that remembers its parent. So each theme has keys of its own.
+     * @internal
+     * @return iterable<string, string> Each theme's name, with its directory.
+     */
+    public function all(): iterable
+    {
+        foreach (Extension::isLoaded() ? $this->locatorOf(null)->getThemes() : [] as $name => $theme) {
+            yield "$name" => $theme['path'];
+        }
+    }
+
+    /**
+     * Calls a listener after each change of theme, for as long as its owner exists.
      *
      * @internal
+     * @template T of object
+     * @param T $owner
+     * @param Closure(T): void $listener
      */
-    public function keySuffix(): string
+    public function onChange(object $owner, Closure $listener): void
     {
-        return $this->current === null ? '' : "\0$this->current";
+        /** @var Closure(object): void $listener */
+        $this->listeners[$owner] = $listener;
     }
 
     private function change(?string $name): void
     {
+        $this->selected = null;
         if ($name !== $this->current) {
             $this->current = $name;
-            array_map(static fn (Closure $listener): mixed => $listener(), $this->listeners);
+            foreach ($this->listeners as $owner => $listener) {
+                $listener($owner);
+            }
         }
     }
 }

@@ -5,12 +5,16 @@ declare(strict_types=1);
 namespace Locator\Companion;
 
 use Composer\InstalledVersions;
+use Locator\Companion\Twig\Environments;
+use Locator\Companion\Twig\OwnName;
 use Psr\ResourceLocation\IllegalUriException;
 use Psr\ResourceLocation\NoSuchResourceException;
 use Psr\ResourceLocation\ResourceLocatorInterface;
+use Twig\Environment;
 use Twig\Error\LoaderError;
 use Twig\Loader\LoaderInterface;
 use Twig\Source;
+use WeakMap;
 
 /**
  * Loads templates by URI. A name without a scheme, with or without its leading slash, gets the default one.
@@ -18,6 +22,10 @@ use Twig\Source;
  */
 final class TwigLoader implements LoaderInterface
 {
+    /** @var WeakMap<Environment, true>|null Those that it is connected to. */
+    private ?WeakMap $environments = null;
+    private bool $isInBundle = false;
+
     /**
      * @param ResourceLocatorInterface|Themes $locator With Themes, templates follow the theme that is selected.
      * @param list<string>|null $allowedSchemes What templates may name besides $scheme; null is all but `file`.
@@ -33,13 +41,13 @@ final class TwigLoader implements LoaderInterface
 
     public function getSourceContext(string $name): Source
     {
-        $path = $this->find($name);
+        $path = $this->resolve($name)[1];
         $code = is_readable($path) ? file_get_contents($path) : false;
         if ($code === false) {
             throw new LoaderError(sprintf('Template "%s" cannot be read from %s.', $name, $path));
         }
 
-        return (new TwigParent($this->root()))->rewrite(new Source($code, $name, $path), $this->variants(...));
+        return new Source($code, $name, $path);
     }
 
     /**
@@ -48,44 +56,66 @@ final class TwigLoader implements LoaderInterface
      */
     public function getCacheKey(string $name): string
     {
-        [[$uri, $path], $root] = [$this->resolve($name), rtrim($this->root(), '/') . '/'];
-        $key = $root !== '/' && str_starts_with($path, $root)
-            ? substr($path, strlen($root))
-            : Name::spelling($uri) . ':' . hash('xxh128', $this->getSourceContext($name)->getCode());
+        [$uri, $path] = $this->resolve($name);
+        $key = Project::relative($path, $this->root());
+        if ($key === null) {
+            // Two overrides with one text have different templates beneath them.
+            $text = $this->getSourceContext($name)->getCode() . (isset($this->variants($uri)[1]) ? $path : '');
+            $key = Name::spelling($uri) . ':' . hash('xxh128', $text);
+        }
 
-        return $this->locator instanceof Themes ? $key . $this->locator->keySuffix() : $key;
+        return $key . OwnName::split($name)[0];
     }
 
     public function isFresh(string $name, int $time): bool
     {
-        return filemtime($this->find($name)) < $time;
+        return filemtime($this->resolve($name)[1]) < $time;
     }
 
     public function exists(string $name): bool
     {
+        [$mark, $name] = OwnName::split($name);
         try {
-            $this->find($name);
+            $this->resolve($name);
         } catch (LoaderError) {
             return false;
         }
 
-        return true;
+        return $mark === '' || Override::beneath($mark, $this->variants($name), $this->root()) !== null;
     }
 
     /**
-     * The file of a template, and then those that it overrides.
-     *
      * @internal
-     * @return list<string>
+     * @return list<string> The file of a template, and then those that it overrides.
      */
     public function variants(string $name): array
     {
         return $this->exists($name) ? [...$this->locator()->findResourceVariants($this->resolve($name)[0])] : [];
     }
 
-    private function locator(): ResourceLocatorInterface
+    /** @internal Whether a template's file is a theme's, or one that this loader has by that name. */
+    public function isOurs(string $name, string $path): bool
     {
-        return $this->locator instanceof Themes ? $this->locator->locator() : $this->locator;
+        return Override::isInATheme($path, $this->locator())
+            || in_array(Project::real($path), array_map(Project::real(...), $this->variants($name)), true);
+    }
+
+    /** @internal The bundle connects Twig itself, and there a theme's `view` stands for Twig's own directory. */
+    public function serveBundle(): void
+    {
+        $this->isInBundle = true;
+    }
+
+    private function connect(?Environment $twig): void
+    {
+        $this->environments ??= new WeakMap();
+        if ($twig !== null && !isset($this->environments[$twig])) {
+            $this->environments[$twig] = true;
+            Environments::addVisitor($twig, new OwnName(fn (): self => $this, $this->root()));
+            if ($this->locator instanceof Themes) {
+                $this->locator->onChange($twig, Environments::forget(...));
+            }
+        }
     }
 
     private function root(): string
@@ -95,15 +125,19 @@ final class TwigLoader implements LoaderInterface
             : '';
     }
 
-    private function find(string $name): string
+    private function locator(): ResourceLocatorInterface
     {
-        return $this->resolve($name)[1];
+        return $this->locator instanceof Themes ? $this->locator->locator() : $this->locator;
     }
 
     /** @return array{string, string} The URI that the name is read as, and its winning path. */
     private function resolve(string $name): array
     {
-        [[$name, $mark], $cause] = [TwigParent::split($name), null];
+        if (!$this->isInBundle) {
+            $this->connect(Environments::calling());
+        }
+        [$mark, $name] = OwnName::split($name);
+        $cause = null;
         foreach ($this->readings($name) as $uri) {
             try {
                 $path = $this->locator()->findResource($uri);
@@ -111,8 +145,9 @@ final class TwigLoader implements LoaderInterface
                 $cause ??= $miss;
                 continue;
             }
-            if ($mark !== null) {
-                $path = (new TwigParent($this->root()))->after($mark, $name, $this->variants($name));
+            if ($mark !== '') {
+                $path = Override::beneath($mark, $this->variants($name), $this->root())
+                    ?: throw OwnName::overridesNothing($name);
             }
 
             return is_file($path) ? [$uri, $path] : throw new LoaderError("Template \"$name\" is no file: $path.");
@@ -137,9 +172,21 @@ final class TwigLoader implements LoaderInterface
         [$namespace, $path] = [rawurlencode($match[1]), substr(Name::toUri($match[2], ''), 1)];
         $isScheme = Name::scheme("$namespace:") === strtolower($namespace) && $this->allows(strtolower($namespace));
         $asScheme = $isScheme ? ["$namespace:$path"] : [];
+        $asPrefix = array_filter(["$this->scheme:/$namespace$path"], $this->isANamespace(...));
 
         // Last, a directory whose name starts with the sign.
-        return ["$this->scheme:/$namespace$path", ...$asScheme, "$this->scheme:/@$namespace$path"];
+        return [...$asPrefix, ...$asScheme, "$this->scheme:/@$namespace$path"];
+    }
+
+    /** In the bundle, `@admin/a.twig` is not a theme's `view/admin/a.twig` unless something is mapped there. */
+    private function isANamespace(string $uri): bool
+    {
+        try {
+            return !$this->isInBundle || !$this->locator instanceof Themes
+                || $this->locator->locatorOf(null)->explain($uri) !== [];
+        } catch (IllegalUriException) {
+            return true;
+        }
     }
 
     private function allows(string $scheme): bool

@@ -5,78 +5,55 @@ declare(strict_types=1);
 namespace Locator\Companion\Laravel;
 
 use Illuminate\Contracts\Foundation\Application;
+use Illuminate\View\Compilers\BladeCompiler;
 use Locator\Companion\Extension;
-use Locator\Companion\Name;
+use Locator\Companion\Override;
+use Locator\Companion\Project;
 use Locator\ResourceLocator;
 
 /**
- * The parent of a view that may extend its own name. Blade compiles `@extends` and `@include` to the same call, so the
- * name is replaced by one of these as the view is compiled.
+ * Says that the view which is being made is the parent of a view that may extend its own name. Blade compiles
+ * `@extends` and `@include` to the same call, so one of these is put before the directive's arguments.
  *
  * @internal
  */
 final class BladeParent
 {
-    private const EXTENDS = '/(?<![@\w])(@extends[ \t]*\(\s*)([\'"])([^\'"\\\\$]+)\2(?=\s*[,)])/';
-
-    /** @param string $child The extending file. It is relative if it lies in the project. */
-    public function __construct(public readonly string $name, public readonly string $child)
+    /**
+     * @param string|null $name Views that an earlier version compiled have their parent's name here, not after us.
+     * @param string $child The extending file, encoded. It is relative if it lies in the project.
+     */
+    public function __construct(public readonly ?string $name, private readonly string $child)
     {
     }
 
-    /** Only a URI, or a name in a theme, is replaced. So any other view is compiled as without the companion. */
-    public static function rewrite(string $code, string $path, Application $app): string
+    /** Only a view in a theme, or one that extends a URI, is changed. Any other is compiled as without us. */
+    public static function rewrite(string $code, BladeCompiler $blade, Application $app): string
     {
-        if (!Extension::isLoaded() || $path === '' || !$app->make('view') instanceof ViewFactory) {
+        $path = $blade->getPath();
+        if (!Extension::isLoaded() || !$path || !$app->make('view') instanceof ViewFactory) {
             return $code;
         }
-        $replace = static function (array $match) use ($path, $app): string {
-            if (!self::mayBe($match[3], $path) || !(str_contains($match[3], ':/') || self::isInATheme($path, $app))) {
-                return $match[0];
-            }
-            [$real, $base] = [realpath($path) ?: $path, realpath($app->basePath()) . '/'];
-            $child = str_starts_with($real, $base) ? substr($real, strlen($base)) : $real;
+        /** @var ResourceLocator $locator */
+        $locator = $app->make(ResourceLocator::class);
+        $argument = Override::isInATheme($path, $locator) ? '' : '(?=[\s[]*[\'"][\w+.-]+:/)';
+        // Blade counts the brackets, even those in a string.
+        $child = rawurlencode(Project::identify($path, $app->basePath()));
+        $parent = 'new \\\\' . self::class . "(null, '$child')";
+        $patterns = ["~(?<![@\w])@extends[ \t]*\($argument~i", "~(?<![@\w])@extendsFirst[ \t]*\($argument~i"];
 
-            // Blade counts the brackets, even those in a string.
-            return sprintf("%snew \\%s('%s', '%s')", $match[1], self::class, $match[3], rawurlencode($child));
-        };
-
-        return preg_replace_callback(self::EXTENDS, $replace, $code) ?? $code;
-    }
-
-    /** Whether the view in this file seems to extend its own name. */
-    public static function isNeededBy(string $path): bool
-    {
-        preg_match_all(self::EXTENDS, file_get_contents($path), $names);
-
-        return array_filter($names[3], static fn (string $name): bool => self::mayBe($name, $path)) !== [];
+        return preg_replace($patterns, ["\$0$parent, ", "\$0[$parent], "], $code) ?? $code;
     }
 
     /**
-     * The file after the child; the first if the child is none of them; null if the child is the last.
-     *
-     * @param non-empty-list<string> $variants
+     * @param list<string> $variants Of the name that the child extends.
+     * @return string|false|null Null if that is not its own name, and false if it overrides nothing.
      */
-    public function among(array $variants, string $base): ?string
+    public function among(array $variants, string $project): string|false|null
     {
-        $real = static fn (string $path): string => realpath($path) ?: $path;
         $child = rawurldecode($this->child);
-        $child = $real(str_starts_with($child, '/') || Name::scheme($child) !== null ? $child : "$base/$child");
-        $places = array_keys(array_map($real, $variants), $child, true);
+        $path = str_starts_with($child, '/') || str_contains($child, '://') ? $child : "$project/$child";
 
-        return $variants[$places === [] ? 0 : max($places) + 1] ?? null;
-    }
-
-    private static function mayBe(string $name, string $path): bool
-    {
-        return str_contains(rawurldecode($name), (string) strstr(basename($path), '.', true));
-    }
-
-    private static function isInATheme(string $path, Application $app): bool
-    {
-        $holds = static fn (array $theme): bool => str_starts_with($path, "$theme[path]/")
-            || str_starts_with((string) realpath($path), realpath($theme['path']) . '/view/');
-
-        return array_filter($app->make(ResourceLocator::class)->getThemes(), $holds) !== [];
+        return Override::beneath(Override::mark($path, $project), $variants, $project);
     }
 }

@@ -37,7 +37,7 @@ final class LocatorServiceProvider extends ServiceProvider
     private ?WeakMap $clones = null;
 
     /** One for the application and its clones, as they have one view factory. */
-    private ?Themes $themes = null;
+    private ?ThemeSetup $setup = null;
 
     public function register(): void
     {
@@ -46,13 +46,12 @@ final class LocatorServiceProvider extends ServiceProvider
         $this->app->singleton(ResourceLocator::class, $this->makeLocator(...));
         $this->app->alias(ResourceLocator::class, ResourceLocatorInterface::class);
 
-        $themes = fn (): Themes => $this->themes ??= ThemeSetup::themes($this->app, self::OCTANE_EVENTS);
-        $this->app->singleton(Themes::class, $themes);
-        $this->app->extend('translation.loader', static fn (object $loader, Application $app): object
-            => ThemeSetup::translations($loader, $app));
+        $this->app->singleton(Themes::class, fn (): Themes => $this->setup()->themes);
+        $this->app->extend('translation.loader', fn (object $loader): object
+            => $this->hasThemes('translation') ? $this->setup()->translations($loader) : $loader);
 
         $this->app->extend('view', self::withUris(...));
-        $this->app->extend('blade.compiler', self::forRelease(...));
+        $this->app->extend('blade.compiler', $this->forRelease(...));
         // No console event is sent when one command calls another, as `optimize` calls this one.
         $this->app->bindMethod(
             ViewCacheCommand::class . '@handle',
@@ -118,10 +117,9 @@ final class LocatorServiceProvider extends ServiceProvider
         return $isOurs ? ViewFactory::replacing($factory) : $factory;
     }
 
-    private static function forRelease(object $compiler, Application $app): object
+    private function forRelease(object $compiler, Application $app): object
     {
-        $compiler->extend(static fn (string $code, object $compiler): string
-            => str_contains($code, '@extends') ? BladeParent::rewrite($code, "{$compiler->getPath()}", $app) : $code);
+        $compiler->extend($this->rewrite(...));
         if ($compiler::class !== BladeCompiler::class || !is_file($file = $app->bootstrapPath(self::WARMED))) {
             return $compiler;
         }
@@ -133,6 +131,29 @@ final class LocatorServiceProvider extends ServiceProvider
         Facade::clearResolvedInstance('blade.compiler');
 
         return ReleaseCompiler::replacing($compiler, new WarmedViews($app, $list['views']));
+    }
+
+    private function rewrite(string $code, BladeCompiler $compiler): string
+    {
+        if (str_contains($code, 'AnonymousComponent') && $this->hasThemes()) {
+            $code = BladeComponents::rewrite($code, $compiler);
+        }
+
+        return stripos($code, '@extends') === false ? $code : BladeParent::rewrite($code, $compiler, $this->app);
+    }
+
+    /** Whether there are themes, or may be some later, or else whether this scheme is mapped. */
+    private function hasThemes(?string $scheme = null): bool
+    {
+        $locator = Extension::isLoaded() ? $this->app->make(ResourceLocator::class) : null;
+
+        return $locator !== null && ($this->setup !== null || $locator->getThemes() !== []
+            || ($scheme !== null && $locator->hasScheme($scheme)));
+    }
+
+    private function setup(): ThemeSetup
+    {
+        return $this->setup ??= new ThemeSetup($this->app, self::OCTANE_EVENTS);
     }
 
     /** @return list<string> */

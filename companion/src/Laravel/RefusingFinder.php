@@ -6,6 +6,7 @@ namespace Locator\Companion\Laravel;
 
 use Illuminate\View\FileViewFinder;
 use Illuminate\View\ViewFinderInterface;
+use InvalidArgumentException;
 use LogicException;
 
 /**
@@ -26,14 +27,14 @@ class RefusingFinder extends FileViewFinder
 
     public function find(mixed $name): mixed
     {
-        // The factory may have turned the slashes into dots.
-        if (preg_match('~^(?!file:)[a-z][a-z0-9+.-]*:[./]~i', (string) $name) === 1) {
-            throw new LogicException(
+        try {
+            return parent::find($name);
+        } catch (InvalidArgumentException $miss) {
+            // The factory may have turned the slashes into dots.
+            throw preg_match('~^(?!file:)[a-z][a-z0-9+.-]*:[./]~i', (string) $name) !== 1 ? $miss : new LogicException(
                 "The view [$name] is named by a URI, and this view factory takes none: another package has replaced"
                 . " Laravel's, or it was fetched before the locator's service provider was registered.",
             );
         }
-
-        return parent::find($name);
     }
 }

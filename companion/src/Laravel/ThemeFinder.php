@@ -4,146 +4,94 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Laravel;
 
-use Closure;
 use Illuminate\View\FileViewFinder;
 use Illuminate\View\ViewFinderInterface;
-use Locator\Companion\ThemeFiles;
+use Locator\Companion\Overlay;
 use Locator\Companion\Themes;
 use LogicException;
 
 /**
- * Laravel's finder, which looks in the themes first. It remembers what it finds there apart for each theme.
+ * Laravel's finder, with the themes laid over `resources/views`. It remembers what it finds apart for each theme.
  *
  * @internal
  */
 class ThemeFinder extends RefusingFinder
 {
-    /** Among the compiled views, so that `view:clear` deletes it. */
-    public const INDEX = 'locator-themes.php';
-
-    private Themes $themes;
-    private string $base;
-    /** @var Closure(): array<string, mixed> */
-    private Closure $readIndex;
-    /** @var array<string, mixed> What index() gave at the last `view:cache`, or nothing. */
-    private array $index;
     /** @var array<string, array<string, string>> By theme and name. */
     private array $found = [];
+    /** @var array<string, array<string, bool>> */
+    private array $themed = [];
 
-    /** @param Closure(): array<string, mixed> $readIndex */
-    public static function over(ViewFinderInterface $finder, Themes $themes, string $base, Closure $readIndex): self
-    {
-        if ($finder::class !== FileViewFinder::class && $finder::class !== RefusingFinder::class) {
-            throw new LogicException('Themes need Laravel\'s own view finder, which is now a ' . $finder::class . '.');
+    public function __construct(
+        ViewFinderInterface $original,
+        private readonly Themes $themes,
+        public readonly Overlay $overlay,
+    ) {
+        if ($original::class !== FileViewFinder::class && $original::class !== RefusingFinder::class) {
+            throw new LogicException("Themes need Laravel's own view finder, and it is a " . $original::class . '.');
         }
-        $new = (new self($finder->getFilesystem(), []))->shareStateOf($finder);
-        [$new->themes, $new->base, $new->readIndex] = [$themes, "$base/", $readIndex];
-
-        return $new;
+        $this->shareStateOf($original);
     }
 
+    // @mago-expect analysis:incompatible-parameter-name
     public function find(mixed $name): mixed
     {
+        /** @var string $name */
         $theme = $this->themes->current();
 
+        // Laravel's own search has the message for a view that is nowhere.
         return $theme === null
             ? parent::find($name)
-            : $this->found[$theme][$name] ??= $this->lookUp($theme, trim($name)) ?? parent::find($name);
+            : $this->found[$theme][$name] ??= $this->search($name)[0] ?? parent::find($name);
     }
 
     public function flush(): void
     {
-        $this->found = [];
+        $this->found = $this->themed = [];
         parent::flush();
     }
 
-    /** @return list<string> The files of a name, the winner first. */
-    public function variants(string $name): array
+    /** Whether a view that the application lacks exists under the selected theme. */
+    public function isThemed(string $name): bool
     {
-        [$namespace, $view] = array_pad(explode('::', $name, 2), -2, null);
-        $own = $namespace === null ? $this->paths : $this->hints[$namespace] ?? [];
-        $files = [];
-        foreach ([...$this->inThemes($namespace), ...$own] as $directory) {
-            foreach ($this->getPossibleViewFiles($view) as $file) {
-                is_file("$directory/$file") && $files[] = "$directory/$file";
-            }
+        $theme = $this->themes->current();
+
+        return $theme !== null && $this->themed[$theme][$name] ??= $this->search($name) !== [];
+    }
+
+    /** @return list<string> The file of a view, and with $all each that it overrides. */
+    public function search(string $name, bool $all = false): array
+    {
+        $name = \trim($name);
+        /** @var list<string> $directories */
+        $directories = $this->paths;
+        if (\str_contains($name, '::') && $this->hasHintInformation($name)) {
+            [$namespace, $name] = explode('::', $name, 2);
+            $directories = str_contains($name, '::') ? [] : $this->directoriesOf($namespace);
         }
 
-        return $files;
+        return $this->overlay->search($directories, \strtr($name, '.', '/') . '.', $this->extensions, $all);
     }
 
     /**
-     * All that the themes and the application's own directories hold, so that a page need not ask the disk.
+     * `loadViewsFrom()` leaves out the application's `vendor/NAME` if that does not exist, but a theme may have it.
      *
-     * @return array<string, mixed>
+     * @return list<string>
      */
-    public function index(): array
+    public function directoriesOf(string $namespace): array
     {
-        $inThemes = fn (): array => $this->byName($this->inThemes(null));
-        $index = ['paths' => array_map($this->short(...), $this->paths), 'own' => $this->byName($this->paths)];
-        foreach ($this->themes->names() as $theme) {
-            $index['themes'][$theme] = $this->themes->with($theme, $inThemes);
+        /** @var list<string> $directories */
+        $directories = $this->hints[$namespace] ?? [];
+        // Laravel points `mail` now at a directory `html`, and now at one named `text`.
+        $name = $namespace === 'mail' && in_array(basename($directories[0] ?? ''), ['html', 'text'], true)
+            ? 'vendor/mail/' . basename($directories[0])
+            : "vendor/$namespace";
+        $names = array_map($this->overlay->nameOf(...), array_values($directories));
+        $firstOutside = array_search(null, $names, true);
+        if ($firstOutside !== false && !in_array("view/$name/", $names, true)) {
+            array_splice($directories, $firstOutside, 0, ["{$this->overlay->directory}/$name"]);
         }
 
-        return $index;
-    }
-
-    private function lookUp(string $theme, string $name): ?string
-    {
-        $views = ($this->index ??= ($this->readIndex)())['themes'][$theme] ?? null;
-        if ($views === null) {
-            return $this->variants($name)[0] ?? null;
-        }
-        if (str_contains($name, '::')) {
-            [$namespace, $view] = explode('::', $name, 2);
-            $path = $views[strtr("{$this->directoryOf($namespace)}/$view", '/', '.')] ?? null;
-        } else {
-            // The application may have changed its directories since.
-            $isAsIndexed = count($this->paths) === 1 && [$this->short($this->paths[0])] === $this->index['paths'];
-            $path = $views[$name] ?? ($isAsIndexed ? $this->index['own'][$name] ?? null : null);
-        }
-
-        return $path === null || $path[0] !== '.' ? $path : $this->base . substr($path, 2);
-    }
-
-    /** @return list<string> */
-    private function inThemes(?string $namespace): array
-    {
-        $below = $namespace === null ? '/view' : "/view/{$this->directoryOf($namespace)}";
-
-        return str_contains($below, '..') ? [] : $this->themes->directories($below);
-    }
-
-    /** Laravel points `mail` now at a directory `html`, and now at one named `text`. */
-    private function directoryOf(string $namespace): string
-    {
-        $format = $namespace === 'mail' ? basename($this->hints['mail'][0] ?? '') : '';
-
-        return "vendor/$namespace" . ($format === 'html' || $format === 'text' ? "/$format" : '');
-    }
-
-    /**
-     * @param list<string> $directories
-     * @return array<string, string>
-     */
-    private function byName(array $directories): array
-    {
-        $views = [];
-        foreach (preg_grep('~^(/|phar://)~', $directories) as $directory) {
-            $files = array_keys(ThemeFiles::in($directory));
-            foreach ($this->extensions as $extension) {
-                foreach (preg_grep('~^[^.]+\.' . preg_quote($extension, '~') . '$~D', $files) as $file) {
-                    $views[strtr(strstr($file, '.', true), '/', '.')] ??= $this->short("$directory/$file");
-                }
-            }
-        }
-
-        return $views;
-    }
-
-    /** A path within the project is kept relative, since the release may move. */
-    private function short(string $path): string
-    {
-        return str_starts_with($path, $this->base) ? './' . substr($path, strlen($this->base)) : $path;
+        return $directories;
     }
 }

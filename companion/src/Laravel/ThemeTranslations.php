@@ -4,12 +4,13 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Laravel;
 
-use Illuminate\Contracts\Foundation\Application;
 use Illuminate\Contracts\Translation\Loader;
 use Illuminate\Translation\Translator;
+use JsonException;
 use Locator\Companion\Name;
 use Locator\Companion\Themes;
 use Psr\ResourceLocation\IllegalUriException;
+use ReflectionProperty;
 use RuntimeException;
 
 /**
@@ -19,42 +20,55 @@ use RuntimeException;
  */
 final class ThemeTranslations implements Loader
 {
-    /** @var array<array{string, string, string, list<string>}> Each namespace, group and locale, with its files. */
+    /** @var array<array{string, string, string, array<mixed>}> Each locale, group and namespace, with its lines. */
     private array $given = [];
+    /** @var list<string>|null The themes' directories when those were loaded. */
+    private ?array $layers = null;
 
-    public function __construct(private readonly Loader $inner, private readonly Themes $themes, Application $app)
+    public function __construct(private readonly Loader $inner, private readonly Themes $themes)
     {
-        $themes->onChange(fn (): mixed => $app->resolved('translator') ? $this->forget($app['translator']) : null);
     }
 
-    /** @return array<mixed> */
+    /**
+     * @param string $locale
+     * @param string $group
+     * @param string|null $namespace
+     * @return array<mixed>
+     */
     public function load(mixed $locale, mixed $group, mixed $namespace = null): array
     {
-        $asked = [(string) ($namespace ?? '*'), (string) $group, (string) $locale];
-        [$lines, $files] = [$this->inner->load($locale, $group, $namespace), $this->files(...$asked)];
-        $this->given[implode("\0", $asked)] = [...$asked, $files];
-        foreach (array_reverse($files) as $file) {
-            $own = $group === '*'
-                ? json_decode(file_get_contents($file), true)
-                : (static fn (): mixed => require $file)();
-            is_array($own) || throw new RuntimeException("The translations in $file are not an array or an object.");
-            $lines = array_replace_recursive($lines, $own);
+        $lines = $this->inner->load($locale, $group, $namespace);
+        $namespace ??= '*';
+        $name = match (true) {
+            $namespace === '*' => $group === '*' ? "$locale.json" : "$locale/$group.php",
+            isset($this->namespaces()[$namespace]) => "vendor/$namespace/$locale/$group.php",
+            default => null,
+        };
+        foreach ($name === null ? [] : array_reverse($this->files($name)) as $file) {
+            $lines = array_replace_recursive($lines, self::read($file));
         }
+        $this->layers ??= $this->themes->files('translation');
+        $this->given["$locale\0$group\0$namespace"] = [$locale, $group, $namespace, $lines];
 
         return $lines;
     }
 
+    /**
+     * @param string $namespace
+     * @param string $hint
+     */
     public function addNamespace(mixed $namespace, mixed $hint): void
     {
         $this->inner->addNamespace($namespace, $hint);
     }
 
+    /** @param string $path */
     public function addJsonPath(mixed $path): void
     {
         $this->inner->addJsonPath($path);
     }
 
-    /** @return array<string, string> */
+    /** @return array<mixed> */
     public function namespaces(): array
     {
         return $this->inner->namespaces();
@@ -63,36 +77,101 @@ final class ThemeTranslations implements Loader
     /** @param list<mixed> $arguments */
     public function __call(string $method, array $arguments): mixed
     {
+        // @mago-expect analysis:string-member-selector
         return $this->inner->$method(...$arguments);
     }
 
-    /** @return list<string> The best first. */
-    private function files(string $namespace, string $group, string $locale): array
+    /** For a translator that was made before the application had any theme. */
+    public function join(Translator $translator): self
     {
-        $vendor = $namespace === '*' ? '' : "vendor/$namespace/";
-        $uri = Name::toUri($group === '*' ? "/$locale.json" : "/$vendor$locale/$group.php", 'translation');
-        try {
-            // The group may be the start of any sentence.
-            $tried = $this->themes->locator()->explain($uri);
-        } catch (IllegalUriException) {
-            return [];
+        (new ReflectionProperty(Translator::class, 'loader'))->setValue($translator, $this);
+        $this->layers = [];
+        foreach (self::loadedBy($translator) as $namespace => $groups) {
+            foreach ($groups as $group => $locales) {
+                foreach (array_keys($locales) as $locale) {
+                    $asked = ["$locale", "$group", "$namespace"];
+                    $this->given[] = [...$asked, $this->inner->load(...$asked)];
+                }
+            }
         }
 
-        return array_column(array_filter($tried, static fn (array $one): bool => $one['exists']), 'path');
+        return $this;
     }
 
-    /** Drops only what the new theme changes, since the translator keeps the lines of addLines() in the same place. */
-    private function forget(object $translator): void
+    /** For a change of theme. The translator keeps the lines of addLines() among the loaded ones, and they must stay. */
+    public function reload(Translator $translator): void
     {
-        if (!$translator instanceof Translator) {
+        if ($this->layers === null || $this->layers === $this->themes->files('translation')) {
             return;
         }
-        $loaded = (fn (): array => $this->loaded)->call($translator);
-        foreach ($this->given as [$namespace, $group, $locale, $files]) {
-            if ($files !== $this->files($namespace, $group, $locale)) {
-                unset($loaded[$namespace][$group][$locale]);
+        $loaded = self::loadedBy($translator);
+        $given = $this->given;
+        $this->given = [];
+        $this->layers = null;
+        foreach ($given as [$locale, $group, $namespace, $lines]) {
+            $added = self::added($loaded[$namespace][$group][$locale] ?? [], $lines);
+            unset($loaded[$namespace][$group][$locale]);
+            if (empty($loaded[$namespace][$group])) {
+                unset($loaded[$namespace][$group]);
+            }
+            if ($added !== []) {
+                $lines = $this->load($locale, $group, $namespace);
+                $loaded[$namespace][$group][$locale] = array_replace_recursive($lines, $added);
             }
         }
         $translator->setLoaded($loaded);
+    }
+
+    /** @return array<array<array<array<mixed>>>> By namespace, group and locale. */
+    private static function loadedBy(Translator $translator): array
+    {
+        /** @var array<array<array<array<mixed>>>> */
+        return (new ReflectionProperty(Translator::class, 'loaded'))->getValue($translator);
+    }
+
+    /**
+     * @param array<mixed> $lines
+     * @param array<mixed> $before
+     * @return array<mixed>
+     */
+    private static function added(array $lines, array $before): array
+    {
+        $added = [];
+        foreach ($lines === $before ? [] : array_keys($lines) as $key) {
+            if ($lines[$key] !== ($before[$key] ?? null)) {
+                $areGroups = is_array($lines[$key]) && is_array($before[$key] ?? null);
+                $added[$key] = $areGroups ? self::added($lines[$key], $before[$key]) : $lines[$key];
+            }
+        }
+
+        return $added;
+    }
+
+    /** @return array<string> The best first. */
+    private function files(string $name): array
+    {
+        try {
+            // The group may be the start of any sentence.
+            return $this->themes->locatorOf(null)->hasScheme('translation')
+                ? $this->themes->locator()->findResourceVariants(Name::toUri("/$name", 'translation'))
+                : $this->themes->files("translation/$name");
+        } catch (IllegalUriException) {
+            return [];
+        }
+    }
+
+    /** @return array<mixed> */
+    private static function read(string $file): array
+    {
+        try {
+            /** @var array<mixed>|scalar|null $lines */
+            $lines = str_ends_with($file, '.json')
+                ? json_decode((string) file_get_contents($file), true, flags: JSON_THROW_ON_ERROR)
+                : require $file;
+        } catch (JsonException $cause) {
+            throw new RuntimeException("The translation file $file contains invalid JSON: {$cause->getMessage()}.");
+        }
+
+        return is_array($lines) ? $lines : throw new RuntimeException("The translations in $file are not an array.");
     }
 }

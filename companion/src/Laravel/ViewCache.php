@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Locator\Companion\Laravel;
 
 use Exception;
+use Illuminate\Container\Container;
 use Illuminate\Contracts\Foundation\Application;
 use Illuminate\Foundation\Console\ViewCacheCommand;
 use Illuminate\Support\Arr;
@@ -19,7 +20,7 @@ use Locator\ResourceLocator;
 use RuntimeException;
 
 /**
- * Runs Laravel's `view:cache`, and then compiles the views that URIs name.
+ * Runs Laravel's `view:cache`, and then compiles the views that URIs name, and those of the themes.
  *
  * @internal
  */
@@ -45,9 +46,16 @@ final class ViewCache
         if ($inventory === null) {
             $command->warn(Extension::missingFor('Compiling the views that URIs name')->getMessage());
         } elseif ($factory instanceof ViewFactory) {
-            self::compile($compiler, $locator, $endings);
+            $declared = $inventory->declared($endings);
+            self::compile($compiler, $declared, true);
+            self::compile($compiler, array_diff($inventory->inPackages($endings), $declared), false);
+            // A view may extend the one that it overrides.
+            $hidden = array_merge(...array_map($locator->findResourceVariants(...), array_keys($declared)));
+            self::compile($compiler, array_diff($hidden, $declared), false);
         }
-        $locator?->getThemes() && $this->compileThemes($compiler, $endings);
+        if ($locator !== null && $locator->getThemes() !== []) {
+            $this->compileThemes($compiler, $endings);
+        }
         if (!(new WarmedViews($this->app))->save()) {
             $command->warn('bootstrap/cache cannot be written, so the compiled views hold only for this directory.');
         }
@@ -73,35 +81,39 @@ final class ViewCache
     private function compileThemes(CompilerInterface $compiler, array $endings): void
     {
         $themes = $this->app->make(Themes::class);
-        // Each is selected, since a view may use a component that only its theme has.
-        foreach ($themes->names() as $theme) {
-            $themes->with($theme, static fn (): mixed => self::compile($compiler, $themes->locator(), $endings, false));
+        // Blade asks the latest application for a component, and in `optimize` an earlier command has made another.
+        $latest = Container::getInstance();
+        Container::setInstance($this->app);
+        $namespaces = array_keys($this->app->make('view')->getFinder()->getHints());
+        // Like Laravel's command, this passes over the views of a namespace that is not registered now, such as `mail`.
+        $isUsed = static fn (string $uri): bool => preg_match('~^view:/vendor/([^/]+)/~', $uri, $match) !== 1
+            || in_array(rawurldecode($match[1]), $namespaces, true);
+        try {
+            foreach ($themes->all() as $theme => $directory) {
+                $views = Inventory::ofTheme($directory)->declared($endings);
+                $views = array_filter($views, $isUsed, ARRAY_FILTER_USE_KEY);
+                // It is selected, since a view may use a component that only its theme has.
+                $themes->with($theme, static fn (): mixed => self::compile($compiler, $views, true));
+            }
+        } finally {
+            Container::setInstance($latest);
         }
-        $index = var_export($this->app->make('view')->getFinder()->index(), true);
-        $file = $this->app->make('config')->get('view.compiled') . '/' . ThemeFinder::INDEX;
-        $this->app->make('files')->replace($file, "<?php return $index;\n");
     }
 
-    /** @param list<string> $endings */
-    private static function compile(
-        CompilerInterface $compiler,
-        ResourceLocator $locator,
-        array $endings,
-        bool $withPackages = true,
-    ): void {
-        $declared = ($inventory = new Inventory($locator))->declared($endings);
-        foreach (array_unique($declared + ($withPackages ? $inventory->inPackages($endings) : [])) as $uri => $path) {
+    /**
+     * @param array<string> $views By URI, if they are needed.
+     * @param bool $areNeeded A package may ship views for components that this application does not have.
+     */
+    private static function compile(CompilerInterface $compiler, array $views, bool $areNeeded): void
+    {
+        foreach (array_unique($views) as $uri => $path) {
             try {
-                foreach (isset($declared[$uri]) ? $locator->findResourceVariants($uri) : [$path] as $variant) {
-                    $compiler->compile($variant);
-                    if (!BladeParent::isNeededBy($variant)) {
-                        break;
-                    }
-                }
+                $compiler->compile($path);
             } catch (Exception $cause) {
-                // A package may ship views for components that this application does not have.
-                if (isset($declared[$uri])) {
-                    throw new RuntimeException("View [$uri] cannot be compiled: {$cause->getMessage()}", 0, $cause);
+                if ($areNeeded) {
+                    $message = "View [$uri] at $path cannot be compiled: {$cause->getMessage()}";
+
+                    throw new RuntimeException($message, 0, $cause);
                 }
             }
         }

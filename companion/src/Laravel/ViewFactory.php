@@ -44,13 +44,20 @@ class ViewFactory extends Factory
         if (is_string($view) && (!str_contains($view, ':/') || !self::isUri($view))) {
             return parent::make($view, $data, $mergeData);
         }
+        $path = null;
         if ($view instanceof BladeParent) {
-            [$view, $path] = [$view->name, $this->findParent($view)];
-        } elseif (is_string($view)) {
-            $path = $this->find($view) ?? throw new InvalidArgumentException("View [$view] not found.");
-        } else {
+            $parent = $view;
+            $arguments = $parent->name === null ? array_slice(func_get_args(), 1) : [$parent->name, $data, $mergeData];
+            [$view, $data, $mergeData] = $arguments + [1 => [], 2 => []];
+            $path = $this->beneath($parent, $view);
+            if ($path === false) {
+                throw new InvalidArgumentException("View [$view] extends its own name, but it overrides nothing.");
+            }
+        }
+        if ($path === null && !self::isUri($view)) {
             return parent::make($view, $data, $mergeData);
         }
+        $path ??= $this->find($view) ?? throw new InvalidArgumentException("View [$view] not found.");
         $instance = $this->viewInstance($view, $path, array_merge($mergeData, $this->parseData($data)));
         $this->recompileIfReplaced($path);
 
@@ -61,6 +68,29 @@ class ViewFactory extends Factory
         $this->send('creating: ', $instance);
 
         return $instance;
+    }
+
+    /** @param array<mixed> $views */
+    public function first(array $views, mixed $data = [], mixed $mergeData = []): mixed
+    {
+        $parent = $views[0] ?? null;
+        if (!$parent instanceof BladeParent) {
+            return parent::first($views, $data, $mergeData);
+        }
+        foreach ($data as $view) {
+            if ($this->exists($view) && $this->beneath($parent, $view) !== false) {
+                return $this->make($parent, $view, ...array_slice(func_get_args(), 2));
+            }
+        }
+
+        return parent::first([]);
+    }
+
+    public function file(mixed $path, mixed $data = [], mixed $mergeData = []): mixed
+    {
+        $overlay = $this->finder instanceof ThemeFinder ? $this->finder->overlay : null;
+
+        return parent::file($overlay?->search([dirname($path)], basename($path), [''])[0] ?? $path, $data, $mergeData);
     }
 
     public function exists(mixed $view): mixed
@@ -129,20 +159,15 @@ class ViewFactory extends Factory
         return array_map(static fn (string $ending): string => ".$ending", array_keys($this->getExtensions()));
     }
 
-    private function findParent(BladeParent $parent): string
+    private function beneath(BladeParent $parent, mixed $name): string|false|null
     {
-        $name = $parent->name;
-        $variants = self::isUri($name) ? $this->variants($name) : $this->themeVariants($this->normalizeName($name));
-        $variants === [] && throw new InvalidArgumentException("View [$name] not found.");
+        $variants = match (true) {
+            self::isUri($name) => $this->variants($name),
+            is_string($name) && $this->finder instanceof ThemeFinder => $this->finder->search($name, true),
+            default => [],
+        };
 
-        return $parent->among($variants, $this->container->basePath())
-            ?? throw new InvalidArgumentException("View [$name] extends its own name, but it overrides nothing.");
-    }
-
-    /** @return list<string> */
-    private function themeVariants(string $name): array
-    {
-        return $this->finder instanceof ThemeFinder ? $this->finder->variants($name) : [$this->finder->find($name)];
+        return $parent->among($variants, $this->container->basePath());
     }
 
     private function find(string $view, bool $isEncoded = true): ?string

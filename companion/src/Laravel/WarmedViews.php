@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Locator\Companion\Laravel;
 
 use Illuminate\Contracts\Foundation\Application;
+use Locator\Companion\Project;
 
 /**
  * A list of what `view:cache` has compiled, by which that work stays valid when the release is moved or copied.
@@ -55,8 +56,8 @@ final class WarmedViews
     {
         $hash = is_file($path) && is_readable($path) ? hash_file('xxh128', $path) : false;
         // `view:cache` resolves links, and the finder does not.
-        [$real, $base] = [realpath($path) ?: $path, realpath($this->app->basePath()) . '/'];
-        $name = str_starts_with($real, $base) ? substr($real, strlen($base)) : basename($real);
+        $real = Project::real($path);
+        $name = Project::relative($real, Project::real($this->app->basePath())) ?? basename($real);
 
         return $hash === false ? null : "$hash:$name";
     }

@@ -66,8 +66,6 @@ final class LocatorExtension extends Extension implements ConfigurationInterface
             $schemes = array_column($configs, 'twig_schemes') === [] ? null : $settings['twig_schemes'];
             $container->register(TwigLoader::class)->setArguments([$themes, 'view', $schemes, '%kernel.project_dir%']);
             $container->register(Templates::class)->setArguments([$themes, $schemes]);
-            $container->register(ThemeIndex::class)->addTag('kernel.cache_warmer')
-                ->setArguments([$themes, '%kernel.project_dir%', '%kernel.cache_dir%', '%kernel.debug%']);
             $container->register('locator.twig_loader', LoaderInterface::class)
                 ->setFactory([MissingExtensionLoader::class, 'unlessLoaded'])
                 ->setArguments([self::lazy(TwigLoader::class)]);

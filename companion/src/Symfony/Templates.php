@@ -4,7 +4,6 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Symfony;
 
-use Generator;
 use Locator\Companion\Extension;
 use Locator\Companion\Inventory;
 use Locator\Companion\Themes;
@@ -39,10 +38,9 @@ final class Templates
      */
     public function files(): array
     {
-        $declared = fn (): array => $this->inventory()?->declared($this->patterns()) ?? [];
-        $files = $this->themes->with(null, $declared);
-        foreach ($this->themes->names() as $theme) {
-            $own = array_diff($this->themes->with($theme, $declared), $files);
+        $files = $this->themes->with(null, fn (): array => $this->inventory()?->declared($this->patterns()) ?? []);
+        foreach ($this->themes->all() as $directory) {
+            $own = Inventory::ofTheme($directory, $this->schemes())->declared($this->patterns());
             $files += array_combine($own, $own);
         }
 
@@ -55,25 +53,38 @@ final class Templates
         return $this->inventory()?->declaredMappings() ?? [];
     }
 
-    /**
-     * Every name that may be a template, for a caller that passes over what does not compile.
-     *
-     * @return Generator<string>
-     */
-    public function names(): Generator
+    /** @return list<string> Every name that may be a template, for a caller that passes over what does not compile. */
+    public function names(): array
     {
         $inventory = $this->inventory();
-        if ($inventory !== null) {
-            // Like Symfony's own directory of templates, `view` holds nothing else, whatever a file's ending.
-            $files = $inventory->below('view:/', $this->patterns ?: ['']) + $inventory->declared($this->patterns());
-            yield from array_keys($files + $inventory->inPackages($this->patterns()));
-        }
+
+        return $inventory === null ? [] : array_keys($this->in($inventory) + $inventory->inPackages($this->patterns()));
+    }
+
+    /** @return list<string> The same for one theme's own files, first by the names that Symfony would give them. */
+    public function namesIn(string $theme): array
+    {
+        $uris = array_keys($this->in(Inventory::ofTheme($theme, $this->schemes())));
+        $views = array_map(rawurldecode(...), preg_filter('~^view:/~', '', $uris));
+
+        return [...preg_replace('~^bundles/([^/]+?)(Bundle)?/~', '@$1/', $views), ...$uris];
+    }
+
+    /** @return array<string, string> */
+    private function in(Inventory $inventory): array
+    {
+        // Like Symfony's own directory of templates, `view` holds nothing else, whatever a file's ending.
+        return $inventory->below('view:/', $this->patterns ?: ['']) + $inventory->declared($this->patterns());
     }
 
     private function inventory(): ?Inventory
     {
-        $schemes = $this->schemes === null ? null : ['view', ...$this->schemes];
+        return Extension::isLoaded() ? new Inventory($this->themes->locator(), $this->schemes()) : null;
+    }
 
-        return Extension::isLoaded() ? new Inventory($this->themes->locator(), $schemes) : null;
+    /** @return list<string>|null */
+    private function schemes(): ?array
+    {
+        return $this->schemes === null ? null : ['view', ...$this->schemes];
     }
 }

@@ -4,17 +4,16 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Symfony;
 
+use Locator\Companion\Themes;
 use Symfony\Component\HttpKernel\CacheWarmer\WarmableInterface;
-use Symfony\Component\Translation\Formatter\IntlFormatterInterface;
 use Symfony\Component\Translation\Formatter\MessageFormatterInterface;
 use Symfony\Component\Translation\MessageCatalogueInterface;
 use Symfony\Component\Translation\TranslatorBagInterface;
 use Symfony\Contracts\Translation\LocaleAwareInterface;
-use Symfony\Contracts\Translation\TranslatableInterface;
 use Symfony\Contracts\Translation\TranslatorInterface;
 
 /**
- * Puts the messages under `translation:` before those that Symfony's translator has for the same locale.
+ * Decorates Symfony's translator, which answers by itself wherever there are no messages under `translation:`.
  *
  * @internal
  */
@@ -24,27 +23,24 @@ final class ThemeTranslator implements
     LocaleAwareInterface,
     WarmableInterface
 {
+    /** For the present theme. It is false if there is nothing to merge. */
+    private MergedTranslator|false|null $merged = null;
+
     public function __construct(
         private readonly TranslatorInterface&TranslatorBagInterface&LocaleAwareInterface $inner,
         private readonly ThemeMessages $messages,
         private readonly MessageFormatterInterface $formatter,
+        Themes $themes,
     ) {
+        $themes->onChange($this, static function (self $translator): void {
+            $translator->merged = null;
+        });
     }
 
-    /** @param array<string, mixed> $parameters */
+    /** @param array<array-key, mixed> $parameters */
     public function trans(?string $id, array $parameters = [], ?string $domain = null, ?string $locale = null): string
     {
-        [$messages, $catalogue] = [$this->messages->current(), $this->inner->getCatalogue($locale)];
-        for (; $id !== null && $catalogue !== null; $catalogue = $catalogue->getFallbackCatalogue()) {
-            $message = $messages[$catalogue->getLocale()][$domain ?? 'messages'][$id] ?? null;
-            if ($message !== null) {
-                return $this->format($message[0], $message[1], $catalogue->getLocale(), $parameters);
-            } elseif ($catalogue->defines($id, $domain ?? 'messages')) {
-                break;
-            }
-        }
-
-        return $this->inner->trans($id, $parameters, $domain, $locale);
+        return ($this->merged() ?? $this->inner)->trans($id ?? '', $parameters, $domain, $locale);
     }
 
     public function getLocale(): string
@@ -59,37 +55,43 @@ final class ThemeTranslator implements
 
     public function getCatalogue(?string $locale = null): MessageCatalogueInterface
     {
-        return $this->inner->getCatalogue($locale);
+        return ($this->merged() ?? $this->inner)->getCatalogue($locale);
     }
 
-    /** @return list<MessageCatalogueInterface> */
+    /** @return array<MessageCatalogueInterface> */
     public function getCatalogues(): array
     {
         return $this->inner->getCatalogues();
     }
 
-    /** @return list<string> */
+    /** @return array<string> */
     public function warmUp(string $cacheDir, ?string $buildDir = null): array
     {
+        // @mago-expect analysis:too-many-arguments,redundant-cast
         return $this->inner instanceof WarmableInterface ? (array) $this->inner->warmUp($cacheDir, $buildDir) : [];
+    }
+
+    /** Symfony's profiler looks for this method. */
+    public function getFallbackLocales(): mixed
+    {
+        return method_exists($this->inner, 'getFallbackLocales') ? $this->inner->getFallbackLocales() : [];
     }
 
     /** @param list<mixed> $arguments */
     public function __call(string $method, array $arguments): mixed
     {
+        $this->merged = null;
+
+        // @mago-expect analysis:string-member-selector
         return $this->inner->$method(...$arguments);
     }
 
-    /** @param array<string, mixed> $parameters */
-    private function format(string $message, bool $isIcu, string $locale, array $parameters): string
+    private function merged(): ?MergedTranslator
     {
-        // Symfony 7.3 has parameters that hold for every message.
-        $parameters += method_exists($this->inner, 'getGlobalParameters') ? $this->inner->getGlobalParameters() : [];
-        $translate = fn (mixed $one): mixed
-            => $one instanceof TranslatableInterface ? $one->trans($this, $locale) : $one;
+        $this->merged ??= $this->messages->layers() === []
+            ? false
+            : new MergedTranslator($this->inner, $this->messages, $this->formatter);
 
-        return $isIcu && $this->formatter instanceof IntlFormatterInterface
-            ? $this->formatter->formatIntl($message, $locale, array_map($translate, $parameters))
-            : $this->formatter->format($message, $locale, array_map($translate, $parameters));
+        return $this->merged ?: null;
     }
 }

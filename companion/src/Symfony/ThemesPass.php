@@ -37,22 +37,33 @@ final class ThemesPass implements CompilerPassInterface
                 ->setArguments([$themes, new Reference('assets._default_package')]);
         }
         if (class_exists(Command::class)) {
-            $files = new Reference('twig.loader.native_filesystem', ContainerInterface::NULL_ON_INVALID_REFERENCE);
+            $files = new Reference(FilesystemLoaderWithUris::class, ContainerInterface::NULL_ON_INVALID_REFERENCE);
+            $translations = $container->hasParameter('translator.default_path') ? '%translator.default_path%' : null;
             $container->register(ThemesCommand::class, ThemesCommand::class)
                 ->addTag('console.command', ['command' => 'locator:themes'])
-                ->setArguments([$themes, $files, '%kernel.bundles%']);
+                ->setArguments([$themes, $files, $translations]);
         }
         $isUsed = $container->getDefinition(Themes::class)->getArgument(1) !== null
             || $this->locator?->getThemes() || $this->locator?->hasScheme('translation');
         if ($isUsed && $container->has('translator.default')) {
-            $reader = new ServiceClosureArgument(new Reference('translation.reader'));
-            $container->register(ThemeMessages::class, ThemeMessages::class)
-                ->addTag('kernel.cache_warmer')
-                ->setArguments([$themes, $reader, '%kernel.cache_dir%', '%kernel.debug%']);
-            $others = [new Reference(ThemeMessages::class), new Reference('translator.formatter')];
-            $container->register(ThemeTranslator::class, ThemeTranslator::class)
-                ->setDecoratedService('translator', priority: 10)
-                ->setArguments([new Reference('.inner'), ...$others]);
+            self::addMessages($container, $themes);
+        }
+    }
+
+    private static function addMessages(ContainerBuilder $container, Reference $themes): void
+    {
+        $reader = new ServiceClosureArgument(new Reference('translation.reader'));
+        $messages = new Reference(ThemeMessages::class);
+        $container->register(ThemeMessages::class, ThemeMessages::class)->addTag('kernel.cache_warmer')
+            ->setArguments([$themes, $reader, '%kernel.project_dir%', '%kernel.cache_dir%', '%kernel.debug%']);
+        $inner = new Reference(ThemeTranslator::class . '.inner');
+        $container->register(ThemeTranslator::class, ThemeTranslator::class)
+            ->setDecoratedService('translator', priority: 10)
+            ->setArguments([$inner, $messages, new Reference('translator.formatter'), $themes]);
+        if ($container->hasDefinition('console.command.translation_debug')) {
+            // The command takes the fallback locales only from a translator of Symfony's own.
+            $container->getDefinition('console.command.translation_debug')
+                ->replaceArgument(0, $inner)->replaceArgument(1, $messages);
         }
     }
 }

@@ -5,6 +5,8 @@ declare(strict_types=1);
 namespace Locator\Companion\Symfony;
 
 use Locator\Companion\Themes;
+use Locator\Companion\Twig\OwnName;
+use Locator\Companion\TwigLoader;
 use Symfony\Component\DependencyInjection\Argument\ServiceClosureArgument;
 use Symfony\Component\DependencyInjection\Compiler\CompilerPassInterface;
 use Symfony\Component\DependencyInjection\ContainerBuilder;
@@ -13,7 +15,7 @@ use Symfony\Component\DependencyInjection\Reference;
 use Twig\Loader\FilesystemLoader;
 
 /**
- * Puts our templates behind those of Twig's other loaders, and among those that are warmed.
+ * Lays the themes over Twig's templates, puts those of URIs behind its other loaders, and has both kinds warmed.
  *
  * @internal
  */
@@ -26,30 +28,68 @@ final class TwigPass implements CompilerPassInterface
         }
         // Symfony has chosen between one loader and a chain by now.
         $id = (string) $container->getAlias('twig.loader');
-        [$loader, $ours] = [$container->findDefinition($id), new Reference('locator.twig_loader')];
-        $isAlone = $loader->getClass() === FilesystemLoader::class;
-        $files = $isAlone ? $loader : $container->findDefinition('twig.loader.native_filesystem');
-        $themes = new Reference(Themes::class);
-        if ($files->getClass() === FilesystemLoader::class) {
-            $index = new ServiceClosureArgument(new Reference(ThemeIndex::class));
-            $arguments = [new ServiceClosureArgument($ours), $themes, $index, '%kernel.project_dir%', $isAlone];
-            $files->setClass(FilesystemLoaderWithUris::class)->addMethodCall('connect', $arguments);
-        }
+        $isAlone = $container->findDefinition($id)->getClass() === FilesystemLoader::class;
+        self::addThemes($container, $isAlone ? $id : 'twig.loader.native_filesystem', $isAlone);
         if (!$isAlone) {
             $chain = $container->getDefinition('twig.loader.chain');
-            $id === 'twig.loader.chain' || $chain->addMethodCall('addLoader', [new Reference($id)]);
-            $chain->addMethodCall('addLoader', [$ours]);
+            foreach (array_diff([$id, 'locator.twig_loader'], ['twig.loader.chain']) as $loader) {
+                $chain->addMethodCall('addLoader', [new Reference($loader)]);
+            }
             $container->setAlias('twig.loader', 'twig.loader.chain');
         }
 
+        $themes = new Reference(Themes::class);
+        if ($container->hasDefinition('twig.form.engine')) {
+            $container->register(FormEngine::class, FormEngine::class)->addTag('kernel.reset', ['method' => 'reset'])
+                ->setDecoratedService('twig.form.engine', priority: 100)
+                ->setArguments([new Reference('.inner'), $themes]);
+        }
         if ($container->hasDefinition('twig.template_cache_warmer')) {
             $warmer = $container->getDefinition('twig.template_cache_warmer');
-            $names = [$warmer->getArgument(1), new Reference(Templates::class), $themes];
-            $names[] = new ServiceClosureArgument(new Reference('twig.loader'));
-            $warmer->replaceArgument(1, new Definition(TemplateIterator::class, $names));
+            $names = [$warmer->getArgument(1), new Reference(Templates::class), $themes, self::lazy('twig')];
+            $warmer->replaceArgument(1, new Definition(TemplateIterator::class, [...$names, '%kernel.project_dir%']));
             // Since 6.1, this is `twig.file_name_pattern`.
             $patterns = $container->getDefinition('twig.template_iterator')->getArguments();
             $container->getDefinition(Templates::class)->addArgument($patterns[3] ?? []);
         }
+    }
+
+    private static function addThemes(ContainerBuilder $container, string $id, bool $isAlone): void
+    {
+        $files = $container->findDefinition($id);
+        if ($files->getClass() !== FilesystemLoader::class) {
+            return;
+        }
+        /** @var array<string, string> $classes */
+        $classes = $container->getParameter('kernel.bundles');
+        $bundles = [];
+        foreach (array_keys($classes) as $bundle) {
+            $bundles[str_ends_with($bundle, 'Bundle') ? substr($bundle, 0, -strlen('Bundle')) : $bundle] = $bundle;
+        }
+        $holders = array_map(
+            static fn (string $id): object => self::lazy($id, ContainerBuilder::IGNORE_ON_UNINITIALIZED_REFERENCE),
+            $isAlone ? ['twig'] : ['twig', 'twig.loader.chain'],
+        );
+        $files->setClass(FilesystemLoaderWithUris::class)->setArguments([
+            $files->getArguments()[0] ?? [],
+            $files->getArguments()[1] ?? '%kernel.project_dir%',
+            self::lazy('locator.twig_loader'),
+            new Reference(Themes::class),
+            $isAlone,
+            '%twig.default_path%',
+            $bundles,
+            $holders,
+        ]);
+        $container->setAlias(FilesystemLoaderWithUris::class, $id);
+        $container->getDefinition(TwigLoader::class)->addMethodCall('serveBundle');
+        // Before any other call, since Twig takes no visitor once it has been used.
+        $twig = $container->getDefinition('twig');
+        $visitor = new Definition(OwnName::class, [self::lazy(TwigLoader::class), '%kernel.project_dir%']);
+        $twig->setMethodCalls([['addNodeVisitor', [$visitor]], ...$twig->getMethodCalls()]);
+    }
+
+    private static function lazy(string $id, int $ifMissing = ContainerBuilder::EXCEPTION_ON_INVALID_REFERENCE): object
+    {
+        return new ServiceClosureArgument(new Reference($id, $ifMissing));
     }
 }

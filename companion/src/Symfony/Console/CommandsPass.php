@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Symfony\Console;
 
+use Locator\Companion\Symfony\FilesystemLoaderWithUris;
 use Locator\Companion\Symfony\Templates;
 use Locator\Companion\TwigLoader;
 use Locator\ResourceLocator;
@@ -31,10 +32,11 @@ final class CommandsPass implements CompilerPassInterface
             [$twig, $templates] = [new Reference('twig'), new Reference(Templates::class)];
             $loader = new ServiceClosureArgument(new Reference(TwigLoader::class));
             $paths = new Definition(TwigPaths::class, [$twig, $templates]);
-            $project = '%kernel.project_dir%';
+            $files = new Reference(FilesystemLoaderWithUris::class, ContainerBuilder::NULL_ON_INVALID_REFERENCE);
+            $debug = [$twig, $loader, $files, $templates, '%kernel.project_dir%'];
             $adapters += [
                 'twig.command.lint' => new Definition(Lint::class, [$locator, ['.twig'], $paths]),
-                'twig.command.debug' => new Definition(DebugTwig::class, [$twig, $loader, $templates, $project]),
+                'twig.command.debug' => new Definition(DebugTwig::class, $debug),
                 'console.command.cache_clear' => new Definition(WarmUp::class),
                 'console.command.cache_warmup' => new Definition(WarmUp::class),
                 'console.command.translation_debug' => new Definition(Translations::class, [$templates]),

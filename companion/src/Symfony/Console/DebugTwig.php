@@ -7,6 +7,7 @@ namespace Locator\Companion\Symfony\Console;
 use Closure;
 use Locator\Companion\Extension;
 use Locator\Companion\Name;
+use Locator\Companion\Project;
 use Locator\Companion\Symfony\FilesystemLoaderWithUris;
 use Locator\Companion\Symfony\Templates;
 use Locator\Companion\TwigLoader;
@@ -18,7 +19,7 @@ use Twig\Loader\ChainLoader;
 use Twig\Loader\FilesystemLoader;
 
 /**
- * Lets `debug:twig` list the locator's directories, and show the files behind a template that the locator serves.
+ * Lets `debug:twig` list the locator's directories, and show the files behind a template of a theme or a URI.
  *
  * @internal
  */
@@ -28,6 +29,7 @@ final class DebugTwig extends CommandAdapter
     public function __construct(
         private readonly Environment $twig,
         private readonly Closure $loader,
+        private readonly ?FilesystemLoaderWithUris $files,
         private readonly Templates $templates,
         private readonly string $projectDirectory,
     ) {
@@ -38,10 +40,12 @@ final class DebugTwig extends CommandAdapter
         [$name, $format] = [$input->getArgument('name'), $input->getOption('format') ?? 'txt'];
         if ($name === null) {
             return $this->withOurDirectories($original);
-        } elseif (!in_array($format, ['text', 'txt', 'json'], true) || !$this->isOurs($name)) {
+        }
+        $files = in_array($format, ['text', 'txt', 'json'], true) ? $this->variantsIfOurs($name) : null;
+        if ($files === null) {
             return $original();
         }
-        $files = array_map($this->relative(...), ($this->loader)()->variants($name));
+        $files = array_map($this->relative(...), $files);
         [$io, $winner] = [new SymfonyStyle($input, $output), array_shift($files)];
         $miss = "Template name \"$name\" not found";
         if ($format === 'json') {
@@ -60,23 +64,19 @@ final class DebugTwig extends CommandAdapter
         return 0;
     }
 
-    /** Whether the name is a URI, or one that only our loader has. */
-    private function isOurs(string $name): bool
+    /** @return list<string>|null Null unless the name is a URI, or its file is a theme's or the locator's. */
+    private function variantsIfOurs(string $name): ?array
     {
         if (Name::scheme($name) !== null) {
             Extension::assertLoadedFor("The template \"$name\"");
 
-            return true;
+            return ($this->loader)()->variants($name);
         }
-        $chain = $this->twig->getLoader();
-        foreach ($chain instanceof ChainLoader ? $chain->getLoaders() : [$chain] as $loader) {
-            if ($loader->exists($name)) {
-                return $loader instanceof TwigLoader
-                    || ($loader instanceof FilesystemLoaderWithUris && $loader->isLeftToLocator($name));
-            }
-        }
+        $loader = $this->twig->getLoader();
+        $path = $loader->exists($name) ? $loader->getSourceContext($name)->getPath() : '';
+        $isOurs = Extension::isLoaded() && ($this->loader)()->isOurs($name, $path);
 
-        return false;
+        return $isOurs ? ($this->files ?? ($this->loader)())->variants($name) : null;
     }
 
     /** The command lists the directories of each `FilesystemLoader` in the chain, so it is shown one with ours. */
@@ -114,8 +114,6 @@ final class DebugTwig extends CommandAdapter
 
     private function relative(string $path): string
     {
-        $project = "$this->projectDirectory/";
-
-        return str_starts_with($path, $project) ? substr($path, strlen($project)) : $path;
+        return Project::relative($path, $this->projectDirectory) ?? $path;
     }
 }
