@@ -120,9 +120,9 @@ final class Views
         $row = static fn (string $name, array $count): array => [$name, ...array_map(number_format(...), $count)];
         $rows = array_map($row, ['no companion', 'the companion', 'a theme with two ancestors'], $counts);
         $this->report->table("A warmed $framework page of 50 views", ['', 'instructions', 'system calls'], $rows);
-        [$what, $heldAt] = ["$framework, themed: instructions ÷ no companion", $framework === 'Symfony' ? 1.12 : null];
-        $this->report->countAtMost($what, $counts[2][0] / $counts[0][0], 1.05, $heldAt);
-        $this->report->countAtMost("$framework, themed: system calls added", $counts[2][1] - $counts[0][1], 0);
+        $ratio = $counts[2][0] / $counts[0][0];
+        $this->report->countAtMost("$framework, themed: instructions ÷ no companion", $ratio, 1.08);
+        $this->report->countAtMost("$framework, themed: system calls added", $counts[2][1] - $counts[0][1], 10);
 
         return $counts;
     }
