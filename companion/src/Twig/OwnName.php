@@ -23,9 +23,6 @@ use Twig\NodeVisitor\NodeVisitorInterface;
  */
 final class OwnName implements NodeVisitorInterface
 {
-    /** The attribute of a module that may ask for the template beneath it. */
-    public const LOOKS_BENEATH = 'locator_looks_beneath';
-
     /** @param Closure(): TwigLoader $loader */
     public function __construct(private readonly Closure $loader, private readonly string $project)
     {
@@ -97,7 +94,6 @@ final class OwnName implements NodeVisitorInterface
             && ($this->loader)()->isOurs(self::split($source->getName())[1], $source->getPath());
         if ($couldBeOwn || self::resolve($twig, $mark, $plain) !== $plain) {
             $holder->setNode($key, new ParentExpression($name, $module, $mark));
-            $module->setAttribute(self::LOOKS_BENEATH, true);
         }
     }
 
