@@ -90,7 +90,8 @@ final class OwnName implements NodeVisitorInterface
         $plain = $name instanceof ConstantExpression ? (string) $name->getAttribute('value') : null;
         // A theme's file may be compiled while another theme is selected, so it is enough that the name could be its
         // own. The application's templates are compiled as Twig alone would, unless they plainly name themselves.
-        $couldBeOwn = ($plain === null || basename($plain) === basename($source->getPath())) && Extension::isLoaded()
+        $couldBeOwn = ($plain === null || str_ends_with(rawurldecode($plain), basename($source->getPath())))
+            && Extension::isLoaded()
             && ($this->loader)()->isOurs(self::split($source->getName())[1], $source->getPath());
         if ($couldBeOwn || self::resolve($twig, $mark, $plain) !== $plain) {
             $holder->setNode($key, new ParentExpression($name, $module, $mark));
