@@ -221,6 +221,25 @@ namespace Locator {
         }
 
         /**
+         * Does what publish() last did to this directory, unless that would change nothing.
+         *
+         * @internal For the companion.
+         * @param string|\Stringable $uri
+         */
+        public function refreshPublished($uri, string $directory): int
+        {
+        }
+
+        /**
+         * Returns a text that changes with the content of a published file, or null if there is no such file.
+         *
+         * @internal For the companion.
+         */
+        public static function publishedVersion(string $directory, string $name): ?string
+        {
+        }
+
+        /**
          * Returns a number that grows whenever this locator forgets its answers.
          *
          * @internal For the companion.

@@ -10,8 +10,9 @@ use crate::php::engine::{self, Call, Class, Held, Method, PhpFileSystem, State, 
 use crate::php::engine::{Failure, Outcome};
 use crate::php::{request, worker};
 use crate::resource::locator::{Host, Locator, TemplateSearch, Theme, View, each_path, stream_schemes};
+use crate::resource::mirror;
+use crate::resource::publish::{self, Manner};
 use crate::resource::uri::Uri;
-use crate::resource::{mirror, publish};
 use crate::support::cache::{Disk, Ttl};
 use crate::support::error::{Error, Result};
 use crate::support::path;
@@ -24,10 +25,11 @@ const THEME: Parameter = Required("name", Type::STRING);
 const DIRECTORY: Parameter = Required("directory", Type::STRING);
 const PARENT: Parameter = Optional("parent", Type::STRING.or(Type::NULL), "null");
 const URIS: Parameter = Required("uris", Type::STRING.or(Type::ARRAY));
+const NAME_BELOW: Parameter = Required("name", Type::STRING);
 const CACHED: Parameter = Required("cached", Type::BOOL);
 const SEARCH: [Parameter; 6] = [
     Required("directories", Type::ARRAY),
-    Required("name", Type::STRING),
+    NAME_BELOW,
     Required("endings", Type::ARRAY),
     SCHEME,
     Required("covered", Type::ARRAY),
@@ -66,8 +68,10 @@ pub static CLASS: Class = Class::new(
         method!("mirror", [DIRECTORY], Type::class(mirror_locator::NAME), build_mirror),
         method!("publish", [URI, DIRECTORY, Optional("copy", Type::BOOL, "false")], Type::INT, publish_files),
         method!("clearCache", [], Type::VOID, clear_cache),
-        method!("findInThemes", [Required("name", Type::STRING), CACHED], Type::ARRAY, find_in_themes),
+        method!("findInThemes", [NAME_BELOW, CACHED], Type::ARRAY, find_in_themes),
         method!("pathsToTry", SEARCH, Type::ARRAY, paths_to_try),
+        method!(static "publishedVersion", [DIRECTORY, NAME_BELOW], Type::STRING.or(Type::NULL), published_version),
+        method!("refreshPublished", [URI, DIRECTORY], Type::INT, refresh_published),
         method!("revision", [], Type::INT, revision),
     ],
 );
@@ -303,9 +307,26 @@ fn build_mirror(call: &Call) -> Outcome {
 }
 
 fn publish_files(call: &Call) -> Outcome {
+    publish_as(call, Manner::of(call.flag(2)))
+}
+
+fn refresh_published(call: &Call) -> Outcome {
+    publish_as(call, Manner::Refresh)
+}
+
+fn publish_as(call: &Call, manner: Manner) -> Outcome {
     ask_about_uri(call, |view, uri| {
-        Ok((publish::publish(view, uri, call.bytes(1), call.flag(2))?.files.len() as i64).into())
+        let published = publish::publish(view, uri, call.bytes(1), manner);
+        engine::forget_paths();
+        Ok((published?.files.len() as i64).into())
     })
+}
+
+fn published_version(call: &Call) -> Outcome {
+    let directory = path::absolute(&PhpFileSystem, "directory", call.bytes(0))?;
+    let version =
+        request::with(|request| publish::version(request.worker.disk_for_documents(), &directory, call.bytes(1)));
+    Ok(version?.map(|version| format!("{version:016x}")).into())
 }
 
 fn clear_cache(call: &Call) -> Outcome {

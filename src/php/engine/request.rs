@@ -37,6 +37,12 @@ pub(super) fn is_starting() -> bool {
     unsafe { ffi::locator_is_starting() }
 }
 
+/// Empties PHP's realpath cache and its stat cache, as PHP's own `rename()` does.
+pub fn forget_paths() {
+    // SAFETY: the shim runs no PHP code, and nothing of ours points into those caches.
+    unsafe { ffi::locator_forget_paths() }
+}
+
 /// Tells live fibers apart; 0 outside any.
 pub fn active_fiber() -> usize {
     // SAFETY: this only reads a pointer.

@@ -4,6 +4,7 @@
 #include "SAPI.h"
 #include "main/php_main.h"
 #include <sys/mman.h>
+#include "ext/standard/php_filestat.h"
 
 PER_THREAD bool locator_bailed;
 PER_THREAD uint64_t locator_current_request;
@@ -63,6 +64,11 @@ void *locator_unshare(void *memory, size_t size)
         munmap(memory, size);
     }
     return NULL;
+}
+
+void locator_forget_paths(void)
+{
+    php_clear_stat_cache(true, NULL, 0);
 }
 
 const void *locator_active_fiber(void)

@@ -51,6 +51,7 @@ void *locator_share(size_t size);
 /* Gives NULL. */
 void *locator_unshare(void *memory, size_t size);
 const void *locator_active_fiber(void);
+void locator_forget_paths(void);
 HashTable *locator_class_table(void);
 HashTable *locator_function_table(void);
 HashTable *locator_included_files(void);

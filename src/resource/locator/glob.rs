@@ -25,10 +25,9 @@ impl View<'_> {
                 let segment = match pattern.segments.get(index) {
                     None => {
                         let wanted = Uri::from_parts(uri.scheme(), uri.path(), pattern.only_directories);
-                        if let Some(winner) = self.variants_now(&wanted)?.first() {
+                        if let Some(winner) = walk.variants(&wanted)?.first() {
                             // Without its slash, the URI of a directory may lead to a file that overrides it.
-                            let is_plain =
-                                !pattern.only_directories || self.variants_now(&uri)?.first() == Some(winner);
+                            let is_plain = !pattern.only_directories || walk.variants(&uri)?.first() == Some(winner);
                             matches.insert(if is_plain { &uri } else { &wanted }.encoded(), winner.to_vec());
                         }
                         continue;

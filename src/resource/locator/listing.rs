@@ -3,7 +3,7 @@
 use super::aliases::{self, Event};
 use super::expand::Provided;
 use super::table::Targets;
-use super::{Variants, View, classpath, copy};
+use super::{RESERVED_SCHEMES, Variants, View, classpath, copy};
 use crate::resource::uri::{self, Uri};
 use crate::support::error::{Error, Result};
 use crate::support::fs::{FsError, Kind, Stat};
@@ -18,6 +18,8 @@ use std::rc::Rc;
 pub(super) const MOST_NAMES: usize = 1_000_000;
 
 pub type Listing = Vec<(Vec<u8>, Option<Vec<u8>>)>;
+/// Candidates, each with the length of its root.
+type Layers = IndexSet<(Vec<u8>, usize)>;
 pub type Names = BTreeSet<Vec<u8>>;
 
 /// One walk over the overlay, which looks at each directory once.
@@ -26,6 +28,9 @@ pub struct Walk<'a> {
     directories: HashMap<Vec<u8>, Stat>,
     /// By scheme, if they depend on [`Self::only_file`].
     mount_points: HashMap<Vec<u8>, Rc<Names>>,
+    /// Under a theme, the candidates of each name that has been listed: only those whose directory had the name.
+    /// Otherwise each name would be looked for again in each theme of a chain.
+    listed: HashMap<Vec<u8>, Layers>,
     names_seen: usize,
     /// Whether it gives the names that a stream URL can have, or only those that a URI can.
     has_every_name: bool,
@@ -43,7 +48,7 @@ impl View<'_> {
         let mut children = Vec::with_capacity(names.len());
         for name in names {
             let uri = child(uri, &name);
-            let winner = self.variants_now(&uri)?.first().map(<[u8]>::to_vec);
+            let winner = walk.variants(&uri)?.first().map(<[u8]>::to_vec);
             if winner.is_some() || !walk.mounted_below(&uri)?.is_empty() {
                 children.push((name, winner));
             }
@@ -80,6 +85,7 @@ impl<'a> Walk<'a> {
             view,
             directories: HashMap::default(),
             mount_points: HashMap::default(),
+            listed: HashMap::default(),
             names_seen: 0,
             has_every_name: false,
             only_file: None,
@@ -100,20 +106,31 @@ impl<'a> Walk<'a> {
     pub fn children(&mut self, uri: &Uri, skip_loops: bool) -> Result<Option<Names>> {
         let mut names = self.mounted_below(uri)?;
         let mut is_directory = !names.is_empty();
+        let (mounted, mut listed) =
+            (names.clone(), self.lists_every_candidate(uri).then(HashMap::<_, Layers>::default));
         for (directory, root_length) in self.layers(uri, skip_loops)? {
-            if self.directory(&directory)?.is_some() && !(skip_loops && self.loops(&directory, root_length)) {
-                is_directory = true;
-                for name in self.names_in(uri, &directory)? {
-                    if name.starts_with(copy::UNFINISHED.as_bytes()) {
-                        continue;
-                    } else if self.accepts_name(&name) && uri.key().len() + name.len() < uri::LONGEST {
-                        names.insert(name);
-                    } else {
-                        (self.view.host.left_out)(&path::join(&directory, &name));
-                    }
+            if self.directory(&directory)?.is_none() {
+                continue;
+            } else if skip_loops && self.loops(&directory, root_length) {
+                listed = None;
+                continue;
+            }
+            is_directory = true;
+            for name in self.names_in(uri, &directory)? {
+                if name.starts_with(copy::UNFINISHED.as_bytes()) {
+                    continue;
+                } else if !self.accepts_name(&name) || uri.key().len() + name.len() >= uri::LONGEST {
+                    (self.view.host.left_out)(&path::join(&directory, &name));
+                    continue;
                 }
+                if let Some(listed) = listed.as_mut().filter(|_| !mounted.contains(&name)) {
+                    let layers = listed.entry(child(uri, &name).key().to_vec()).or_default();
+                    layers.insert((path::join(&directory, &name), root_length));
+                }
+                names.insert(name);
             }
         }
+        self.listed.extend(listed.into_iter().flatten());
         names.retain(|name| self.accepts_name(name));
         self.names_seen += names.len();
         if self.names_seen > MOST_NAMES {
@@ -122,8 +139,23 @@ impl<'a> Walk<'a> {
         Ok(is_directory.then_some(names))
     }
 
-    /// Each candidate with the length of its root.
-    fn layers(&self, uri: &Uri, skip_loops: bool) -> Result<IndexSet<(Vec<u8>, usize)>> {
+    /// Whether a child has no candidates but those in the directory's own, unless it has a prefix to itself.
+    fn lists_every_candidate(&self, uri: &Uri) -> bool {
+        let locator = self.view.locator;
+        !locator.lineage.is_empty() && locator.aliases.borrow().is_none() && !RESERVED_SCHEMES.contains(&uri.scheme())
+    }
+
+    /// As [`View::variants_now`].
+    pub fn variants(&self, uri: &Uri) -> Result<Variants> {
+        let Some(layers) = self.listed.get(uri.key()) else { return self.view.variants_now(uri) };
+        let joined = bstr::concat(layers.iter().flat_map(|(path, _)| [&path[..], b"\0"]));
+        Ok(Variants::from_joined_where(&joined, |path| super::matches(self.view.fs(), uri, path)))
+    }
+
+    pub(super) fn layers(&self, uri: &Uri, skip_loops: bool) -> Result<Layers> {
+        if let Some(layers) = self.listed.get(uri.key()) {
+            return Ok(layers.clone());
+        }
         let mut layers = IndexSet::new();
         self.view.places(uri, &mut |place| {
             if !(skip_loops && place.has_looped) {

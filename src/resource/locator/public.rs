@@ -2,6 +2,7 @@
 
 use super::{View, Walk, child};
 use crate::resource::uri::Uri;
+use crate::support::cache::Ttl;
 use crate::support::error::{Error, Result, quoted};
 use crate::support::fs::Kind;
 use crate::support::path;
@@ -38,17 +39,22 @@ fn objection_to(name: &[u8]) -> Option<&'static str> {
 impl View<'_> {
     /// `target` is the real path of the directory that is to hold them.
     pub fn public_files(&self, top: &Uri, target: &[u8]) -> Result<PublicFiles> {
+        // A theme whose directory is missing must not be taken for one without assets.
+        self.locator.find_in_themes(self.host.disk, Ttl::NEVER, b"")?;
         let (mut result, mut walk) = (PublicFiles::default(), Walk::new(self));
         let mut pending = vec![(top.clone(), Vec::new())];
         while let Some((directory, above)) = pending.pop() {
-            self.check_holds_no_target(&directory, target)?;
+            self.check_is_apart(&walk, &directory, target)?;
             let names = match walk.children(&directory, true)? {
-                None if above.is_empty() => return Err(self.no_such_directory(top)),
+                // A theme need not have any asset. Any other URI that names nothing is probably a mistake.
+                None if above.is_empty() && (top.scheme(), top.path()) != (b"asset", b"") => {
+                    return Err(self.no_such_directory(top));
+                }
                 names => names.unwrap_or_default(),
             };
             for name in names {
                 let uri = child(&directory, &name);
-                let (found, relative) = (self.found_at(&uri)?, [&above[..], &name].concat());
+                let (found, relative) = (self.found_at(&walk, &uri)?, [&above[..], &name].concat());
                 let winner = found.first();
                 // Directories are merged, so one that is sound is enough.
                 let is_directory = winner.is_none_or(|winner| winner.is_directory)
@@ -70,34 +76,38 @@ impl View<'_> {
         if given.starts_with(b"/") { path::canonical(given) } else { given.to_vec() }
     }
 
-    fn check_holds_no_target(&self, directory: &Uri, target: &[u8]) -> Result<()> {
-        let mut roots = Vec::new();
+    /// It is an error if the target lies inside one of the directory's roots, or holds one.
+    fn check_is_apart(&self, walk: &Walk, directory: &Uri, target: &[u8]) -> Result<()> {
         // The root of these is the whole project, or the whole disk.
         let is_wide = matches!(directory.scheme(), b"composer" | b"file");
-        self.places(directory, &mut |place| {
-            roots.push(if is_wide || place.root.len() < 2 { place.path() } else { place.root.to_vec() })
-        })?;
-        match roots.iter().find(|root| path::below(&self.real_path(root), target).is_some()) {
-            Some(root) => {
-                Err(Error::invalid("directory", target, format!("it lies inside {}, which is published", quoted(root))))
-            }
-            None => Ok(()),
+        for (path, root_length) in walk.layers(directory, false)? {
+            let root = if is_wide || root_length < 2 { &path } else { &path[..root_length] };
+            let real = self.real_path(root);
+            let relation = match (path::below(&real, target), path::below(target, &real)) {
+                (Some(_), _) => "lies inside",
+                (_, Some(_)) => "holds",
+                _ => continue,
+            };
+            return Err(Error::invalid(
+                "directory",
+                target,
+                format!("it {relation} {}, which is published", quoted(root)),
+            ));
         }
+        Ok(())
     }
 
-    fn found_at(&self, uri: &Uri) -> Result<Vec<Existing>> {
-        let mut places = Vec::new();
-        self.places(uri, &mut |place| places.push((place.root.to_vec(), place.path())))?;
-        let describe = |(root, path): (Vec<u8>, Vec<u8>)| {
+    fn found_at(&self, walk: &Walk, uri: &Uri) -> Result<Vec<Existing>> {
+        let describe = |(path, root_length): (Vec<u8>, usize)| {
             let (kind, real) = (self.fs().stat(&path).ok()?.kind, self.real_path(&path));
-            let objection = match path::below(&self.real_path(&root), &real) {
+            let objection = match path::below(&self.real_path(&path[..root_length]), &real) {
                 None => Some("it is reached by a link that leaves its root"),
                 Some(_) if kind == Kind::Other => Some("it is not a regular file"),
                 Some(rest) => path::segments(rest).find_map(objection_to).map(|_| "it leads to PHP or to a dot file"),
             };
             Some(Existing { path, real, is_directory: kind == Kind::Directory, objection })
         };
-        Ok(places.into_iter().filter_map(describe).collect())
+        Ok(walk.layers(uri, false)?.into_iter().filter_map(describe).collect())
     }
 }
 

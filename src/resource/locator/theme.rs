@@ -2,7 +2,7 @@
 
 use crate::support::error::{Error, Result, listed, quoted};
 use foldhash::fast::RandomState;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Theme {
@@ -20,7 +20,7 @@ pub fn check_theme_name(name: &[u8]) -> Result<Vec<u8>> {
 /// The directories of the theme with this name, of its parent, and so on. An earlier one of `sets` hides a later one.
 /// `mistake_in` gives the error of a theme that is missing because it is declared wrongly.
 pub fn lineage(sets: &[&Themes], name: &[u8], mistake_in: impl Fn(&[u8]) -> Option<Error>) -> Result<Vec<Vec<u8>>> {
-    let (mut names, mut directories, mut next) = (Vec::<&[u8]>::new(), Vec::new(), Some(name));
+    let (mut names, mut directories, mut next) = (IndexSet::<&[u8], RandomState>::default(), Vec::new(), Some(name));
     while let Some(own) = next {
         let refuse = |cause: String| Err(Error::invalid("theme", name, cause));
         let Some(theme) = sets.iter().find_map(|themes| themes.get(own)) else {
@@ -37,7 +37,7 @@ pub fn lineage(sets: &[&Themes], name: &[u8], mistake_in: impl Fn(&[u8]) -> Opti
         if names.contains(&own) {
             return refuse(format!("its parents go in a circle: {}", listed(names.iter().chain([&own]))));
         }
-        names.push(own);
+        names.insert(own);
         directories.push(theme.directory.clone());
         next = theme.parent.as_deref();
     }

@@ -121,7 +121,7 @@ impl Locator {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::support::fs::FakeFileSystem;
+    use crate::support::fs::{FakeFileSystem, FileSystem};
 
     fn under(themes: &[&str]) -> Locator {
         Locator::new(None, 0, None).unwrap().copy_with(themes.iter().map(|&theme| theme.into()).collect())

@@ -68,7 +68,7 @@ fn plan(view: &View, schemes: &BTreeSet<Vec<u8>>, progress: &mut dyn FnMut(usize
     // Each URI goes with whether it has a place in the tree: what lies in a directory that a file overrides has none.
     let mut pending: Vec<_> = schemes.iter().map(|scheme| (Uri::from_parts(scheme, b"", true), true)).collect();
     while let Some((uri, has_place)) = pending.pop() {
-        let (variants, children) = (view.variants_now(&uri)?, walk.children(&uri, true)?);
+        let (variants, children) = (walk.variants(&uri)?, walk.children(&uri, true)?);
         if !variants.is_empty() {
             let key = layout::key(&uri);
             layout::push_record(&mut plan.shards[layout::shard(&key)], &key, variants.joined());

@@ -4,6 +4,7 @@ use super::failure::CommandResult;
 use super::invocation::Invocation;
 use super::output::{Console, counted};
 use crate::resource::locator::{Listing, View};
+use crate::resource::publish::{self, Manner};
 use crate::support::error::quoted;
 use crate::support::escape::{for_json, for_line};
 use serde_json::{Value, json};
@@ -53,7 +54,7 @@ pub fn mirror(invocation: &Invocation, view: &View, console: &mut Console) -> Co
 
 pub fn publish(invocation: &Invocation, view: &View, console: &mut Console) -> CommandResult {
     let (arguments, directory) = (invocation.arguments, &invocation.arguments.operands[1]);
-    let public = crate::resource::publish::publish(view, &arguments.operand, directory, arguments.copy)?;
+    let public = publish::publish(view, &arguments.operand, directory, Manner::of(arguments.copy))?;
     if invocation.wants_json() {
         let left_out = public.left_out.iter().map(|(path, reason)| (for_json(path), json!(reason))).collect();
         let (files, left_out) = (public.files.len(), Value::Object(left_out));
