@@ -7,6 +7,7 @@ namespace Locator\Companion;
 use Closure;
 use InvalidArgumentException;
 use Locator\ResourceLocator;
+use RuntimeException;
 use WeakMap;
 
 /** The theme that is selected for the present request, mail or job. Laravel's and Symfony's containers provide it. */
@@ -18,8 +19,7 @@ final class Themes
     private array $locators = [];
     /** @var WeakMap<object, Closure(object): void> */
     private WeakMap $listeners;
-    /** @var array<string, true> The directories that have been published since the last reset. */
-    private array $published = [];
+    private ?Assets $assets = null;
 
     /**
      * @param Closure(): ResourceLocator $base Gives the locator without a theme.
@@ -28,7 +28,7 @@ final class Themes
      */
     public function __construct(
         private readonly Closure $base,
-        private readonly ?string $default = null,
+        public readonly ?string $default = null,
         private readonly string $public = 'public',
         public readonly bool $debug = false,
     ) {
@@ -71,7 +71,7 @@ final class Themes
     /** Goes back to the default theme. */
     public function reset(): void
     {
-        $this->published = [];
+        $this->assets = null;
         $this->locators = $this->debug ? [] : $this->locators;
         $this->change($this->default);
     }
@@ -85,25 +85,25 @@ final class Themes
     /** The address of an asset below the public directory, with a query that changes when its content does. */
     public function asset(string $name): string
     {
-        [$locator, $uri] = [$this->locator(), Name::toUri($name, 'asset')];
-        if (Name::scheme($uri) !== 'asset') {
-            throw new InvalidArgumentException("\"$name\" is not under asset:, so it is not published.");
-        }
-        $source = $locator->findResource($uri);
-        is_file($source) || throw new InvalidArgumentException("The asset \"$name\" is no file: $source.");
-        // Another name could leave the directory, or be taken for one that stands for no theme.
-        $theme = $this->current !== null && preg_match('~^[a-z0-9][\w-]*$~iD', $this->current) === 1
-            ? $this->current
-            : '_' . ($this->current === null ? 'none' : hash('xxh64', $this->current));
-        if ($this->debug && !isset($this->published[$theme])) {
-            $locator->publish('asset:/', "$this->public/themes/$theme");
-            $this->published[$theme] = true;
-        }
-        $path = "themes/$theme" . substr(Name::spelling($uri), strlen('asset:'));
-        // A copy may be older than its source, and must not be cached under the source's address.
-        $version = hash_file('xxh64', is_file("$this->public/$path") ? "$this->public/$path" : $source);
+        return $this->assets()->address($name);
+    }
 
-        return str_replace('%2F', '/', rawurlencode($path)) . "?v=$version";
+    /** @internal */
+    public function assets(): Assets
+    {
+        return $this->assets ??= new Assets($this, $this->public);
+    }
+
+    /** @internal Throws unless a job that was dispatched under this theme can run under it. */
+    public function assertFitForJob(?string $name): void
+    {
+        try {
+            $this->locatorOf($name);
+        } catch (InvalidArgumentException $cause) {
+            $message = "This was dispatched under the theme \"$name\", which no longer exists. {$cause->getMessage()}";
+
+            throw new RuntimeException($message, 0, $cause);
+        }
     }
 
     /** @internal */

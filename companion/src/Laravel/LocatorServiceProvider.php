@@ -5,8 +5,10 @@ declare(strict_types=1);
 namespace Locator\Companion\Laravel;
 
 use Illuminate\Contracts\Foundation\Application;
+use Illuminate\Contracts\Http\Kernel;
 use Illuminate\Filesystem\FilesystemManager;
 use Illuminate\Foundation\Console\ViewCacheCommand;
+use Illuminate\Foundation\Vite;
 use Illuminate\Routing\UrlGenerator;
 use Illuminate\Support\Facades\Facade;
 use Illuminate\Support\ServiceProvider;
@@ -64,7 +66,21 @@ final class LocatorServiceProvider extends ServiceProvider
         $settings = $this->app->make('config')->get('locator', []);
         $streams = $settings['streams'] ?? [];
         isset($settings['theme']) && $this->app->make(Themes::class);
-        $this->app->runningInConsole() && $this->commands(ThemesCommand::class);
+        $this->app->runningInConsole() && $this->commands(ThemesCommand::class, PublishCommand::class);
+        // An application's own middleware of this name stays.
+        $router = $this->app->make('router');
+        $router->aliasMiddleware('theme', $router->getMiddleware()['theme'] ?? SelectTheme::class);
+        if (!empty($settings['hosts'])) {
+            $this->callAfterResolving(Kernel::class, SelectThemeByHost::addTo(...));
+        }
+        if (!empty($settings['theme_jobs'])) {
+            $this->app->instance(ThemeJobs::class, $this->app->make(ThemeJobs::class));
+        }
+        if (!empty($settings['theme_assets'])) {
+            $this->app->extend('url', fn (object $url): object => new ThemeUrlGenerator($url, $this->setup()->themes));
+            $this->app->extend(Vite::class, fn (object $vite): object => new ThemeVite($vite, $this->setup()->themes));
+            array_map(Facade::clearResolvedInstance(...), ['url', Vite::class]);
+        }
         UrlGenerator::macro('themeAsset', fn (string $name): string => asset(app(Themes::class)->asset($name)));
         $this->app->extend('filesystem', static function (object $disks, Application $app) use ($streams): object {
             $disks instanceof FilesystemManager && DiskRoots::guard($disks, $app->make('config'), $streams);

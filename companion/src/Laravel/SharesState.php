@@ -20,4 +20,12 @@ trait SharesState
 
         return $this;
     }
+
+    /** By value, for an object that Octane clones for each request. Clones would share what a reference holds. */
+    protected function copyStateOf(object $original): void
+    {
+        foreach (get_object_vars($original) as $property => $value) {
+            $this->$property = $value;
+        }
+    }
 }

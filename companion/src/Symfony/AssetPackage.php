@@ -8,26 +8,30 @@ use Locator\Companion\Themes;
 use Symfony\Component\Asset\PackageInterface;
 
 /**
- * The asset package `locator`. The default package gives the base path or the host.
+ * The asset package `locator`.
  *
  * @internal
  */
 final class AssetPackage implements PackageInterface
 {
-    public function __construct(private readonly Themes $themes, private readonly PackageInterface $default)
+    /** @param PackageInterface $base The default package without its versions, for the base path or the host. */
+    public function __construct(private readonly Themes $themes, private readonly PackageInterface $base)
     {
     }
 
     public function getVersion(string $path): string
     {
-        return explode('?v=', $this->themes->asset($path))[1];
+        return self::versionIn($this->themes->asset($path));
     }
 
     public function getUrl(string $path): string
     {
-        [$path, $query] = explode('?', $this->themes->asset($path));
-        $url = $this->default->getUrl($path);
+        return $this->base->getUrl($this->themes->asset($path));
+    }
 
-        return $url . (str_contains($url, '?') ? '&' : '?') . $query;
+    /** The version is the last part of the query. */
+    public static function versionIn(string $address): string
+    {
+        return substr($address, strcspn($address, '#') - 16, 16);
     }
 }

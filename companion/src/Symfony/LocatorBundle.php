@@ -8,6 +8,7 @@ use Locator\Companion\Extension;
 use Locator\Companion\Project;
 use Locator\Companion\Streams;
 use Locator\Companion\Symfony\Console\CommandsPass;
+use Locator\Companion\Symfony\Messenger\MiddlewarePass;
 use Locator\ResourceLocator;
 use Symfony\Component\DependencyInjection\ContainerBuilder;
 use Symfony\Component\DependencyInjection\Extension\ExtensionInterface;
@@ -22,6 +23,8 @@ final class LocatorBundle extends Bundle
         $locator = Extension::isLoaded() ? Project::locator([], $directory) : null;
         KernelFileLocator::standIn($locator, $container);
         $container->addCompilerPass(new ThemesPass($locator), priority: ThemesPass::PRIORITY);
+        $container->addCompilerPass(new AssetsPass(), priority: ThemesPass::PRIORITY);
+        $container->addCompilerPass(new MiddlewarePass(), priority: ThemesPass::PRIORITY);
         $container->addCompilerPass(new FileLocatorPass());
         $container->addCompilerPass(new TwigPass(), priority: -1);
         $container->addCompilerPass(new CommandsPass());

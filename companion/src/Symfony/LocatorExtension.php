@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Symfony;
 
+use Locator\Companion\Hosts;
 use Locator\Companion\Project;
 use Locator\Companion\SymfonyFileLocator;
 use Locator\Companion\Themes;
@@ -14,6 +15,7 @@ use Symfony\Component\Config\Definition\Builder\TreeBuilder;
 use Symfony\Component\Config\Definition\ConfigurationInterface;
 use Symfony\Component\DependencyInjection\Argument\ServiceClosureArgument;
 use Symfony\Component\DependencyInjection\ContainerBuilder;
+use Symfony\Component\DependencyInjection\Definition;
 use Symfony\Component\DependencyInjection\Extension\Extension;
 use Symfony\Component\DependencyInjection\Reference;
 use Twig\Loader\LoaderInterface;
@@ -30,6 +32,10 @@ final class LocatorExtension extends Extension implements ConfigurationInterface
         $tree = new TreeBuilder('locator');
         $settings = $tree->getRootNode()->children();
         $settings->scalarNode('theme')->info('The theme that each request starts with')->defaultNull();
+        $settings->arrayNode('hosts')->info('The theme for each host name, or for a pattern such as *.acme.com')
+            ->normalizeKeys(false)->useAttributeAsKey('host')->scalarPrototype();
+        $settings->booleanNode('theme_assets')->info('Whether asset() gives the files of the theme')->defaultFalse();
+        $settings->booleanNode('theme_jobs')->info('Whether a message keeps its theme in a queue')->defaultFalse();
         $settings->scalarNode('public_dir')->info('What the web server serves')
             ->defaultValue('%kernel.project_dir%/public');
         $settings->arrayNode('streams')->info('Schemes to serve as stream wrappers')->scalarPrototype();
@@ -48,7 +54,9 @@ final class LocatorExtension extends Extension implements ConfigurationInterface
     public function load(array $configs, ContainerBuilder $container): void
     {
         $settings = $this->processConfiguration($this, $configs);
-        $container->setParameter('locator.streams', $settings['streams']);
+        foreach (['streams', 'theme_assets', 'theme_jobs'] as $name) {
+            $container->setParameter("locator.$name", $settings[$name]);
+        }
         $container->register(ResourceLocator::class, ResourceLocator::class)
             ->setFactory([Project::class, 'locator'])
             ->setArguments([$settings['streams'], '%kernel.project_dir%'])->setPublic(true);
@@ -57,6 +65,11 @@ final class LocatorExtension extends Extension implements ConfigurationInterface
         [$locator, $themes] = [new Reference(ResourceLocator::class), new Reference(Themes::class)];
         $container->register(Themes::class)->setPublic(true)->addTag('kernel.reset', ['method' => 'reset'])
             ->setArguments([self::lazy("$locator"), $settings['theme'], $settings['public_dir'], '%kernel.debug%']);
+        if ($settings['hosts'] !== []) {
+            $container->register(HostListener::class)
+                ->addArgument(new Definition(Hosts::class, [$themes, $settings['hosts']]))
+                ->addTag('kernel.event_listener', ['event' => 'kernel.request', 'priority' => HostListener::PRIORITY]);
+        }
         $container->register('locator.file_locator', SymfonyFileLocator::class)
             ->setArguments([$locator, 'config', '%kernel.cache_dir%/locator']);
         $container->register(UriFileLocator::class)

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Locator\Companion\Symfony;
 
+use Locator\Companion\Symfony\Console\PublishCommand;
 use Locator\Companion\Symfony\Console\ThemesCommand;
 use Locator\Companion\Themes;
 use Locator\ResourceLocator;
@@ -15,7 +16,7 @@ use Symfony\Component\DependencyInjection\ContainerInterface;
 use Symfony\Component\DependencyInjection\Reference;
 
 /**
- * Adds the asset package, the command and the translator's decorator, each if its component is in use.
+ * Adds the commands and the translator's decorator, each if its component is in use.
  *
  * @internal
  */
@@ -31,19 +32,18 @@ final class ThemesPass implements CompilerPassInterface
     public function process(ContainerBuilder $container): void
     {
         $themes = new Reference(Themes::class);
-        if ($container->has('assets._default_package')) {
-            $container->register(AssetPackage::class, AssetPackage::class)
-                ->addTag('assets.package', ['package' => 'locator'])
-                ->setArguments([$themes, new Reference('assets._default_package')]);
-        }
         if (class_exists(Command::class)) {
             $files = new Reference(FilesystemLoaderWithUris::class, ContainerInterface::NULL_ON_INVALID_REFERENCE);
             $translations = $container->hasParameter('translator.default_path') ? '%translator.default_path%' : null;
             $container->register(ThemesCommand::class, ThemesCommand::class)
                 ->addTag('console.command', ['command' => 'locator:themes'])
                 ->setArguments([$themes, $files, $translations]);
+            $container->register(PublishCommand::class, PublishCommand::class)
+                ->addTag('console.command', ['command' => 'locator:publish'])->addArgument($themes);
         }
         $isUsed = $container->getDefinition(Themes::class)->getArgument(1) !== null
+            || $container->has(HostListener::class)
+            || $container->getParameter('locator.theme_assets') || $container->getParameter('locator.theme_jobs')
             || $this->locator?->getThemes() || $this->locator?->hasScheme('translation');
         if ($isUsed && $container->has('translator.default')) {
             self::addMessages($container, $themes);
