@@ -37,7 +37,7 @@ final class ThemedLaravelSite extends ThemedSite
             $requests[] = ['message', $key, $this->pick(['en', 'de', 'fr']), $this->pick([1, 3])];
         }
 
-        return [...$requests, ['exists', 'absent::show']];
+        return [...$requests, ['exists', 'absent::show'], ...parent::requests()];
     }
 
     protected function directories(): array
@@ -56,8 +56,8 @@ final class ThemedLaravelSite extends ThemedSite
             'packages/blog/lang/en/post.php' => '<?php return ["title" => "package"];',
             'packages/acme.news/views/' => '',
         ];
-        $views = ['vendor/blog/show.blade.php' => 'blog[@yield("show")]'] + $this->some([
-            'vendor/acme.news/list.blade.php' => 'news[@yield("list")]',
+        $views = ['vendor/blog/show.blade.php' => 'blog[@yield("main")]'] + $this->some([
+            'vendor/acme.news/list.blade.php' => 'news',
             'vendor/blog/components/tag/index.blade.php' => 'tag',
         ], 70);
         foreach ($views as $file => $text) {
@@ -98,10 +98,12 @@ final class ThemedLaravelSite extends ThemedSite
                 default => null,
             };
             $extends = $this->pick(['@extends(%s)', '@extends (%s, ["a" => 1])', '@extendsFirst(["none", %s])']);
-            $section = $parent === null || $parent === self::OWN ? basename($view) : 'app';
-            $views["$view.blade.php"] = $parent === null
-                ? "$text [@yield('$section')]"
-                : sprintf($extends, $parent) . "\n@section('$section') $text @parent @endsection";
+            // Only pages have sections. Those of a part would pile up each time that it is included.
+            $views["$view.blade.php"] = match (true) {
+                $parent === null => $place > 7 ? $text : "$text [@yield('main')]",
+                $place > 7 => sprintf($extends, $parent) . "\n$text",
+                default => sprintf($extends, $parent) . "\n@section('main') $text @parent @endsection",
+            };
         }
 
         return $views + $this->some([
@@ -129,6 +131,11 @@ final class ThemedLaravelSite extends ThemedSite
         }
 
         return $files;
+    }
+
+    protected function manifest(string $file): array
+    {
+        return ['build/app.js' => ['src' => 'build/app.js', 'file' => $file, 'isEntry' => true]];
     }
 
     protected function spell(string $file, bool $isOwn = false): string

@@ -16,6 +16,8 @@ abstract class ThemedSite
     /** In a template, this stands for the template's own name. */
     protected const OWN = '%OWN%';
 
+    private const ASSETS = ['logo.svg', 'favicon.ico', 'css/site.css', 'img/a b.png', 'img/icons.svg'];
+
     private static Tree $skeleton;
 
     /** @var array<string, string|null> Each theme's parent. */
@@ -27,6 +29,8 @@ abstract class ThemedSite
     private array $views = [];
     /** @var array<string, array<string, array<mixed>>> The same for files of messages. */
     private array $messages = [];
+    /** @var array<string, array<string, string>> The same for assets. */
+    private array $assets = [];
     /** @var array<string, string> The packages' templates, by the file that would override each. */
     private array $packaged;
 
@@ -44,11 +48,21 @@ abstract class ThemedSite
             $isEmpty = fn (): bool => $layer !== '' && $this->chance(15);
             $this->views[$layer] = $isEmpty() ? [] : $this->views($layer ?: 'own', $beneath + $this->packaged);
             $this->messages[$layer] = $isEmpty() ? [] : $this->messages($layer ?: 'own');
+            $this->assets[$layer] = $isEmpty() ? [] : $this->assets($layer ?: 'own');
         }
     }
 
     /** @return list<list<mixed>> What may be asked of the application. */
-    abstract public function requests(): array;
+    public function requests(): array
+    {
+        $requests = [];
+        foreach ([...self::ASSETS, 'build/app.js'] as $asset) {
+            $path = $this->pick(['', '', '/']) . str_replace(' ', '%20', $asset);
+            $requests[] = ['asset', $path . $this->pick(['', '', '#cart', '?x=1', '?x=1#a?b'])];
+        }
+
+        return [...$requests, ['bundle', 'build/app.js']];
+    }
 
     /** @return list<array{string|null, int}> Each request twice, under any themes and in any order. */
     public function traffic(int $requests): array
@@ -62,12 +76,13 @@ abstract class ThemedSite
     public function themed(): Tree
     {
         $files = $this->filesOf($this->views[''], $this->messages[''], ...$this->directories());
+        $files += self::below('public', $this->assets['']);
         $declared = [];
         foreach ($this->themes as $name => $parent) {
             // A theme may lie anywhere, even among the application's templates.
             $path = $this->pick(['themes', 'themes', 'resources/themes', 'templates/skins']) . "/$name";
             $declared[$name] = ['path' => $path, 'parent' => $parent];
-            $files["$path/"] = '';
+            $files += ["$path/" => ''] + self::below("$path/asset", $this->assets[$name]);
             $files += $this->filesOf($this->views[$name], $this->messages[$name], "$path/view", "$path/translation");
         }
         $tree = self::skeleton()->copy()->write($files + $this->fixed);
@@ -79,15 +94,16 @@ abstract class ThemedSite
 
     public function copy(?string $theme): Tree
     {
-        $messages = [];
+        $messages = $assets = [];
         foreach ($this->layersOf($theme) as $layer) {
+            $assets = self::below('public', $this->assets[$layer]) + $assets;
             foreach ($this->messages[$layer] as $file => $lines) {
                 $messages = $this->merge($messages, $file, $lines);
             }
         }
         $files = $this->filesOf($this->viewsUnder($theme), $messages, ...$this->directories());
 
-        return self::skeleton()->copy()->write($files + $this->fixed + ['is-a-copy' => '']);
+        return self::skeleton()->copy()->write($files + $assets + $this->fixed + ['is-a-copy' => '']);
     }
 
     /**
@@ -122,6 +138,9 @@ abstract class ThemedSite
 
     /** @return array<string, array<mixed>> */
     abstract protected function messages(string $layer): array;
+
+    /** A bundler's manifest, which gives this file for `build/app.js`. */
+    abstract protected function manifest(string $file): array;
 
     /** A PHP or Twig expression for the template in this file, in any way that the framework accepts. */
     abstract protected function spell(string $file, bool $isOwn = false): string;
@@ -180,6 +199,24 @@ abstract class ThemedSite
         }
 
         return $views;
+    }
+
+    /** @return array<string, string> */
+    private function assets(string $layer): array
+    {
+        $assets = [];
+        foreach ($this->some(self::ASSETS, $layer === 'own' ? 75 : 35) as $name) {
+            $assets[$name] = "$layer:$name";
+        }
+        $file = 'app-' . crc32($layer) . '.js';
+        $build = ['build/manifest.json' => json_encode($this->manifest($file)), "build/$file" => "$layer:bundle"];
+
+        return $layer === 'own' || $this->chance(35) ? $assets + $build : $assets;
+    }
+
+    private static function below(string $directory, array $files): array
+    {
+        return array_combine(preg_replace('~^~', "$directory/", array_keys($files)), $files);
     }
 
     /** @return list<string> The application first. */

@@ -38,7 +38,7 @@ final class ThemedSymfonySite extends ThemedSite
             $requests[] = ['message', $key, $this->pick(['en', 'de', 'de_AT', 'fr']), $this->pick([1, 3])];
         }
 
-        return $requests;
+        return [...$requests, ...parent::requests()];
     }
 
     protected function directories(): array
@@ -124,6 +124,11 @@ final class ThemedSymfonySite extends ThemedSite
         $files[$other] = array_diff_key($files[$other] ?? [], $lines);
 
         return array_filter(parent::merge($files, $file, $lines));
+    }
+
+    protected function manifest(string $file): array
+    {
+        return ['build/app.js' => "/build/$file"];
     }
 
     protected function spell(string $file, bool $isOwn = false): string

@@ -14,7 +14,7 @@ use Symfony\Component\HttpKernel\Exception\HttpException;
 require_once getenv('LOCATOR_FRAMEWORKS') ?: 'Illuminate/autoload.php';
 require 'vendor/autoload.php';
 
-exec('rm -rf compiled bootstrap; mkdir -p compiled bootstrap/cache lang');
+exec('rm -rf compiled bootstrap public/themes; mkdir -p compiled bootstrap/cache lang');
 $isCopy && file_put_contents('bootstrap/cache/packages.php', '<?php return [];');
 $boot = static function (): Illuminate\Foundation\Application {
     $app = new Illuminate\Foundation\Application(getcwd());
@@ -37,6 +37,9 @@ if ($mode === 'warmed' && pcntl_fork() === 0) {
     exit(1);
 }
 $app = $boot();
+if (!$isCopy && $mode !== 'debug') {
+    $app->make(Kernel::class)->call('locator:publish', ['--copy' => $mode === 'warmed']) === 0 || exit(1);
+}
 
 $send = static function (Closure $build): string {
     $mail = new class extends Mailable {
@@ -71,6 +74,8 @@ $answer = static fn (string $kind, mixed $name = null, mixed ...$more): string =
     'pages' => (string) (new LengthAwarePaginator([1], 3, 1))->links(),
     'mail' => $send(fn (Mailable $mail) => $mail->view($name)),
     'markdown' => $send(fn (Mailable $mail) => $mail->markdown('markdown')),
+    'asset' => $fetch(asset($name)),
+    'bundle' => $fetch(app(Illuminate\Foundation\Vite::class)->asset($name)),
     'message' => json_encode([
         __($name, [], $more[0]),
         $name === 'shop.items' ? trans_choice($name, $more[1], [], $more[0]) : app('translator')->has($name),

@@ -7,6 +7,14 @@ declare(strict_types=1);
 error_reporting(E_ALL & ~E_DEPRECATED & ~E_USER_DEPRECATED);
 $isCopy = is_file('is-a-copy');
 $mode = $argv[2];
+// An address differs from the copy's, so what is compared is the file that it serves, and what it has kept.
+$fetch = static function (string $url): string {
+    $parts = parse_url($url) + ['host' => '', 'query' => '', 'fragment' => ''];
+    $file = 'public' . rawurldecode($parts['path']);
+    $query = preg_replace('~&?v=[0-9a-f]{16}$~', '', $parts['query']);
+
+    return "$parts[host] " . (is_file($file) ? file_get_contents($file) : 404) . " ?$query #$parts[fragment]";
+};
 [$answer, $end, $themes] = require $argv[1];
 
 $say = static function (array $request) use ($answer): void {

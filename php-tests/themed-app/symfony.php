@@ -25,6 +25,11 @@ if ($mode === 'warmed' && pcntl_fork() === 0) {
 } elseif ($mode === 'warmed' && pcntl_wait($status) && $status !== 0) {
     exit(1);
 }
+exec('rm -rf public/themes');
+if (!$isCopy && $mode !== 'debug') {
+    $publish = new Console\Input\StringInput('locator:publish --quiet' . ($mode === 'warmed' ? ' --copy' : ''));
+    (new Application($kernel))->doRun($publish, new Console\Output\NullOutput()) === 0 || exit(1);
+}
 $kernel->boot();
 $services = $kernel->getContainer();
 $twig = $services->get('public.twig');
@@ -42,6 +47,7 @@ $answer = static fn (string $kind, mixed $name = null, mixed ...$more): string =
     'mail' => $services->get('public.mailer.transports')
         ->send((new TemplatedEmail())->from('a@example.com')->to('b@example.com')->htmlTemplate($name))
         ->getOriginalMessage()->getHtmlBody(),
+    'asset', 'bundle' => $fetch($twig->createTemplate('{{ asset(name)|raw }}')->render(['name' => $name])),
     'message' => $services->get('public.translator')->trans($name, [
         '{n}' => $more[1],
         '%shop%' => new TranslatableMessage('shop'),

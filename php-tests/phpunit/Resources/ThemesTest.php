@@ -11,9 +11,8 @@ use Locator\Tests\Support\Project;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
 use Psr\ResourceLocation\NoSuchResourceException;
-use Throwable;
 
-/** Themes and publishing, without a framework. */
+/** Themes, without a framework. */
 final class ThemesTest extends TestCase
 {
     public function testThemesStandBeforeTheFirstReadOnlyPlace(): void
@@ -42,52 +41,6 @@ final class ThemesTest extends TestCase
         $parts = ['"dusk" has a parent that is declared wrongly', '"base"', 'backslash'];
         self::assertContainsAll($parts, Process::php(['-r', $code], [], "$app")->ok());
         self::assertContainsAll($parts, Process::locator("$app", 'check')->out);
-    }
-
-    public function testPublishingExposesNoPhpNoDotFileAndNothingOutside(): void
-    {
-        $tree = new Tree([
-            'secret/key' => 'secret', 'low/css/a.css' => 'low', 'low/b.css' => 'b', 'high/css/a.css' => 'high', 'high/same' => '-> css/a.css',
-            'high/.env' => '', 'high/.git/config' => '', 'high/x.PHP.jpg' => '', 'high/y.php/z.css' => '', 'high/loop' => '-> .',
-            'high/out' => '-> ../secret/key', 'high/outs' => '-> ../secret', 'high/code.css' => '-> x.PHP.jpg', 'high/env.css' => '-> .env',
-        ]);
-        $locator = (new ResourceLocator())->addPath('asset', '/', ["$tree/high", "$tree/low"]);
-        foreach ([false, true, false] as $copy) {
-            self::assertSame(3, $locator->publish('asset:/', "$tree/public/assets", $copy));
-            self::assertSame(['.locator-published', 'b.css', 'css/a.css', 'same'], self::filesIn("$tree/public/assets"));
-            self::assertSame(['high', !$copy], [Process::run(['cat', "$tree/public/assets/css/a.css"])->ok(), is_link("$tree/public/assets/css/a.css")]);
-            clearstatcache();
-        }
-        self::assertSame(['../../low/b.css', ['.', '..', 'assets']], [readlink("$tree/public/assets/b.css"), scandir("$tree/public")]);
-    }
-
-    public function testPublishingDeletesNothingThatItDidNotMake(): void
-    {
-        $tree = new Tree(['root/css/a.css' => 'a', 'taken/mine' => 'mine', 'empty/' => '', 'file' => '']);
-        $locator = (new ResourceLocator())->addPath('asset', '/', "$tree/root");
-        self::assertSame(1, $locator->publish('asset:/', "$tree/empty"));
-        $tree->write(['empty/css/upload' => 'mine']);
-        $before = self::filesIn("$tree");
-        foreach (['taken' => 'mine was not', 'empty' => 'upload was not', 'file' => 'no directory', 'root/out' => 'lies inside', 'root' => 'lies inside'] as $name => $cause) {
-            self::assertThrows(Throwable::class, $cause, fn () => $locator->publish('asset:/', "$tree/$name"));
-        }
-        self::assertThrows(NoSuchResourceException::class, 'none', fn () => $locator->publish('asset:/none', "$tree/new"));
-        self::assertSame($before, self::filesIn("$tree"));
-    }
-
-    public function testRunsThatAreKilledOrSimultaneousLeaveAWholeDirectory(): void
-    {
-        $tree = new Tree(array_fill_keys(preg_replace('~.+~', 'root/d/$0', range(1, 200)), 'a'));
-        $code = "\$l = (new Locator\\ResourceLocator())->addPath('a', '/', '$tree/root'); for (\$n = 0; \$n < \$argv[1]; \$n++) \$l->publish('a:/', '$tree/out/it', true);";
-        $start = fn (int $times) => Process::start([PHP_BINARY, '-r', $code, "$times"], []);
-        self::assertSame([0, 0, 0], array_map('proc_close', array_map($start, [5, 5, 5])));
-        // strace kills the process at the given call: while it fills, at the swap, and while it deletes.
-        foreach (['mkdir,mkdirat' => 2, 'write' => 1, 'copy_file_range,sendfile' => 50, 'renameat2' => 1, 'unlink,unlinkat' => 100] as $calls => $when) {
-            $killed = Process::run(['strace', '-o', '/dev/null', '-e', "inject=$calls:signal=KILL:when=$when", PHP_BINARY, '-r', $code, '1']);
-            self::assertNotSame(0, $killed->status, $calls);
-            self::assertCount(201, self::filesIn("$tree/out/it"));
-            self::assertSame([0, ['.', '..', 'it']], [proc_close($start(1)), scandir("$tree/out")]);
-        }
     }
 
     public function testTheCommandTakesAThemeAndChecksThemes(): void
@@ -123,13 +76,5 @@ final class ThemesTest extends TestCase
             proc_terminate($server);
             proc_close($server);
         }
-    }
-
-    private static function filesIn(string $directory): array
-    {
-        $files = explode("\n", trim(Process::run(['find', $directory, '!', '-type', 'd', '-printf', '%P\n'])->ok()));
-        sort($files);
-
-        return $files;
     }
 }

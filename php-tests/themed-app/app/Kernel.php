@@ -25,6 +25,10 @@ final class Kernel extends \Symfony\Component\HttpKernel\Kernel
         $loader->load(static function (ContainerBuilder $container): void {
             $container->loadFromExtension('framework', [
                 'secret' => 'example',
+                'assets' => [
+                    'base_urls' => 'https://cdn.example.com',
+                    'json_manifest_path' => '%kernel.project_dir%/public/build/manifest.json',
+                ],
                 'form' => ['csrf_protection' => false],
                 'mailer' => ['dsn' => 'null://null'],
                 'translator' => ['fallbacks' => ['en']],
@@ -35,6 +39,7 @@ final class Kernel extends \Symfony\Component\HttpKernel\Kernel
                 'paths' => ['templates/back' => 'admin', 'outside' => 'acme.mail']
                     + (is_file('outside/show.html.twig') ? ['outside/' => 'Blog'] : []),
             ]);
+            is_file('is-a-copy') || $container->loadFromExtension('locator', ['theme_assets' => true]);
             $container->register('logger', \Psr\Log\NullLogger::class);
             foreach (['twig', 'form.factory', 'mailer.transports', 'translator'] as $id) {
                 $container->setAlias("public.$id", $id)->setPublic(true);

@@ -7,6 +7,7 @@ return [
     'env' => 'production',
     'debug' => $GLOBALS['mode'] === 'debug',
     'url' => 'http://localhost',
+    'asset_url' => 'https://cdn.example.com',
     'timezone' => 'UTC',
     'locale' => 'en',
     'fallback_locale' => 'en',
