@@ -23,14 +23,19 @@ final class MiddlewarePass implements CompilerPassInterface
             if (!$container->hasParameter("$bus.middleware")) {
                 continue;
             }
-            $container->register(ThemeMiddleware::class, ThemeMiddleware::class)
-                ->addArgument(new Reference(Themes::class));
+            // Symfony takes each service only once.
+            foreach (['locator.theme', 'locator.theme_again'] as $id) {
+                $container->register($id, ThemeMiddleware::class)->addArgument(new Reference(Themes::class));
+            }
             /** @var list<array{id: string}> $others */
             $others = $container->getParameter("$bus.middleware");
-            $all = [$ours = ['id' => ThemeMiddleware::class]];
+            $all = [['id' => 'locator.theme']];
             foreach ($others as $other) {
+                $all[] = $other;
                 // A message that has waited for another one goes on from here, under whichever theme that had.
-                array_push($all, $other, ...$other['id'] === 'dispatch_after_current_bus' ? [$ours] : []);
+                if ($other['id'] === 'dispatch_after_current_bus') {
+                    $all[] = ['id' => 'locator.theme_again'];
+                }
             }
             $container->setParameter("$bus.middleware", $all);
         }
