@@ -49,6 +49,10 @@ final class ThemesCommand extends Command
             $searches[] = [$overlay, ["$overlay->directory/vendor/$namespace", $directory], ['']];
         }
 
+        if (!empty(config('locator.theme_assets'))) {
+            $searches[] = [new Overlay($themes, 'asset', $app->publicPath()), [$app->publicPath()], ['']];
+        }
+
         /** @var list<string> $names */
         $names = $this->argument('theme');
         array_map($this->line(...), (new ThemeReport($themes, $searches))->lines($names));

@@ -34,10 +34,14 @@ final class ThemesPass implements CompilerPassInterface
         $themes = new Reference(Themes::class);
         if (class_exists(Command::class)) {
             $files = new Reference(FilesystemLoaderWithUris::class, ContainerInterface::NULL_ON_INVALID_REFERENCE);
-            $translations = $container->hasParameter('translator.default_path') ? '%translator.default_path%' : null;
+            $public = $container->getDefinition(Themes::class)->getArgument(2);
+            $directories = array_filter([
+                'translation' => $container->hasParameter('translator.default_path') ? '%translator.default_path%' : '',
+                'asset' => $container->getParameter('locator.theme_assets') ? $public : '',
+            ]);
             $container->register(ThemesCommand::class, ThemesCommand::class)
                 ->addTag('console.command', ['command' => 'locator:themes'])
-                ->setArguments([$themes, $files, $translations]);
+                ->setArguments([$themes, $files, $directories]);
             $container->register(PublishCommand::class, PublishCommand::class)
                 ->addTag('console.command', ['command' => 'locator:publish'])->addArgument($themes);
         }

@@ -113,7 +113,10 @@ final class FrameworkThemesTest extends TestCase
         $manual = file_get_contents(Process::ROOT . '/docs/themes.md');
         preg_match("~^## In $framework\n.*?(?=^## |\\z)~ms", $manual, $section);
         preg_match_all('~`([^`]+)`:\n\n```text\n(.*?)^```~ms', $section[0], $shown);
-        self::assertCount(4, $shown[1]);
+        self::assertCount(2, $shown[1]);
+        $files += ['themes/night/asset/site.css' => 'body {}', 'themes/acme/' => ''] + ($framework === 'Laravel'
+            ? ['config/locator.php' => '<?php return ["theme" => "night"];']
+            : ['config/packages/locator.yaml' => 'locator: {theme: night}']);
         $release = Release::install([], array_combine($shown[1], $shown[2]) + $files, $blog);
         preg_match('~^```json\n(.*?)^```~ms', $manual, $json);
         Project::change("$release->tree", fn (array $manifest) => array_replace_recursive($manifest, json_decode($json[1], true)));

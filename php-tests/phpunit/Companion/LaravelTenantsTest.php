@@ -40,7 +40,7 @@ final class LaravelTenantsTest extends TestCase
     public static function setUpBeforeClass(): void
     {
         $providers = preg_replace('~.+~', 'Illuminate\\\\$0\\\\$0ServiceProvider', ['Bus', 'Cache', 'Database', 'Filesystem', 'Mail', 'Queue', 'Translation', 'View']);
-        $providers = [...$providers, 'Illuminate\Notifications\NotificationServiceProvider', 'Illuminate\Foundation\Providers\ConsoleSupportServiceProvider'];
+        $providers = [...$providers, 'Illuminate\Notifications\NotificationServiceProvider', 'Illuminate\Foundation\Providers\FoundationServiceProvider', 'Illuminate\Foundation\Providers\ConsoleSupportServiceProvider'];
         self::$app = Tenants::install(self::config([
             'app' => ['name' => 'Shop', 'env' => 'production', 'url' => 'http://localhost', 'timezone' => 'UTC', 'locale' => 'en', 'fallback_locale' => 'en', 'providers' => $providers],
             'cache' => ['default' => 'array', 'stores' => ['array' => ['driver' => 'array']]],
@@ -75,6 +75,17 @@ final class LaravelTenantsTest extends TestCase
             . ' echo ($response = $kernel->handle($request))->getContent(); $kernel->terminate($request, $response); }';
         $output = Tenants::run(self::$app, 'eval', $code, ...array_keys($expected))->ok();
         self::assertSame(array_values($expected), Tenants::brandsIn($output), $output);
+    }
+
+    public function testTheManualsRecipeGivesEachTenantItsSettings(): void
+    {
+        preg_match("~^## From an application.*?^## ~ms", file_get_contents(Process::ROOT . '/docs/themes.md'), $section);
+        preg_match_all('~`([^`]+)`:\n\n```text\n(.*?)^```~ms', $section[0], $shown);
+        $app = self::$app->copy()->write(array_combine($shown[1], $shown[2]));
+        unlink("$app/themes/acme/view/brand.blade.php");
+        $code = 'echo (require "bootstrap/app.php")->make(Illuminate\Contracts\Http\Kernel::class)->handle(Illuminate\Http\Request::create($argv[2]))->getContent();';
+        $page = fn (string $url) => trim(Tenants::run($app, 'eval', $code, $url)->ok());
+        self::assertSame(['Acme, prices in EUR', 'Shop, prices in EUR'], [$page('http://www.acme.com/'), $page('http://example.org/')]);
     }
 
     public function testAWorkerRunsEachJobMailAndNotificationUnderItsTheme(): void

@@ -112,7 +112,8 @@ final class SymfonyTenantsTest extends TestCase
     public function testTheHostSelectsTheThemeForPagesAndErrors(): void
     {
         $expected = ['My-Acme.com:81/' => 'acme', 'example.org/' => 'base', 'a.my-acme.com/none' => 'acme', 'shop.my-acme.com/none' => 'globex', 'example.org/none' => 'base'];
-        $code = 'foreach (array_slice($argv, 2) as $url) { echo $kernel->handle(Symfony\Component\HttpFoundation\Request::create("http://$url"))->getContent(); }';
+        // Without this, newer versions make an error page for a terminal.
+        $code = '$_SERVER["APP_RUNTIME_MODE"] = "web=1"; foreach (array_slice($argv, 2) as $url) { echo $kernel->handle(Symfony\Component\HttpFoundation\Request::create("http://$url"))->getContent(); }';
         self::assertSame(array_values($expected), Tenants::brandsIn(Tenants::run(self::$app, 'eval', $code, ...array_keys($expected))->ok()));
     }
 

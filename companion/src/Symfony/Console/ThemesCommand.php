@@ -20,10 +20,11 @@ use Symfony\Component\Console\Output\OutputInterface;
  */
 final class ThemesCommand extends Command
 {
+    /** @param array<string, string> $directories Those besides the templates that themes are laid over, by scheme. */
     public function __construct(
         private readonly Themes $themes,
         private readonly ?FilesystemLoaderWithUris $loader,
-        private readonly ?string $translations,
+        private readonly array $directories,
     ) {
         parent::__construct('locator:themes');
         $this->setDescription('List each file of a theme with the file that it overrides');
@@ -33,8 +34,8 @@ final class ThemesCommand extends Command
     protected function execute(InputInterface $input, OutputInterface $output): int
     {
         $searches = $this->loader?->searches() ?? [];
-        if ($this->translations !== null) {
-            $searches[] = [new Overlay($this->themes, 'translation', $this->translations), [$this->translations], ['']];
+        foreach ($this->directories as $scheme => $directory) {
+            $searches[] = [new Overlay($this->themes, $scheme, $directory), [$directory], ['']];
         }
         /** @var list<string> $names */
         $names = $input->getArgument('theme');
