@@ -19,7 +19,7 @@ pub(super) const MOST_NAMES: usize = 1_000_000;
 
 pub type Listing = Vec<(Vec<u8>, Option<Vec<u8>>)>;
 /// Candidates, each with the length of its root.
-type Layers = IndexSet<(Vec<u8>, usize)>;
+type Candidates = IndexSet<(Vec<u8>, usize)>;
 pub type Names = BTreeSet<Vec<u8>>;
 
 /// One walk over the overlay, which looks at each directory once.
@@ -30,7 +30,7 @@ pub struct Walk<'a> {
     mount_points: HashMap<Vec<u8>, Rc<Names>>,
     /// Under a theme, the candidates of each name that has been listed: only those whose directory had the name.
     /// Otherwise each name would be looked for again in each theme of a chain.
-    listed: HashMap<Vec<u8>, Layers>,
+    listed: HashMap<Vec<u8>, Candidates>,
     names_seen: usize,
     /// Whether it gives the names that a stream URL can have, or only those that a URI can.
     has_every_name: bool,
@@ -107,7 +107,7 @@ impl<'a> Walk<'a> {
         let mut names = self.mounted_below(uri)?;
         let mut is_directory = !names.is_empty();
         let (mounted, mut listed) =
-            (names.clone(), self.lists_every_candidate(uri).then(HashMap::<_, Layers>::default));
+            (names.clone(), self.lists_every_candidate(uri).then(HashMap::<_, Candidates>::default));
         for (directory, root_length) in self.layers(uri, skip_loops)? {
             if self.directory(&directory)?.is_none() {
                 continue;
@@ -152,7 +152,7 @@ impl<'a> Walk<'a> {
         Ok(Variants::from_joined_where(&joined, |path| super::matches(self.view.fs(), uri, path)))
     }
 
-    pub(super) fn layers(&self, uri: &Uri, skip_loops: bool) -> Result<Layers> {
+    pub(super) fn layers(&self, uri: &Uri, skip_loops: bool) -> Result<Candidates> {
         if let Some(layers) = self.listed.get(uri.key()) {
             return Ok(layers.clone());
         }
