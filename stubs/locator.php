@@ -295,6 +295,8 @@ namespace Locator {
          * `binding` says whether classes are declared straight from OPcache's memory; if not, `reason` says why.
          * `autoPreload` and `autoPreloadReason` say the same of `locator.auto_preload`.
          * `vendors` lists the request's vendor directories, each with the reason if it is not trusted.
+         * `totals` counts what all workers of this master process have done since it started. It is null unless
+         * php.ini has loaded the extension.
          *
          * @return array{
          *     loaders: list<array{class: string, native: bool, reason: ?string}>,
@@ -303,6 +305,9 @@ namespace Locator {
          *     autoPreload: bool,
          *     autoPreloadReason: ?string,
          *     vendors: list<array{directory: string, trusted: bool, reason: ?string}>,
+         *     totals: ?array{
+         *         requests: int, nativeRequests: int, loaded: int, bound: int, preloaded: int, leftOut: int,
+         *     },
          * }
          */
         public static function status(): array

@@ -45,8 +45,13 @@ impl Examination {
         }
         if !php.is_on(settings::COMPOSER) {
             found.stand_in = Some("locator.composer is off".into());
-            found.advise("set locator.composer=1");
+            found.development.push("set locator.composer=1".into());
         }
+        found.production.extend(match (php.is_on(settings::COMPOSER), php.setting(c"opcache.preload").is_some()) {
+            (false, false) => Some("set locator.composer=1".into()),
+            (true, true) => Some("set locator.composer=0, which only costs time beside opcache.preload".into()),
+            _ => None,
+        });
         found.binding = objection.as_ref().map(NotBinding::to_string);
         found.auto_preload = preloading_objection(php, objection.clone()).map(|objection| objection.to_string());
         if let Some(change) = objection.and_then(|objection| remedy(php, objection)) {
@@ -98,13 +103,23 @@ impl Examination {
         found
     }
 
-    /// The facts, each with its label.
-    pub fn rows(&self) -> [(&'static str, String); 4] {
-        let verdict = |reason: &Option<String>| reason.as_ref().map_or("yes".into(), |reason| format!("no: {reason}"));
+    /// For a project or a request whose classes no native loader gets.
+    pub fn rule_out_stand_in(&mut self) {
+        self.binding.get_or_insert("only the classes that a native loader loads are bound".into());
+        self.auto_preload.get_or_insert("only the classes that a native loader loads are preloaded".into());
+    }
+
+    /// The facts, each with its label. `seen` says which of the first three have been seen at work.
+    pub fn rows(&self, seen: [bool; 3]) -> [(&'static str, String); 4] {
+        let verdict = |reason: &Option<String>, is_seen: bool| match reason {
+            Some(reason) => format!("no: {reason}"),
+            None if is_seen => "yes".into(),
+            None => "possible, but not seen".into(),
+        };
         [
-            ("Composer stand-in", verdict(&self.stand_in)),
-            ("Binding", verdict(&self.binding)),
-            ("Automatic preloading", verdict(&self.auto_preload)),
+            ("Composer stand-in", verdict(&self.stand_in, seen[0])),
+            ("Binding", verdict(&self.binding, seen[1])),
+            ("Automatic preloading", verdict(&self.auto_preload, seen[2])),
             ("Edits are seen", self.edits.clone()),
         ]
     }
@@ -129,9 +144,8 @@ fn remedy(php: &dyn Runtime, objection: NotBinding) -> Option<String> {
         }
         NotBinding::NoOpcache if !php.is_on(c"opcache.enable") => "set opcache.enable=1".into(),
         NotBinding::FileCacheOnly => "set opcache.file_cache_only=0".into(),
-        NotBinding::NoOpcache => {
-            "set opcache.enable_cli=1 to bind on the command line too; FPM does not need it".into()
-        }
+        // OPcache is only idle on the command line. A command is one request, which would pay for it and bind nothing.
+        NotBinding::NoOpcache => return None,
         NotBinding::Setting("opcache.record_warnings") => "for binding, unset opcache.record_warnings".into(),
         NotBinding::Setting("opcache.revalidate_path") => {
             "for binding, unset opcache.revalidate_path, but only if each deployment resets OPcache and no two files \

@@ -35,6 +35,7 @@ mod search;
 mod search_order;
 mod stack;
 mod stats;
+mod totals;
 pub mod vendors;
 mod vetting;
 
@@ -55,4 +56,5 @@ pub use runtime::{BuiltIn, CompileError, Runtime};
 pub use search_order::{Candidate, ClassMapping, can_include, candidates, each_location, explain, is_class_file};
 pub use stack::{Stack, Start};
 pub use stats::Stats;
+pub use totals::{RequestCounts, Totals};
 pub use vetting::{NotIncluded, vet};

@@ -5,7 +5,7 @@ use super::engine::{DeclaredClass, Held, PhpFileSystem, State, Str, Text};
 use super::worker::Worker;
 use crate::autoload::auto_preload::{Predictability, Undecided};
 use crate::autoload::{self, Candidate, ClassName, Mapped, Mappings, Rules};
-use crate::autoload::{AtOnce, ClassFile, PathString, Resolver};
+use crate::autoload::{AtOnce, ClassFile, PathString, RequestCounts, Resolver};
 use crate::support::rarely;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -21,6 +21,17 @@ pub struct Loader {
     pub kind: LoaderKind,
     pub resolver: Resolver,
     pub logger: RefCell<Option<Held>>,
+}
+
+thread_local! {
+    /// Of the loaders that this request has freed. By its end, that is all of them.
+    pub static COUNTS: RequestCounts = const { RequestCounts::zero() };
+}
+
+impl Drop for Loader {
+    fn drop(&mut self) {
+        COUNTS.with(|counts| counts.add(&self.resolver.stats));
+    }
 }
 
 /// What an `Autoloader` object holds.

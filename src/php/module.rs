@@ -5,8 +5,8 @@ use super::engine::stack::{Autoloaded, StackListener};
 use super::engine::trust::TrustListener;
 use super::engine::{self, ChangeListener, Extension, PhpFileSystem, Row, Str, setting};
 use super::request::{self, Request};
-use crate::autoload::Examination;
 use crate::autoload::auto_preload::Exclusions;
+use crate::autoload::{Examination, Totals};
 use crate::support::error::shown;
 use crate::support::settings::{self, Change};
 use ext_php_rs::builders::ModuleBuilder;
@@ -131,10 +131,22 @@ fn describe(row: Row) {
     let mut found = request::with(|request| Examination::of_settings(&request.worker));
     found.auto_preload =
         request::with(|request| request.preloading().objection()).map(|objection| objection.to_string());
-    for (label, fact) in found.rows().iter() {
+    let loaders = autoloader::loaders();
+    let (has_stand_in, has_bound) = request::with(|request| request.stand_ins.have_worked());
+    if !has_stand_in && !loaders.is_empty() {
+        found.stand_in.get_or_insert("no loader of this request has one".into());
+    }
+    if !loaders.is_empty() && loaders.iter().all(|(_, objection)| objection.is_some()) {
+        found.rule_out_stand_in();
+    }
+    let has_bound = has_bound || engine::with_totals(Totals::has_bound) == Some(true);
+    for (label, fact) in found.rows([has_stand_in, has_bound, true]).iter() {
         row(label, fact);
     }
-    for (class, objection) in autoloader::loaders() {
+    let totals =
+        request::with(Request::totals).map(|all| all.map(|(name, count)| format!("{name} {count}")).join(", "));
+    row("Totals of all workers", totals.as_deref().unwrap_or("none, since php.ini has not loaded the extension"));
+    for (class, objection) in loaders {
         let verdict = objection.map_or("native".into(), |objection| format!("not native: {objection}"));
         row(&format!("Loader {}", shown(class.bytes().unwrap_or_default())), &verdict);
     }

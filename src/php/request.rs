@@ -2,9 +2,11 @@
 
 use super::auto_preload::{AutoPreload, Preloading};
 use super::engine::{self, Held};
+use super::loader::COUNTS;
 use super::stand_ins::StandIns;
 use super::worker::Worker;
-use crate::autoload::recording;
+use crate::autoload::auto_preload::{Engine, WrongGuesses};
+use crate::autoload::{RequestCounts, recording};
 use crate::support::settings;
 use foldhash::HashMap;
 use std::cell::{Cell, RefCell};
@@ -18,6 +20,8 @@ pub struct Request {
     pub records: Cell<bool>,
     /// Other modules may still run PHP code after ours has ended its request.
     pub is_ending: Cell<bool>,
+    /// The script of `opcache.preload` runs as a request, but is none of those that the totals count.
+    is_preload_script: Cell<bool>,
     pub stand_ins: StandIns,
     pub auto_preload: AutoPreload,
     /// Each stream scheme's `ResourceLocator`.
@@ -47,13 +51,14 @@ impl Request {
     /// Gives back every PHP value while that is still possible.
     pub fn end(&self) {
         self.is_ending.set(true);
+        self.is_preload_script.set(engine::is_preloading());
         self.preloading().end_request();
-        if self.records.get() && !engine::is_preloading() {
+        if self.records.get() && !self.is_preload_script.get() {
             record();
         }
         match self.worker.is_used() {
             // Preloading has freed the objects and each script's arrays by now, whoever holds them. See `accel_preload()`.
-            true if engine::is_preloading() => engine::without_php(|| self.release()),
+            true if self.is_preload_script.get() => engine::without_php(|| self.release()),
             true => self.release(),
             false => {}
         }
@@ -67,6 +72,15 @@ impl Request {
             self.release();
             self.worker.end_use();
         }
+        let classes = COUNTS.with(RequestCounts::take);
+        if !self.is_preload_script.take() {
+            engine::with_totals(|totals| totals.add_request(classes));
+        }
+    }
+
+    /// `None` if the workers share no memory.
+    pub fn totals(&self) -> Option<[(&'static str, u64); 6]> {
+        engine::with_totals(|totals| totals.named(WrongGuesses(self.preloading().shared_words()).count()))
     }
 
     fn release(&self) {

@@ -5,7 +5,7 @@ use super::class_request::{self, ClassRequest, LoaderList};
 use super::engine::spl::{self, loader_ids};
 use super::engine::stack::{self, Autoloaded};
 use super::engine::{self, Class, DeclaredClass, Frames, Held, Object, Str, Text, Value};
-use super::loader::{Loader, LoaderKind};
+use super::loader::{COUNTS, Loader, LoaderKind};
 use super::worker::Worker;
 use crate::autoload::recognition::NotNative;
 use crate::autoload::{AtOnce, End, PathString, Stack, Start, Stats, take_turn};
@@ -115,6 +115,13 @@ impl StandIns {
         self.update(id, |known| known.is_standing_in.then(|| known.loader.clone())).flatten()
     }
 
+    /// Whether this request has a stand-in, and whether one has bound a class.
+    pub fn have_worked(&self) -> (bool, bool) {
+        let known = self.known.borrow();
+        let has_bound = known.iter().any(|known| known.loader.resolver.stats.bound.get() > 0);
+        (known.iter().any(|known| known.is_standing_in), has_bound)
+    }
+
     /// Why the entry `[$object, 'loadClass']` is not native, if it is not.
     pub fn objection(&self, worker: &Worker, object: &Value) -> Option<NotNative> {
         let id = object.object_id()?;
@@ -221,6 +228,7 @@ impl StandIns {
             let loader = Loader::new(worker, LoaderKind::Composer(ClassLoader::of(object, methods)?));
             if let Some(stats) = self.retired.borrow_mut().remove(&id).filter(|_| object.is_marked()) {
                 loader.resolver.stats.add(&stats);
+                COUNTS.with(|counts| counts.subtract(&stats));
             }
             self.known.borrow_mut().push(KnownLoader { loader, is_standing_in: false, autoloader: None });
         }

@@ -16,8 +16,7 @@ pub fn examine(disk: Disk, php: &dyn Runtime, vendor_directory: &[u8]) -> Result
         found.advise("restore ClassLoader.php with composer dump-autoload, and drop what patches it");
     }
     if found.stand_in.is_some() {
-        found.binding.get_or_insert("only the classes that the stand-in loads are bound".into());
-        found.auto_preload.get_or_insert("only the classes that the stand-in loads are preloaded".into());
+        found.rule_out_stand_in();
     }
     if let Some(kind) = disk.fs.slow_mount(vendor_directory).filter(|_| php.number(settings::VENDOR_TTL) == 0) {
         found.advise(&format!(

@@ -78,6 +78,8 @@ pub enum Interference {
     OtherVersion,
     #[error("included its file itself")]
     Included,
+    #[error("changed its file, and may have gone on with the old class")]
+    Rewritten,
     #[error("included a file that declares a child of it after a condition, which PHP then passes over")]
     GuardedChild,
 }

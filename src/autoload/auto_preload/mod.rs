@@ -24,7 +24,7 @@ mod usage;
 
 pub use engine::{Dependency, Engine, ListItem, StackEntry, Undecided};
 pub use fingerprint::Predictability;
-pub use left_out::{Exclusions, Interference, redeclared_name};
+pub use left_out::{Exclusions, Interference, WrongGuesses, redeclared_name};
 pub use origins::{DeclaredName, NameKey, Origin};
 pub use preloader::Preloader;
 
@@ -41,6 +41,8 @@ pub enum NotPreloading {
     Hooked(OtherHook),
     #[error("opcache.dups_fix is set, which would hide a clash of names")]
     ClashesHidden,
+    #[error("this request has registered no loader; totals shows what the other requests have done")]
+    NoLoader,
     #[error("no native loader is registered, as when an application wraps Composer's loader")]
     NoNativeLoader,
     #[error("the first native loader has a logger, or mappings that can mean something else in the next request")]
@@ -56,4 +58,6 @@ pub enum NotPreloading {
     AlwaysChecking,
     #[error("no class that can be bound, and is not left out, is loaded by enough requests with the same loaders")]
     NothingQualifies,
+    #[error("this worker is still learning which classes the requests to this script load")]
+    Learning,
 }

@@ -287,13 +287,14 @@ impl<L: Clone + PartialEq> Preloader<L> {
         scripts.flat_map(|script| script.stages.values()).flat_map(|stage| &stage.lists).map(List::count).sum()
     }
 
-    /// Why this request, with the loaders that it has now, has no class preloaded and will have none.
+    /// Why requests like this one, with the loaders that it has now, have no class preloaded.
     pub fn objection(&self, engine: &impl Engine<Loader = L>) -> Option<NotPreloading> {
         let loaders = Loaders::default().read_again(engine);
         let key = self.request.as_ref().map_or_else(|| engine.script_key(), |request| request.script_key);
         let script = self.request.as_ref().map(|request| &*request.script).or_else(|| self.memory.script(key));
         let has_lists = |script: &EntryScript| script.stages.values().flat_map(|it| &it.lists).any(|it| it.count() > 0);
         Some(match script.filter(|script| script.idle_requests >= LEARNED_BY) {
+            _ if engine.stack().is_empty() => NotPreloading::NoLoader,
             _ if !loaders.has_natives() => NotPreloading::NoNativeLoader,
             _ if loaders.predictable().next().is_none() => NotPreloading::UnpredictableLoader,
             _ if engine.open_basedir_key().is_none() => NotPreloading::RelativeBasedir,
@@ -301,7 +302,10 @@ impl<L: Clone + PartialEq> Preloader<L> {
             _ if self.memory.crowded_out.contains(&key) => NotPreloading::NoRoom,
             Some(idle) if has_lists(idle) && !idle.opaque_loaders.is_empty() => NotPreloading::AlwaysChecking,
             Some(_) => NotPreloading::NothingQualifies,
-            None => return None,
+            None if script.is_some_and(|script| script.stages.values().any(|stage| stage.has_preloaded)) => {
+                return None;
+            }
+            None => NotPreloading::Learning,
         })
     }
 }

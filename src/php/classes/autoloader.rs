@@ -119,6 +119,7 @@ fn status(_: &Call) -> Outcome {
             ("reason", reason.into()),
         ])
     }));
+    let totals = request::with(Request::totals).map(|all| Held::map(all.map(|(name, count)| (name, count as i64))));
     Ok(Held::map([
         ("loaders", loaders),
         ("binding", objection.is_none().into()),
@@ -126,6 +127,7 @@ fn status(_: &Call) -> Outcome {
         ("autoPreload", hindrance.is_none().into()),
         ("autoPreloadReason", hindrance.into()),
         ("vendors", vendors),
+        ("totals", totals.into()),
     ]))
 }
 

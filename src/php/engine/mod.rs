@@ -33,6 +33,7 @@ pub use loading::frames::{Frames, LoaderCall};
 pub use loading::functions::replays;
 pub use loading::include::{ComposerFrames, call_load_class, include, link};
 pub use loading::symbols::{DeclaredClass, classes_with_files, declared_in, is_built_in, was_included};
+pub use loading::totals::with_totals;
 pub use loading::{binding, opcache, preloading, spl, stack, trust};
 pub use methods::call::Call;
 pub use methods::exceptions::{Exception, log, warn};

@@ -6,6 +6,7 @@ use super::loading::changes::{self, ChangeListener};
 use super::loading::functions::{self, IncludedCode, Replay};
 use super::loading::preloading;
 use super::loading::stack::{self, StackListener};
+use super::loading::totals;
 use super::loading::trust::{self, TrustListener};
 use super::methods::exceptions;
 use super::methods::object;
@@ -110,6 +111,7 @@ extern "C" fn startup(kind: c_int, module_number: c_int) -> c_int {
             functions::start(extension().find_steps, is_late);
             preloading::start(extension().conflict, is_late);
             trust::start(&extension().trust, is_late);
+            totals::start(is_late);
             stack::start(&extension().stack);
             changes::start(&extension().changes, is_late);
         }
@@ -124,6 +126,7 @@ extern "C" fn shutdown(_: c_int, module_number: c_int) -> c_int {
         changes::stop();
         stack::stop();
         streams::stop();
+        totals::stop();
         ffi::locator_front_shutdown();
         ffi::locator_notes_shutdown();
         ffi::locator_conflicts_shutdown();

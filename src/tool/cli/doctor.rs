@@ -7,15 +7,16 @@ use crate::support::escape::{for_json, for_line};
 use crate::tool::doctor;
 use serde_json::json;
 
-const CAVEAT: &str =
-    "These are the CLI's settings, and FPM's may differ. phpinfo() shows the same facts for a request.";
-const UNSEEN: &str = "What keeps this command line from binding does not hold for FPM, and is no failure. \
-    Whether FPM binds classes cannot be seen from here: call phpinfo() at the end of a request.";
+const CAVEAT: &str = "These are the CLI's settings, and FPM's may differ.";
+const ONLY_HERE: &str = "What keeps this command line from binding does not hold for FPM, and is no failure.";
+const UNSEEN: &str = "Only running the application can show whether it leaves Composer's loader in charge, rather than \
+    wrapping it or using its own, how many classes are bound, and what that gains. For those, run \
+    \"locator measure\" with its entry script.";
 
 pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let (disk, project) = (invocation.disk, invocation.project()?);
     let found = doctor::examine(disk, invocation.php, project.installed(disk)?)?;
-    let note = if found.is_only_here { UNSEEN } else { CAVEAT };
+    let note = format!("{} {UNSEEN}", if found.is_only_here { ONLY_HERE } else { CAVEAT });
     if invocation.wants_json() {
         let verdict = |reason: &Option<String>| json!({"works": reason.is_none(), "reason": reason});
         console.json(&json!({
@@ -25,7 +26,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
         }));
     } else {
         console.line(format!("Project: {}", for_line(&project.root.directory)));
-        for (label, fact) in found.rows() {
+        for (label, fact) in found.rows([false; 3]) {
             console.line(format!("{label}: {fact}"));
         }
         for (label, changes) in found.advice() {

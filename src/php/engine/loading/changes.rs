@@ -28,6 +28,7 @@ static PATHS: [(Hook, &[usize]); 3] =
     [(Hook::new("unlink"), &[0]), (Hook::new("rename"), &[0, 1]), (Hook::new("symlink"), &[1])];
 static RESET: Hook = Hook::new("opcache_reset");
 static COMPILE: Hook = Hook::new("opcache_compile_file");
+static INVALIDATE: Hook = Hook::new("opcache_invalidate");
 static NEXT_AFTER_STARTUP: Mutex<Option<unsafe extern "C" fn() -> zend_result>> = Mutex::new(None);
 
 extern "C" fn on_change<const INDEX: usize>(frame: &mut ExecuteData, result: &mut Zval) {
@@ -57,9 +58,23 @@ extern "C" fn on_compile_file(frame: &mut ExecuteData, result: &mut Zval) {
     let path = if let [path] = arguments(frame) { path.string() } else { None };
     // SAFETY: PHP has called us, the path is alive, and nothing is owned here.
     unsafe {
-        match path.is_some_and(|path| ffi::locator_is_compiled_already(COMPILE.original(), path.as_ptr())) {
-            true => result.set_bool(true),
-            false => COMPILE.pass_on(frame, result),
+        if path.is_some_and(|path| ffi::locator_is_compiled_already(COMPILE.original(), path.as_ptr())) {
+            return result.set_bool(true);
+        }
+        let start = ffi::locator_class_table_end();
+        COMPILE.pass_on(frame, result);
+        ffi::locator_pass_over_compiled(start);
+    }
+}
+
+extern "C" fn on_invalidate(frame: &mut ExecuteData, result: &mut Zval) {
+    // SAFETY: PHP has called us, the path is alive, and nothing is owned here.
+    unsafe {
+        // PHP converts a Stringable argument in place, so it is a string afterwards.
+        INVALIDATE.pass_on(frame, result);
+        if let Some(path) = arguments(frame).first().and_then(Value::string) {
+            ffi::locator_notice_invalidation(path.as_ptr());
+            ffi::locator_resume_bailout();
         }
     }
 }
@@ -70,7 +85,7 @@ extern "C" fn on_compile_file(frame: &mut ExecuteData, result: &mut Zval) {
 /// Only while PHP starts.
 unsafe fn hook_opcache() -> bool {
     // SAFETY: the caller's promise.
-    unsafe { RESET.install(on_reset) | COMPILE.install(on_compile_file) }
+    unsafe { RESET.install(on_reset) | COMPILE.install(on_compile_file) | INVALIDATE.install(on_invalidate) }
 }
 
 /// OPcache is a Zend extension, so its functions are registered after every module has started.
@@ -105,7 +120,7 @@ pub(in crate::php::engine) unsafe fn start(listener: &'static ChangeListener, is
 /// # Safety
 /// Only while the module stops.
 pub(in crate::php::engine) unsafe fn stop() {
-    for hook in PATHS.iter().map(|(hook, _)| hook).chain([&RESET, &COMPILE]) {
+    for hook in PATHS.iter().map(|(hook, _)| hook).chain([&RESET, &COMPILE, &INVALIDATE]) {
         // SAFETY: the caller's promise.
         unsafe { hook.uninstall() }
     }

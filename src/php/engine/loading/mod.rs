@@ -10,4 +10,5 @@ pub mod preloading;
 pub mod spl;
 pub mod stack;
 pub mod symbols;
+pub mod totals;
 pub mod trust;

@@ -21,6 +21,8 @@ typedef struct {
 } observer_events;
 
 static PER_THREAD observer_events pending_observer_events;
+/* The part of the class table that this request has filled by warming OPcache, which says nothing of what it uses. */
+static PER_THREAD uint32_t compiled_start, compiled_end;
 
 /* ---- Making entries ---- */
 
@@ -221,6 +223,7 @@ void locator_preloading_after_request(void)
 {
     locator_has_preloaded = false;
     locator_include_watcher = NULL;
+    compiled_start = compiled_end = 0;
     pending_observer_events = (observer_events) {0};
 }
 
@@ -236,10 +239,18 @@ uint32_t locator_class_table_end(void)
     return EG(class_table)->nNumUsed;
 }
 
+void locator_pass_over_compiled(uint32_t position)
+{
+    if (position < locator_class_table_end()) {
+        compiled_start = compiled_end ? compiled_start : position;
+        compiled_end = locator_class_table_end();
+    }
+}
+
 bool locator_class_at(uint32_t position, locator_declared *out)
 {
     const Bucket *bucket = position < EG(class_table)->nNumUsed ? &EG(class_table)->arData[position] : NULL;
-    if (!bucket || Z_ISUNDEF(bucket->val) || !bucket->key) {
+    if (!bucket || Z_ISUNDEF(bucket->val) || !bucket->key || UNEXPECTED(position < compiled_end && position >= compiled_start)) {
         return false;
     }
     const zend_class_entry *class = Z_PTR(bucket->val);

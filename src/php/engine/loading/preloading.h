@@ -53,12 +53,14 @@ void locator_tell_observers(void);
 void locator_preloading_after_request(void);
 uint32_t locator_first_user_class(void);
 uint32_t locator_class_table_end(void);
+/* opcache_compile_file() has declared the classes from this position on. locator_class_at() passes over them. */
+void locator_pass_over_compiled(uint32_t position);
 bool locator_class_at(uint32_t position, locator_declared *out);
 zend_string *locator_outermost_file(void);
 zend_string *locator_innermost_file(void);
 
 /* The first comes with the message of an error or a warning, and the others with a class name. */
-typedef enum { LOCATOR_ERROR, LOCATOR_INCLUDED, LOCATOR_GUARDED_CHILD } locator_event;
+typedef enum { LOCATOR_ERROR, LOCATOR_INCLUDED, LOCATOR_REWRITTEN, LOCATOR_GUARDED_CHILD } locator_event;
 
 void locator_conflicts_startup(bool is_late, void (*tell)(locator_event event, const zend_string *subject));
 void locator_conflicts_shutdown(void);
@@ -66,5 +68,7 @@ void locator_conflicts_shutdown(void);
 void locator_watch_includes(void);
 /* Whether opcache_compile_file(), whose handler is `original`, is asked for a preloaded class's file, and need not run. */
 bool locator_is_compiled_already(zif_handler original, zend_string *path);
+/* The program has OPcache forget this file. */
+void locator_notice_invalidation(zend_string *path);
 /* Memory that all workers share. NULL if there is none. */
 uint32_t *locator_shared_words(size_t *count);

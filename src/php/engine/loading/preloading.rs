@@ -166,6 +166,7 @@ extern "C" fn on_event(event: locator_event, subject: *const ZendStr) {
     let (class, conflict) = match event {
         locator_event::LOCATOR_ERROR => (redeclared_name(subject), Interference::OtherVersion),
         locator_event::LOCATOR_INCLUDED => (Some(subject), Interference::Included),
+        locator_event::LOCATOR_REWRITTEN => (Some(subject), Interference::Rewritten),
         locator_event::LOCATOR_GUARDED_CHILD => (Some(subject), Interference::GuardedChild),
     };
     if let Some((listener, class)) = LISTENER.get().zip(class) {
