@@ -170,6 +170,9 @@ final class AutoPreloadTest extends TestCase
             'a relative require' => ['require "src/B.php";'],
             'a require by URL' => ["require 'file://' . $file;"],
             'a look at what a require declares' => ["\$had = get_declared_classes(); require $file; array_diff(get_declared_classes(), \$had) || exit('wrong');"],
+            'a look at what a require_once declares' => ["\$had = get_declared_classes(); require_once $file; array_diff(get_declared_classes(), \$had) || exit('wrong');"],
+            'an include_once after the class has been used' => ["new App\B(); include_once 'src/B.php';"],
+            'a child behind an access guard and a guard' => ['defined("PHP_OS") or die(); if (class_exists("Own", false)) { exit("wrong"); } class Own extends App\B {}'],
             'a child behind a guard' => ['if (class_exists("Own", false)) { exit("wrong"); } class Own extends App\B {}'],
             'a child after a return' => ['register_shutdown_function(fn () => class_exists("Own", false) && print("wrong")); if ($_GET) { return; } class Own extends App\B {}'],
             'an alias' => ['class_alias(App\First::class, App\B::class);'],
@@ -217,6 +220,45 @@ final class AutoPreloadTest extends TestCase
         foreach (['__DIR__ . "/../src/B.php"', '"src/Child.php"'] as $file) {
             self::assertSeen('A B Child', 'src', $site->get('A', after: "opcache_compile_file($file) || exit('no');"));
         }
+    }
+
+    public function testAWarmerThatComesBeforeTheClassesAreUsedChangesNothing(): void
+    {
+        $site = new PreloadedSite();
+        array_map(fn (int $n) => $site->get($n % 10 ? 'A B Child' : 'First'), range(0, 19));
+        $site->get('First', after: 'array_map("opcache_compile_file", ["src/A.php", "src/B.php"]);');
+        self::assertSame([self::phpBinds() ? 4 : 0, ''], [$site->get()['preloaded'], $site->log()]);
+    }
+
+    public function testAnAccessGuardBeforeAChildIsNoConflict(): void
+    {
+        $guards = [
+            'defined("PHP_OS") or die("Access denied.");',
+            'namespace Shop; defined("PHP_OS") || exit; if (!function_exists("strlen")) { exit(1); }',
+            'if (!defined("PHP_OS") || PHP_VERSION_ID < 70000) { header("Location: /"); exit; }',
+            'if (!defined("PHP_OS")) { throw new Exception("Access denied."); }',
+        ];
+        $site = new PreloadedSite();
+        $site->learn();
+        foreach ($guards as $guard) {
+            $site->get(after: "$guard class Own extends \App\B {}");
+            self::assertSeen('A B Child', 'src src src', $site->get());
+        }
+        self::assertSame('', $site->log());
+    }
+
+    public function testOnlyTheFirstRequestThatRewritesAClassGetsTheOldOne(): void
+    {
+        $site = new PreloadedSite();
+        $site->learn();
+        usleep(50_000);
+        $site->get(after: 'opcache_invalidate("src/B.php", true);');
+        self::assertSeen('A B Child', 'src src src', $site->learn());
+        $rewrite = fn (string $from) => 'file_put_contents("src/B.php", ' . var_export(Tree::declare('App\B', $from), true) . '); opcache_invalidate("src/B.php", true);';
+        $site->get(after: $rewrite('one'));
+        $site->learn();
+        self::assertSeen('A Child', 'two', $site->get('B', after: $rewrite('two')));
+        self::assertSame((int) self::phpBinds(), preg_match_all('~App.B is no longer preloaded, .* changed its file~', $site->log()));
     }
 
     public function testRequireOnceSucceedsAndASecondRequireFailsAsEver(): void
@@ -330,8 +372,10 @@ final class AutoPreloadTest extends TestCase
             $page = $site->page(before: $before, after: 'echo json_encode(Locator\Autoloader::status()); phpinfo(INFO_MODULES);');
             self::assertContainsAll(["\"autoPreload\":false,\"autoPreloadReason\":\"$reason", "no: $reason"], $page);
         }
-        $page = (new PreloadedSite())->page(after: 'echo json_encode(Locator\Autoloader::status());');
-        self::assertSame(self::phpBinds(), str_contains($page, '"autoPreload":true,"autoPreloadReason":null'));
+        [$site, $ask] = [new PreloadedSite(), 'echo json_encode(Locator\Autoloader::status());'];
+        self::assertSame(self::phpBinds(), str_contains($site->page(after: $ask), '"autoPreload":false,"autoPreloadReason":"this worker is still learning'));
+        $site->learn();
+        self::assertSame(self::phpBinds(), str_contains($site->page(after: $ask), '"autoPreload":true,"autoPreloadReason":null'));
     }
 
     public function testWhatItLearnsStaysWithinTheCacheSize(): void

@@ -11,6 +11,7 @@
 
 #ifdef __APPLE__
 #define st_ctim st_ctimespec
+#define st_mtim st_mtimespec
 #endif
 
 /* Room for some 16,000 names. A page takes memory only once it is used. */
@@ -102,12 +103,16 @@ static zend_string *watch_resolving(zend_string *path)
     return real;
 }
 
-/* A file system's clock lags by up to one tick, or counts whole seconds. */
+static double seconds_of(struct timespec time)
+{
+    return (double) time.tv_sec + (double) time.tv_nsec / 1e9;
+}
+
+/* A file system's clock lags by up to one tick. A program may also date its file back, which leaves the other time. */
 static bool has_changed_in_request(const zend_string *real)
 {
     struct stat file;
-    return stat(ZSTR_VAL(real), &file) != 0
-        || (double) file.st_ctim.tv_sec + (file.st_ctim.tv_nsec ? (double) file.st_ctim.tv_nsec / 1e9 + 0.01 : 1) >= sapi_get_request_time();
+    return stat(ZSTR_VAL(real), &file) != 0 || MAX(seconds_of(file.st_mtim) + 0.01, seconds_of(file.st_ctim)) >= sapi_get_request_time();
 }
 
 /* A deployment that only invalidates files is no conflict: its request has written none of them. */
@@ -120,6 +125,12 @@ void locator_notice_invalidation(zend_string *path)
         }
         zend_string_release(real);
     }
+}
+
+void locator_invalidate(zend_string *path)
+{
+    locator_notice_invalidation(path);
+    locator_opcache_forget(path);
 }
 
 /* ---- A child behind a guard ---- */

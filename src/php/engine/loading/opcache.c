@@ -1,7 +1,6 @@
 /* Asking OPcache through its public functions and settings. */
 
 #include "loading/opcache.h"
-#include "loading/preloading.h"
 #include "neighbours.h"
 #include "values/calls.h"
 #include "SAPI.h"
@@ -134,7 +133,6 @@ bool locator_opcache_checks_now(zend_string *path)
 void locator_opcache_forget(zend_string *path)
 {
     zval arguments[2], answer;
-    locator_notice_invalidation(path);
     ZVAL_STR(&arguments[0], path);
     ZVAL_TRUE(&arguments[1]);
     if (locator_has_opcache()) {

@@ -70,5 +70,7 @@ void locator_watch_includes(void);
 bool locator_is_compiled_already(zif_handler original, zend_string *path);
 /* The program has OPcache forget this file. */
 void locator_notice_invalidation(zend_string *path);
+/* As if the program had called opcache_invalidate(). */
+void locator_invalidate(zend_string *path);
 /* Memory that all workers share. NULL if there is none. */
 uint32_t *locator_shared_words(size_t *count);

@@ -9,7 +9,7 @@
  */
 
 #include "streams/wrapper.h"
-#include "loading/opcache.h"
+#include "loading/preloading.h"
 
 typedef struct {
     /* First, so that a stream's pointer to these leads to the rest. */
@@ -32,7 +32,7 @@ static watcher *enter(php_stream *stream)
 static void after_write(const watcher *own)
 {
     if (own->written && locator_opcache_has_script(own->written)) {
-        locator_opcache_forget(own->written);
+        locator_invalidate(own->written);
     }
     locator_resume_bailout();
 }
@@ -69,7 +69,7 @@ static int on_close(php_stream *stream, int closes_handle)
     int result = own.original->close(stream, closes_handle);
     if (own.written) {
         bool is_unwinding = locator_bailed;
-        locator_opcache_forget(own.written);
+        locator_invalidate(own.written);
         zend_string_release(own.written);
         if (!is_unwinding) {
             locator_resume_bailout();

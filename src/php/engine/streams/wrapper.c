@@ -5,6 +5,7 @@
 
 #include "streams/wrapper.h"
 #include "loading/opcache.h"
+#include "loading/preloading.h"
 #include "neighbours.h"
 #include "ext/standard/php_filestat.h"
 
@@ -48,7 +49,7 @@ static void after_change(zend_string *real)
 {
     int cause = errno;
     php_clear_stat_cache(false, NULL, 0);
-    locator_opcache_forget(real);
+    locator_invalidate(real);
     locator_resume_bailout();
     errno = cause;
 }
