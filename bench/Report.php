@@ -4,6 +4,8 @@ declare(strict_types=1);
 
 namespace Locator\Bench;
 
+use Locator\Measure\Ratio;
+
 /** Prints results as Markdown tables, and keeps score of the targets. */
 final class Report
 {
@@ -40,7 +42,7 @@ final class Report
             $bases = [...array_slice($baselines, 0, -1), $peers[$name] ?? end($baselines)];
             $ratios = array_map(static fn (string $base): string => self::spread($samples, $name, $base), $bases);
             isset($peers[$name]) && $ratios[count($ratios) - 1] .= ' of the row above';
-            $time = self::duration(self::quantile($times, 0.5));
+            $time = self::duration(Ratio::median($times));
             $rows[] = [$name, ...(Measure::$takesTimes ? [$time, ...$ratios] : []), ...array_column($columns, $name)];
         }
         $headings = array_map(static fn (string $base): string => "÷ $base", $baselines);
@@ -89,37 +91,21 @@ final class Report
     }
 
     /**
-     * A quantile of the ratios of two contenders' times, each ratio from one round.
+     * The median of the ratios of two contenders' times, each ratio from one round.
      *
      * @param array<string, list<float>> $samples
      */
-    public static function ratio(array $samples, string $name, string $base, float $quantile = 0.5): float
+    public static function ratio(array $samples, string $name, string $base): float
     {
-        $divide = static fn (float $own, float $other): float => $own / $other;
-
-        return self::quantile(array_map($divide, $samples[$name], $samples[$base]), $quantile);
+        return Ratio::of($samples[$name], $samples[$base])->value;
     }
 
-    /**
-     * The median ratio, and the ranks between which the true median lies with 95% confidence.
-     *
-     * @param array<string, list<float>> $samples
-     */
+    /** @param array<string, list<float>> $samples */
     private static function spread(array $samples, string $name, string $base): string
     {
-        $at = static fn (float $quantile): float => self::ratio($samples, $name, $base, $quantile);
-        $margin = min(0.5, 0.98 / sqrt(count($samples[$name])));
-        $quantiles = [0.5, 0.5 - $margin, 0.5 + $margin];
+        $ratio = Ratio::of($samples[$name], $samples[$base]);
 
-        return $name === $base ? '1' : vsprintf('%.2f (%.2f–%.2f)', array_map($at, $quantiles));
-    }
-
-    /** @param list<float> $values */
-    private static function quantile(array $values, float $quantile): float
-    {
-        sort($values);
-
-        return $values[(int) round($quantile * (count($values) - 1))];
+        return $name === $base ? '1' : sprintf('%.2f (%.2f–%.2f)', $ratio->value, $ratio->low, $ratio->high);
     }
 
     private static function duration(float $seconds): string

@@ -4,9 +4,10 @@ declare(strict_types=1);
 
 namespace Locator\Tests\Support;
 
+use Locator\Measure\FastCgi;
 use RuntimeException;
 
-/** A real php-fpm with OPcache on, and just enough FastCGI to ask it for pages. */
+/** A real php-fpm with OPcache on. */
 final class Fpm implements Sapi
 {
     public readonly Server $server;
@@ -79,34 +80,15 @@ final class Fpm implements Sapi
     {
         $parameters += ['SCRIPT_FILENAME' => $script, 'REQUEST_METHOD' => 'GET'];
         $parameters += ['QUERY_STRING' => http_build_query($query)];
-        $pairs = '';
-        foreach ($parameters as $name => $value) {
-            $pairs .= pack('NN', strlen($name) | 1 << 31, strlen($value) | 1 << 31) . $name . $value;
-        }
-        $record = static fn (int $type, string $body): string => pack('CCnnxx', 1, $type, 1, strlen($body)) . $body;
-        $socket = stream_socket_client($this->otherAddress ?? $this->server->address);
-        fwrite($socket, $record(1, pack('nx6', 1)) . $record(4, $pairs) . $record(4, '') . $record(5, ''));
-        // A worker waits for the end of what is sent before it takes its next request.
-        stream_socket_shutdown($socket, STREAM_SHUT_WR);
 
-        return $socket;
+        return FastCgi::send($this->otherAddress ?? $this->server->address, $parameters);
     }
 
     /** @param resource $socket */
     public static function receive(mixed $socket): string
     {
-        // To the end of the connection, which FPM closes once the request is shut down.
-        [$stream, $response, $hasEnded] = [stream_get_contents($socket), '', false];
-        fclose($socket);
-        for ($at = 0; $at + 8 <= strlen($stream); $at += 8 + $head['length'] + $head['padding']) {
-            $head = unpack('x/Ctype/x2/nlength/Cpadding', $stream, $at);
-            $response .= $head['type'] === 6 ? substr($stream, $at + 8, $head['length']) : '';
-            $hasEnded = $head['type'] === 3;
-        }
-
-        return $hasEnded
-            ? explode("\r\n\r\n", $response, 2)[1]
-            : throw new RuntimeException("The worker died: $response");
+        // A page may run under valgrind.
+        return FastCgi::receive($socket, 1800)->body;
     }
 
     /** Everything that FPM and PHP have complained of. */

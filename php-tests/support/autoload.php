@@ -9,6 +9,7 @@ spl_autoload_register(static function (string $class): void {
         'Locator\\Tests\\' => dirname(__DIR__) . '/phpunit',
         'Locator\\Soak\\' => dirname(__DIR__) . '/soak',
         'Locator\\Bench\\' => dirname(__DIR__, 2) . '/bench',
+        'Locator\\Measure\\' => dirname(__DIR__, 2) . '/src/tool/measure',
         'Locator\\Companion\\' => dirname(__DIR__, 2) . '/companion/src',
     ];
     foreach ($roots as $prefix => $directory) {

@@ -52,7 +52,7 @@ pub use php::{Declared, Php};
 pub use resolver::{AtOnce, BeyondClassMap, Resolver, ToBind};
 #[cfg(test)]
 pub use runtime::FakeRuntime;
-pub use runtime::{BuiltIn, CompileError, Runtime};
+pub use runtime::{BuiltIn, CompileError, Runtime, StartOptions};
 pub use search_order::{Candidate, ClassMapping, can_include, candidates, each_location, explain, is_class_file};
 pub use stack::{Stack, Start};
 pub use stats::Stats;

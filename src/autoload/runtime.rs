@@ -14,6 +14,39 @@ pub enum BuiltIn {
     Extension,
 }
 
+/// What another PHP needs to start with the same extensions and settings.
+#[derive(Debug, Default, Clone)]
+pub struct StartOptions {
+    /// `-n`.
+    pub ignores_ini: bool,
+    /// `-c`.
+    pub ini: Option<Vec<u8>>,
+    /// What each `-d` has set, as lines of an INI file.
+    pub settings: Vec<u8>,
+    /// The file that this extension was loaded from.
+    pub library: Vec<u8>,
+}
+
+impl StartOptions {
+    pub fn words(&self) -> Vec<Vec<u8>> {
+        // PHP's command line puts these before the user's. See `HARDCODED_INI`.
+        const OWN: [&str; 7] = [
+            "html_errors=0",
+            "register_argc_argv=1",
+            "implicit_flush=1",
+            "output_buffering=0",
+            "max_execution_time=0",
+            "max_input_time=-1",
+            "",
+        ];
+        let lines = self.settings.split(|&byte| byte == b'\n');
+        let settings = lines.skip_while(|line| OWN.iter().any(|own| own.as_bytes() == *line));
+        let ini = self.ini.iter().flat_map(|file| [b"-c", &file[..]]);
+        let settings = settings.filter(|line| !line.is_empty()).flat_map(|line| [b"-d", line]);
+        self.ignores_ini.then_some(&b"-n"[..]).into_iter().chain(ini).chain(settings).map(<[u8]>::to_vec).collect()
+    }
+}
+
 pub trait Runtime {
     /// As `PHP_VERSION_ID`.
     fn version_id(&self) -> u32;
@@ -34,6 +67,8 @@ pub trait Runtime {
 
     /// The other extension that is the first to hear of each class that PHP needs.
     fn autoload_watcher(&self) -> Option<OtherHook>;
+
+    fn start_options(&self) -> StartOptions;
 
     fn is_on(&self, setting: &CStr) -> bool {
         self.setting(setting).and_then(|value| settings::switch(&value)) == Some(true)
@@ -81,5 +116,9 @@ impl Runtime for FakeRuntime {
 
     fn autoload_watcher(&self) -> Option<OtherHook> {
         None
+    }
+
+    fn start_options(&self) -> StartOptions {
+        StartOptions::default()
     }
 }

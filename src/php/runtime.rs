@@ -2,7 +2,7 @@
 
 use super::engine;
 use super::worker::Worker;
-use crate::autoload::{BuiltIn, CompileError, NotBinding, OtherHook, Runtime};
+use crate::autoload::{BuiltIn, CompileError, NotBinding, OtherHook, Runtime, StartOptions};
 use std::ffi::CStr;
 
 impl Runtime for Worker {
@@ -36,5 +36,9 @@ impl Runtime for Worker {
 
     fn autoload_watcher(&self) -> Option<OtherHook> {
         engine::stack::autoload_watcher()
+    }
+
+    fn start_options(&self) -> StartOptions {
+        engine::start_options()
     }
 }

@@ -8,4 +8,6 @@ pub mod conflicts;
 pub mod diagnosis;
 pub mod doctor;
 mod inspection;
+pub mod measure;
 pub mod preload;
+mod supervisor;

@@ -41,7 +41,9 @@ pub use methods::failure::{Failure, Outcome};
 pub use methods::object::{State, state_of};
 pub use methods::signature::{Class, Handler, Method, Parameter, Type};
 pub use module::{Extension, Row, module, setting};
-pub use request::{active_fiber, entry_script, forget_paths, ini, is_command_line, is_on, is_preloading};
+pub use request::{
+    active_fiber, entry_script, forget_paths, ini, is_command_line, is_on, is_preloading, start_options,
+};
 pub use streams::files::PhpFileSystem;
 pub use streams::wrapper;
 pub use unwinding::{contain, is_unwinding, without_php};

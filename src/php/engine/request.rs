@@ -1,6 +1,7 @@
 //! Facts about the running request.
 
 use super::ffi;
+use crate::autoload::StartOptions;
 use std::ffi::CStr;
 
 /// `None` for code from the command line or standard input.
@@ -25,6 +26,16 @@ pub fn is_on(name: &CStr) -> bool {
 pub fn is_command_line() -> bool {
     // SAFETY: the shim returns a static C string.
     unsafe { ffi::copy_of(ffi::locator_sapi_name()) }.is_some_and(|name| name == b"cli")
+}
+
+pub fn start_options() -> StartOptions {
+    // SAFETY: the shim gives null pointers, or C strings that last as long as the process.
+    unsafe {
+        let options = ffi::locator_start_options();
+        let [settings, library] =
+            [options.settings, options.library].map(|text| ffi::copy_of(text).unwrap_or_default());
+        StartOptions { ignores_ini: options.ignores_ini, ini: ffi::copy_of(options.ini), settings, library }
+    }
 }
 
 /// OPcache runs the preload script as a request of its own, while PHP is still starting. See `accel_finish_startup()`.

@@ -3,6 +3,7 @@
 #include "state.h"
 #include "SAPI.h"
 #include "main/php_main.h"
+#include <dlfcn.h>
 #include <sys/mman.h>
 #include "ext/standard/php_filestat.h"
 
@@ -99,6 +100,13 @@ const char *locator_entry_script(void)
 const char *locator_sapi_name(void)
 {
     return sapi_module.name;
+}
+
+locator_options locator_start_options(void)
+{
+    Dl_info library = {0};
+    dladdr((const void *) locator_start_options, &library);
+    return (locator_options) {sapi_module.php_ini_ignore, sapi_module.php_ini_path_override, sapi_module.ini_entries, library.dli_fname};
 }
 
 const char *locator_ini(const char *name)

@@ -57,6 +57,12 @@ HashTable *locator_function_table(void);
 HashTable *locator_included_files(void);
 const char *locator_entry_script(void);
 const char *locator_sapi_name(void);
+/* The core's StartOptions. */
+typedef struct {
+    bool ignores_ini;
+    const char *ini, *settings, *library;
+} locator_options;
+locator_options locator_start_options(void);
 const char *locator_ini(const char *name);
 bool locator_ini_is_on(const char *name);
 void locator_variable(const char *name, locator_sink sink, void *context);

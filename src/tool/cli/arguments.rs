@@ -22,10 +22,11 @@ pub enum Command {
     Preload,
     Conflicts,
     Doctor,
+    Measure,
 }
 
 /// Each command's name, its operand if it takes one, and the options that not every command has.
-const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 12] = [
+const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 13] = [
     (Command::Help, "help", None, &[]),
     (Command::Find, "find", Some("URI"), &["all", "null", "packages", "package-root", "theme"]),
     (Command::List, "ls", Some("URI"), &["null", "packages", "package-root", "theme"]),
@@ -38,6 +39,7 @@ const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 12] = [
     (Command::Preload, "preload", None, &["from", "min-share", "output"]),
     (Command::Conflicts, "conflicts", Some("DIR"), &["run"]),
     (Command::Doctor, "doctor", None, &[]),
+    (Command::Measure, "measure", Some("SCRIPT"), &["set", "param", "ini", "pause", "seconds"]),
 ];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -62,6 +64,12 @@ pub struct Arguments {
     pub from: Option<Vec<u8>>,
     pub theme: Option<Vec<u8>>,
     pub min_share: Option<f64>,
+    /// Each as `NAME=VALUE`.
+    pub settings: Vec<Vec<u8>>,
+    pub parameters: Vec<Vec<u8>>,
+    pub ini: Option<Vec<u8>>,
+    pub pause: Option<f64>,
+    pub seconds: Option<f64>,
     pub all: bool,
     pub copy: bool,
     pub null: bool,
@@ -79,6 +87,20 @@ impl From<lexopt::Error> for CommandError {
 
 fn usage<T>(message: impl Into<String>) -> Result<T, CommandError> {
     Err(CommandError::Usage(message.into()))
+}
+
+fn assignment(option: &str, value: Vec<u8>) -> Result<Vec<u8>, CommandError> {
+    match value.iter().position(|&byte| byte == b'=') {
+        Some(1..) => Ok(value),
+        _ => usage(format!("--{option} takes NAME=VALUE, not {}", quoted(&value))),
+    }
+}
+
+fn seconds(option: &str, value: &[u8], least: f64) -> Result<f64, CommandError> {
+    match String::from_utf8_lossy(value).parse() {
+        Ok(seconds) if (least..=3600.0).contains(&seconds) => Ok(seconds),
+        _ => usage(format!("--{option} must be a number from {least} to 3600, not {}", quoted(value))),
+    }
 }
 
 impl Arguments {
@@ -127,6 +149,16 @@ impl Arguments {
                 Ok(share @ 0.0..=1.0) => self.min_share = Some(share),
                 _ => return usage("--min-share must be a number from 0 to 1, such as 0.5"),
             },
+            "set" => self.settings.push(assignment(option, value()?)?),
+            "param" => match assignment(option, value()?)? {
+                method if method.starts_with(b"REQUEST_METHOD=") && method != b"REQUEST_METHOD=GET" => {
+                    return usage("measure sends only GET, so --param cannot change REQUEST_METHOD");
+                }
+                parameter => self.parameters.push(parameter),
+            },
+            "ini" => self.ini = Some(value()?),
+            "pause" => self.pause = Some(seconds(option, &value()?, 0.0)?),
+            "seconds" => self.seconds = Some(seconds(option, &value()?, 0.1)?),
             "format" => match &value()?[..] {
                 b"text" => self.format = Format::Text,
                 b"json" => self.format = Format::Json,
@@ -153,8 +185,10 @@ impl Arguments {
                 }
             }
             (_, [_, ..]) if command == Command::Conflicts => self.operands = operands.to_vec(),
-            (_, [uri, _]) if command == Command::Publish => {
-                (self.operand, self.operands) = (uri.clone(), operands.to_vec())
+            (_, [first, rest @ ..])
+                if command == Command::Measure || (command == Command::Publish && rest.len() == 1) =>
+            {
+                (self.operand, self.operands) = (first.clone(), operands.to_vec())
             }
             (Some(_), [given]) if command != Command::Publish => self.operand.clone_from(given),
             (Some(operand), [] | [_]) => return usage(format!("{name} needs a {operand}")),

@@ -6,6 +6,8 @@ use crate::support::error::Error;
 pub enum CommandError {
     #[error("{0}")]
     Usage(String),
+    #[error("{0}")]
+    Failed(String),
     #[error(transparent)]
     Core(#[from] Error),
 }

@@ -105,6 +105,11 @@ impl<'a> Invocation<'a> {
             .ok_or_else(|| CommandError::Usage("--run needs PHP's command line".into()))
     }
 
+    /// A file that an option or an operand names. As in Composer, a relative name starts from `--working-dir`.
+    pub fn file(&self, name: &[u8]) -> Vec<u8> {
+        if name.starts_with(b"/") { name.to_vec() } else { path::join(&self.start, name) }
+    }
+
     pub fn wants_json(&self) -> bool {
         self.arguments.format == Format::Json
     }

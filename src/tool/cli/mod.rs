@@ -8,6 +8,7 @@ mod explain;
 mod failure;
 mod files;
 mod invocation;
+mod measure;
 mod output;
 mod packages;
 mod preload;
@@ -78,6 +79,7 @@ fn answer(invocation: &Invocation, settings: Settings, console: &mut Console) ->
         Command::Check => return check::run(invocation, console),
         Command::Conflicts => return conflicts::run(invocation, console),
         Command::Doctor => return doctor::run(invocation, console),
+        Command::Measure => return measure::run(invocation, console),
         Command::Packages => return packages::run(invocation, console),
         Command::Preload => return preload::run(invocation, console),
         Command::Explain if !operand.contains(&b':') && !operand.starts_with(b"/") => {

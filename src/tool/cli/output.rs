@@ -94,7 +94,7 @@ impl Console {
             return;
         }
         self.shows_progress = io::stderr().is_terminal();
-        let (pause, start, end) = if self.shows_progress { (100, "\r", "") } else { (2000, "", "\n") };
+        let (pause, start, end) = if self.shows_progress { (100, "\r", "\x1B[K") } else { (2000, "", "\n") };
         write!(io::stderr(), "{start}{}{end}", message()).ok();
         self.next_progress = Instant::now() + Duration::from_millis(pause);
     }
@@ -105,7 +105,7 @@ impl Console {
         }
     }
 
-    fn flush(&mut self) {
+    pub(super) fn flush(&mut self) {
         if self.failure.is_none() {
             self.failure = self.out.flush().err();
         }
