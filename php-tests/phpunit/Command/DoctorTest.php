@@ -42,7 +42,8 @@ final class DoctorTest extends TestCase
         self::assertSame(json_encode([$found['standIn']['works'], $found['binding']['works']]), strtok(end($pages), "\n"));
         self::assertContainsAll([...preg_grep('~^set|^unset|^raise~', $found['production']), $cure ?? 'native'], end($pages));
         self::assertStringContainsString($found['standIn']['reason'] ?? $found['binding']['reason'] ?? 'yes', end($pages));
-        self::assertContainsAll(['FPM', 'For development', 'For production', $cure ?? 'Binding: yes'], self::doctor($app, $ini)->out);
+        self::assertContainsAll(['FPM', 'For development', 'For production', $cure ?? 'Binding: possible, but not seen', 'locator measure'], $text = self::doctor($app, $ini)->out);
+        self::assertStringNotContainsString('yes', $text);
     }
 
     public function testItSaysWhetherClassesArePreloadedAndFailsForNeitherAnswer(): void
@@ -56,8 +57,28 @@ final class DoctorTest extends TestCase
     public function testOnACommandLineWithoutOpcacheItBlamesNothingElse(): void
     {
         $run = self::doctor(self::project(), ['locator.composer' => 1]);
-        self::assertContainsAll(['Binding: no: OPcache is off', 'opcache.enable_cli=1', 'Edits are seen: at once here, but under FPM within 2 s'], $run->out);
-        self::assertStringContainsString('Whether FPM binds classes cannot be seen', $run->ok());
+        self::assertContainsAll(['Binding: no: OPcache is off', 'Edits are seen: at once here, but under FPM within 2 s'], $run->out);
+        self::assertStringNotContainsString('enable_cli', $run->ok());
+    }
+
+    public function testBesideOpcachePreloadItAdvisesAgainstTheStandIn(): void
+    {
+        foreach ([0 => [], 1 => ['set locator.composer=0, which only costs time beside opcache.preload']] as $isOn => $expected) {
+            $advice = self::doctor(self::project(), ['locator.composer' => $isOn, 'opcache.preload' => '/preload.php'], '--format=json')->json()['production'];
+            self::assertSame($expected, array_values(preg_grep('~locator.composer~', $advice)));
+        }
+    }
+
+    public function testPhpinfoSaysYesOnlyToWhatHasHappened(): void
+    {
+        [$app, $fpm, $info] = [self::project(), new Fpm(self::WORKING), '(new ReflectionExtension("locator"))->info();'];
+        $app->write([
+            'alone.php' => "<?php $info",
+            'wrapped.php' => '<?php $loader = require "vendor/autoload.php"; $loader->unregister(); spl_autoload_register(fn ($class) => $loader->loadClass($class)); new App\A();' . $info,
+        ]);
+        $rows = fn (string $page) => preg_match_all('~(?:Composer stand-in|Binding) </td><td class="v">(yes|no|possible)|(?:Composer stand-in|Binding) => (yes|no|possible)~', $fpm->get("$app/$page.php"), $found) ? implode(' ', array_filter([...$found[1], ...$found[2]])) : '';
+        self::assertSame(['possible possible', 'no no', 'yes possible'], [$rows('alone'), $rows('wrapped'), $rows('index')]);
+        self::assertSame(['yes yes', 'possible yes', 'no no'], [$rows('index'), $rows('alone'), $rows('wrapped')]);
     }
 
     /** @dataProvider settings */

@@ -15,9 +15,9 @@ final class DocsTest extends TestCase
 {
     /**
      * These build, install or test, which InstallTest and the suite itself do. Of a Dockerfile they run only `make`.
-     * RecipesTest runs `curl`, and starts a PHP-FPM of its own in place of `systemctl`.
+     * RecipesTest runs `locator measure`, and starts a PHP-FPM of its own in place of `systemctl`.
      */
-    private const RUN_ELSEWHERE = '~^(make\b|pie |git clone|cd |phpize|unzip |tools/|locator/install|apt install|docker build|composer (require|install|update)|curl |sudo systemctl restart)~';
+    private const RUN_ELSEWHERE = '~^(make\b|pie |git clone|cd |phpize|unzip |tools/|locator/install|apt install|docker build|composer (require|install|update)|locator measure |sudo systemctl restart)~';
 
     private const RECIPES = ['speeding-up.md', 'overriding-a-template.md'];
 

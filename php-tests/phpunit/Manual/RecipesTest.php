@@ -10,53 +10,24 @@ use Locator\Tests\Support\Fpm;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\Release;
-use Locator\Tests\Support\Server;
 use Locator\Tests\Support\TestCase;
-use Locator\Tests\Support\Tree;
 
 /** The steps of the manual's recipes that need a server or a framework. DocsTest runs the others. */
 final class RecipesTest extends TestCase
 {
-    public function testTheMeasuringCommandPrintsOneTime(): void
+    public function testTheRecipeMeasuresARealApplicationAndItsHealthCheckSeesTheSwitch(): void
     {
-        [$site, $host] = [new Tree(['index.html' => 'A page']), Server::loopback()];
-        $server = new Server([PHP_BINARY, '-S', $host, '-t', "$site"], "tcp://$host");
-        $command = str_replace('localhost', $host, self::blocks('speeding-up', 'sh')[0]);
-
-        $run = Process::run(['sh', '-c', $command], null, ['no_proxy' => '*']);
-        self::assertMatchesRegularExpression('~^\d+[.,]\d+\n$~', $run->out . $run->err);
-        self::assertGreaterThanOrEqual(999, substr_count($server->log(), '[200]: GET /'));
-    }
-
-    public function testTheStatusScriptShowsEachSettingAtWorkUnderFpm(): void
-    {
-        [$script, $line, $shown] = self::blocks('speeding-up', 'text');
-        [$standIn, $preloading] = array_map('parse_ini_string', self::blocks('speeding-up', 'ini'));
+        [$shown, $check] = self::blocks('speeding-up', 'text');
         $app = RealApp::copy();
-        file_put_contents("$app/var/locator-status.php", $script);
+        $command = str_replace('index.php', 'laravel.php', preg_replace('~^locator (\S+ \S+).*~s', '$1', self::blocks('speeding-up', 'sh')[1]));
+        $page = Process::locator("$app", ...explode(' ', "$command --seconds 0.1"))->ok();
+        self::assertStringMatchesFormat(preg_replace(['~\d+(\.\d+)?~', '~^Set .*~m'], ['%f', '%s.'], $shown), $page);
 
-        foreach (['laravel', 'symfony'] as $framework) {
-            $page = "$app/public/$framework.php";
-            file_put_contents($page, preg_replace('~^(?=require )~m', $line, file_get_contents($page), 1));
-            $statusWith = static function (array $ini) use ($app, $page): string {
-                $fpm = new Fpm($ini);
-                array_map(fn () => $fpm->get($page), range(1, 30));
-
-                return file_get_contents("$app/var/locator-status.txt");
-            };
-            self::assertStringContainsString('ClassLoader: locator.composer was off', $statusWith([]));
-            self::assertStringContainsString('ClassLoader: native', $status = $statusWith($standIn));
-            if (!self::phpBinds()) {
-                continue;
-            }
-            $expected = $framework === 'laravel' ? $shown : strstr($shown, 'Composer\Autoload');
-            self::assertStringMatchesFormat(preg_replace('~\d{2,}~', '%d', $expected), $status);
-            [$loaded, $bound] = sscanf(strstr($status, 'loaded '), 'loaded %d, bound %d');
-            self::assertGreaterThan(0.8 * $loaded, $bound);
-            // Or else the clock could make the last request a check, which preloads nothing.
-            $status = $statusWith($standIn + $preloading + ['locator.cache_ttl' => -1]);
-            self::assertStringContainsString('automatic preloading: yes', $status);
-            self::assertGreaterThan($loaded / 2, (int) strrchr($status, ' '));
+        file_put_contents("$app/public/health.php", $check);
+        foreach ([[[], 'failing'], [parse_ini_string(self::blocks('speeding-up', 'ini')[0]), 'ok']] as [$ini, $verdict]) {
+            $fpm = new Fpm($ini);
+            array_map(fn () => $fpm->get("$app/public/laravel.php"), range(1, 110));
+            self::assertSame($verdict, json_decode($fpm->get("$app/public/health.php"), true)['locator']);
         }
     }
 
