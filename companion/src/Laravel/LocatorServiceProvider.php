@@ -139,7 +139,7 @@ final class LocatorServiceProvider extends ServiceProvider
         if ($compiler::class !== BladeCompiler::class || !is_file($file = $app->bootstrapPath(self::WARMED))) {
             return $compiler;
         }
-        [$list, $directory] = [require $file, (string) $app->make('config')->get('view.compiled')];
+        [$list, $directory] = [require $file, dirname($compiler->getCompiledPath(''))];
         // Blade itself finds the compiled views of a release that has not moved, and can compile one again.
         if ($list['base'] === $app->basePath() && is_writable($directory)) {
             return $compiler;
