@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Locator\Tests\Command;
 
 use Locator\Tests\Support\Process;
+use Locator\Tests\Support\Project;
 use Locator\Tests\Support\RealApp;
 use Locator\Tests\Support\TestCase;
 use Locator\Tests\Support\Tree;
@@ -84,6 +85,32 @@ final class CheckTest extends TestCase
             'Class C\X is outside the base namespaces "B_", "A\" of its directory',
             'Class Lib\Foo is in the wrong file: it belongs in src/Foo.php; this file should declare Lib\Bar',
         ], array_column($findings, 'message'));
+    }
+
+    public function testAKeyOfOursThatWouldDoNothingIsNamed(): void
+    {
+        $themes = ['night' => ['path' => 'night']];
+        $cases = [
+            [['extra' => ['locator-themes' => $themes, 'other' => ['locator' => ['a' => 1]], 'locale' => ['a' => 1]]], []],
+            [['extra' => ['locator_themes' => $themes, 'Locator' => ['view:/' => 'night']]], ['misspelled-key', 'misspelled-key']],
+            [['locator-themes' => $themes], ['misspelled-key']],
+            [['config' => ['locator' => ['view:/' => 'night']]], ['misspelled-key']],
+            [['extra' => ['laravel' => ['locator-themes' => $themes]]], ['misspelled-key']],
+            [['extra' => ['locator-themes' => ['night' => ['path' => 'night/view']]]], ['invalid-theme']],
+        ];
+        foreach ($cases as [$keys, $rules]) {
+            $manifest = json_encode($keys + ['autoload' => ['psr-4' => ['App\\' => 'src']]]);
+            $app = new Tree(['composer.json' => $manifest, 'src/' => '', 'night/view/shop/a.txt' => '']);
+            self::assertSame($rules, array_column(Process::locator("$app", 'check', '--format=json')->json()['findings'], 'rule'), $manifest);
+        }
+    }
+
+    public function testASiteNeedsNoClassesOfItsOwnButALibraryDoes(): void
+    {
+        $core = ['acme/core' => [['autoload' => ['psr-4' => ['Core\\' => 'src']]], ['src/Site.php' => Tree::declare('Core\Site')]]];
+        foreach ([[['type' => 'project'], 0], [[], 0], [['type' => 'library'], 1]] as [$manifest, $status]) {
+            self::assertSame($status, Process::locator(Project::install($manifest, [], $core)->path, 'check', '--run')->status);
+        }
     }
 
     private static function project(array $files): Tree

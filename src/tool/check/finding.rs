@@ -33,6 +33,7 @@ pub enum Rule {
     LoadFailure,
     InvalidTheme,
     MisspelledScheme,
+    MisspelledKey,
 }
 
 impl Rule {
@@ -62,6 +63,7 @@ impl Rule {
             Self::LoadFailure => ("load-failure", "PHP"),
             Self::InvalidTheme => ("invalid-theme", "themes"),
             Self::MisspelledScheme => ("misspelled-scheme", "themes"),
+            Self::MisspelledKey => ("misspelled-key", "resources"),
         }
     }
 }

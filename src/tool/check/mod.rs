@@ -71,7 +71,9 @@ pub fn check(
     let judged = if with_vendor { &all[..] } else { &all[..1] };
     resources::check(fs, &all, judged, &mut findings);
     let scanned_paths = ScannedPaths::of(fs, root, &installed, with_vendor, &mut findings);
-    findings.retain(|finding| project.has_manifest || finding.rule != Rule::NoMapping);
+    // A site may consist of packages alone.
+    let is_site = root.manifest["type"].as_str().map_or(!installed.packages.is_empty(), |kind| kind != "library");
+    findings.retain(|finding| (project.has_manifest && !is_site) || finding.rule != Rule::NoMapping);
     let generated = Startup { disk, php, relative_path: &relative_path, findings: &mut findings }
         .check(vendor, scanned_paths.files.values());
     let staleness = generated.as_ref().map(|generated| Staleness::new(fs, php, generated, &relative_path));
