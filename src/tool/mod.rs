@@ -1,5 +1,6 @@
 //! The `locator` command and its verdicts.
 
+pub mod baseline;
 pub mod check;
 mod child;
 pub mod cli;

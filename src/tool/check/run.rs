@@ -1,9 +1,10 @@
 //! `check --run`: what a real PHP says of the autoloader, and of each of the project's own classes.
 
 use super::finding::{Finding, Rule};
-use crate::support::error::{Error, Result, shown};
+use crate::support::error::{Result, shown};
 use crate::support::path;
-use crate::tool::child::{Answer, Job, Purpose, TIME_LIMIT};
+use crate::tool::child::{Answer, Children, Job, Purpose};
+use std::collections::BTreeSet;
 
 #[derive(Debug)]
 pub struct OwnClass {
@@ -16,6 +17,7 @@ pub struct OwnClass {
 
 /// Adds to `findings`, and returns the remarks on what has printed or could not be judged.
 pub fn run(
+    children: &Children,
     vendor_directory: &[u8],
     classes: &[OwnClass],
     findings: &mut Vec<Finding>,
@@ -24,14 +26,15 @@ pub fn run(
     let file = path::join(vendor_directory, b"autoload.php");
     let names: Vec<_> = classes.iter().map(|class| &class.name[..]).collect();
     let job = Job { purpose: Purpose::Check, autoloaders: vec![file.clone()], classes: names };
-    let answers = job.run(progress).map_err(|error| Error::failed("run", &file, error))?;
+    let answers = children.run(&job, progress)?;
+    let mut failures = BTreeSet::new();
     let (autoloader, mut remarks) = (OwnClass { name: Vec::new(), file, line: 1, is_optional: false }, Vec::new());
     for (own, answer) in
         [&autoloader].into_iter().chain(classes).zip(answers.autoloaders.into_iter().chain(answers.classes))
     {
         let class = Some(own.name.clone()).filter(|name| !name.is_empty());
         let subject = class.as_deref().map_or("The autoloader".into(), |name| format!("Class {}", shown(name)));
-        let (file, line, message) = match answer {
+        let (file, line) = match &answer {
             Answer::Loaded => continue,
             Answer::Absent if own.is_optional => continue,
             Answer::Printed => {
@@ -43,15 +46,12 @@ pub fn run(
                 remarks.push(format!("{subject} exits as it loads, so nothing is known of {what}: not judged."));
                 continue;
             }
-            Answer::Absent => (&own.file, own.line, format!("{subject} is not found by the autoloader")),
-            Answer::Died(status) => (&own.file, own.line, format!("{subject} ends PHP as it loads, with {status}")),
-            Answer::Hung => (&own.file, own.line, format!("{subject} takes more than {TIME_LIMIT:?} to load")),
-            Answer::Error { ref file, line, ref message } => {
-                (file, line, format!("{subject} does not load: {}", shown(message)))
-            }
+            Answer::Error { file, line, .. } => (file, *line),
+            _ => (&own.file, own.line),
         };
-        // Each child of a broken class fails in the same place.
-        if !findings.iter().any(|known| known.rule == Rule::LoadFailure && known.file == *file && known.line == line) {
+        // Each child of a broken class fails in the same place, and in the same words.
+        if failures.insert((file.clone(), line, answer.complaint())) {
+            let message = format!("{subject} {}", answer.complaint());
             findings.push(Finding { class, ..Finding::of_file(file, line, Rule::LoadFailure, message) });
         }
     }

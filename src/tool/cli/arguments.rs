@@ -34,10 +34,10 @@ const COMMANDS: [(Command, &str, Option<&str>, &[&str]); 13] = [
     (Command::Mirror, "mirror", Some("DIR"), &["packages", "package-root", "theme"]),
     (Command::Publish, "publish", Some("URI and a DIR"), &["copy", "packages", "package-root", "theme"]),
     (Command::Explain, "explain", Some("CLASS-OR-URI"), &["packages", "package-root", "theme"]),
-    (Command::Check, "check", None, &["vendor", "strict", "classes", "run"]),
+    (Command::Check, "check", None, &["vendor", "strict", "classes", "run", "bootstrap", "baseline"]),
     (Command::Packages, "packages", None, &["output"]),
     (Command::Preload, "preload", None, &["from", "min-share", "output"]),
-    (Command::Conflicts, "conflicts", Some("DIR"), &["run"]),
+    (Command::Conflicts, "conflicts", Some("DIR"), &["run", "bootstrap", "baseline"]),
     (Command::Doctor, "doctor", None, &[]),
     (Command::Measure, "measure", Some("SCRIPT"), &["set", "param", "ini", "pause", "seconds"]),
 ];
@@ -68,6 +68,8 @@ pub struct Arguments {
     pub settings: Vec<Vec<u8>>,
     pub parameters: Vec<Vec<u8>>,
     pub ini: Option<Vec<u8>>,
+    pub bootstrap: Option<Vec<u8>>,
+    pub baseline: Option<Vec<u8>>,
     pub pause: Option<f64>,
     pub seconds: Option<f64>,
     pub all: bool,
@@ -156,6 +158,8 @@ impl Arguments {
                 }
                 parameter => self.parameters.push(parameter),
             },
+            "bootstrap" => self.bootstrap = Some(value()?),
+            "baseline" => self.baseline = Some(value()?),
             "ini" => self.ini = Some(value()?),
             "pause" => self.pause = Some(seconds(option, &value()?, 0.0)?),
             "seconds" => self.seconds = Some(seconds(option, &value()?, 0.1)?),
@@ -200,6 +204,7 @@ impl Arguments {
             None if self.packages.is_some() && self.package_root.is_some() => {
                 usage("--packages and --package-root cannot be used together")
             }
+            None if self.bootstrap.is_some() && !self.run => usage("--bootstrap goes with --run"),
             None if self.null && self.format != Format::Text => usage("--null goes with the text format only"),
             None if self.format == Format::Github && !matches!(command, Command::Check | Command::Conflicts) => {
                 usage("only check and conflicts have --format=github")

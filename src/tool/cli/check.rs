@@ -7,34 +7,38 @@ use super::output::{Colour, Console, counted};
 use crate::composer::Project;
 use crate::support::escape::{for_json, for_line};
 use crate::support::path;
+use crate::tool::baseline::Entry;
 use crate::tool::check::{self, Finding, Rule};
 use serde_json::{Value, json};
 
 pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let (arguments, shipped) = (invocation.arguments, Project::shipped(invocation.disk, &invocation.start));
     let project = shipped.as_ref().map_or_else(|| invocation.project(), Ok)?;
+    let (mut baseline, children) = (invocation.baseline("check")?, invocation.children()?);
     let mut progress = |done, total| console.progress(|| format!("Reading file {done} of {total}"));
     let mut report = check::check(invocation.disk, invocation.php, project, arguments.vendor, &mut progress)?;
     let mut remarks = Vec::new();
-    if arguments.run {
-        invocation.need_command_line()?;
+    if let Some(children) = children {
         let (vendor, total) = (project.installed(invocation.disk)?, report.own_classes.len());
         let mut progress = |done: usize| console.progress(|| format!("Loading class {} of {total}", done.min(total)));
-        remarks = check::run(vendor, &report.own_classes, &mut report.findings, &mut progress)?;
+        remarks = check::run(&children, vendor, &report.own_classes, &mut report.findings, &mut progress)?;
     }
     // Function and configuration files commonly lie in mapped directories, so they count only on request.
-    let (findings, tolerated): (Vec<_>, Vec<_>) =
+    let (mut findings, tolerated): (Vec<_>, Vec<_>) =
         report.findings.iter().partition(|finding| arguments.strict || finding.rule != Rule::NoClass);
     let short = |file: &[u8]| path::relative(&project.root.directory, file).to_vec();
+    let describe = |finding: &&Finding| {
+        let (rule, reference) = finding.describe();
+        json!({
+            "file": for_json(&short(&finding.file)), "line": finding.line, "rule": rule, "reference": reference,
+            "class": finding.class.as_deref().map(for_json), "message": finding.message,
+        })
+    };
+    if let Some(baseline) = &mut baseline {
+        findings.retain(|finding| !Entry::of_finding(&describe(finding)).is_some_and(|entry| baseline.excuses(entry)));
+    }
 
     if invocation.wants_json() {
-        let describe = |finding: &&Finding| {
-            let (rule, reference) = finding.describe();
-            json!({
-                "file": for_json(&short(&finding.file)), "line": finding.line, "rule": rule, "reference": reference,
-                "class": finding.class.as_deref().map(for_json), "message": finding.message,
-            })
-        };
         let findings = findings.iter().map(describe).collect::<Vec<_>>();
         let mut result = json!({"files": report.files, "classes": report.classes.len(), "findings": findings});
         if arguments.classes {
@@ -43,6 +47,9 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
         }
         if arguments.run {
             result["remarks"] = json!(remarks);
+        }
+        if let Some(baseline) = &baseline {
+            result["baseline"] = baseline.json();
         }
         console.json(&result);
         return Ok(result["findings"] == json!([]));
@@ -72,7 +79,7 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
         count => console.paint(Colour::Red, counted(count, "finding", "findings")),
     };
     let (classes, files) = (counted(report.classes.len(), "class", "classes"), counted(report.files, "file", "files"));
-    let summary = format!("{classes} in {files}: {verdict}");
+    let summary = format!("{classes} in {files}: {verdict}{}", baseline.map(|it| it.summary()).unwrap_or_default());
     if arguments.format == Format::Github {
         console.remark(&summary)
     } else {

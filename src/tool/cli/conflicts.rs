@@ -8,9 +8,14 @@ use crate::support::error::shown;
 use crate::support::escape::{for_json, for_line};
 use crate::support::fs::Kind;
 use crate::support::path;
+use crate::tool::baseline::{Baseline, Entry};
 use crate::tool::conflicts::{self, Conflict, ConflictReport, ProjectFile, Release};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
+
+/// The copies that merely differ are shown in full if that takes no more lines than this.
+const MOST_LINES: usize = 16;
+const FEW: usize = 4;
 
 struct Printer<'a> {
     report: &'a ConflictReport,
@@ -24,12 +29,16 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
         _ => Err(CommandError::Usage(format!("{} is not a directory", shown(given)))),
     };
     let directories = invocation.arguments.operands.iter().map(directory).collect::<Result<Vec<_>, _>>()?;
+    let (mut baseline, children) = (invocation.baseline("conflicts")?, invocation.children()?);
     let mut report = conflicts::find(invocation.disk, invocation.php, &directories);
-    if invocation.arguments.run {
-        invocation.need_command_line()?;
-        conflicts::run(fs, &mut report, &mut |message| console.progress(|| message))?;
+    if let Some(children) = children {
+        conflicts::run(fs, &children, &mut report, &mut |message| console.progress(|| message))?;
     }
-    let printer = Printer { report: &report, working_directory: fs.working_directory().unwrap_or_default() };
+    let working_directory = fs.working_directory().unwrap_or_default();
+    if let Some(baseline) = &mut baseline {
+        drop_known(&mut report, baseline, &working_directory);
+    }
+    let printer = Printer { report: &report, working_directory };
 
     let failures = counted(report.failures.len(), "fatal error", "fatal errors");
     let conflicts = format!("conflicts in {}", counted(report.conflicts.len(), "package", "packages"));
@@ -42,24 +51,21 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
         (false, false) => format!("{failures}, and {conflicts}"),
     };
     let summary = format!("{}: {verdict}", counted(report.plugins.len(), "Composer project", "Composer projects"));
+    let summary = summary + &baseline.as_ref().map(Baseline::summary).unwrap_or_default();
     for error in &report.errors {
         console.complain(&error.to_string());
     }
-    if !invocation.wants_json() {
-        printer.remarks().iter().for_each(|remark| console.remark(remark));
-    }
     match invocation.arguments.format {
-        Format::Json => console.json(&printer.json(invocation.arguments.run)),
+        Format::Json => {
+            let mut result = printer.json(invocation.arguments.run);
+            if let Some(baseline) = &baseline {
+                result["baseline"] = baseline.json();
+            }
+            console.json(&result);
+        }
         Format::Text => {
-            for (cause, files) in &report.failures {
-                console.line(format!("{}: {cause}", console.paint(Colour::Red, title(files))));
-                for file in printer.files(files) {
-                    console.line(format!("  {file}"));
-                }
-            }
-            for (names, conflict) in &report.conflicts {
-                printer.text(console, &joined(names), conflict);
-            }
+            printer.text(console);
+            printer.remarks().iter().for_each(|remark| console.remark(remark));
             console.line(summary);
         }
         Format::Github => {
@@ -75,10 +81,29 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
             for (names, conflict) in &report.conflicts {
                 printer.annotate(console, &joined(names), conflict);
             }
+            printer.remarks().iter().for_each(|remark| console.remark(remark));
             console.remark(&summary);
         }
     }
     Ok(report.conflicts.is_empty() && report.failures.is_empty() && report.errors.is_empty())
+}
+
+fn drop_known(report: &mut ConflictReport, baseline: &mut Baseline, working_directory: &[u8]) {
+    let all: Vec<_> =
+        report.plugins.iter().map(|it| for_json(path::relative(working_directory, &it.directory))).collect();
+    let mut is_new = |kind: &str, name: &str, files: &[ProjectFile]| {
+        let projects: Vec<_> = files.iter().map(|file| all[file.plugin].clone()).collect();
+        !baseline.excuses(Entry::of_conflict(kind, name, &projects, &all))
+    };
+    report.failures.retain(|cause, files| is_new("failures", cause, files));
+    report.errors.retain(|error| is_new("errors", &error.to_string(), &[]));
+    report.conflicts.retain(|_, conflict| {
+        let Conflict { classes, functions, missing, files } = conflict;
+        for (kind, items) in [("classes", classes), ("functions", functions), ("missing", missing), ("files", files)] {
+            items.retain(|name, copies| is_new(kind, &for_json(name), copies));
+        }
+        conflict.copies().next().is_some()
+    });
 }
 
 fn title(files: &[ProjectFile]) -> &'static str {
@@ -92,11 +117,19 @@ fn joined<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
     names.into_iter().map(|name| for_line(name.as_bytes())).collect::<Vec<_>>().join(", ")
 }
 
+fn first_few(mut all: Vec<String>) -> Vec<String> {
+    if all.len() > FEW {
+        let rest = all.split_off(FEW - 1);
+        all.push(format!("and {} more", rest.len()));
+    }
+    all
+}
+
 fn headline(conflict: &Conflict) -> String {
     let parts = [
+        (conflict.missing.len(), "name", "names", "left undeclared when another project starts first"),
         (conflict.classes.len(), "class", "classes", "with different code"),
         (conflict.functions.len(), "function", "functions", "with different code"),
-        (conflict.missing.len(), "name", "names", "left undeclared when another project starts first"),
         (conflict.files.len(), "files entry", "files entries", "that only the first project runs"),
     ];
     let found = parts.into_iter().filter(|part| part.0 > 0);
@@ -143,16 +176,41 @@ impl Printer<'_> {
         let functions = conflict.functions.keys().map(|function| format!("function {}", for_line(function)));
         let missing = conflict.missing.keys().map(|name| format!("undeclared {}", for_line(name)));
         let files = conflict.files.values().map(|copies| format!("file {}", entry(&copies[0])));
-        classes.chain(functions).chain(missing).chain(files).collect()
+        missing.chain(classes).chain(functions).chain(files).collect()
     }
 
-    fn text(&self, console: &mut Console, packages: &str, conflict: &Conflict) {
-        console.line(format!("{}: {}", console.paint(Colour::Red, packages), headline(conflict)));
-        for version in self.versions(conflict) {
-            console.line(format!("  {version}"));
+    /// What breaks comes first: fatal errors, and then the packages that leave a name undeclared.
+    fn text(&self, console: &mut Console) {
+        for (cause, files) in &self.report.failures {
+            console.line(format!("{}: {cause}", console.paint(Colour::Red, title(files))));
+            for file in first_few(self.files(files)) {
+                console.line(format!("  {file}"));
+            }
         }
-        for item in self.items(conflict) {
-            console.line(format!("    {item}"));
+        let (breaking, differing): (Vec<_>, Vec<_>) =
+            self.report.conflicts.iter().partition(|it| !it.1.missing.is_empty());
+        let lines: usize = differing.iter().map(|(_, it)| 1 + it.releases().len() + self.items(it).len()).sum();
+        let (in_full, summed_up) =
+            if lines <= MOST_LINES { (&differing[..], &[][..]) } else { (&[][..], &differing[..]) };
+        for (packages, conflict) in breaking.iter().chain(in_full) {
+            console.line(format!("{}: {}", console.paint(Colour::Red, joined(*packages)), headline(conflict)));
+            for version in self.versions(conflict) {
+                console.line(format!("  {version}"));
+            }
+            let items = self.items(conflict);
+            for item in if conflict.missing.is_empty() { items } else { first_few(items) } {
+                console.line(format!("    {item}"));
+            }
+        }
+        if !summed_up.is_empty() {
+            console
+                .line("These copies merely differ, so that one project gets another's. --format=json lists them all.");
+        }
+        for (packages, conflict) in summed_up {
+            let projects: BTreeSet<_> = conflict.copies().map(|copy| copy.plugin).collect();
+            let projects = projects.into_iter().map(|plugin| for_line(path::name(self.project(plugin))));
+            let projects = first_few(projects.collect()).join(", ");
+            console.line(format!("  {}: {}, in {projects}", joined(*packages), headline(conflict)));
         }
     }
 

@@ -12,6 +12,8 @@ use crate::support::error::shown;
 use crate::support::escape::for_line;
 use crate::support::fs::Kind;
 use crate::support::path;
+use crate::tool::baseline::Baseline;
+use crate::tool::child::Children;
 use once_cell::unsync::OnceCell;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -97,17 +99,25 @@ impl<'a> Invocation<'a> {
         outcome
     }
 
-    /// `--run` starts the running program again as its child.
-    pub fn need_command_line(&self) -> Result<(), CommandError> {
-        self.php
-            .is_command_line()
-            .then_some(())
-            .ok_or_else(|| CommandError::Usage("--run needs PHP's command line".into()))
+    /// For `--run`, which starts the running program again as its child.
+    pub fn children(&self) -> Result<Option<Children>, CommandError> {
+        let bootstrap = self.arguments.bootstrap.as_ref().map(|name| self.existing_file(name)).transpose()?;
+        Ok(self.arguments.run.then(|| Children::new(self.php, bootstrap)).transpose()?)
     }
 
-    /// A file that an option or an operand names. As in Composer, a relative name starts from `--working-dir`.
-    pub fn file(&self, name: &[u8]) -> Vec<u8> {
-        if name.starts_with(b"/") { name.to_vec() } else { path::join(&self.start, name) }
+    pub fn baseline(&self, command: &str) -> Result<Option<Baseline>, CommandError> {
+        let Some(name) = &self.arguments.baseline else { return Ok(None) };
+        let baseline = Baseline::read(self.disk.fs, &path::against(&self.start, name), command);
+        baseline.map(Some).map_err(|error| CommandError::Usage(error.to_string()))
+    }
+
+    /// As in Composer, a relative name starts from `--working-dir`.
+    pub fn existing_file(&self, name: &[u8]) -> Result<Vec<u8>, CommandError> {
+        let file = path::against(&self.start, name);
+        match self.disk.fs.is(Kind::File, &file) {
+            true => Ok(path::without_dots(&file)),
+            false => Err(CommandError::Usage(format!("{} is not a file", shown(&file)))),
+        }
     }
 
     pub fn wants_json(&self) -> bool {

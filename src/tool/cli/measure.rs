@@ -3,10 +3,8 @@
 use super::failure::{CommandError, CommandResult};
 use super::invocation::Invocation;
 use super::output::{Colour, Console};
-use crate::support::error::{quoted, shown};
+use crate::support::error::quoted;
 use crate::support::escape::{for_line, without_controls};
-use crate::support::fs::Kind;
-use crate::support::path;
 use crate::tool::measure::{self, Message, Page};
 use serde_json::json;
 
@@ -14,10 +12,10 @@ const DEFAULT_SECONDS: f64 = 20.0;
 
 pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
     let arguments = invocation.arguments;
-    let script = existing_file(invocation, &arguments.operand)?;
+    let script = invocation.existing_file(&arguments.operand)?;
     let mut start = invocation.php.start_options();
     if let Some(file) = &arguments.ini {
-        (start.ignores_ini, start.ini) = (false, Some(existing_file(invocation, file)?));
+        (start.ignores_ini, start.ini) = (false, Some(invocation.existing_file(file)?));
     }
     let uris = match &arguments.operands[1..] {
         [] => &[b"/".to_vec()],
@@ -76,15 +74,6 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
         false => console.line(conclusion),
     }
     Ok(pages.iter().all(|page| page.same == Some(true) && page.error.is_none()))
-}
-
-/// Its links are kept, since the application may be reached through one in production too.
-fn existing_file(invocation: &Invocation, name: &[u8]) -> Result<Vec<u8>, CommandError> {
-    let file = invocation.file(name);
-    match invocation.disk.fs.is(Kind::File, &file) {
-        true => Ok(path::canonical(&file)),
-        false => Err(CommandError::Usage(format!("{} is not a file", shown(&file)))),
-    }
 }
 
 fn print(page: &Page, console: &mut Console) {

@@ -12,7 +12,7 @@ pub use run::run;
 
 use crate::autoload::{BuiltIn, Mapped, Mappings, Runtime, candidates, explain};
 use crate::support::cache::{self, Disk};
-use crate::support::error::Error;
+use crate::support::error::{Error, shown};
 use crate::support::fs::{FileSystem, Kind, OsFileSystem};
 use crate::syntax::{self, Outline};
 use crate::tool::inspection::follow_includes;
@@ -52,6 +52,8 @@ pub struct ConflictReport {
     pub conflicts: BTreeMap<BTreeSet<String>, Conflict>,
     /// By its cause, each fatal error of one project after another, with the files that take part in it.
     pub failures: BTreeMap<String, Vec<ProjectFile>>,
+    /// The causes among them that take a certain order of classes, which [`run`] does not try.
+    misleading_mappings: BTreeSet<String>,
     /// What could not be read, and so may hide a conflict.
     pub errors: Vec<Error>,
     /// A project, and what it does that is no finding.
@@ -97,6 +99,19 @@ pub fn find(disk: Disk, php: &dyn Runtime, directories: &[Vec<u8>]) -> ConflictR
         for (class, copies) in found.classes.into_iter().filter(|(class, _)| !php.has(BuiltIn::Class, class)) {
             report.conflict_of(&copies).classes.insert(class, copies);
         }
+        for files in found.renamed {
+            let package = shown(files[0].release.package.as_bytes());
+            let cause = format!(
+                "one has renamed the classes of {package}, but still loads their files for the names that another uses, \
+                and so declares them twice"
+            );
+            report.misleading_mappings.insert(cause.clone());
+            // One class for each project says enough.
+            let known = report.failures.entry(cause).or_default();
+            known.extend(files);
+            known.sort_by(|a, b| (a.plugin, &a.file).cmp(&(b.plugin, &b.file)));
+            known.dedup_by_key(|file| file.plugin);
+        }
         report.errors.extend(found.errors);
     }
     for (id, files) in entries.into_iter().filter(is_shared) {
@@ -137,6 +152,8 @@ fn read(fs: &dyn FileSystem, file: &[u8], errors: &mut Vec<Error>) -> Option<Vec
 #[derive(Default)]
 struct Differences {
     classes: Vec<(Vec<u8>, Vec<ProjectFile>)>,
+    /// A file that declares a class under a new name, and another project's file of the old name, which leads to both.
+    renamed: Vec<[ProjectFile; 2]>,
     errors: Vec<Error>,
 }
 
@@ -190,7 +207,20 @@ impl Differences {
             }
         }
         for copies in classes.into_values() {
-            let (name, first_fingerprint, _) = &copies[0];
+            let (name, first_fingerprint, original) = &copies[0];
+            let short_name = name.rsplit(|&byte| byte == b'\\').next().unwrap_or_default();
+            for (plugin, file, code) in read.iter().filter(|own| copies.iter().all(|copy| copy.2.plugin != own.0)) {
+                let declared = &known[&code[..]].0;
+                let is_renamed =
+                    |class: &syntax::Declaration| !class.is_conditional && class.name.ends_with(short_name);
+                if declared.classes.iter().any(is_renamed)
+                    && !declared.classes.iter().any(|class| class.name.eq_ignore_ascii_case(name))
+                    && is_winner(fs, &plugins[*plugin].generated.rules, name, file, true)
+                {
+                    let places = [(*plugin, &file[..]), (original.plugin, &original.file)];
+                    self.renamed.push(places.map(|(plugin, file)| ProjectFile::of(plugins, plugin, file)));
+                }
+            }
             if copies.iter().any(|(_, fingerprint, _)| fingerprint != first_fingerprint) {
                 self.classes.push((name.clone(), copies.into_iter().map(|(.., copy)| copy).collect()));
             }

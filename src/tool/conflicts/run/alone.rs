@@ -1,8 +1,9 @@
 //! What a project declares in a process of its own.
 
 use crate::support::path;
-use crate::tool::child::{Symbol, SymbolKind};
+use crate::tool::child::{Answer, Symbol, SymbolKind};
 use crate::tool::conflicts::{ConflictReport, ProjectFile};
+use bstr::ByteSlice;
 use foldhash::HashMap;
 
 /// A symbol's kind, and its name in lower case.
@@ -15,6 +16,8 @@ pub(super) struct Alone {
     pub symbols: HashMap<SymbolKey, Symbol>,
     /// The classes that it was asked for and has loaded.
     pub loaded: Vec<Vec<u8>>,
+    /// Those of them that could fail against another project's version of what they are linked with.
+    pub dependants: Vec<Vec<u8>>,
 }
 
 pub(super) fn key_of(symbol: &Symbol) -> SymbolKey {
@@ -24,6 +27,15 @@ pub(super) fn key_of(symbol: &Symbol) -> SymbolKey {
 /// Of several processes, the first one's symbol counts.
 pub(super) fn by_key(symbols: Vec<Symbol>) -> HashMap<SymbolKey, Symbol> {
     symbols.into_iter().rev().map(|symbol| (key_of(&symbol), symbol)).collect()
+}
+
+/// Whether a project's start has failed as it does when it uses what only its host has.
+pub(super) fn lacks_host(answer: &Answer, directory: &[u8]) -> bool {
+    let Answer::Error { message, .. } = answer else { return false };
+    let required = message.split_once_str("Failed opening required '").and_then(|rest| rest.1.split_once_str("'"));
+    required.is_some_and(|(file, _)| path::below(directory, &path::without_dots(file)).is_none())
+        || ["Call to undefined function ", "Undefined constant \""].iter().any(|start| message.starts_with_str(start))
+        || ["\" not found", " on null"].iter().any(|end| message.ends_with_str(end))
 }
 
 impl Alone {

@@ -4,7 +4,7 @@ use super::alone::Alone;
 use super::code;
 use crate::support::error::shown;
 use crate::support::path;
-use crate::tool::child::{Answer, SymbolKind, TIME_LIMIT};
+use crate::tool::child::{Answer, SymbolKind};
 use crate::tool::conflicts::{ConflictReport, ProjectFile};
 use bstr::ByteSlice;
 use std::collections::BTreeMap;
@@ -24,10 +24,9 @@ impl Failures {
     /// `subject` is what was being loaded, and `file` its file, which is named if PHP names none.
     pub fn add(&mut self, plugins: &[usize], subject: &str, file: &[u8], answer: &Answer) {
         let (file, line, cause) = match answer {
-            Answer::Loaded | Answer::Printed | Answer::Absent => return,
+            Answer::Loaded | Answer::Printed | Answer::Absent | Answer::NotAsked => return,
             Answer::Exited => (file, None, format!("{subject} exits as it loads, though it does not when alone")),
-            Answer::Died(status) => (file, None, format!("{subject} ends PHP as it loads, with {status}")),
-            Answer::Hung => (file, None, format!("{subject} takes more than {TIME_LIMIT:?} to load")),
+            Answer::Died(_) | Answer::Hung => (file, None, format!("{subject} {}", answer.complaint())),
             // The earlier declaration is listed among the files, so that all orders have one message.
             Answer::Error { file, line, message } => {
                 let message = message.split_once_str(" (previously declared in ").map_or(&message[..], |parts| parts.0);

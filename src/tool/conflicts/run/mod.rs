@@ -7,15 +7,15 @@ mod inventory;
 mod orders;
 
 use super::{Conflict, ConflictReport, ProjectFile};
-use crate::support::error::{Error, Result, shown};
+use crate::support::error::{Result, shown};
 use crate::support::fs::FileSystem;
 use crate::support::path;
-use crate::tool::child::{Answer, Job, Purpose, Symbol, SymbolKind, Transcript};
-use alone::{Alone, SymbolKey, by_key, key_of};
+use crate::tool::child::{Answer, Children, Job, Purpose, Symbol, SymbolKind, Transcript};
+use alone::{Alone, SymbolKey, by_key, key_of, lacks_host};
 use code::Declarations;
 use failures::Failures;
 use foldhash::HashMap;
-use inventory::Inventory;
+use inventory::{Inventory, Questions};
 use orders::{Order, Orders};
 use std::collections::{BTreeMap, BTreeSet};
 use std::thread;
@@ -25,6 +25,7 @@ const CHILDREN: usize = 4;
 
 struct Survey<'a> {
     report: &'a mut ConflictReport,
+    children: &'a Children,
     declarations: Declarations<'a>,
     alone: Vec<Alone>,
     /// The classes that have failed to load or have exited in a project alone, in lower case.
@@ -36,10 +37,16 @@ struct Survey<'a> {
 }
 
 /// Replaces the findings in `report` with PHP's. They stay only where PHP could not judge.
-pub fn run(fs: &dyn FileSystem, report: &mut ConflictReport, progress: &mut dyn FnMut(String)) -> Result<()> {
+pub fn run(
+    fs: &dyn FileSystem,
+    children: &Children,
+    report: &mut ConflictReport,
+    progress: &mut dyn FnMut(String),
+) -> Result<()> {
     let inventory = Inventory::of(fs, &report.plugins, progress);
     let mut survey = Survey {
         report,
+        children,
         declarations: Declarations::new(fs),
         alone: Vec::new(),
         unjudged: BTreeSet::new(),
@@ -54,8 +61,8 @@ pub fn run(fs: &dyn FileSystem, report: &mut ConflictReport, progress: &mut dyn 
     Ok(())
 }
 
-fn run_at_once(jobs: &[Job]) -> Result<Vec<Transcript>> {
-    let run = |job: &Job| job.run(&mut |_| ()).map_err(|error| Error::failed("run", &job.autoloaders[0], error));
+fn run_at_once(children: &Children, jobs: &[Job]) -> Result<Vec<Transcript>> {
+    let run = |job: &Job| children.run(job, &mut |_| ());
     thread::scope(|scope| {
         let start = |job| thread::Builder::new().spawn_scoped(scope, move || run(job)).map_err(|_| job);
         let finish = |started: std::result::Result<thread::ScopedJoinHandle<_>, _>| match started {
@@ -82,56 +89,73 @@ impl Survey<'_> {
         let (all, mut starts) = (Vec::from_iter(0..self.report.plugins.len()), Vec::new());
         for some in all.chunks(CHILDREN) {
             progress(format!("Starting project {} of {}", some[0] + 1, all.len()));
-            starts
-                .extend(run_at_once(&some.iter().map(|&plugin| self.job(&[plugin], Vec::new())).collect::<Vec<_>>())?);
+            starts.extend(run_at_once(
+                self.children,
+                &some.iter().map(|&plugin| self.job(&[plugin], Vec::new())).collect::<Vec<_>>(),
+            )?);
         }
         let at_start: BTreeSet<_> = starts.iter().flat_map(|start| &start.symbols).map(key_of).collect();
         let is_at_start = |name: &[u8]| at_start.contains(&(SymbolKind::Class, name.to_vec()));
         for some in all.chunks(CHILDREN) {
             progress(format!("Loading the classes of project {} of {}", some[0] + 1, all.len()));
             // A class that fails costs a process, and PHP cannot judge its other copies either.
-            let asking = |&plugin: &usize| {
-                let mut classes = inventory.questions(plugin, &is_at_start);
-                classes.retain(|class| !self.unjudged.contains(&class.to_ascii_lowercase()));
-                self.job(&[plugin], classes)
+            let ask = |&plugin: &usize| {
+                let mut questions = inventory.questions(plugin, &is_at_start);
+                questions.all.retain(|class| !self.unjudged.contains(&class.to_ascii_lowercase()));
+                (plugin, questions)
             };
-            let jobs: Vec<_> = some.iter().filter(|&&plugin| starts[plugin].has_started()).map(asking).collect();
-            let mut asked = run_at_once(&jobs)?.into_iter().zip(&jobs);
+            let questions: Vec<_> = some.iter().filter(|&&plugin| starts[plugin].has_started()).map(ask).collect();
+            let jobs: Vec<_> =
+                questions.iter().map(|(plugin, asked)| self.job(&[*plugin], asked.all.clone())).collect();
+            let mut asked = run_at_once(self.children, &jobs)?.into_iter().zip(&questions);
             for &plugin in some {
                 match starts[plugin].has_started().then(|| asked.next()).flatten() {
-                    Some((answers, job)) => self.note_alone(fs, plugin, &job.classes, answers),
-                    None => self.note_alone(fs, plugin, &[], std::mem::take(&mut starts[plugin])),
+                    Some((answers, (_, questions))) => self.note_alone(fs, plugin, questions, answers),
+                    None => self.note_alone(fs, plugin, &Questions::default(), std::mem::take(&mut starts[plugin])),
                 }
             }
         }
         Ok(())
     }
 
-    fn note_alone(&mut self, fs: &dyn FileSystem, plugin: usize, classes: &[&[u8]], answers: Transcript) {
+    fn note_alone(&mut self, fs: &dyn FileSystem, plugin: usize, questions: &Questions, answers: Transcript) {
         let (directory, autoloader) =
             (&self.report.plugins[plugin].directory, self.report.plugins[plugin].autoloader());
+        let real_directory = path::real(directory, |at| fs.read_link(at)).unwrap_or_else(|_| directory.clone());
         let mut remark = |text: String| self.report.remarks.push((plugin, text));
         match &answers.autoloaders[0] {
             Answer::Printed => remark("prints something as it starts".into()),
             Answer::Exited => remark("exits as it starts, so it is not judged by running it".into()),
+            answer if !self.children.has_bootstrap() && lacks_host(answer, &real_directory) => remark(format!(
+                "{}. It seems to need its host, which --bootstrap can load, so it is not judged by running it",
+                answer.complaint()
+            )),
             other => self.failures.add(&[plugin], "the autoloader", &autoloader, other),
         }
         let with = |is_wanted: fn(&Answer) -> bool| {
-            classes.iter().zip(&answers.classes).filter(move |pair| is_wanted(pair.1)).map(|pair| *pair.0)
+            questions.all.iter().zip(&answers.classes).filter(move |pair| is_wanted(pair.1)).map(|pair| *pair.0)
         };
-        for class in with(|answer| *answer == Answer::Printed) {
-            remark(format!("prints something as it loads {}", shown(class)));
+        let listed = |classes: &[&[u8]]| match classes {
+            [] => None,
+            [only] => Some(shown(only).to_string()),
+            [first, others @ ..] => Some(format!("{} and {} more", shown(first), others.len())),
+        };
+        if let Some(classes) = listed(&with(|answer| *answer == Answer::Printed).collect::<Vec<_>>()) {
+            remark(format!("prints something as it loads {classes}"));
         }
         let unjudged: Vec<_> = with(|answer| !answer.has_loaded() && *answer != Answer::Absent).collect();
-        if let [first, others @ ..] = &unjudged[..] {
-            let others = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
-            remark(format!("fails or exits as it loads {}{others}: not judged by running", shown(first)));
+        if let Some(classes) = listed(&unjudged) {
+            remark(format!("fails or exits as it loads {classes}: not judged by running"));
         }
         self.unjudged.extend(unjudged.iter().map(|class| class.to_ascii_lowercase()));
         self.alone.push(Alone {
-            real_directory: path::real(directory, |at| fs.read_link(at)).unwrap_or_else(|_| directory.clone()),
+            real_directory,
             has_started: answers.has_started(),
             loaded: with(Answer::has_loaded).map(<[u8]>::to_vec).collect(),
+            dependants: with(Answer::has_loaded)
+                .filter(|it| questions.dependants.contains(it))
+                .map(Vec::from)
+                .collect(),
             symbols: if answers.has_started() { by_key(answers.symbols) } else { HashMap::default() },
         });
     }
@@ -163,7 +187,7 @@ impl Survey<'_> {
             let jobs = some.iter().zip(&classes);
             let jobs =
                 jobs.map(|(order, classes)| self.job(&order.plugins, classes.keys().map(Vec::as_slice).collect()));
-            let all = run_at_once(&jobs.collect::<Vec<_>>())?;
+            let all = run_at_once(self.children, &jobs.collect::<Vec<_>>())?;
             for ((order, classes), answers) in some.iter().zip(&classes).zip(all) {
                 if !answers.has_started() {
                     let position = answers.autoloaders.len().min(order.plugins.len()) - 1;
@@ -174,12 +198,18 @@ impl Survey<'_> {
                         &self.report.plugins[plugins[position]].autoloader(),
                         answer,
                     );
+                    if *answer == Answer::Hung {
+                        orders.drop_hung(plugins[position]);
+                    }
                     orders.fail(order, position);
                     continue;
                 }
                 for ((class, plugin), answer) in classes.iter().zip(&answers.classes) {
                     let autoloader = self.report.plugins[*plugin].autoloader();
                     self.failures.add(&order.plugins, &format!("class {}", shown(class)), &autoloader, answer);
+                    if *answer == Answer::Hung {
+                        orders.drop_hung(*plugin);
+                    }
                 }
                 self.compare_start(order, answers);
             }
@@ -192,7 +222,8 @@ impl Survey<'_> {
         for &plugin in &order.plugins {
             let symbols = self.alone[plugin].own_symbols().map(|own| own.1);
             let from_start = symbols.filter(|symbol| symbol.is_from_start && symbol.kind == SymbolKind::Class);
-            let on_demand = self.alone[plugin].loaded.iter().filter(|_| order.loads_classes);
+            let on_demand =
+                if order.loads_classes { &self.alone[plugin].loaded } else { &self.alone[plugin].dependants };
             classes.extend(from_start.map(|symbol| &symbol.name).chain(on_demand).map(|name| (name.clone(), plugin)));
         }
         classes
@@ -215,7 +246,7 @@ impl Survey<'_> {
     fn finish(self) {
         let Self { report, alone, .. } = self;
         let has_unstarted = |copies: &[ProjectFile]| copies.iter().any(|copy| !alone[copy.plugin].has_started);
-        report.failures.retain(|_, files| has_unstarted(files));
+        report.failures.retain(|cause, files| has_unstarted(files) || report.misleading_mappings.contains(cause));
         report.conflicts.retain(|_, Conflict { classes, files, .. }| {
             classes
                 .retain(|class, copies| self.unjudged.contains(&class.to_ascii_lowercase()) || has_unstarted(copies));

@@ -11,7 +11,7 @@ const MOST_FOR_EVERY_ORDER: usize = 4;
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Order {
     pub plugins: Vec<usize>,
-    /// Whether classes are loaded after the start. That is slow, so of many projects only two orders do it.
+    /// Whether all classes in question are loaded after the start. That is slow, so of many projects only two orders do it.
     pub loads_classes: bool,
 }
 
@@ -20,6 +20,7 @@ pub(super) struct Orders {
     pending: VecDeque<Order>,
     tried: BTreeSet<Order>,
     failed: BTreeSet<usize>,
+    hung: BTreeSet<usize>,
 }
 
 /// Of two or more of `rest`, after `start`.
@@ -42,11 +43,12 @@ impl Orders {
             let both_ways = [all.clone(), all.iter().rev().copied().collect()];
             pending.extend(both_ways.map(|plugins| Order { plugins, loads_classes: true }));
         }
-        Self { all, pending, tried: BTreeSet::new(), failed: BTreeSet::new() }
+        Self { all, pending, tried: BTreeSet::new(), failed: BTreeSet::new(), hung: BTreeSet::new() }
     }
 
     pub fn next(&mut self) -> Option<Order> {
         while let Some(mut order) = self.pending.pop_front() {
+            order.plugins.retain(|plugin| !self.hung.contains(plugin));
             if order.plugins.len() > 2 && self.all.len() > MOST_FOR_EVERY_ORDER {
                 let first = order.plugins[0];
                 order.plugins.retain(|plugin| *plugin == first || !self.failed.contains(plugin));
@@ -70,6 +72,11 @@ impl Orders {
             let after = |&other| Order { plugins: vec![other, plugin], loads_classes: false };
             self.pending.extend(self.all.iter().filter(|&&other| other != plugin).map(after));
         }
+    }
+
+    /// Each further order with this project could cost the time limit again.
+    pub fn drop_hung(&mut self, plugin: usize) {
+        self.hung.insert(plugin);
     }
 
     pub fn progress(&self) -> String {
