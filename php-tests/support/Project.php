@@ -41,6 +41,39 @@ final class Project
         Process::composer($project, 'update', '--quiet', ...$flags)->ok();
     }
 
+    /**
+     * A project with a `files` entry, boot.php, and with each class on the second line of its file.
+     *
+     * @param array<string, string> $classes Each one's code, by its name in the namespace App.
+     */
+    public static function ofClasses(array $classes): Tree
+    {
+        $files = ['boot.php' => '<?php', 'tests/' => ''];
+        foreach ($classes as $name => $code) {
+            $files["src/$name.php"] = "<?php namespace App;\n$code";
+        }
+        $autoload = ['psr-4' => ['App\\' => 'src'], 'files' => ['boot.php']];
+
+        return self::install(['autoload' => $autoload, 'autoload-dev' => ['psr-4' => ['Tests\\' => 'tests']]], $files);
+    }
+
+    /**
+     * A directory of projects, each with a `files` entry, boot.php, and with its classes in src.
+     *
+     * @param array<string, array<string, string>> $plugins Each one's files, without their opening tags.
+     */
+    public static function plugins(array $plugins): Tree
+    {
+        $site = new Tree();
+        foreach ($plugins as $name => $files) {
+            $manifest = ['name' => "acme/$name", 'autoload' => ['psr-4' => ['' => 'src'], 'files' => ['boot.php']]];
+            $files = preg_replace('~^~', '<?php ', $files + ['boot.php' => '']) + ['src/' => ''];
+            rename(self::install($manifest, $files)->path, "$site/$name");
+        }
+
+        return $site;
+    }
+
     /** @param callable(array<string, mixed>): array<string, mixed> $edit */
     public static function change(string $project, callable $edit): void
     {

@@ -44,6 +44,16 @@ abstract class TestCase extends \PHPUnit\Framework\TestCase
         }
     }
 
+    /** After a signal, the tidying takes a moment longer than the command. */
+    protected static function assertNothingLeft(Tree $temporary, string $command = 'no such command'): void
+    {
+        $left = static fn (): array => [glob("$temporary/*"), Process::run(['pgrep', '-af', "$temporary|^$command"])->out];
+        for ($tries = 0; $left() !== [[], ''] && $tries < 200; $tries++) {
+            usleep(25_000);
+        }
+        self::assertSame([[], ''], $left());
+    }
+
     /**
      * The file system calls that some PHP code makes between its two `mark()`s, and that name a path under $directory.
      *

@@ -7,14 +7,13 @@ namespace Locator\Tests\Command;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Project;
 use Locator\Tests\Support\TestCase;
-use Locator\Tests\Support\Tree;
 
 /** `check --run`, which asks a child PHP. */
 final class CheckRunTest extends TestCase
 {
     public function testOneFailureHidesNoOther(): void
     {
-        $app = self::project([
+        $app = Project::ofClasses([
             'Base' => 'abstract class Base { abstract function f(int $a); }',
             'Child' => 'class Child extends Orphan {}',
             'Dies' => 'class Dies {} exit(3);',
@@ -40,7 +39,7 @@ final class CheckRunTest extends TestCase
 
     public function testAnAutoloaderThatFailsOrExitsIsNamedOnce(): void
     {
-        $app = self::project(['A' => 'class A {}', 'B' => 'class B {}']);
+        $app = Project::ofClasses(['A' => 'class A {}', 'B' => 'class B {}']);
         self::assertSame("2 classes in 2 files: no findings\n", Process::locator("$app", 'check', '--run')->ok());
         $run = Process::locator((string) $app->write(['boot.php' => '<?php gone();']), 'check', '--run');
         self::assertContainsAll(['boot.php:1: The autoloader does not load: Call to undefined function gone()', '1 finding'], $run->out);
@@ -50,20 +49,10 @@ final class CheckRunTest extends TestCase
 
     public function testAClassForDevelopmentIsJudgedOnlyWhereThatIsInstalled(): void
     {
-        $app = self::project(['A' => 'class A {}']);
+        $app = Project::ofClasses(['A' => 'class A {}']);
         $app->write(['tests/T.php' => '<?php namespace Tests; class T extends \Gone {}']);
         self::assertSame(1, Process::locator("$app", 'check', '--run')->status);
         Process::composer("$app", 'install', '--no-dev')->ok();
         self::assertSame(0, Process::locator("$app", 'check', '--run')->status);
-    }
-
-    private static function project(array $classes): Tree
-    {
-        $files = ['boot.php' => '<?php', 'tests/' => ''];
-        foreach ($classes as $name => $code) {
-            $files["src/$name.php"] = "<?php namespace App;\n$code";
-        }
-
-        return Project::install(['autoload' => ['psr-4' => ['App\\' => 'src'], 'files' => ['boot.php']], 'autoload-dev' => ['psr-4' => ['Tests\\' => 'tests']]], $files);
     }
 }

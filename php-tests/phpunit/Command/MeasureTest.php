@@ -144,16 +144,6 @@ final class MeasureTest extends TestCase
         }
     }
 
-    /** After a signal, the tidying takes a moment longer than the command. */
-    private static function assertNothingLeft(Tree $temporary, string $command = 'no such command'): void
-    {
-        $left = fn () => [glob("$temporary/*"), Process::run(['pgrep', '-af', "$temporary|^$command"])->out];
-        for ($tries = 0; $left() !== [[], ''] && $tries < 200; $tries++) {
-            usleep(25_000);
-        }
-        self::assertSame([[], ''], $left());
-    }
-
     private static function measure(Tree $app, string ...$arguments): Process
     {
         return Process::locator("$app", 'measure', 'public/index.php', '--seconds', '0.1', ...$arguments);
