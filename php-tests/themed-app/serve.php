@@ -33,6 +33,8 @@ foreach (json_decode(file_get_contents('input.json'), true) as $number => $input
         $number % 3 === 0 || $say($input[1]);
         $number % 4 === 0 && $end();
     } elseif (pcntl_fork() === 0) {
+        // A copy that never ends loses its answer, and so fails the test.
+        pcntl_alarm(20);
         $say($input);
         posix_kill(getmypid(), SIGKILL);
     } else {
