@@ -54,6 +54,7 @@ final class ThemedLaravelSite extends ThemedSite
             'resources/views/markdown.blade.php' => "@component('mail::message')\n# Hello\n"
                 . "@component('mail::button', ['url' => '/'])\nGo\n@endcomponent\n@endcomponent",
             'packages/blog/lang/en/post.php' => '<?php return ["title" => "package"];',
+            'packages/blog/views/plain.blade.php' => 'plain',
             'packages/acme.news/views/' => '',
         ];
         $views = ['vendor/blog/show.blade.php' => 'blog[@yield("main")]'] + $this->some([

@@ -8,6 +8,6 @@ final class Alert extends \Illuminate\View\Component
 {
     public function render()
     {
-        return view()->first(['components.alert', 'parts.c', 'blog::show']);
+        return view()->first(['components.alert', 'parts.c', 'blog::plain']);
     }
 }
