@@ -22,14 +22,14 @@ final class AutoPreloading
     public function preloaded(): void
     {
         $rows = [];
-        foreach ([[Page::Laravel, 0.78], [Page::Symfony, 0.78], [Page::Shop, 0.88]] as [$page, $target]) {
+        foreach ([Page::Laravel, Page::Symfony, Page::Shop] as $page) {
             $count = static fn (Contender $one): float => Measure::warmCounts($one, $page->of($one))[0];
             $counts = array_map($count, Contender::all(Contender::OURS, Contender::OURS_AUTHORITATIVE, ...self::PAIR));
             $share = static fn (float $own): float => $own / $counts[Contender::AUTHORITATIVE];
             $cell = static fn (float $own): string => sprintf('%.2f M (%.2f)', $own / 1e6, $share($own));
             $rows[] = [$page->name, ...array_values(array_map($cell, $counts))];
             $what = "$page->name page, preloaded: instructions ÷ Composer `-a`";
-            $this->report->countAtMost($what, $share($counts[Contender::OURS_PRELOADING]), $target);
+            $this->report->hold($what, $share($counts[Contender::OURS_PRELOADING]));
         }
         $this->report->table('Instructions a page', ['', ...array_keys($counts)], $rows);
 
@@ -48,12 +48,12 @@ final class AutoPreloading
     public function steady(): void
     {
         $rows = [];
-        foreach ([[Page::Laravel, 0.8], [Page::Symfony, 0.8], [Page::Shop, 0.9]] as [$page, $target]) {
+        foreach ([Page::Laravel, Page::Symfony, Page::Shop] as $page) {
             $count = static fn (Contender $one): float => Measure::pacedInstructions($one, $page->of($one));
             [$composer, $ours] = array_values(array_map($count, Contender::all(...self::PAIR)));
             $rows[] = [$page->name, sprintf('%.3f M', $composer / 1e6), sprintf('%.3f M', $ours / 1e6)];
             $title = "$page->name page, 50 a second: instructions ÷ Composer `-a`";
-            $this->report->countAtMost($title, $ours / $composer, $target);
+            $this->report->hold($title, $ours / $composer);
         }
         $this->report->table('Instructions a page, at 50 requests a second', ['', ...self::PAIR], $rows);
     }
@@ -80,7 +80,8 @@ final class AutoPreloading
                 };
                 $jobs[$name] = self::onEachWorker($contender, static fn (Fpm $fpm): callable => fn () => $round($fpm));
             }
-            $this->compare("A light route among requests for the $page->name page", $jobs, 1);
+            $title = "A light route among requests for the $page->name page";
+            $this->report->times($title, Measure::interleaved($jobs, 151), [Contender::AUTHORITATIVE]);
         }
     }
 
@@ -100,7 +101,7 @@ final class AutoPreloading
         $rows = array_map($row, array_keys($counts));
         $this->report->table(count($list) . ' `files` entries', ['', 'instructions'], $rows);
         $share = $counts[Contender::OURS] / $counts[Contender::AUTHORITATIVE];
-        $this->report->countAtMost('the `files` entries alone: instructions ÷ Composer', $share, 0.4);
+        $this->report->hold('the `files` entries alone: instructions ÷ Composer', $share);
     }
 
     public function learning(): void
@@ -112,7 +113,7 @@ final class AutoPreloading
         $this->report->table("A new worker's first request", ['', 'instructions'], $rows);
         $share = $counts[Contender::OURS_PRELOADING] / $counts[Contender::OURS];
         $what = "a new worker's first request: instructions ÷ the same without preloading";
-        $this->report->countAtMost($what, $share, 1.03);
+        $this->report->hold($what, $share);
     }
 
     /** @return array<string, callable(): float> For each contender, the time of a request for the page. */

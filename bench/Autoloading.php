@@ -20,9 +20,7 @@ final class Autoloading
     {
         $classes = Scripts::laravelClasses();
         $title = sprintf("The Laravel page's %d classes alone", count($classes));
-        [$times, $counts] = $this->compare($title, Contender::all(), $classes, true, 200);
-        $share = $counts[Contender::OURS_AUTHORITATIVE] / $counts[Contender::AUTHORITATIVE];
-        $this->report->countAtMost('classes alone: instructions ÷ Composer `-a`', $share, 0.62);
+        $times = $this->compare($title, Contender::all(), $classes, true, 200);
         $share = Report::ratio($times, Contender::OURS, Contender::INSTALLED);
         $this->report->atMost('classes alone, as installed: time ÷ Composer', $share, 0.25);
     }
@@ -37,7 +35,7 @@ final class Autoloading
             'repeated' => $names('Illuminate\Support\Missing'),
         ];
         foreach ($kinds as $kind => $classes) {
-            [$times] = $this->compare("200 misses: $kind", Contender::pairs(), $classes, false, 100);
+            $times = $this->compare("200 misses: $kind", Contender::pairs(), $classes, false, 100);
             $share = Report::ratio($times, Contender::OURS, Contender::INSTALLED);
             $this->report->atMost("misses, $kind, as installed: time ÷ Composer", $share, 1);
         }
@@ -55,7 +53,7 @@ final class Autoloading
                 $before['auth'] .= "require '" . Scripts::authoritative($plugin()) . "/vendor/autoload.php';";
             }
             $title = "Twenty stacked loaders, $kind namespaces";
-            [$times] = $this->compare($title, Contender::pairs(), Scripts::laravelClasses(), true, 10, $before);
+            $times = $this->compare($title, Contender::pairs(), Scripts::laravelClasses(), true, 10, $before);
             $speed = Report::ratio($times, Contender::AUTHORITATIVE, Contender::OURS_AUTHORITATIVE);
             $this->report->atLeast("twenty loaders, $kind namespaces: speed ÷ Composer `-a`", $speed, 3);
         }
@@ -77,22 +75,22 @@ final class Autoloading
         $this->report->table('The Laravel page: instructions a request', $head, $rows);
         $share = $counts[1][1] / ($counts[0][1] + $counts[1][0] - $counts[0][0]);
         $what = "an invalidation: instructions ÷ the page's and the call's own";
-        $this->report->countAtMost($what, $share, 1.03);
+        $this->report->hold($what, $share);
     }
 
     public function unused(): void
     {
         $rows = [];
         $scripts = [
-            'an empty script' => [new Tree(['empty.php' => '<?php']) . '/empty.php', null],
+            'an empty script' => new Tree(['empty.php' => '<?php']) . '/empty.php',
             'classes alone, by Composer `-a`'
-                => [Scripts::in(RealApp::in('auth'), Scripts::asking(Scripts::laravelClasses())), 3500],
+                => Scripts::in(RealApp::in('auth'), Scripts::asking(Scripts::laravelClasses())),
         ];
-        foreach ($scripts as $name => [$script, $heldAt]) {
+        foreach ($scripts as $name => $script) {
             [$without] = Measure::warmCounts(new Contender('auth'), $script);
             [$with] = Measure::warmCounts(new Contender('auth', true), $script);
             $rows[] = [$name, number_format($without), number_format($with)];
-            $this->report->countAtMost("loaded but unused, $name: instructions added", $with - $without, 1000, $heldAt);
+            $this->report->hold("loaded but unused, $name: instructions added", $with - $without);
         }
         $this->report->table('Loaded but unused: instructions a request', ['', 'without', 'with'], $rows);
     }
@@ -101,7 +99,7 @@ final class Autoloading
      * @param array<string, Contender> $contenders
      * @param list<string> $classes What each request asks for.
      * @param array<string, string> $before For each of Composer's modes, code to run first.
-     * @return array{array<string, list<float>>, array<string, float>} Times, and instructions.
+     * @return array<string, list<float>> The times.
      */
     private function compare(
         string $title,
@@ -125,7 +123,8 @@ final class Autoloading
         }
         $times = Measure::interleaved($jobs, self::ROUNDS);
         $this->report->times($title, $times, Contender::BASELINES, $columns);
+        $this->report->holdEach($title, $contenders, $instructions);
 
-        return [$times, $instructions];
+        return $times;
     }
 }

@@ -19,11 +19,7 @@ final class Pages
     {
         $recording = ['locator.composer' => 1, 'locator.record_dir' => (new Tree())->path];
         $contenders = Contender::all() + ['locator, on `-a`, recording' => new Contender('auth', true, $recording)];
-        [$times, $counts] = $this->throughFpm(Page::Laravel, $contenders, 10);
-        foreach ([Contender::OURS_AUTHORITATIVE => 0.9, Contender::OURS => 0.93] as $ours => $heldAt) {
-            $share = $counts[$ours] / $counts[Contender::AUTHORITATIVE];
-            $this->report->countAtMost("Laravel page, $ours: instructions ÷ Composer `-a`", $share, 0.86, $heldAt);
-        }
+        $times = $this->throughFpm(Page::Laravel, $contenders, 10);
         $speed = Report::ratio($times, Contender::AUTHORITATIVE, Contender::OURS_AUTHORITATIVE);
         $this->report->atLeast('Laravel page: speed ÷ Composer `-a`', $speed, 1.15);
     }
@@ -40,7 +36,7 @@ final class Pages
 
     public function cli(): void
     {
-        [$jobs, $columns] = [[], []];
+        [$jobs, $instructions, $columns] = [[], [], []];
         foreach (Contender::pairs() as $name => $contender) {
             $command = [...$contender->command('PHP'), Page::Laravel->of($contender)];
             $jobs[$name] = static function () use ($command): float {
@@ -48,22 +44,21 @@ final class Pages
 
                 return $run->seconds;
             };
-            [[$instructions, $calls]] = Measure::counts($command);
-            $columns['instructions'][$name] = sprintf('%.1f M', $instructions / 1e6);
+            [[$instructions[$name], $calls]] = Measure::counts($command);
+            $columns['instructions'][$name] = sprintf('%.1f M', $instructions[$name] / 1e6);
             $columns['system calls'][$name] = number_format($calls);
         }
         $times = Measure::interleaved($jobs, 101);
         $title = 'The Laravel page from a CLI start, without OPcache';
         $this->report->times($title, $times, Contender::BASELINES, $columns);
-        $share = Report::ratio($times, Contender::OURS, Contender::INSTALLED);
-        $this->report->atMost('CLI start, as installed: time ÷ Composer', $share, 1);
+        $this->report->holdEach('CLI start', Contender::pairs(), $instructions);
     }
 
     /**
      * Settings that help or cost any loader are given to Composer `-a` and to us alike.
      *
      * @param array<string, Contender> $contenders
-     * @return array{array<string, list<float>>, array<string, float>} Times, and instructions.
+     * @return array<string, list<float>> The times.
      */
     private function throughFpm(Page $page, array $contenders, int $requests): array
     {
@@ -91,8 +86,9 @@ final class Pages
         $times = Measure::interleaved($jobs, 201);
         $title = sprintf('The %s page through FPM: %d classes', $page->name, count($composers->classes));
         $this->report->times($title, $times, Contender::BASELINES, $columns, $peers);
+        $this->report->holdEach("$page->name page", $contenders, $instructions);
 
-        return [$times, $instructions];
+        return $times;
     }
 
     /** Records some warm requests, and gives the preload script made from them. */

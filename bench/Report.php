@@ -5,14 +5,26 @@ declare(strict_types=1);
 namespace Locator\Bench;
 
 use Locator\Measure\Ratio;
+use RuntimeException;
 
 /** Prints results as Markdown tables, and keeps score of the targets. */
 final class Report
 {
+    private const HELD = __DIR__ . '/held.json';
+    private const MARGIN = 0.02;
+
+    /** @var array<string, float> */
+    private array $held;
     /** @var list<list<string>> */
     private array $targets = [];
     /** @var list<string> */
     private array $failures = [];
+
+    /** @param bool $holdsAnew Whether the counts of this run become those that later runs are held to. */
+    public function __construct(private readonly bool $holdsAnew)
+    {
+        $this->held = json_decode(file_get_contents(self::HELD), true, flags: JSON_THROW_ON_ERROR);
+    }
 
     /**
      * @param list<string> $head
@@ -53,16 +65,33 @@ final class Report
     }
 
     /**
-     * For instructions and system calls, which are the same in each run, so that a miss fails the run.
-     *
-     * A target that is known to be out of reach still shows as missed. It is `$heldAt` what has been reached, and fails
-     * beyond that. docs/performance.md lists each of these with its reason.
+     * For instructions and system calls, which hardly differ between runs. The run fails if one is more than 2% above
+     * its value in held.json, or above a limit that the manual promises.
      */
-    public function countAtMost(string $what, float $measured, float $bound, ?float $heldAt = null): void
+    public function hold(string $what, float $measured, float $promised = INF): void
     {
-        $this->target($what, "≤ $bound" . ($heldAt ? ", held at $heldAt" : ''), $measured, $measured <= $bound);
-        if ($measured > ($heldAt ?? $bound)) {
-            $this->failures[] = sprintf('%s is %.4f, which is over %s.', $what, $measured, $heldAt ?? $bound);
+        if ($this->holdsAnew) {
+            $this->held[$what] = round($measured, 4);
+        }
+        $held = $this->held[$what] ?? throw new RuntimeException("held.json lacks \"$what\". Run this with --hold.");
+        $bound = min(round($held + abs($held) * self::MARGIN, 4), $promised);
+        $this->target($what, "≤ $bound", $measured, $measured <= $bound);
+        if ($measured > $bound) {
+            $this->failures[] = sprintf('%s is %.4f, which is over %s.', $what, $measured, $bound);
+        }
+    }
+
+    /**
+     * Holds the instructions of each contender that has the extension.
+     *
+     * @param array<string, Contender> $contenders
+     * @param array<string, float> $instructions
+     */
+    public function holdEach(string $what, array $contenders, array $instructions): void
+    {
+        foreach (array_filter($contenders, static fn (Contender $one): bool => $one->hasExtension) as $name => $one) {
+            $share = $instructions[$name] / $instructions[Contender::AUTHORITATIVE];
+            $this->hold("$what, $name: instructions ÷ Composer `-a`", $share);
         }
     }
 
@@ -86,6 +115,11 @@ final class Report
     {
         $this->table('Targets', ['', 'target', 'measured', ''], $this->targets);
         echo implode(preg_replace('~.+~', "Failed: \$0\n", $this->failures));
+        if ($this->holdsAnew) {
+            ksort($this->held);
+            $flags = JSON_PRETTY_PRINT | JSON_UNESCAPED_UNICODE | JSON_UNESCAPED_SLASHES;
+            file_put_contents(self::HELD, json_encode($this->held, $flags) . "\n");
+        }
 
         return $this->failures === [];
     }

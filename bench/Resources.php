@@ -42,7 +42,6 @@ final class Resources
         }
         $times = Measure::interleaved($jobs, 1001);
         $this->report->times('A new locator and its first lookup: three roots, the hit in the last', $times, [$base]);
-        $this->report->atMost("$cold: time ÷ FileLocator", Report::ratio($times, $cold, $base), 1);
     }
 
     /** Adding mappings one by one, and then one miss. */

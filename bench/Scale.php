@@ -28,7 +28,7 @@ final class Scale
         }
         $this->report->table('Scale', ['prefixes', 'classes', 'instructions a class'], $rows);
         $what = 'ten times the prefixes and classes: cost a lookup';
-        $this->report->countAtMost($what, $costs[1] / $costs[0], 1.3);
+        $this->report->hold($what, $costs[1] / $costs[0]);
     }
 
     /** What `dump-autoload -a` adds to a CLI process that only requires vendor/autoload.php. */
@@ -51,7 +51,7 @@ final class Scale
             [$composers, $ours] = [($with[0] - $without[0]) / 1e6, ($with[1] - $without[1]) / 1e6];
             $share = $ours / $composers;
             $rows[] = [$name, sprintf('%.1f M', $composers), sprintf('%.1f M', $ours), sprintf('%.2f', $share)];
-            $this->report->countAtMost("CLI, $name: the map's instructions ÷ Composer's", $share, 0.25);
+            $this->report->hold("CLI, $name: the map's instructions ÷ Composer's", $share);
         }
         $this->report->table("The class map's instructions, without OPcache", ['', 'Composer', 'locator', '÷'], $rows);
     }

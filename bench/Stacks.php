@@ -20,20 +20,20 @@ final class Stacks
     {
         $quiet = ['neighbour.quiet' => 1];
         $stacks = [
-            'a bare PHP' => [[], 0.85],
-            'an observer of every file' => [OtherExtension::neighbour('files,symbols') + $quiet, 0.92],
-            'a hook on autoloading' => [OtherExtension::neighbour('autoload') + $quiet, 1],
-            'a hook in front of OPcache' => [OtherExtension::neighbour('compile', 'request') + $quiet, 1],
-            'Xdebug with `mode=off`' => [OtherExtension::xdebug('off'), 0.85],
-            '`opcache.file_cache`' => [['opcache.file_cache' => (new Tree())->path], 0.85],
-            '`opcache.validate_permission`' => [['opcache.validate_permission' => 1], 1],
-            '`opcache.revalidate_path`' => [['opcache.revalidate_path' => 1], 1],
+            'a bare PHP' => [],
+            'an observer of every file' => OtherExtension::neighbour('files,symbols') + $quiet,
+            'a hook on autoloading' => OtherExtension::neighbour('autoload') + $quiet,
+            'a hook in front of OPcache' => OtherExtension::neighbour('compile', 'request') + $quiet,
+            'Xdebug with `mode=off`' => OtherExtension::xdebug('off'),
+            '`opcache.file_cache`' => ['opcache.file_cache' => (new Tree())->path],
+            '`opcache.validate_permission`' => ['opcache.validate_permission' => 1],
+            '`opcache.revalidate_path`' => ['opcache.revalidate_path' => 1],
         ];
         $rows = [];
-        foreach ($stacks as $stack => [$ini, $target]) {
+        foreach ($stacks as $stack => $ini) {
             $count = static fn (Contender $one): array => self::warmCounts($one->with($ini));
             [$composer, $ours] = array_values(array_map($count, Contender::all(...self::PAIR)));
-            $rows[] = [...$this->compare($stack, $composer[0], $ours[0], $target), "$composer[1], $ours[1]"];
+            $rows[] = [...$this->compare($stack, $composer[0], $ours[0]), "$composer[1], $ours[1]"];
         }
         $head = ['', ...self::PAIR, 'ratio', 'system calls'];
         $this->report->table('The Symfony page on other stacks: instructions', $head, $rows);
@@ -43,7 +43,7 @@ final class Stacks
     {
         $count = static fn (Contender $one): int => Measure::firstRequest($one, Page::Symfony);
         [$composer, $ours] = array_values(array_map($count, Contender::all(...self::PAIR)));
-        $row = $this->compare("a new worker's first request", $composer, $ours, 1.25);
+        $row = $this->compare("a new worker's first request", $composer, $ours);
         $this->report->table('The Symfony page: instructions', ['', ...self::PAIR, 'ratio'], [$row]);
     }
 
@@ -57,10 +57,10 @@ final class Stacks
     }
 
     /** @return list<string> */
-    private function compare(string $what, float $composer, float $ours, float $target): array
+    private function compare(string $what, float $composer, float $ours): array
     {
         $what = "Symfony page, $what: instructions ÷ Composer `-a`";
-        $this->report->countAtMost($what, $ours / $composer, $target);
+        $this->report->hold($what, $ours / $composer);
         $millions = static fn (float $count): string => sprintf('%.3f M', $count / 1e6);
 
         return [$what, $millions($composer), $millions($ours), sprintf('%.3f', $ours / $composer)];

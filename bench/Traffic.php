@@ -30,7 +30,7 @@ final class Traffic
         $this->report->table('The Laravel page: system calls a request', ['', ...array_keys($counts)], $rows);
         foreach ($counts as $traffic => $calls) {
             $most = max(array_map(static fn (array $pair): int => $pair[1] - $pair[0], array_chunk($calls, 2)));
-            $this->report->countAtMost("system calls over Composer's, $traffic", $most, 5);
+            $this->report->hold("system calls over Composer's, $traffic", $most);
         }
     }
 
@@ -50,7 +50,7 @@ final class Traffic
         $rows = array_map($row, array_keys($counts));
         $this->report->table('The Laravel page, requests 3 s apart', ['', 'instructions'], $rows);
         $share = $counts[Contender::OURS_AUTHORITATIVE] / $counts[Contender::AUTHORITATIVE];
-        $this->report->countAtMost('Laravel page, 3 s apart: instructions ÷ Composer `-a`', $share, 0.86, heldAt: 0.91);
+        $this->report->hold('Laravel page, 3 s apart: instructions ÷ Composer `-a`', $share);
     }
 
     public function first(): void

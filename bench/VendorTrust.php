@@ -36,8 +36,8 @@ final class VendorTrust
             'as installed, in a request that renames a file' => ['inst', self::RENAME, [], 0.05],
             'on `-a`, in a new worker' => ['auth', '', [], 0.1],
             'on `-a`, behind a loader in PHP' => ['auth', self::WRAP, [], 0.1],
-            'as installed, behind a loader in PHP' => ['inst', self::WRAP, [], null],
-            'the same, with `opcache.enable_file_override`' => ['inst', self::WRAP, $override, null],
+            'as installed, behind a loader in PHP' => ['inst', self::WRAP, [], INF],
+            'the same, with `opcache.enable_file_override`' => ['inst', self::WRAP, $override, INF],
         ];
         [$clock, $servers] = [new Clock(), []];
         foreach ($cases as $name => [$mode, $code, $ini]) {
@@ -66,9 +66,7 @@ final class VendorTrust
             };
             [$composers, $ours] = array_map($count, $pair);
             $rows[] = [$name, "$composers", "$ours", sprintf('%.3f', $ours / $composers)];
-            if ($cases[$name][3] !== null) {
-                $this->report->countAtMost("calls in vendor ÷ Composer's, $name", $ours / $composers, $cases[$name][3]);
-            }
+            $this->report->hold("calls in vendor ÷ Composer's, $name", $ours / $composers, $cases[$name][3]);
         }
         $title = 'The Laravel page, 3 s apart: system calls that name a file in vendor';
         $this->report->table($title, ['', 'Composer', 'locator', '÷'], $rows);
@@ -86,7 +84,7 @@ final class VendorTrust
             [$off, $on] = array_map($count, [0, -1]);
             $rows[] = [$name, sprintf('%.3f M', $off / 1e6), sprintf('%.3f M', $on / 1e6)];
             $what = "$name, 50 a second: instructions with `vendor_ttl` ÷ without";
-            $this->report->countAtMost($what, $on / $off, 1.005);
+            $this->report->hold($what, $on / $off, 1.005);
         }
         $title = 'The Laravel page at 50 requests a second, checking timestamps: instructions';
         $this->report->table($title, ['', '`locator.vendor_ttl=0`', '`locator.vendor_ttl=-1`'], $rows);

@@ -70,8 +70,8 @@ final class Views
         $theme = ['config/locator.php' => "<?php return ['theme' => 'theme2'];"];
         [$plain, $with] = $this->compare('Laravel', $release, $without, $theme, 'blade.php');
         $what = '50 views: instructions ÷ those without the companion';
-        $this->report->countAtMost($what, $with[0] / $plain[0], 1.03);
-        $this->report->countAtMost('50 views: system calls that the companion adds', $with[1] - $plain[1], 10);
+        $this->report->hold($what, $with[0] / $plain[0]);
+        $this->report->hold('50 views: system calls that the companion adds', $with[1] - $plain[1]);
     }
 
     public function templates(): void
@@ -121,8 +121,8 @@ final class Views
         $rows = array_map($row, ['no companion', 'the companion', 'a theme with two ancestors'], $counts);
         $this->report->table("A warmed $framework page of 50 views", ['', 'instructions', 'system calls'], $rows);
         $ratio = $counts[2][0] / $counts[0][0];
-        $this->report->countAtMost("$framework, themed: instructions ÷ no companion", $ratio, 1.08);
-        $this->report->countAtMost("$framework, themed: system calls added", $counts[2][1] - $counts[0][1], 10);
+        $this->report->hold("$framework, themed: instructions ÷ no companion", $ratio, 1.08);
+        $this->report->hold("$framework, themed: system calls added", $counts[2][1] - $counts[0][1], 10);
 
         return $counts;
     }

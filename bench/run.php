@@ -6,7 +6,7 @@ namespace Locator\Bench;
 
 require dirname(__DIR__) . '/php-tests/support/autoload.php';
 
-$report = new Report();
+$report = new Report(in_array('--hold', $argv, true));
 $benchmarks = [];
 $groups = [Pages::class, AutoPreloading::class, Traffic::class, Autoloading::class, Scale::class];
 $groups = [...$groups, VendorTrust::class, Stacks::class, Resources::class, Views::class, Commands::class];
@@ -19,7 +19,7 @@ foreach ($groups as $class) {
 
 // With --counts the machine need not be quiet, since no time is reported.
 Measure::$takesTimes = !in_array('--counts', $argv, true);
-$wanted = array_diff(array_slice($argv, 1), ['--counts']) ?: array_keys($benchmarks);
+$wanted = array_diff(array_slice($argv, 1), ['--counts', '--hold']) ?: array_keys($benchmarks);
 if (array_diff($wanted, array_keys($benchmarks)) !== []) {
     fwrite(STDERR, 'Choose from: ' . implode(' ', array_keys($benchmarks)) . "\n");
     exit(2);

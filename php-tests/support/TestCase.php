@@ -47,7 +47,8 @@ abstract class TestCase extends \PHPUnit\Framework\TestCase
     /** After a signal, the tidying takes a moment longer than the command. */
     protected static function assertNothingLeft(Tree $temporary, string $command = 'no such command'): void
     {
-        $left = static fn (): array => [glob("$temporary/*"), Process::run(['pgrep', '-af', "$temporary|^$command"])->out];
+        $pgrep = ['pgrep', '-af', "$temporary|^$command"];
+        $left = static fn (): array => [glob("$temporary/*"), Process::run($pgrep)->out];
         for ($tries = 0; $left() !== [[], ''] && $tries < 200; $tries++) {
             usleep(25_000);
         }
