@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Entry {
+pub struct BaselineEntry {
     finding: String,
     /// Of a conflict. It stays known when a project leaves it, but not when one joins.
     projects: BTreeSet<String>,
@@ -19,8 +19,8 @@ pub struct Entry {
 
 #[derive(Default)]
 pub struct Baseline {
-    unmatched: Vec<Entry>,
-    known: Vec<Entry>,
+    unmatched: Vec<BaselineEntry>,
+    known: Vec<BaselineEntry>,
 }
 
 fn without_places(text: &str) -> String {
@@ -31,7 +31,7 @@ fn without_places(text: &str) -> String {
     PLACES.iter().fold(text.into(), |text, (pattern, kept)| pattern.replace_all(&text, *kept).into_owned())
 }
 
-impl Entry {
+impl BaselineEntry {
     /// From one of `check`'s findings in JSON.
     pub fn of_finding(finding: &Value) -> Option<Self> {
         let [rule, file, message] = ["rule", "file", "message"].map(|key| finding[key].as_str());
@@ -99,7 +99,11 @@ impl Baseline {
         }
         let output: Value =
             serde_json::from_slice(&text).map_err(|error| refuse(format!("it is not JSON ({error})")))?;
-        let own = if command == "check" { Entry::all_of_check(&output) } else { Entry::all_of_conflicts(&output) };
+        let own = if command == "check" {
+            BaselineEntry::all_of_check(&output)
+        } else {
+            BaselineEntry::all_of_conflicts(&output)
+        };
         let mut unmatched = own.ok_or_else(|| refuse("it lacks that command's lists of findings".into()))?;
         // That run may have had a baseline itself.
         unmatched.extend(Vec::deserialize(&output["baseline"]["entries"]).unwrap_or_default());
@@ -107,9 +111,9 @@ impl Baseline {
     }
 
     /// Each entry excuses one finding.
-    pub fn excuses(&mut self, entry: Entry) -> bool {
+    pub fn excuses(&mut self, entry: BaselineEntry) -> bool {
         let covers =
-            |earlier: &Entry| earlier.finding == entry.finding && earlier.projects.is_superset(&entry.projects);
+            |earlier: &BaselineEntry| earlier.finding == entry.finding && earlier.projects.is_superset(&entry.projects);
         let position = self.unmatched.iter().position(covers);
         if let Some(position) = position {
             self.unmatched.swap_remove(position);

@@ -1,10 +1,14 @@
 //! Starting autoloaders and loading classes in a child PHP. It answers through a file, so nothing that it prints can pass for an answer.
 
+mod answers;
 mod records;
+
+pub use answers::{Answer, Symbol, SymbolKind, Transcript};
 
 use super::supervisor::Supervisor;
 use crate::autoload::Runtime;
 use crate::support::error::{Error, Result, shown};
+use answers::TIME_LIMIT;
 use records::{Records, Unstarted};
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -15,67 +19,9 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 const SCRIPT: &str = include_str!("child.php");
-/// For the bootstrap, for each autoloader, and for each class.
-pub const TIME_LIMIT: Duration = Duration::from_secs(10);
 /// These come after the command's own. The script sets the memory limit, and ends the logging once it is set up.
 const SETTINGS: [&str; 5] =
     ["display_errors=0", "log_errors=1", "opcache.enable_cli=0", "locator.record_dir=", "register_argc_argv=1"];
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Answer {
-    Loaded,
-    /// It has loaded, too.
-    Printed,
-    Absent,
-    Error {
-        file: Vec<u8>,
-        line: usize,
-        message: Vec<u8>,
-    },
-    /// With the status 0, as a file does whose host is absent.
-    Exited,
-    /// With another status, or by a signal.
-    Died(String),
-    Hung,
-    /// An earlier class of a survey has hung, and others of its project might too.
-    NotAsked,
-}
-
-impl Answer {
-    pub fn has_loaded(&self) -> bool {
-        matches!(self, Self::Loaded | Self::Printed)
-    }
-
-    /// What has gone wrong, as the end of a sentence about what was being loaded.
-    pub fn complaint(&self) -> String {
-        match self {
-            Self::Error { message, .. } => format!("does not load: {}", shown(message)),
-            Self::Died(status) => format!("ends PHP as it loads, with {status}"),
-            Self::Hung => format!("takes more than {TIME_LIMIT:?} to load"),
-            Self::Exited => "exits as it loads".into(),
-            _ => "is not found by the autoloader".into(),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum SymbolKind {
-    Class,
-    Function,
-}
-
-/// A class or a function that the child had declared.
-#[derive(Debug, Clone)]
-pub struct Symbol {
-    pub kind: SymbolKind,
-    pub name: Vec<u8>,
-    /// As its declaration has it. Only for an alias is that another name.
-    pub declared_name: Vec<u8>,
-    pub file: Vec<u8>,
-    pub line: usize,
-    /// Whether it was there before any class was asked for.
-    pub is_from_start: bool,
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -83,21 +29,6 @@ pub enum Purpose {
     Check,
     /// Lists the symbols, and gets a new process only when PHP has ended.
     Survey,
-}
-
-#[derive(Debug, Default)]
-pub struct Transcript {
-    /// Up to the first that has not started.
-    pub autoloaders: Vec<Answer>,
-    /// One for each class, if all autoloaders have started.
-    pub classes: Vec<Answer>,
-    pub symbols: Vec<Symbol>,
-}
-
-impl Transcript {
-    pub fn has_started(&self) -> bool {
-        self.autoloaders.iter().all(Answer::has_loaded)
-    }
 }
 
 pub struct Job<'a> {

@@ -1,13 +1,13 @@
 //! Reading what `child.php` writes.
 
-use super::{Answer, Symbol, SymbolKind, Transcript};
+use super::answers::{Answer, Symbol, SymbolKind, Transcript};
 use bstr::ByteSlice;
 
 /// Turns the records of one process into its answers.
 #[derive(Default)]
 pub(super) struct Records {
     pub answers: Transcript,
-    stage: Stage,
+    phase: Phase,
     /// Why the bootstrap has not come to its end.
     bootstrap: Option<Answer>,
     /// The last answer is the reason why there are no more.
@@ -16,7 +16,7 @@ pub(super) struct Records {
 }
 
 #[derive(Default, Clone, Copy, PartialEq, Eq)]
-enum Stage {
+enum Phase {
     #[default]
     SettingUp,
     Bootstrap,
@@ -49,9 +49,9 @@ impl Records {
             b"printed" => self.add(Answer::Printed),
             b"absent" => self.add(Answer::Absent),
             b"error" => self.add(Answer::Error { file, line, message: text.to_vec() }),
-            b"ready" => self.stage = Stage::Bootstrap,
-            b"bootstrapped" => self.stage = Stage::Autoloaders,
-            b"started" => self.stage = Stage::Classes,
+            b"ready" => self.phase = Phase::Bootstrap,
+            b"bootstrapped" => self.phase = Phase::Autoloaders,
+            b"started" => self.phase = Phase::Classes,
             b"stopped" => self.has_stopped = true,
             b"end" => self.has_ended = true,
             _ => {
@@ -64,34 +64,34 @@ impl Records {
                     declared_name: declared_name.to_vec(),
                     file,
                     line,
-                    is_from_start: self.stage != Stage::Classes,
+                    is_from_start: self.phase != Phase::Classes,
                 });
             }
         }
     }
 
     fn add(&mut self, answer: Answer) {
-        match self.stage {
-            Stage::SettingUp | Stage::Bootstrap => self.bootstrap = self.bootstrap.take().or(Some(answer)),
-            Stage::Autoloaders => {
+        match self.phase {
+            Phase::SettingUp | Phase::Bootstrap => self.bootstrap = self.bootstrap.take().or(Some(answer)),
+            Phase::Autoloaders => {
                 self.has_stopped = !answer.has_loaded();
                 self.answers.autoloaders.push(answer);
             }
-            Stage::Classes => self.answers.classes.push(answer),
+            Phase::Classes => self.answers.classes.push(answer),
         }
     }
 
     /// What the project does as PHP shuts down is not waited for, unless the exit status is an answer.
     pub fn are_complete(&self, classes: usize) -> bool {
-        let has_answered = self.stage == Stage::Classes && self.answers.classes.len() >= classes;
+        let has_answered = self.phase == Phase::Classes && self.answers.classes.len() >= classes;
         self.has_ended && (self.has_stopped || has_answered || self.bootstrap.is_some())
     }
 
     /// `end` answers for the step that the process was at.
     pub fn finish(mut self, end: Answer) -> Result<Transcript, Unstarted> {
-        match self.stage {
-            Stage::SettingUp => return Err(Unstarted::OwnSetUp(self.bootstrap.unwrap_or(end))),
-            Stage::Bootstrap => return Err(Unstarted::Bootstrap(self.bootstrap.unwrap_or(end))),
+        match self.phase {
+            Phase::SettingUp => return Err(Unstarted::OwnSetUp(self.bootstrap.unwrap_or(end))),
+            Phase::Bootstrap => return Err(Unstarted::Bootstrap(self.bootstrap.unwrap_or(end))),
             _ if !self.has_stopped => self.add(end),
             _ => {}
         }

@@ -7,7 +7,7 @@ use super::output::{Colour, Console, counted};
 use crate::composer::Project;
 use crate::support::escape::{for_json, for_line};
 use crate::support::path;
-use crate::tool::baseline::Entry;
+use crate::tool::baseline::BaselineEntry;
 use crate::tool::check::{self, Finding, Rule};
 use serde_json::{Value, json};
 
@@ -35,7 +35,9 @@ pub fn run(invocation: &Invocation, console: &mut Console) -> CommandResult {
         })
     };
     if let Some(baseline) = &mut baseline {
-        findings.retain(|finding| !Entry::of_finding(&describe(finding)).is_some_and(|entry| baseline.excuses(entry)));
+        findings.retain(|finding| {
+            !BaselineEntry::of_finding(&describe(finding)).is_some_and(|entry| baseline.excuses(entry))
+        });
     }
 
     if invocation.wants_json() {

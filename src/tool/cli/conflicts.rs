@@ -8,7 +8,7 @@ use crate::support::error::shown;
 use crate::support::escape::{for_json, for_line};
 use crate::support::fs::Kind;
 use crate::support::path;
-use crate::tool::baseline::{Baseline, Entry};
+use crate::tool::baseline::{Baseline, BaselineEntry};
 use crate::tool::conflicts::{self, Conflict, ConflictReport, ProjectFile, Release};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
@@ -93,7 +93,7 @@ fn drop_known(report: &mut ConflictReport, baseline: &mut Baseline, working_dire
         report.plugins.iter().map(|it| for_json(path::relative(working_directory, &it.directory))).collect();
     let mut is_new = |kind: &str, name: &str, files: &[ProjectFile]| {
         let projects: Vec<_> = files.iter().map(|file| all[file.plugin].clone()).collect();
-        !baseline.excuses(Entry::of_conflict(kind, name, &projects, &all))
+        !baseline.excuses(BaselineEntry::of_conflict(kind, name, &projects, &all))
     };
     report.failures.retain(|cause, files| is_new("failures", cause, files));
     report.errors.retain(|error| is_new("errors", &error.to_string(), &[]));
