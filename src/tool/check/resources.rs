@@ -28,7 +28,8 @@ pub fn check(fs: &dyn FileSystem, all: &[&Package], packages: &[&Package], findi
                 let place = ["extra", "locator-themes", &String::from_utf8_lossy(name)];
                 findings.push(Finding::of_manifest(fs, package, &place, rule, message));
             };
-            if let Err(error) = lineage(&[&declared.themes], name, |theme| declared.theme_error(theme)) {
+            let selection = lineage(&[&declared.themes], name, |theme| declared.theme_error(theme));
+            if let Err(error) = &selection {
                 report(Rule::InvalidTheme, error.to_string());
             }
             let Ok(names) = fs.list(&theme.directory) else {
@@ -48,14 +49,13 @@ pub fn check(fs: &dyn FileSystem, all: &[&Package], packages: &[&Package], findi
             // An empty theme is one that only has its parent's files so far.
             let is_content =
                 |own: &Vec<u8>| ![&b"."[..], b"README", b"LICEN"].iter().any(|start| own.starts_with(start));
-            if !has_scheme && names.iter().any(is_content) {
-                let name = quoted(name);
-                report(
-                    Rule::InvalidTheme,
-                    format!(
-                        "The theme {name} has no directory of any scheme, such as view, so it changes nothing; its path must be the directory above those"
-                    ),
+            if selection.is_ok() && !has_scheme && names.iter().any(is_content) {
+                let message = format!(
+                    "The theme {} has no directory of any scheme, such as view, so it changes nothing; its path must \
+                    be the directory above those",
+                    quoted(name)
                 );
+                report(Rule::InvalidTheme, message);
             }
         }
     }
