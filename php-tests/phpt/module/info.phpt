@@ -17,6 +17,7 @@ Composer stand-in => no: locator.composer is off
 Binding => no: %s
 Automatic preloading => no: locator.auto_preload is off
 Edits are seen => %s
+Totals of all workers => requests 0, nativeRequests 0, loaded 0, bound 0, preloaded 0, leftOut 0
 Loader Closure => not native: it is not Composer's ClassLoader::loadClass()
 For development => set locator.composer=1; %s
 For production => set locator.composer=1; %s

@@ -27,4 +27,4 @@ show(array_keys(Autoloader::status()), array_keys(Autoloader::status()['loaders'
 "Closure" false "it is not Composer's ClassLoader::loadClass()"
 "Sub" false "it is not Composer's ClassLoader::loadClass()"
 "spl_autoload" false "it is not Composer's ClassLoader::loadClass()"
-["loaders","binding","reason","autoPreload","autoPreloadReason","vendors"] ["class","native","reason"]
+["loaders","binding","reason","autoPreload","autoPreloadReason","vendors","totals"] ["class","native","reason"]
