@@ -51,11 +51,11 @@ final class Commands
         foreach ([[1, 0], [5, 0], [50, 0], [5, 10], [1, 50]] as [$versions, $clashing]) {
             $site = self::site($versions, $clashing);
             $run = static fn (string ...$flags): Process => Process::locator("$site", 'conflicts', '.', ...$flags);
-            foreach ([$run(), $asked = $run('--run')] as $report) {
-                preg_match_all('~^    class (\S+)~m', $report->out, $found);
-                sort($found[1]);
-                $found[1] === ($versions > 1 ? $classes : [])
-                    && substr_count($report->out, 'clash') === ($clashing > 0 ? 1 : 0)
+            foreach ([$run('--format=json'), $asked = $run('--run', '--format=json')] as $report) {
+                ['conflicts' => $conflicts, 'failures' => $failures] = $report->json();
+                $found = array_column(array_merge(...array_column($conflicts, 'classes')), 'class');
+                sort($found);
+                $found === ($versions > 1 ? $classes : []) && count($failures) === ($clashing > 0 ? 1 : 0)
                     || throw new RuntimeException("The conflicts were not found: $report->out");
             }
             $times = array_map(static fn (): float => $run()->seconds, range(1, Measure::$takesTimes ? 5 : 1));

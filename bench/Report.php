@@ -5,7 +5,6 @@ declare(strict_types=1);
 namespace Locator\Bench;
 
 use Locator\Measure\Ratio;
-use RuntimeException;
 
 /** Prints results as Markdown tables, and keeps score of the targets. */
 final class Report
@@ -73,7 +72,12 @@ final class Report
         if ($this->holdsAnew) {
             $this->held[$what] = round($measured, 4);
         }
-        $held = $this->held[$what] ?? throw new RuntimeException("held.json lacks \"$what\". Run this with --hold.");
+        $held = $this->held[$what] ?? null;
+        if ($held === null) {
+            $this->failures[] = "held.json lacks \"$what\". Run this part with --hold.";
+
+            return;
+        }
         $bound = min(round($held + abs($held) * self::MARGIN, 4), $promised);
         $this->target($what, "≤ $bound", $measured, $measured <= $bound);
         if ($measured > $bound) {
