@@ -161,18 +161,15 @@ final class InstallTest extends TestCase
         }
     }
 
-    /** @return array<string, string> Each type of repository => the command that the paragraph which names it leads to. */
+    /** @return array<string, string> Each type of repository in the manual's table => its command, with what the manual adds for that type. */
     private static function installCommands(): array
     {
-        [$manual, $commands] = [file_get_contents(Process::ROOT . '/docs/companion.md'), []];
-        preg_match_all('~((?:^.+\n)+)\n```sh\n(.+)\n```~m', $manual, $blocks, PREG_SET_ORDER);
-        foreach ($blocks as [, $paragraph, $command]) {
-            preg_match_all('~`(artifact|path|vcs)`~', $paragraph, $types);
-            $commands += array_fill_keys($types[1], $command);
-        }
-        self::assertCount(substr_count($manual, '```sh'), array_unique($commands));
+        $section = strstr(file_get_contents(Process::ROOT . '/docs/companion.md'), "\n## ", true);
+        preg_match_all('~^\| `(\w+)` \|~m', $section, $types);
+        preg_match('~^composer require .*~m', $section, $command);
+        preg_match('~for a `(\w+)` repository add `(\S+)` to the name~', $section, $addition);
 
-        return $commands;
+        return [$addition[1] => $command[0] . $addition[2]] + array_fill_keys($types[1], $command[0]);
     }
 
     /** A directory with `clone` in it, of the files as they are now, committed or not. */
