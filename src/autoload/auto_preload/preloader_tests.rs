@@ -129,7 +129,7 @@ fn a_worker_with_few_requests_still_preloads_unless_a_loader_in_php_comes_first(
             in_php.into_iter().for_each(|loader| worker.prepend(loader));
             many(1)(worker)
         };
-        assert_eq!(worker.learn(slow).0, None);
+        assert_eq!(worker.learn(slow).0, in_php.map(|_| NotPreloading::Learning));
         let answers: Vec<_> = (0..34).map(|_| worker.serve(slow)).collect();
         assert_eq!((answers.iter().map(|answer| answer.1).sum::<u32>(), &answers[33].0), (preloading, &objection));
     }
