@@ -43,14 +43,29 @@ final class SelectThemeByHost
     /** @param Closure(Request): mixed $next */
     public function handle(Request $request, Closure $next): mixed
     {
-        /** @var array<string, string|null> $hosts */
-        $hosts = $this->config->get('locator.hosts');
         try {
-            (new Hosts($this->themes, $hosts))->select($request->getHost());
+            $this->select($request, $request->getHost());
         } catch (SuspiciousOperationException) {
             // It is for the application to refuse such a host.
         }
 
         return $next($request);
+    }
+
+    private function select(Request $request, string $host): void
+    {
+        /** @var array{string|null, string|null} $first The host at the first call, and the theme before it. */
+        $first = $request->attributes->get(self::class, [null, $this->themes->current()]);
+        if ($first[0] === $host) {
+            return;
+        }
+        if ($first[0] !== null) {
+            // That was only the proxy's name for this server, so what it selected does not hold.
+            $this->themes->select($first[1]);
+        }
+        $request->attributes->set(self::class, [$host, $first[1]]);
+        /** @var array<string, string|null> $hosts */
+        $hosts = $this->config->get('locator.hosts');
+        (new Hosts($this->themes, $hosts))->select($host);
     }
 }

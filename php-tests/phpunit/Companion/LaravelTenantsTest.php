@@ -68,10 +68,12 @@ final class LaravelTenantsTest extends TestCase
     {
         $expected = [
             'acme.com/' => 'acme', 'WWW.acme.com:81/' => 'acme', 'a.b.acme.com./' => 'acme', 'shop.acme.com/' => 'globex', 'x.eu.acme.com/' => 'globex', 'notacme.com/' => 'own',
-            'example.org/' => 'base', 'acme.com/none' => 'acme', 'acme.com/closed' => 'acme', 'acme.com/globex' => 'globex', 'proxy/closed' => 'acme', 'example.net/' => 'base',
+            'example.org/' => 'base', 'acme.com/none' => 'acme', 'acme.com/closed' => 'acme', 'acme.com/globex' => 'globex', 'example.net/' => 'base',
+            'inner/closed?for=acme.com' => 'acme', 'inner.acme.com/?for=shop.acme.com' => 'globex', 'inner.acme.com/?for=example.org' => 'base',
         ];
         $code = '$kernel = (require "bootstrap/app.php")->make(Illuminate\Contracts\Http\Kernel::class); foreach (array_slice($argv, 2) as $url) {'
-            . ' $request = Illuminate\Http\Request::create("http://$url", server: $url[0] === "p" ? ["HTTP_X_FORWARDED_HOST" => "acme.com"] : []);'
+            . ' $request = Illuminate\Http\Request::create("http://$url"); $request::setTrustedProxies([], 0);'
+            . ' $request->has("for") && $request->headers->set("X-Forwarded-Host", $request->query("for"));'
             . ' echo ($response = $kernel->handle($request))->getContent(); $kernel->terminate($request, $response); }';
         $output = Tenants::run(self::$app, 'eval', $code, ...array_keys($expected))->ok();
         self::assertSame(array_values($expected), Tenants::brandsIn($output), $output);
