@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Locator\Bench;
 
+use Locator\Measure\Ratio;
 use Locator\Tests\Support\Clock;
 use Locator\Tests\Support\Process;
 use Locator\Tests\Support\Tree;
@@ -56,7 +57,8 @@ final class Measure
     }
 
     /**
-     * Instructions and system calls per warm request: a run of 40 requests less a run of 20, over 20.
+     * Instructions and system calls per warm request. The instructions are a run of 40 requests less a run of 20,
+     * over 20. The calls are the median of the later 20 requests, since two processes differ by a few calls anyway.
      *
      * These tools slow PHP many times over, so looks at the disk would expire that much more often per request than
      * they do in earnest. They are kept from expiring here; the wall times include their renewal.
@@ -66,9 +68,13 @@ final class Measure
     public static function warmCounts(Contender $contender, string $script): array
     {
         $command = [...$contender->command('PHP_CGI', ['locator.cache_ttl' => -1]), '-q', '-T'];
-        [$few, $many] = self::counts([...$command, '20', $script], [...$command, '40', $script]);
+        [$few, $many] = self::instructions([...$command, '20', $script], [...$command, '40', $script]);
+        // php-cgi enters the script's directory once in each request.
+        $requests = explode('chdir("' . dirname($script) . '")', self::trace([...$command, '41', $script]));
+        count($requests) >= 42 || throw new RuntimeException("The calls of $script cannot be divided into requests.");
+        $calls = array_map(static fn (string $log): int => substr_count($log, "\n"), array_slice($requests, -21, 20));
 
-        return [($many[0] - $few[0]) / 20, ($many[1] - $few[1]) / 20];
+        return [($many - $few) / 20, Ratio::median($calls)];
     }
 
     /** Instructions per warm request at 50 requests a second: a run of 250 requests less a run of 50, over 200. */
@@ -104,12 +110,7 @@ final class Measure
      */
     public static function counts(array ...$commands): array
     {
-        $log = new Tree() . '/calls';
-        $calls = static function (array $command) use ($log): int {
-            Process::run(['strace', '-o', $log, ...$command])->ok();
-
-            return count(file($log));
-        };
+        $calls = static fn (array $command): int => substr_count(self::trace($command), "\n");
 
         return array_map(null, self::instructions(...$commands), array_map($calls, $commands));
     }
@@ -137,5 +138,14 @@ final class Measure
         }
 
         return $counts;
+    }
+
+    /** @param list<string> $command */
+    private static function trace(array $command): string
+    {
+        $log = new Tree() . '/calls';
+        Process::run(['strace', '-o', $log, ...$command])->ok();
+
+        return file_get_contents($log);
     }
 }
