@@ -118,6 +118,8 @@ final class BindingTest extends TestCase
         foreach ([['laravel', 1, 'preloaded'], ['shop', 1, 'bound'], ['symfony', 0, 'bound']] as [$name, $hasOpcache, $counter]) {
             Process::php([$page = RealApp::in('auth') . "/public/$name.php"])->ok();
             $ini = ['locator.composer' => 1, 'locator.auto_preload' => 1, 'opcache.enable' => $hasOpcache, 'pcre.jit' => 0, 'auto_append_file' => "$report/stats.php"];
+            // Otherwise the machine's speed decides whether the last request preloads its classes or checks them.
+            $ini['locator.cache_ttl'] = -1;
             $command = ['valgrind', '-q', '--error-exitcode=9', Process::setting('PHP_CGI'), ...Process::flags($ini), '-q', '-T', $counter === 'bound' ? '3' : '20', $page];
             $stats = json_decode(substr(strrchr(Process::run($command, null, ['USE_ZEND_ALLOC' => '0'])->ok(), '|'), 1), true);
             self::assertSame((bool) $hasOpcache, $stats[$counter] > 200, $name);

@@ -83,7 +83,7 @@ final class LaravelThemesTest extends TestCase
     {
         $tree = self::$release->tree;
         $calls = fn (int $sentences) => self::callsOf(
-            "\$app = require '$tree/bootstrap/app.php'; error_reporting(0); \$app->make(Illuminate\Contracts\Console\Kernel::class)->bootstrap();"
+            "ini_set('locator.cache_ttl', '-1'); \$app = require '$tree/bootstrap/app.php'; error_reporting(0); \$app->make(Illuminate\Contracts\Console\Kernel::class)->bootstrap();"
             . " (\$themes = app(Locator\Companion\Themes::class))->select('night'); foreach (range(1, $sentences) as \$n) { __(\"Sentence \$n\"); }"
             . " mark(); \$themes->reset(); \$themes->select('night'); __('Bye') === 'Good night' || exit(1); mark();",
             "$tree",
